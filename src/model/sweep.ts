@@ -1,0 +1,47 @@
+import type { Waveform } from './waveform.js';
+
+/** Samples at full scale ±1. With `q`, the phase of I + jQ is transmitted minus received. */
+export interface Signal {
+  readonly i: Float64Array;
+  readonly q?: Float64Array;
+}
+
+/**
+ * One triangle. Both ramps hold the same number of samples, centred in the ramp;
+ * they may leave out its ends.
+ */
+export interface Sweep {
+  /** From the first sample of the run to the apex. */
+  readonly timeS: number;
+  /** The apex in Unix time, where the source knows it. */
+  readonly unixTimeS?: number;
+  readonly waveform: Waveform;
+  readonly up: Signal;
+  readonly down: Signal;
+  readonly clipped: boolean;
+}
+
+/** Fewer samples leave CFAR no cells to learn the noise from. */
+export const MIN_RAMP_SAMPLES = 32;
+export const MAX_RAMP_SAMPLES = 65_535;
+
+export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal {
+  return { i: change(signal.i), q: signal.q && change(signal.q) };
+}
+
+export function channelsOf(signal: Signal): Float64Array[] {
+  return signal.q ? [signal.i, signal.q] : [signal.i];
+}
+
+/** Amplifiers saturate a little short of the converter's last code. */
+const RAIL = 0.98;
+/** A lone wild sample is a glitch, not a flattened crest. */
+const MIN_CLIPPED_SAMPLES = 3;
+
+export function isClipped(...signals: Signal[]): boolean {
+  let count = 0;
+  for (const channel of signals.flatMap(channelsOf)) {
+    for (let n = 0; n < channel.length; n++) if (Math.abs(channel[n]) >= RAIL) count++;
+  }
+  return count >= MIN_CLIPPED_SAMPLES;
+}

@@ -1,0 +1,23 @@
+import { formatSi } from './units.js';
+
+/** The transmitted triangle. */
+export interface Triangle {
+  /** The centre of the sweep. */
+  readonly carrierHz: number;
+  readonly bandwidthHz: number;
+  /** One slope: half a triangle. */
+  readonly rampS: number;
+}
+
+/** The settings that a sweep was really taken with. */
+export interface Waveform extends Triangle {
+  readonly sampleRateHz: number;
+}
+
+export function describeWaveform({ carrierHz, bandwidthHz, rampS, sampleRateHz }: Waveform): string {
+  return [
+    formatSi(carrierHz, 'Hz'),
+    `${formatSi(bandwidthHz, 'Hz')} in ${formatSi(rampS, 's', 4)}`,
+    formatSi(sampleRateHz, 'S/s', 3),
+  ].join(', ');
+}

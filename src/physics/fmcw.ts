@@ -1,0 +1,54 @@
+import type { Triangle } from '../model/waveform.js';
+
+export const LIGHT_MPS = 299_792_458;
+
+/** Transmitted minus received frequency. A still target is positive on the up ramp and negative on the down ramp. */
+export interface Beats {
+  readonly upHz: number;
+  readonly downHz: number;
+}
+
+export interface Motion {
+  readonly rangeM: number;
+  /** Positive moving away. */
+  readonly velocityMps: number;
+}
+
+export function wavelengthM(frequencyHz: number): number {
+  return LIGHT_MPS / frequencyHz;
+}
+
+export function rangeResolutionM({ bandwidthHz }: Triangle): number {
+  return LIGHT_MPS / (2 * bandwidthHz);
+}
+
+export function hzPerMetre({ bandwidthHz, rampS }: Triangle): number {
+  return (2 * bandwidthHz) / (LIGHT_MPS * rampS);
+}
+
+/**
+ * The target moves between the middle of one ramp and the middle of the next, which takes
+ * half the bandwidth off the carrier in the Doppler term.
+ */
+export function hzPerMps({ carrierHz, bandwidthHz }: Triangle): number {
+  return (2 * (carrierHz - bandwidthHz / 2)) / LIGHT_MPS;
+}
+
+/** The velocity that shifts both beats by one bin. */
+export function velocityResolutionMps(triangle: Triangle): number {
+  return 1 / (triangle.rampS * hzPerMps(triangle));
+}
+
+/** The beats in the middle of each ramp, for a target whose range is given at the apex. */
+export function beatsOf(triangle: Triangle, { rangeM, velocityMps }: Motion): Beats {
+  const rangeHz = hzPerMetre(triangle) * rangeM;
+  const dopplerHz = hzPerMps(triangle) * velocityMps;
+  return { upHz: dopplerHz + rangeHz, downHz: dopplerHz - rangeHz };
+}
+
+export function motionOf(triangle: Triangle, { upHz, downHz }: Beats): Motion {
+  return {
+    rangeM: (upHz - downHz) / (2 * hzPerMetre(triangle)),
+    velocityMps: (upHz + downHz) / (2 * hzPerMps(triangle)),
+  };
+}
