@@ -1,0 +1,120 @@
+import { type Block, BlockFlag, type Configured, type Limits } from '../../../../firmware-protocol/messages.js';
+import { resample } from '../../../dsp/resample.js';
+import { isClipped, mapSignal, type Signal, type Sweep } from '../../../model/sweep.js';
+import type { Waveform } from '../../../model/waveform.js';
+import { waveformOf } from './settings.js';
+
+/** A stretch of samples taken with one generation of settings. */
+interface Era {
+  readonly reply: Configured;
+  readonly waveform: Waveform;
+  readonly firstSample: number;
+  readonly startS: number;
+}
+
+interface OpenTriangle {
+  readonly firstSample: number;
+  readonly signal: Signal;
+  filled: number;
+}
+
+/** Joins blocks into whole triangles, and counts every triangle that it could not complete. */
+export class SweepAssembler {
+  lostSweeps = 0;
+  readonly #limits: Limits;
+  #era?: Era;
+  #open?: OpenTriangle;
+  /** The device's counter, extended beyond 32 bits. */
+  #counter = 0;
+  /** Every sample before this one belongs to a triangle that was given or counted as lost. */
+  #accounted = 0;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  /** New settings take effect. */
+  begin(reply: Configured): void {
+    const previous = this.#era;
+    if (previous?.reply.settings.generation === reply.settings.generation) return;
+    const firstSample = this.#unwrap(reply.firstSample);
+    const startS = previous ? timeOf(previous, firstSample) : 0;
+    if (previous) this.#skipTo(previous, firstSample);
+    this.#enter({ reply, waveform: waveformOf(reply.settings, this.#limits), firstSample, startS });
+  }
+
+  /** The device stopped by itself, and will count from zero again at about `timeS`. */
+  restart(timeS: number): void {
+    const era = this.#era;
+    if (!era) return;
+    const gapS = Math.max(timeS, timeOf(era, this.#counter)) - timeOf(era, this.#accounted);
+    this.lostSweeps += Math.floor(gapS / (2 * era.waveform.rampS));
+    this.#counter = 0;
+    this.#enter({ ...era, firstSample: 0, startS: timeOf(era, this.#accounted) + gapS });
+  }
+
+  push(block: Block): Sweep | undefined {
+    const era = this.#era;
+    if (era?.reply.settings.generation !== block.generation) return undefined;
+    const { rampSamples, channels } = era.reply.settings;
+    const samples = block.words.length / channels;
+    if (!Number.isInteger(samples) || block.rampOffset + samples > rampSamples) return undefined;
+
+    const place = block.rampOffset + (block.flags & BlockFlag.downRamp ? rampSamples : 0);
+    const firstSample = this.#unwrap(block.counter) - place;
+    if (firstSample < this.#accounted) return undefined;
+    this.#skipTo(era, firstSample);
+    if (place === 0) {
+      const channel = (): Float64Array => new Float64Array(2 * rampSamples);
+      this.#open = { firstSample, filled: 0, signal: { i: channel(), q: channels === 2 ? channel() : undefined } };
+    }
+
+    const open = this.#open;
+    if (open?.firstSample !== firstSample || open.filled !== place) return undefined;
+    const middleCode = 2 ** (this.#limits.adcBits - 1);
+    for (let n = 0; n < samples; n++) {
+      open.signal.i[place + n] = block.words[n * channels] / middleCode - 1;
+      if (open.signal.q) open.signal.q[place + n] = block.words[n * channels + 1] / middleCode - 1;
+    }
+    open.filled += samples;
+    if (open.filled < 2 * rampSamples) return undefined;
+    this.#accounted = firstSample + open.filled;
+    return sweepOf(era, open);
+  }
+
+  #enter(era: Era): void {
+    this.#era = era;
+    this.#accounted = era.firstSample;
+    this.#open = undefined;
+  }
+
+  #unwrap(counter: number): number {
+    this.#counter += (counter - this.#counter) | 0;
+    return this.#counter;
+  }
+
+  #skipTo(era: Era, sample: number): void {
+    const sweepSamples = 2 * era.reply.settings.rampSamples;
+    const lost = Math.max(0, Math.floor((sample - this.#accounted) / sweepSamples));
+    this.lostSweeps += lost;
+    this.#accounted += lost * sweepSamples;
+  }
+}
+
+function timeOf(era: Era, sample: number): number {
+  return era.startS + (sample - era.firstSample) / era.waveform.sampleRateHz;
+}
+
+function sweepOf(era: Era, { firstSample, signal }: OpenTriangle): Sweep {
+  const { rampSamples, sampleTicks } = era.reply.settings;
+  // A late Q would put a mirror image beside every echo.
+  const qDelay = era.reply.qDelayTicks / sampleTicks;
+  const aligned = signal.q && qDelay > 0 ? { i: signal.i, q: resample(signal.q, -qDelay, 1, signal.q.length) } : signal;
+  return {
+    timeS: timeOf(era, firstSample + rampSamples),
+    waveform: era.waveform,
+    up: mapSignal(aligned, (channel) => channel.subarray(0, rampSamples)),
+    down: mapSignal(aligned, (channel) => channel.subarray(rampSamples)),
+    clipped: isClipped(signal),
+  };
+}

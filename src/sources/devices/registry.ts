@@ -1,0 +1,39 @@
+import { BeatnoteError } from '../../model/errors.js';
+import type { Link } from '../links/link.js';
+import type { SourceContext, SweepSource } from '../source.js';
+import { connectNative } from './native/driver.js';
+import { openUradLog } from './urad/log.js';
+
+export interface Driver {
+  readonly baudRate: number;
+  /** Takes over the link, and closes it on failure. */
+  connect(link: Link, context: SourceContext): Promise<SweepSource>;
+}
+
+export interface Device {
+  readonly description: string;
+  readonly driver?: Driver;
+  openLog?(path: string, context: SourceContext): Promise<SweepSource>;
+}
+
+export const NATIVE_DRIVER: Driver = { baudRate: 1_000_000, connect: connectNative };
+
+export const DEVICES: ReadonlyMap<string, Device> = new Map<string, Device>([
+  ['native', { description: "beatnote's own protocol, on a serial port or TCP", driver: NATIVE_DRIVER }],
+  ['urad', { description: 'Anteral uRAD text logs', openLog: openUradLog }],
+]);
+
+export function findDevice(name = 'native'): Device {
+  const device = DEVICES.get(name);
+  if (device) return device;
+  throw new BeatnoteError('usage', `unknown device "${name}"; use ${[...DEVICES.keys()].join(' or ')}`);
+}
+
+export function findDriver(name?: string): Driver {
+  const { driver } = findDevice(name);
+  if (driver) return driver;
+  throw new BeatnoteError(
+    'usage',
+    `--device ${name} reads log files and has no live driver; give it a log as the source`,
+  );
+}

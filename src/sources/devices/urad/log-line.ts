@@ -1,0 +1,57 @@
+import { ADC_CODES } from './timing.js';
+
+export interface Stamp {
+  readonly seconds: number;
+  /** Whether it counts from the Unix epoch in UTC. A date without a zone does not. */
+  readonly utc: boolean;
+}
+
+export interface LogLine {
+  readonly codes: number[];
+  readonly stamp: Stamp;
+}
+
+const DATE_AND_TIME =
+  /[\s,;"]+(\d{4})[-/](\d\d)[-/](\d\d)[\s,;T"]+(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[+-]\d\d:\d\d)?$/i;
+const SECONDS_WITH_COMMA = /[\s;"]+(\d+,\d+)$/;
+const SECONDS = /[\s,;"]+(\d+(?:\.\d+)?)$/;
+/** Smaller stamps are a stopwatch's. */
+const EARLIEST_UNIX_S = 1e9;
+const LATEST_UNIX_S = 1e10;
+const STAMP_CHARACTERS = 48;
+
+/** Reads ADC codes and then a time, or says what is wrong with the line. */
+export function parseLogLine(line: string): LogLine | string {
+  const text = withoutEnding(line);
+  const tail = text.slice(-STAMP_CHARACTERS);
+  const commasSeparate = text.slice(0, -STAMP_CHARACTERS).includes(',');
+  const match =
+    DATE_AND_TIME.exec(tail) ?? (commasSeparate ? null : SECONDS_WITH_COMMA.exec(tail)) ?? SECONDS.exec(tail);
+  const stamp = match && stampOf(match);
+  if (!stamp) return 'does not end in a time, as Unix seconds or as 2024-05-22 19:57:02.796';
+
+  const fields = text.slice(0, -match[0].length).match(/[^\s,;"]+/g) ?? [];
+  const codes = fields.map(Number);
+  const bad = codes.findIndex((code) => !(Number.isInteger(code) && code >= 0 && code < ADC_CODES));
+  return bad < 0 ? { codes, stamp } : `has "${fields[bad].slice(0, 20)}" where a count from 0 to 4095 belongs`;
+}
+
+/** Spreadsheets leave quotes and empty cells at the end of a line. */
+function withoutEnding(line: string): string {
+  let end = line.length;
+  while (end > 0 && ' \t,;"'.includes(line[end - 1])) end--;
+  return line.slice(0, end);
+}
+
+function stampOf([, ...fields]: RegExpExecArray): Stamp | undefined {
+  const decimal = (text: string): number => Number(text.replace(',', '.'));
+  if (fields.length === 1) {
+    const seconds = decimal(fields[0]);
+    return seconds < LATEST_UNIX_S ? { seconds, utc: seconds >= EARLIEST_UNIX_S } : undefined;
+  }
+  const [year, month, day, hour, minute, second, zone] = fields;
+  const minuteMs = Date.parse(
+    `${year}-${month}-${day}T${hour.padStart(2, '0')}:${minute}${zone?.toUpperCase() ?? 'Z'}`,
+  );
+  return Number.isNaN(minuteMs) ? undefined : { seconds: minuteMs / 1000 + decimal(second), utc: zone !== undefined };
+}

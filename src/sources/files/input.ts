@@ -1,0 +1,88 @@
+import { open } from 'node:fs/promises';
+import { addAbortSignal, type Readable } from 'node:stream';
+import { fileError } from '../../model/errors.js';
+
+/** A file or standard input, read front to back without ever holding much of it. */
+export class Input {
+  readonly name: string;
+  readonly #stream: Readable;
+  readonly #chunks: AsyncIterator<Buffer>;
+  readonly #sizeBytes?: number;
+  #held: Buffer = Buffer.alloc(0);
+  #takenBytes = 0;
+  #closed = false;
+
+  constructor(name: string, stream: Readable, sizeBytes?: number) {
+    this.name = name;
+    this.#stream = stream;
+    this.#chunks = stream[Symbol.asyncIterator]();
+    this.#sizeBytes = sizeBytes;
+  }
+
+  /** `-` is standard input. */
+  static async open(path: string, signal?: AbortSignal): Promise<Input> {
+    const abortable = (stream: Readable): Readable => (signal ? addAbortSignal(signal, stream) : stream);
+    if (path === '-') return new Input('standard input', abortable(process.stdin));
+    try {
+      const file = await open(path);
+      return new Input(path, abortable(file.createReadStream()), (await file.stat()).size || undefined);
+    } catch (error) {
+      throw fileError('read', path, error);
+    }
+  }
+
+  get progress(): number | undefined {
+    return this.#sizeBytes && Math.min(1, this.#takenBytes / this.#sizeBytes);
+  }
+
+  /** Whether reading was cut off from this side, so that an early end says nothing about the file. */
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  /** The next `length` bytes, or as many as there are, left in place. */
+  async peek(length: number): Promise<Buffer> {
+    while (this.#held.length < length) {
+      const chunk = await this.#nextChunk();
+      if (!chunk) break;
+      this.#held = this.#held.length > 0 ? Buffer.concat([this.#held, chunk]) : chunk;
+    }
+    return this.#held.subarray(0, length);
+  }
+
+  async take(length: number): Promise<Buffer> {
+    const bytes = await this.peek(length);
+    this.#held = this.#held.subarray(bytes.length);
+    this.#takenBytes += bytes.length;
+    return bytes;
+  }
+
+  /** Whatever whole units have arrived, up to `limit` bytes. Empty at the end. */
+  async takeSome(unitBytes = 1, limit = Infinity): Promise<Buffer> {
+    await this.peek(unitBytes);
+    const available = Math.min(this.#held.length, limit);
+    return this.take(available - (available % unitBytes));
+  }
+
+  async skip(length: number): Promise<void> {
+    for (let left = length; left > 0; ) {
+      const taken = (await this.takeSome(1, left)).length;
+      if (taken === 0) return;
+      left -= taken;
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#stream.destroy();
+  }
+
+  async #nextChunk(): Promise<Buffer | undefined> {
+    try {
+      return (await this.#chunks.next()).value;
+    } catch (error) {
+      if (this.#closed) return undefined;
+      throw error instanceof Error && error.name === 'AbortError' ? error : fileError('read', this.name, error);
+    }
+  }
+}

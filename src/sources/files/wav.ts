@@ -1,0 +1,102 @@
+import { BeatnoteError } from '../../model/errors.js';
+import { type Notify, warning } from '../../model/notice.js';
+import type { SampleStream } from '../framing/sample-stream.js';
+import type { Input } from './input.js';
+import { type SampleReader, sampleReader } from './wav-samples.js';
+
+const MAX_CHANNELS = 64;
+const EXTENSIBLE_TAG = 0xfffe;
+const FORMAT_BYTES = 26;
+/** A writer that cannot seek back leaves a length of zero, or one near the largest that it can write. */
+const UNKNOWN_LENGTH_FROM = 0x7fff0000;
+const CONVERT = 'convert it with `ffmpeg -i INPUT -c:a pcm_s16le OUTPUT.wav`';
+
+const OTHER_FILES: readonly [RegExp, string][] = [
+  [/^.{4}ftyp/s, 'an MP4'],
+  [/^fLaC/, 'a FLAC'],
+  [/^OggS/, 'an Ogg'],
+  [/^FORM/, 'an AIFF'],
+  [/^(ID3|\xff[\xe2\xe3\xf2\xf3\xfa\xfb])/, 'an MP3'],
+];
+
+const OTHER_ENCODINGS: Record<number, string> = { 2: 'ADPCM', 17: 'ADPCM', 49: 'GSM', 85: 'MP3' };
+
+interface Format {
+  readonly channelCount: number;
+  readonly sampleRateHz: number;
+  readonly sampleBytes: number;
+  readonly read: SampleReader;
+}
+
+/** Reads the header, and leaves the samples to be streamed. */
+export async function readWav(input: Input, notify: Notify): Promise<SampleStream> {
+  const refuse = (why: string): BeatnoteError => new BeatnoteError('format', `${input.name} ${why}`);
+  const magic = (await input.take(12)).toString('latin1');
+  if (!/^(RIFF|RIFX|RF64).{4}WAVE/s.test(magic)) throw refuse(whatElse(magic));
+  const bigEndian = magic.startsWith('RIFX');
+
+  let format: Format | undefined;
+  let longDataBytes: number | undefined;
+  for (;;) {
+    const header = await input.take(8);
+    if (header.length < 8) throw refuse('ends before its samples begin; record or copy it again');
+    const id = header.toString('latin1', 0, 4);
+    const size = bigEndian ? header.readUInt32BE(4) : header.readUInt32LE(4);
+    if (id === 'data') {
+      if (!format) throw refuse(`has no format chunk before its samples; ${CONVERT}`);
+      const dataBytes = longDataBytes || (size > 0 && size < UNKNOWN_LENGTH_FROM ? size : Infinity);
+      const { channelCount, sampleRateHz } = format;
+      return { name: input.name, channelCount, sampleRateHz, blocks: blocksOf(input, format, dataBytes, notify) };
+    }
+    const body = await input.peek(Math.min(size, FORMAT_BYTES));
+    if (id === 'fmt ') format = parseFormat(body, bigEndian, refuse);
+    if (id === 'ds64' && body.length >= 16) longDataBytes = Number(body.readBigUInt64LE(8));
+    await input.skip(size + (size % 2));
+  }
+}
+
+function whatElse(magic: string): string {
+  if (magic === '') return 'is empty; record or copy it again';
+  const kind = OTHER_FILES.find(([pattern]) => pattern.test(magic))?.[1];
+  if (kind) return `is ${kind} file, not a WAV; ${CONVERT}`;
+  return 'is not a WAV file; for a uRAD text log, add --device urad';
+}
+
+function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => Error): Format {
+  if (body.length < 14) throw refuse('has a format chunk that is cut short; record or copy it again');
+  const field = (at: number, width: number): number =>
+    bigEndian ? body.readUIntBE(at, width) : body.readUIntLE(at, width);
+  const [channelCount, sampleRateHz, frameBytes] = [field(2, 2), field(4, 4), field(12, 2)];
+  if (channelCount < 1 || channelCount > MAX_CHANNELS || sampleRateHz === 0) {
+    throw refuse(`claims ${channelCount} channels at ${sampleRateHz} Hz; it needs 1 to ${MAX_CHANNELS} and a rate`);
+  }
+  const tag = field(0, 2) === EXTENSIBLE_TAG && body.length >= FORMAT_BYTES ? field(24, 2) : field(0, 2);
+  const sampleBytes = frameBytes / channelCount;
+  const read = Number.isInteger(sampleBytes) && sampleBytes > 0 && sampleReader(tag, sampleBytes, bigEndian);
+  if (!read) throw refuse(`holds ${OTHER_ENCODINGS[tag] ?? `samples of an unknown kind (format ${tag})`}; ${CONVERT}`);
+  return { channelCount, sampleRateHz, sampleBytes, read };
+}
+
+async function* blocksOf(
+  input: Input,
+  { channelCount, sampleRateHz, sampleBytes, read }: Format,
+  dataBytes: number,
+  notify: Notify,
+): AsyncGenerator<Float64Array[]> {
+  const frameBytes = channelCount * sampleBytes;
+  let leftBytes = dataBytes;
+  for (;;) {
+    const bytes = await input.takeSome(frameBytes, leftBytes);
+    if (bytes.length === 0) break;
+    leftBytes -= bytes.length;
+    yield Array.from({ length: channelCount }, (_, channel) => {
+      const samples = new Float64Array(bytes.length / frameBytes);
+      for (let n = 0; n < samples.length; n++) samples[n] = read(bytes, n * frameBytes + channel * sampleBytes);
+      return samples;
+    });
+  }
+  if (leftBytes >= frameBytes && leftBytes < Infinity && !input.closed) {
+    const missingS = (leftBytes / frameBytes / sampleRateHz).toPrecision(3);
+    notify(warning('cut-file', `${input.name} ends ${missingS} s before its header says; copy it again for the rest`));
+  }
+}

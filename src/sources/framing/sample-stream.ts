@@ -1,0 +1,38 @@
+/** Continuous samples, not yet cut into sweeps. */
+export interface SampleStream {
+  readonly name: string;
+  readonly sampleRateHz: number;
+  readonly channelCount: number;
+  /** Each block has one array for each channel, at full scale ±1. */
+  readonly blocks: AsyncIterableIterator<Float64Array[]>;
+}
+
+/** The part of a stream that is still needed. */
+export class SampleWindow {
+  /** The place of the window's first sample in the stream. */
+  start = 0;
+  channels: Float64Array[];
+
+  constructor(channelCount: number) {
+    this.channels = Array.from({ length: channelCount }, () => new Float64Array(0));
+  }
+
+  get length(): number {
+    return this.channels[0].length;
+  }
+
+  append(block: readonly Float64Array[]): void {
+    this.channels = this.channels.map((held, channel) => {
+      const joined = new Float64Array(held.length + block[channel].length);
+      joined.set(held);
+      joined.set(block[channel], held.length);
+      return joined;
+    });
+  }
+
+  dropBefore(sample: number): void {
+    const dropped = Math.max(0, Math.floor(sample) - this.start);
+    this.channels = this.channels.map((held) => held.subarray(dropped));
+    this.start += dropped;
+  }
+}

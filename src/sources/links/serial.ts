@@ -1,0 +1,59 @@
+import { readdir } from 'node:fs/promises';
+import { BeatnoteError, messageOf } from '../../model/errors.js';
+import type { Link } from './link.js';
+
+export interface PortInfo {
+  readonly path: string;
+  readonly description: string;
+}
+
+/** `/dev/stdin` and its kin carry files. */
+const DEVICE_PATH = /^\/dev\/(?!stdin$|fd\/|shm\/)/;
+const WINDOWS_PORT = /^(\\\\\.\\)?COM\d+$/i;
+
+export function looksLikeSerialPort(name: string): boolean {
+  return DEVICE_PATH.test(name) || WINDOWS_PORT.test(name);
+}
+
+/** The binding reports faults only as text, worded by the operating system. */
+const OPEN_FAULTS: readonly [RegExp, string][] = [
+  [/no such file|not found/i, 'no such port; check the cable, and see `beatnote list`'],
+  [/permission denied/i, 'permission denied; on Linux, join the dialout group and log in again'],
+  [/busy|lock|access denied/i, 'it is in use; close the serial monitor or other program that holds it'],
+  [/ioctl/i, 'it is not a serial port; see `beatnote list`'],
+];
+
+export async function openSerialLink(path: string, baudRate: number): Promise<Link> {
+  // Loaded on demand: a native addon should not be able to break work on files.
+  const { SerialPort } = await import('serialport');
+  const port = new SerialPort({ path, baudRate, autoOpen: false });
+  try {
+    await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
+  } catch (cause) {
+    const text = messageOf(cause);
+    const fault = OPEN_FAULTS.find(([pattern]) => pattern.test(text))?.[1] ?? text;
+    throw new BeatnoteError('link', `cannot open serial port ${path}: ${fault}`, { cause });
+  }
+  return {
+    name: `${path} at ${baudRate} baud`,
+    stream: port,
+    // Closing fails only if the port has already gone.
+    close: (): Promise<void> => new Promise((resolve) => port.close(() => resolve())),
+  };
+}
+
+export async function listSerialPorts(): Promise<PortInfo[]> {
+  const { SerialPort } = await import('serialport');
+  try {
+    const ports = await SerialPort.list();
+    return ports.map(({ path, manufacturer, serialNumber }) => ({
+      path,
+      description: [manufacturer, serialNumber].filter(Boolean).join(' '),
+    }));
+  } catch (error) {
+    if (process.platform !== 'linux') throw error;
+    // Containers have no udev, and the usual device names are the next best thing.
+    const names = (await readdir('/dev')).filter((name) => /^tty(USB|ACM|AMA)\d+$/.test(name));
+    return names.map((name) => ({ path: `/dev/${name}`, description: '' }));
+  }
+}
