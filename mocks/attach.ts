@@ -1,0 +1,51 @@
+import { Duplex, PassThrough } from 'node:stream';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import type { Link } from '../src/sources/links/link.js';
+import type { WireDevice } from './wire-device.js';
+
+const TICK_MS = 5;
+/** The most signal made in one go, so that commands are still answered promptly. */
+const LONGEST_STEP_S = 0.1;
+
+/**
+ * Plays a device on a stream at `speed` times real time, until the stream closes.
+ * While nobody reads the stream, the scene waits.
+ */
+export async function attach(device: WireDevice, stream: Duplex, speed: number): Promise<void> {
+  let open = true;
+  const hangUp = (): void => {
+    open = false;
+  };
+  const send = (frames: Uint8Array[]): void => {
+    if (open && frames.length > 0) stream.write(Buffer.concat(frames));
+  };
+  stream.on('close', hangUp).on('error', hangUp);
+  stream.on('data', (bytes: Uint8Array) => send(device.receive(bytes)));
+
+  let lastMs = performance.now();
+  while (open) {
+    const flatOut = speed === Infinity && device.running && !stream.writableNeedDrain;
+    await (flatOut ? setImmediate() : setTimeout(TICK_MS));
+    const nowMs = performance.now();
+    const hostS = (nowMs - lastMs) / 1000;
+    lastMs = nowMs;
+    const signalS = speed === Infinity ? LONGEST_STEP_S : Math.min(hostS * speed, LONGEST_STEP_S);
+    send(device.advance(stream.writableNeedDrain ? 0 : signalS, hostS));
+  }
+}
+
+/** A link whose far end is a mock in this process. */
+export function memoryLink(device: WireDevice, name: string, speed: number): Link {
+  const [toDevice, toHost] = [new PassThrough(), new PassThrough()];
+  const hostEnd = Duplex.from({ readable: toHost, writable: toDevice });
+  const deviceEnd = Duplex.from({ readable: toDevice, writable: toHost });
+  const finished = attach(device, deviceEnd, speed);
+  return {
+    name,
+    stream: hostEnd,
+    async close(): Promise<void> {
+      hostEnd.destroy();
+      await finished;
+    },
+  };
+}

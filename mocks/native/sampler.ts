@@ -1,0 +1,53 @@
+import { type Block, BlockFlag, MAX_BLOCK_WORDS, type Settings } from '../../firmware-protocol/messages.js';
+import type { Waveform } from '../../src/model/waveform.js';
+import type { Simulator } from '../scene/simulator.js';
+
+/** Sweeps and samples with one generation of settings, a block at a time. */
+export class Sampler {
+  readonly firstSample: number;
+  readonly #simulator: Simulator;
+  readonly #settings: Settings;
+  readonly #waveform: Waveform;
+  readonly #startS: number;
+  #taken = 0;
+
+  /** `previous` is the sampler whose counter and time this one continues. */
+  constructor(simulator: Simulator, settings: Settings, clockHz: number, previous?: Sampler) {
+    this.#simulator = simulator;
+    this.#settings = settings;
+    const sampleRateHz = clockHz / settings.sampleTicks;
+    const { carrierKhz, bandwidthHz, rampSamples } = settings;
+    this.#waveform = { carrierHz: carrierKhz * 1e3, bandwidthHz, rampS: rampSamples / sampleRateHz, sampleRateHz };
+    this.firstSample = previous ? previous.#counter() : 0;
+    this.#startS = previous ? previous.#timeS(previous.#taken) : 0;
+  }
+
+  /** The blocks that are complete by `untilS` after the start. */
+  *blocksUntil(untilS: number): Generator<Block> {
+    const { generation, channels, rampSamples } = this.#settings;
+    for (;;) {
+      const rampOffset = this.#taken % rampSamples;
+      const samples = Math.min(MAX_BLOCK_WORDS / channels, rampSamples - rampOffset);
+      if (this.#timeS(this.#taken + samples) > untilS) return;
+
+      const rising = this.#taken % (2 * rampSamples) < rampSamples;
+      const words: number[] = [];
+      for (let n = 0.5; n < samples; n++) {
+        const along = (rampOffset + n) / rampSamples;
+        const [timeS, height] = [this.#timeS(this.#taken + n), rising ? along : 1 - along];
+        words.push(...this.#simulator.sample({ timeS, waveform: this.#waveform, height, rising }).slice(0, channels));
+      }
+      const counter = this.#counter();
+      this.#taken += samples;
+      yield { type: 'block', generation, flags: rising ? 0 : BlockFlag.downRamp, counter, rampOffset, words };
+    }
+  }
+
+  #counter(): number {
+    return (this.firstSample + this.#taken) % 2 ** 32;
+  }
+
+  #timeS(samples: number): number {
+    return this.#startS + samples / this.#waveform.sampleRateHz;
+  }
+}

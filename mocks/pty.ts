@@ -1,0 +1,41 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Duplex } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
+import { BeatnoteError } from '../src/model/errors.js';
+import type { Link } from '../src/sources/links/link.js';
+
+const POLL_MS = 10;
+
+/** A new pseudo-terminal, made by socat. The link's name is the path that a serial client opens. */
+export async function openPty(): Promise<Link> {
+  const folder = await mkdtemp(join(tmpdir(), 'beatnote-'));
+  // socat gives meaning to punctuation in an address, so the folder goes in as its working directory.
+  const socat = spawn('socat', ['pty,rawer,link=radar', 'stdio'], { cwd: folder, stdio: ['pipe', 'pipe', 'ignore'] });
+  const ended = new Promise((resolve) => socat.on('close', resolve));
+  const close = async (): Promise<void> => {
+    socat.kill();
+    socat.stdout.destroy();
+    await ended;
+    await rm(folder, { recursive: true, force: true });
+  };
+
+  const path = join(folder, 'radar');
+  try {
+    await once(socat, 'spawn');
+    while (!existsSync(path)) {
+      if (socat.exitCode !== null || socat.signalCode !== null) throw new Error('socat ended');
+      await setTimeout(POLL_MS);
+    }
+  } catch (cause) {
+    await close();
+    throw new BeatnoteError('link', 'cannot make a pty: socat is missing or failed; install it, or use --listen', {
+      cause,
+    });
+  }
+  return { name: path, stream: Duplex.from({ readable: socat.stdout, writable: socat.stdin }), close };
+}

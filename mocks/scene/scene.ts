@@ -1,0 +1,67 @@
+import type { Waveform } from '../../src/model/waveform.js';
+import type { Motion } from '../../src/physics/fmcw.js';
+
+/** A simulated world and the radar that looks at it. docs/mock.md describes each field. */
+export interface Scene {
+  readonly description: string;
+  readonly seed: number;
+  /** The device's defaults; a host may ask for others. */
+  readonly waveform: Waveform;
+  readonly frontEnd: FrontEnd;
+  readonly targets: readonly SceneTarget[];
+}
+
+/** Gains are power ratios, and volts are at the ADC. */
+export interface FrontEnd {
+  readonly iq: boolean;
+  readonly transmitW: number;
+  readonly antennaGain: number;
+  readonly noiseFactor: number;
+  readonly receiverGain: number;
+  readonly leakageGain: number;
+  readonly adcBits: number;
+  readonly adcRangeV: number;
+  readonly offsetV: number;
+  readonly humV: number;
+  readonly mainsHz: number;
+  readonly qGain: number;
+  readonly qSkewRad: number;
+  readonly bend: number;
+}
+
+export interface SceneTarget extends Motion {
+  readonly name: string;
+  readonly rcsM2: number;
+  readonly swingM: number;
+  readonly periodS: number;
+  readonly fromS: number;
+  readonly untilS: number;
+  readonly repeatS: number;
+  readonly spreadM: number;
+  readonly flutterMps: number;
+}
+
+export interface Truth extends Motion {
+  readonly name: string;
+}
+
+/** Nearer than this, a target has passed the radar. */
+const NEAREST_M = 0.05;
+
+/** Where a target is, or nothing while it is out of view. */
+export function motionAt(target: SceneTarget, timeS: number): Motion | undefined {
+  const sinceS = (timeS % target.repeatS) - target.fromS;
+  if (sinceS < 0 || sinceS > target.untilS - target.fromS) return undefined;
+  const radPerS = (2 * Math.PI) / target.periodS;
+  const rangeM = target.rangeM + target.velocityMps * sinceS + target.swingM * Math.sin(radPerS * sinceS);
+  if (rangeM < NEAREST_M) return undefined;
+  return { rangeM, velocityMps: target.velocityMps + target.swingM * radPerS * Math.cos(radPerS * sinceS) };
+}
+
+/** What a perfect radar would report, `timeS` after the mock was started. */
+export function truthAt(scene: Scene, timeS: number): Truth[] {
+  return scene.targets.flatMap((target) => {
+    const motion = motionAt(target, timeS);
+    return motion ? [{ name: target.name, ...motion }] : [];
+  });
+}

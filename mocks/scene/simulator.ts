@@ -1,0 +1,102 @@
+import type { Waveform } from '../../src/model/waveform.js';
+import { LIGHT_MPS } from '../../src/physics/fmcw.js';
+import { noiseW, receivedW } from '../../src/physics/link-budget.js';
+import { Random } from './random.js';
+import { type Scatterer, scatterersOf } from './scatterers.js';
+import { motionAt, type Scene, type SceneTarget } from './scene.js';
+
+const LOAD_OHMS = 50;
+/** The path from the transmitter straight into the receiver, as a range. */
+const LEAKAGE_RANGE_M = 0.08;
+/** The anti-alias filter: a Butterworth's magnitude, with its corner as a share of the sample rate. */
+const FILTER_CORNER = 0.45;
+const FILTER_ORDER = 16;
+/** Mains pick-up is rich in odd harmonics. Each entry is a multiple and its amplitude. */
+const HUM_HARMONICS = [
+  [1, 1],
+  [3, 0.4],
+  [5, 0.22],
+] as const;
+
+/** What the transmitter is doing at one instant. */
+export interface Instant {
+  readonly timeS: number;
+  readonly waveform: Waveform;
+  /** From 0 at the bottom of the sweep to 1 at the top. */
+  readonly height: number;
+  readonly rising: boolean;
+}
+
+/**
+ * The front end and the world before it. Each echo's phase is the transmitted frequency times its
+ * delay at that instant: no beat formula is shared with the solver.
+ */
+export class Simulator {
+  readonly #scene: Scene;
+  readonly #random: Random;
+  readonly #bodies: { target: SceneTarget; scatterers: Scatterer[] }[];
+  readonly #leakageRad: number;
+
+  constructor(scene: Scene) {
+    this.#scene = scene;
+    this.#random = new Random(scene.seed);
+    this.#leakageRad = this.#random.uniform(0, 2 * Math.PI);
+    this.#bodies = scene.targets.map((target) => ({ target, scatterers: scatterersOf(target, this.#random) }));
+  }
+
+  /** The ADC codes of I and Q. */
+  sample(instant: Instant): [i: number, q: number] {
+    const { timeS, waveform } = instant;
+    const { offsetV, humV, mainsHz, noiseFactor, qGain, qSkewRad } = this.#scene.frontEnd;
+    const [inPhaseV, quadratureV] = this.#mix(instant);
+    const skewedV = Math.sqrt(qGain) * (quadratureV * Math.cos(qSkewRad) + inPhaseV * Math.sin(qSkewRad));
+
+    let commonV = offsetV;
+    for (const [multiple, share] of HUM_HARMONICS) {
+      commonV += humV * share * Math.sin(2 * Math.PI * multiple * mainsHz * timeS);
+    }
+    const noiseV = this.#peakVolts(noiseW(waveform.sampleRateHz, noiseFactor)) / Math.SQRT2;
+    const convert = (volts: number): number => this.#quantise(volts + commonV + noiseV * this.#random.gaussian());
+    return [convert(inPhaseV), convert(skewedV)];
+  }
+
+  #mix({ timeS, waveform, height, rising }: Instant): [number, number] {
+    const { transmitW, antennaGain, leakageGain, bend } = this.#scene.frontEnd;
+    const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
+    const transmitHz = carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height));
+    const slopeHzPerS = ((rising ? 1 : -1) * bandwidthHz) / rampS;
+
+    const sumV: [number, number] = [0, 0];
+    const add = (volts: number, rangeM: number, ownRad: number): void => {
+      const phaseRad = (4 * Math.PI * transmitHz * rangeM) / LIGHT_MPS + ownRad;
+      sumV[0] += volts * Math.cos(phaseRad);
+      sumV[1] += volts * Math.sin(phaseRad);
+    };
+    add(this.#peakVolts(transmitW * leakageGain), LEAKAGE_RANGE_M, this.#leakageRad);
+
+    for (const { target, scatterers } of this.#bodies) {
+      const motion = motionAt(target, timeS);
+      if (!motion) continue;
+      const { rangeM, velocityMps } = motion;
+      const cyclesPerS = (2 * (slopeHzPerS * rangeM + transmitHz * velocityMps)) / LIGHT_MPS;
+      const passed = 1 / (1 + (cyclesPerS / (FILTER_CORNER * sampleRateHz)) ** (2 * FILTER_ORDER));
+      const voltsAtOneM2 = this.#peakVolts(passed * receivedW({ carrierHz, transmitW, antennaGain, rcsM2: 1, rangeM }));
+      for (const { rcsM2, offsetM, rockM, rockRadPerS, rockRad, phaseRad } of scatterers) {
+        const rockedM = rockM * Math.sin(rockRadPerS * timeS + rockRad);
+        add(voltsAtOneM2 * Math.sqrt(rcsM2), rangeM + offsetM + rockedM, phaseRad);
+      }
+    }
+    return sumV;
+  }
+
+  /** At the ADC, for a power at the antenna. */
+  #peakVolts(watts: number): number {
+    return Math.sqrt(2 * LOAD_OHMS * watts * this.#scene.frontEnd.receiverGain);
+  }
+
+  #quantise(volts: number): number {
+    const { adcBits, adcRangeV } = this.#scene.frontEnd;
+    const codes = 2 ** adcBits;
+    return Math.max(0, Math.min(codes - 1, Math.round(codes * (0.5 + volts / adcRangeV))));
+  }
+}
