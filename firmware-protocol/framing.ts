@@ -1,6 +1,7 @@
 import { crc16 } from './crc.js';
 
 export const PROTOCOL_VERSION = 1;
+export const DEFAULT_BAUD_RATE = 1_000_000;
 
 /** Keeps a whole frame in a small RAM buffer, and short enough that COBS always adds exactly one byte. */
 export const MAX_PAYLOAD_BYTES = 160;

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { DEFAULT_BAUD_RATE } from '../firmware-protocol/framing.js';
 import { BeatnoteError, messageOf, systemCodeOf } from '../src/model/errors.js';
 import type { Link } from '../src/sources/links/link.js';
 import { openSerialLink } from '../src/sources/links/serial.js';
@@ -13,7 +14,7 @@ const LOOPBACK = '127.0.0.1';
 /** Where to serve. TCP port 0 is any free one. */
 export type MockAddress =
   | { readonly kind: 'tcp'; readonly port: number }
-  | { readonly kind: 'serial'; readonly path: string; readonly baudRate: number }
+  | { readonly kind: 'serial'; readonly path: string; readonly baudRate?: number }
   | { readonly kind: 'pty' };
 
 export interface MockServer {
@@ -30,7 +31,10 @@ export async function serveMock(scene: Scene, address: MockAddress, speed = 1): 
   const device = new NativeMock(scene);
   if (address.kind === 'tcp') return listen(scene, address.port, speed);
 
-  const link: Link = address.kind === 'pty' ? await openPty() : await openSerialLink(address.path, address.baudRate);
+  const link: Link =
+    address.kind === 'pty'
+      ? await openPty()
+      : await openSerialLink(address.path, address.baudRate ?? DEFAULT_BAUD_RATE);
   const source = address.kind === 'pty' ? link.name : address.path;
   return { source, ended: attach(device, link.stream, speed), close: link.close };
 }

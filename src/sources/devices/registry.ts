@@ -1,3 +1,4 @@
+import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Link } from '../links/link.js';
 import type { SourceContext, SweepSource } from '../source.js';
@@ -16,7 +17,7 @@ export interface Device {
   openLog?(path: string, context: SourceContext): Promise<SweepSource>;
 }
 
-export const NATIVE_DRIVER: Driver = { baudRate: 1_000_000, connect: connectNative };
+const NATIVE_DRIVER: Driver = { baudRate: DEFAULT_BAUD_RATE, connect: connectNative };
 
 export const DEVICES: ReadonlyMap<string, Device> = new Map<string, Device>([
   ['native', { description: "beatnote's own protocol, on a serial port or TCP", driver: NATIVE_DRIVER }],

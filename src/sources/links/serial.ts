@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { BeatnoteError, messageOf } from '../../model/errors.js';
 import type { Link } from './link.js';
 
@@ -11,8 +11,10 @@ export interface PortInfo {
 const DEVICE_PATH = /^\/dev\/(?!stdin$|fd\/|shm\/)/;
 const WINDOWS_PORT = /^(\\\\\.\\)?COM\d+$/i;
 
-export function looksLikeSerialPort(name: string): boolean {
-  return DEVICE_PATH.test(name) || WINDOWS_PORT.test(name);
+/** By its name, so that an unplugged port is reported as one, or by what a link elsewhere points to. */
+export async function looksLikeSerialPort(name: string): Promise<boolean> {
+  if (DEVICE_PATH.test(name) || WINDOWS_PORT.test(name)) return true;
+  return (await stat(name).catch(() => undefined))?.isCharacterDevice() ?? false;
 }
 
 /** The binding reports faults only as text, worded by the operating system. */

@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { printable } from '../model/text.js';
+
+export function addListCommand(program: Command): void {
+  program
+    .command('list')
+    .description('show serial ports, devices and scenes')
+    .action(async () => {
+      const { inventory } = await import('../pipeline/inventory.js');
+      const sections = Object.entries(await inventory()).map(([heading, entries]) => {
+        const width = Math.max(...entries.map(([name]) => name.length));
+        const lines = entries.map(([name, description]) =>
+          printable(`  ${name.padEnd(width)}  ${description}`).trimEnd(),
+        );
+        return `${heading}\n${lines.join('\n') || '  none found'}\n`;
+      });
+      process.stdout.write(sections.join('\n'));
+    });
+}

@@ -1,0 +1,61 @@
+import { type Command, Option } from 'commander';
+import type { MockAddress } from '../../mocks/serve.js';
+import { BeatnoteError } from '../model/errors.js';
+import { printMessage } from '../sinks/messages.js';
+import { interruptibly } from './interrupt.js';
+import { baudOption, choice, parsed, speedOption, wholeNumber } from './parsers.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote mock --listen 0
+  beatnote mock --scene traffic --pty
+  beatnote mock --scene my-room.toml --port /dev/ttyUSB1`;
+
+interface MockFlags {
+  readonly scene?: string;
+  readonly listen?: number;
+  readonly port?: string;
+  readonly pty?: boolean;
+  readonly baud?: number;
+  readonly speed?: number;
+}
+
+export function addMockCommand(program: Command): void {
+  program
+    .command('mock')
+    .description('serve a simulated radar, and print the source to connect to')
+    .addOption(choice('--device <name>', 'the protocol', ['native']))
+    .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
+    .addOption(
+      parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', (text) =>
+        wholeNumber(text, 65_535),
+      ).conflicts(['port', 'pty']),
+    )
+    .addOption(new Option('--port <path>', 'on a serial port').conflicts('pty'))
+    .option('--pty', 'on a new pseudo-terminal (needs socat)')
+    .addOption(baudOption())
+    .addOption(speedOption('the pace, in multiples of real time (default 1)'))
+    .addHelpText('after', EXAMPLES)
+    .action((flags: MockFlags) => interruptibly(({ signal }) => serve(flags, signal)));
+}
+
+async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
+  const address = addressOf(flags);
+  const { loadScene, serveMock } = await import('../../mocks/index.js');
+  const server = await serveMock(loadScene(flags.scene), address, flags.speed);
+  signal.addEventListener('abort', () => void server.close());
+  if (!signal.aborted) {
+    process.stdout.write(`${server.source}\n`);
+    printMessage('note', 'serving until Ctrl-C');
+    await server.ended;
+  }
+  await server.close();
+  if (!signal.aborted) throw new BeatnoteError('link', `lost ${server.source}; check the connection and run again`);
+}
+
+function addressOf({ listen, port, pty, baud }: MockFlags): MockAddress {
+  if (listen !== undefined) return { kind: 'tcp', port: listen };
+  if (port !== undefined) return { kind: 'serial', path: port, baudRate: baud };
+  if (pty) return { kind: 'pty' };
+  throw new BeatnoteError('usage', 'say where to serve: --listen PORT, --port PATH or --pty');
+}

@@ -1,0 +1,46 @@
+import { Option } from 'commander';
+import { BeatnoteError, messageOf } from '../model/errors.js';
+import { type DimensionName, parseQuantity } from '../model/units.js';
+
+/** An option whose text is parsed, and whose faults are reported under its name. */
+export function parsed<T>(flags: string, help: string, parse: (text: string) => T): Option {
+  const option = new Option(flags, help);
+  return option.argParser((text) => {
+    try {
+      return parse(text);
+    } catch (cause) {
+      throw new BeatnoteError('usage', `${option.long}: ${messageOf(cause)}`, { cause });
+    }
+  });
+}
+
+export function quantity(flags: string, help: string, dimension: DimensionName): Option {
+  return parsed(flags, help, (text) => parseQuantity(text, dimension));
+}
+
+export function choice(flags: string, help: string, choices: readonly string[]): Option {
+  return parsed(flags, `${help}: ${choices.join(', ')}`, (text) => oneOf(text, choices));
+}
+
+export function oneOf<T extends string>(text: string, choices: readonly T[]): T {
+  const found = choices.find((name) => name === text.trim().toLowerCase());
+  if (found) return found;
+  throw new Error(`"${text}" is not one of ${choices.join(', ')}`);
+}
+
+export function wholeNumber(text: string, most: number): number {
+  const value = Number(text);
+  if (text.trim() && Number.isInteger(value) && value >= 0 && value <= most) return value;
+  throw new Error(`"${text}" is not a whole number from 0 to ${most}`);
+}
+
+export function positiveNumber(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new Error(`"${text}" is not a number above zero`);
+}
+
+export const baudOption = (): Option =>
+  parsed('--baud <rate>', 'of a serial port (default 1000000)', (text) => wholeNumber(text, 100_000_000));
+
+export const speedOption = (help: string): Option =>
+  parsed('--speed <N|max>', help, (text) => (text.toLowerCase() === 'max' ? Infinity : positiveNumber(text)));

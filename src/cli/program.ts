@@ -1,0 +1,37 @@
+import { createRequire } from 'node:module';
+import { inspect } from 'node:util';
+import { Command, CommanderError } from 'commander';
+import { BeatnoteError, messageOf } from '../model/errors.js';
+import { printMessage } from '../sinks/messages.js';
+import { addListCommand } from './list.js';
+import { addMockCommand } from './mock.js';
+import { addRunCommand } from './run.js';
+
+const EXIT = { success: 0, failure: 1, usage: 2 } as const;
+
+/** Runs one command line, and resolves to its exit code. */
+export async function runProgram(args: readonly string[]): Promise<number> {
+  const { version, description } = createRequire(import.meta.url)('beatnote/package.json');
+  const program = new Command('beatnote')
+    .description(description)
+    .version(version)
+    .option('--verbose', 'show the stack trace of an error')
+    .configureOutput({
+      outputError: (text: string): void => printMessage('error', text.replace(/^error: /, '').trim()),
+    })
+    .exitOverride();
+  addRunCommand(program);
+  addMockCommand(program);
+  addListCommand(program);
+
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return EXIT.success;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.usage;
+    const known = error instanceof BeatnoteError;
+    printMessage('error', known ? error.message : `${messageOf(error)}; this is a bug, and --verbose shows where`);
+    if (program.opts().verbose) process.stderr.write(`${inspect(error)}\n`);
+    return known && error.code === 'usage' ? EXIT.usage : EXIT.failure;
+  }
+}

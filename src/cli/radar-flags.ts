@@ -1,0 +1,42 @@
+import { type Command, Option } from 'commander';
+import { CHANNEL_ROLES, MODES, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
+import type { RadarOptions } from '../pipeline/options.js';
+import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, speedOption } from './parsers.js';
+
+/** Each flag, under the library option that it sets. */
+type Flags = Partial<Record<keyof RadarOptions, Option>>;
+
+const sourceFlags = (): Flags => ({
+  device: parsed('--device <name>', 'the protocol or log layout: native (default), urad', (text) => text.toLowerCase()),
+  baudRate: baudOption(),
+  mode: choice('--mode <mode>', 'the waveform', MODES),
+  carrierHz: quantity('--carrier <frequency>', 'the centre of the sweep, such as 24.125GHz', 'frequency'),
+  bandwidthHz: quantity('--bandwidth <frequency>', 'the width of the sweep, such as 240MHz', 'frequency'),
+  rampS: quantity('--ramp <time>', 'one slope, such as 5ms; measured where there is a sync', 'time'),
+  sampleRateHz: quantity('--sample-rate <rate>', 'such as 20kHz', 'sample rate'),
+  channels: parsed('--channels <roles>', `each channel in order, from ${CHANNEL_ROLES.join(', ')}`, (text) =>
+    text.split(',').map((role) => oneOf(role, CHANNEL_ROLES)),
+  ),
+  upWhen: choice('--up-when <level>', 'the sync on the up ramp', SYNC_LEVELS),
+  swapIq: new Option('--swap-iq', 'exchange I and Q'),
+  durationS: quantity('--duration <time>', 'stop after this much signal', 'time'),
+  speed: speedOption('the pace of a file (default max) or the mock (default 1)'),
+});
+
+const searchFlags = (): Flags => ({
+  targets: choice('--targets <kind>', 'what to report', TARGET_KINDS),
+  minRangeM: quantity('--min-range <length>', 'default: half a resolution cell', 'length'),
+  maxRangeM: quantity('--max-range <length>', 'ignore what is farther', 'length'),
+  maxSpeedMps: quantity('--max-speed <speed>', 'ignore what is faster, such as 50km/h', 'speed'),
+  falseAlarmRate: parsed('--false-alarm-rate <chance>', 'for each bin and ramp (default 1e-4)', positiveNumber),
+});
+
+/** Adds the flags that say what to open and what to look for, and returns the way to read them back. */
+export function addRadarFlags(command: Command, groups: { search: boolean }): () => RadarOptions {
+  const source = sourceFlags();
+  const search = groups.search ? searchFlags() : {};
+  for (const option of Object.values(source)) command.addOption(option.helpGroup('Source:'));
+  for (const option of Object.values(search)) command.addOption(option.helpGroup('Search:'));
+  const flags = Object.entries({ ...source, ...search });
+  return () => Object.fromEntries(flags.map(([key, option]) => [key, command.getOptionValue(option.attributeName())]));
+}

@@ -1,0 +1,36 @@
+import { type Command, Option } from 'commander';
+import { FORMATS } from '../sinks/formats.js';
+import { interruptibly } from './interrupt.js';
+import type { OutputFlags } from './measure.js';
+import { choice } from './parsers.js';
+import { addRadarFlags } from './radar-flags.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote run mock:traffic
+  beatnote run /dev/ttyUSB0 --bandwidth 200MHz --ramp 10ms --csv logs/
+  beatnote run walk.wav --carrier 2.45GHz --bandwidth 87MHz --targets moving
+  beatnote run I_log.txt --device urad --carrier 24.125GHz --bandwidth 240MHz`;
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('measure range and velocity')
+    .argument('<source>', 'mock, mock:SCENE, a serial port, tcp://HOST:PORT, a file, or - for stdin')
+    .addHelpText('after', EXAMPLES);
+  const radarOptions = addRadarFlags(command, { search: true });
+  const collect = (target: string, targets: string[] = []): string[] => [...targets, target];
+  const outputs = [
+    new Option('--csv <file|folder/|->', 'where tracks go; may be repeated').argParser(collect),
+    new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
+    choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
+    new Option('--append', 'add to a file that exists').conflicts('force'),
+    new Option('--force', 'replace a file that exists'),
+  ];
+  for (const option of outputs) command.addOption(option.helpGroup('Output:'));
+
+  command.action(async (source: string, flags: OutputFlags) => {
+    const { measure } = await import('./measure.js');
+    await interruptibly((stop) => measure(source, radarOptions(), flags, stop));
+  });
+}

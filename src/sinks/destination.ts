@@ -1,0 +1,49 @@
+import { once } from 'node:events';
+import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { fileError, systemCodeOf } from '../model/errors.js';
+
+/** Somewhere to send whole lines. */
+export interface Destination {
+  /** Resolves to false once nobody is reading any more. */
+  write(text: string): Promise<boolean>;
+  close(): void;
+}
+
+/** Writes at once and unbuffered, so that a run that is killed leaves whole lines. */
+export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destination {
+  const attempt = <T>(action: () => T): T => {
+    try {
+      return action();
+    } catch (error) {
+      throw fileError('write', path, error);
+    }
+  };
+  const descriptor = attempt(() => {
+    mkdirSync(dirname(path), { recursive: true });
+    return openSync(path, flags);
+  });
+  return {
+    async write(text: string): Promise<boolean> {
+      attempt(() => writeFileSync(descriptor, text));
+      return true;
+    },
+    close: (): void => closeSync(descriptor),
+  };
+}
+
+export function stdoutDestination(): Destination {
+  let failure: unknown;
+  process.stdout.on('error', (error) => {
+    failure = error;
+  });
+  return {
+    async write(text: string): Promise<boolean> {
+      if (!failure && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => undefined);
+      // A closed pipe, as after `| head`, is the reader saying that it has enough.
+      if (failure && systemCodeOf(failure) !== 'EPIPE') throw fileError('write', 'standard output', failure);
+      return !failure;
+    },
+    close: (): void => undefined,
+  };
+}

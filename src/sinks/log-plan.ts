@@ -1,0 +1,117 @@
+import { createReadStream, existsSync, type Stats, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import { BeatnoteError, fileError } from '../model/errors.js';
+import { FORMATS, type Format, type FormatName } from './formats.js';
+import type { Table } from './tables.js';
+
+export interface LogRequest {
+  readonly table: Table;
+  /** A file, a folder, or `-` for standard output. */
+  readonly target: string;
+}
+
+export interface LogPolicy {
+  /** Default: JSON lines for a name that ends in .jsonl, and otherwise CSV. */
+  readonly format?: FormatName;
+  readonly append?: boolean;
+  readonly force?: boolean;
+  /** The path being read, which must never be written. */
+  readonly source: string;
+}
+
+export interface LogPlan {
+  readonly table: Table;
+  readonly format: Format;
+  readonly path: string;
+  readonly flags: 'wx' | 'w' | 'a';
+  /** What to write before the first row. */
+  readonly preamble: string;
+  readonly lastTrackId: number;
+}
+
+/** Decides where each log goes, or refuses. It touches nothing, so a run that then fails to start has cost nothing. */
+export async function planLogs(requests: readonly LogRequest[], policy: LogPolicy): Promise<LogPlan[]> {
+  const plans: LogPlan[] = [];
+  for (const request of requests) {
+    const plan = await planLog(request, policy);
+    if (plans.some(({ path }) => resolve(path) === resolve(plan.path))) {
+      const place = plan.path === '-' ? 'standard output' : plan.path;
+      throw new BeatnoteError('usage', `two outputs both go to ${place}; give each its own`);
+    }
+    plans.push(plan);
+  }
+  return plans;
+}
+
+async function planLog({ table, target }: LogRequest, policy: LogPolicy): Promise<LogPlan> {
+  const format = FORMATS[policy.format ?? (target.toLowerCase().endsWith(FORMATS.jsonl.extension) ? 'jsonl' : 'csv')];
+  const fresh = {
+    table,
+    format,
+    path: target,
+    flags: 'wx',
+    preamble: format.header(table.columns),
+    lastTrackId: 0,
+  } as const;
+  if (target === '-') return fresh;
+
+  const found = statOf(target);
+  if (/[/\\]$/.test(target) || found?.isDirectory()) return { ...fresh, path: stampedPath(target, table, format) };
+  if (!found) return fresh;
+  // A named pipe or /dev/null has nothing to lose.
+  if (!found.isFile()) return { ...fresh, flags: 'w' };
+
+  const source = statOf(policy.source);
+  if (source?.ino === found.ino && source.dev === found.dev) {
+    throw new BeatnoteError('usage', `${target} is the source, and writing to it would destroy it; name another file`);
+  }
+  if (policy.force) return { ...fresh, flags: 'w' };
+  if (!policy.append)
+    throw new BeatnoteError('file', `${target} exists; add --append or --force, or name another file`);
+  return found.size === 0
+    ? { ...fresh, flags: 'a' }
+    : { ...fresh, flags: 'a', ...(await continuation(fresh, found.size)) };
+}
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function stampedPath(folder: string, { name }: Table, { extension }: Format): string {
+  const stamp = new Date().toISOString().replace(/\.\d+/, '').replaceAll(':', '-');
+  for (let copy = 1; ; copy++) {
+    const path = join(folder, `${name}-${stamp}${copy > 1 ? `-${copy}` : ''}${extension}`);
+    if (!existsSync(path)) return path;
+  }
+}
+
+async function continuation(
+  { path, table, format }: LogPlan,
+  size: number,
+): Promise<Pick<LogPlan, 'preamble' | 'lastTrackId'>> {
+  let columns: string | undefined;
+  let lastTrackId = 0;
+  let endsInNewline = false;
+  try {
+    for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
+      columns ??= format.columnsOf(line.trim()).join(',');
+      if (table.name === 'tracks') lastTrackId = Math.max(lastTrackId, format.trackIdOf(line) || 0);
+    }
+    for await (const last of createReadStream(path, { start: size - 1 })) endsInNewline = String(last) === '\n';
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+  if (columns !== table.columns.join(',')) {
+    const expected = `a ${format.extension} log of ${table.name}`;
+    throw new BeatnoteError(
+      'format',
+      `cannot append to ${path}: it does not begin as ${expected} does; name another file`,
+    );
+  }
+  return { preamble: endsInNewline ? '' : '\n', lastTrackId };
+}

@@ -1,0 +1,29 @@
+import type { Notice } from '../model/notice.js';
+import { count, printable } from '../model/text.js';
+
+export function printMessage(level: Notice['level'] | 'error', message: string): void {
+  process.stderr.write(`${level}: ${printable(message)}\n`);
+}
+
+/** Notes and warnings on stderr. A repeated warning is counted, not repeated. */
+export class Messages {
+  /** Called before each line, to make room for it. */
+  beforePrint?: () => void;
+  readonly #repeats = new Map<string, number>();
+
+  print({ level, code, message }: Notice): void {
+    if (level === 'warning') {
+      const repeats = this.#repeats.get(code);
+      this.#repeats.set(code, repeats === undefined ? 0 : repeats + 1);
+      if (repeats !== undefined) return;
+    }
+    this.beforePrint?.();
+    printMessage(level, message);
+  }
+
+  printRepeats(): void {
+    for (const [code, repeats] of this.#repeats) {
+      if (repeats > 0) printMessage('note', `the ${code} warning came ${count(repeats, 'more time')}`);
+    }
+  }
+}

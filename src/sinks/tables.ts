@@ -1,0 +1,71 @@
+import type { Detection } from '../model/detection.js';
+import type { Frame } from '../model/frame.js';
+import type { Track } from '../model/track.js';
+
+/** A number already rounded to text, a word, or nothing. */
+export type Cell = string | undefined;
+
+export interface Table {
+  readonly name: 'tracks' | 'detections';
+  readonly columns: readonly string[];
+  /** `idOffset` is added to track ids, to continue those of an earlier run. */
+  rows(frame: Frame, idOffset: number): Cell[][];
+}
+
+export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state']);
+
+export function fixed(value: number, decimals: number): string {
+  const text = value.toFixed(decimals);
+  return Number(text) === 0 ? text.replace('-', '') : text;
+}
+
+const optional = (value: number | undefined, decimals: number): Cell =>
+  value === undefined ? undefined : fixed(value, decimals);
+
+/** Rounds up, so that an uncertainty is never understated, or written as zero. */
+const uncertainty = (value: number): Cell => fixed(Math.ceil(value * 1e4) / 1e4, 4);
+
+function timeCells({ unixTimeS, timeS }: Frame): Cell[] {
+  return [unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString(), fixed(timeS, 6)];
+}
+
+const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
+  track_id: ({ id }, idOffset): Cell => String(id + idOffset),
+  state: ({ state }): Cell => state,
+  range_m: ({ rangeM }): Cell => fixed(rangeM, 4),
+  velocity_mps: ({ velocityMps }): Cell => fixed(velocityMps, 4),
+  range_sd_m: ({ rangeSdM }): Cell => uncertainty(rangeSdM),
+  velocity_sd_mps: ({ velocitySdMps }): Cell => uncertainty(velocitySdMps),
+  snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
+  displacement_mm: ({ displacementMm }): Cell => optional(displacementMm, 3),
+  // No source measures these two yet. Their places are part of the format.
+  rcs_dbsm: (): Cell => undefined,
+  azimuth_deg: (): Cell => undefined,
+};
+
+const DETECTION_CELLS: Record<string, (detection: Detection) => Cell> = {
+  range_m: ({ rangeM }): Cell => fixed(rangeM, 4),
+  velocity_mps: ({ velocityMps }): Cell => fixed(velocityMps, 4),
+  snr_db: ({ snrDb }): Cell => fixed(snrDb, 1),
+  f_up_hz: ({ upHz }): Cell => fixed(upHz, 3),
+  f_down_hz: ({ downHz }): Cell => fixed(downHz, 3),
+};
+
+function tableOf<T>(
+  name: Table['name'],
+  itemsOf: (frame: Frame) => readonly T[],
+  cells: Record<string, (item: T, idOffset: number) => Cell>,
+): Table {
+  const writers = Object.values(cells);
+  return {
+    name,
+    columns: ['time_utc', 't_s', ...Object.keys(cells)],
+    rows(frame: Frame, idOffset: number): Cell[][] {
+      const time = timeCells(frame);
+      return itemsOf(frame).map((item) => [...time, ...writers.map((write) => write(item, idOffset))]);
+    },
+  };
+}
+
+export const TRACKS: Table = tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS);
+export const DETECTIONS: Table = tableOf('detections', ({ detections }) => detections, DETECTION_CELLS);

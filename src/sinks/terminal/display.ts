@@ -1,0 +1,63 @@
+import { createLogUpdate } from 'log-update';
+import type { Tally } from '../tally.js';
+import { Screen, type ScreenOptions } from './screen.js';
+
+const REDRAW_MS = 100;
+/** A file that is read sooner than this needs no progress. */
+const PROGRESS_AFTER_MS = 1000;
+const LOGGED_PROGRESS_MS = 5000;
+const CTRL_C = '\x03';
+
+/** Something that redraws itself while a run goes on. */
+export interface Display {
+  /** Makes room for a message. The next redraw comes below it. */
+  clear(): void;
+  close(): void;
+}
+
+/** The table, the profile and the status line, redrawn in place. The last picture stays on the screen. */
+export function showLiveView(tally: Tally, options: ScreenOptions, keys: { quit(): void } | undefined): Display {
+  const update = createLogUpdate(process.stdout);
+  const screen = new Screen(options);
+  const draw = (hint: string): void => {
+    const size = { columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 };
+    if (tally.last) update(screen.draw(tally, tally.last, size, hint).join('\n'));
+  };
+  const timer = setInterval(() => draw(keys ? 'q quits' : 'Ctrl-C quits'), REDRAW_MS);
+  const onKey = (key: Buffer): void => {
+    if (['q', 'Q', CTRL_C].some((quitKey) => key.includes(quitKey))) keys?.quit();
+  };
+  if (keys) process.stdin.setRawMode(true).on('data', onKey);
+  return {
+    clear: (): void => update.clear(),
+    close(): void {
+      clearInterval(timer);
+      if (keys) process.stdin.off('data', onKey).setRawMode(false).pause();
+      draw('');
+      update.done();
+    },
+  };
+}
+
+/** How much of a long file has been read: in place on a terminal, and otherwise as a line now and then. */
+export function showProgress(tally: Tally, inPlace: boolean): Display {
+  const update = inPlace ? createLogUpdate(process.stderr) : undefined;
+  const timer = setInterval(
+    () => {
+      const { progress } = tally.health;
+      if (progress === undefined || !tally.last) return;
+      const line = `note: ${Math.floor(100 * progress)}% read, ${tally.last.timeS.toFixed(0)} s of signal`;
+      if (update) update(line);
+      else process.stderr.write(`${line}\n`);
+    },
+    inPlace ? PROGRESS_AFTER_MS : LOGGED_PROGRESS_MS,
+  );
+  return {
+    clear: (): void => update?.clear(),
+    close(): void {
+      clearInterval(timer);
+      update?.clear();
+      update?.done();
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { clamp } from '../../dsp/statistics.js';
+import type { Frame } from '../../model/frame.js';
+import { printable } from '../../model/text.js';
+import type { Track } from '../../model/track.js';
+import { describeWaveform } from '../../model/waveform.js';
+import { rangeResolutionM } from '../../physics/fmcw.js';
+import { fixed } from '../tables.js';
+import type { Tally } from '../tally.js';
+import { ProfileChart } from './profile-chart.js';
+
+const TRACK_LINES = 6;
+const MOST_RAMP_LINES = 4;
+const WIDEST = 120;
+const NARROWEST_CHART = 30;
+/** A sound card reaches hundreds of cells beyond any echo, so the chart starts near and widens as tracks need. */
+const FIRST_SPAN_CELLS = 32;
+const WIDTHS = [5, 11, 8, 14, 8, 8];
+
+export interface ScreenOptions {
+  readonly title: string;
+  readonly idOffset: number;
+  readonly maxRangeM?: number;
+}
+
+/** Lays out the live view as lines of text. Its height depends on the terminal alone, so nothing jumps. */
+export class Screen {
+  readonly #options: ScreenOptions;
+  readonly #chart = new ProfileChart();
+  #spanM = 0;
+
+  constructor(options: ScreenOptions) {
+    this.#options = options;
+  }
+
+  draw(tally: Tally, frame: Frame, size: { columns: number; rows: number }, hint: string): string[] {
+    const width = Math.min(size.columns - 1, WIDEST);
+    const head = [`${printable(this.#options.title)}  ${describeWaveform(frame.waveform)}`, ''];
+    const table = this.#table(frame.tracks, clamp(size.rows - 6, 2, TRACK_LINES));
+    const foot = ['', statusLine(tally, frame, hint)];
+    const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;
+    const rampLines = Math.min(MOST_RAMP_LINES, Math.floor(spareLines / 2));
+    const chart = rampLines > 0 && width >= NARROWEST_CHART ? ['', ...this.#profile(frame, width, rampLines)] : [];
+    return [...head, ...table, ...chart, ...foot].map((line) => line.slice(0, width).trimEnd());
+  }
+
+  #table(tracks: readonly Track[], lines: number): string[] {
+    const row = (cells: string[]): string =>
+      cells.map((cell, k) => (WIDTHS[k] ? cell.padStart(WIDTHS[k]) : `  ${cell}`)).join('');
+    const shown = tracks.length > lines ? tracks.slice(0, lines - 1) : tracks;
+    const rows = shown.map(({ id, rangeM, rangeSdM, velocityMps, velocitySdMps, snrDb, state }) =>
+      row([
+        String(id + this.#options.idOffset),
+        fixed(rangeM, 3),
+        `±${fixed(Math.max(rangeSdM, 0.001), 3)}`,
+        fixed(velocityMps, 2).replace(/^(?=.*[1-9])(?!-)/, '+'),
+        `±${fixed(Math.max(velocitySdMps, 0.01), 2)}`,
+        snrDb === undefined ? '' : fixed(snrDb, 0),
+        state,
+      ]),
+    );
+    if (tracks.length === 0) rows.push('       no targets');
+    if (shown.length < tracks.length) rows.push(`       and ${tracks.length - shown.length} more`);
+    const padding = new Array(lines - rows.length).fill('');
+    return [row(['track', 'range m', '', 'velocity m/s', '', 'SNR dB', 'state']), ...rows, ...padding];
+  }
+
+  #profile(frame: Frame, width: number, rampLines: number): string[] {
+    const profile = frame.profile();
+    this.#spanM ||= FIRST_SPAN_CELLS * rangeResolutionM(frame.waveform);
+    for (const { rangeM } of frame.tracks) while (rangeM > 0.95 * this.#spanM) this.#spanM *= 1.5;
+    const spanM = Math.min(this.#options.maxRangeM ?? this.#spanM, profile.stepM * profile.upDb.length);
+    const markers = frame.tracks.map(({ id, rangeM }) => ({ rangeM, label: `▲${id + this.#options.idOffset}` }));
+    return this.#chart.draw(profile, markers, spanM, width, rampLines);
+  }
+}
+
+function statusLine({ sweepsPerS, health }: Tally, { timeS, clipped }: Frame, hint: string): string {
+  const parts = [
+    `${timeS.toFixed(1)} s`,
+    health.progress !== undefined && `${Math.floor(100 * health.progress)}% read`,
+    `${sweepsPerS.toFixed(1)} sweeps/s`,
+    `${health.lostSweeps} lost`,
+    clipped && 'CLIPPING',
+    hint,
+  ];
+  return parts.filter(Boolean).join('   ');
+}
