@@ -1,5 +1,8 @@
 import type { Spectrum } from './spectrum.js';
 
+/** Power against frequency: a spectrum, or one divided by its known noise. */
+export type Levels = Pick<Spectrum, 'at' | 'lowestBin' | 'highestBin'>;
+
 /** Neighbouring bins under a Hann window share their noise. Every second one is as good as independent. */
 const CELL_SPACING_BINS = 2;
 /** Clears the main lobe of the peak under test. */
@@ -41,7 +44,7 @@ export class Cfar {
     this.#rankedMean = Array.from({ length: this.#rank }, (_, k) => 1 / (cells - k)).reduce((sum, term) => sum + term);
   }
 
-  passes(spectrum: Spectrum, bin: number, power: number): boolean {
+  passes(spectrum: Levels, bin: number, power: number): boolean {
     const bar = power / this.#factor;
     let weaker = 0;
     for (const cell of this.#gather(spectrum, bin)) if (cell < bar) weaker++;
@@ -49,12 +52,12 @@ export class Cfar {
   }
 
   /** The mean power of the noise around a bin. */
-  noise(spectrum: Spectrum, bin: number): number {
+  noise(spectrum: Levels, bin: number): number {
     return this.#gather(spectrum, bin).sort()[this.#rank - 1] / this.#rankedMean;
   }
 
   /** Takes cells from both sides in turn, and from one alone at the ends of a real spectrum. */
-  #gather(spectrum: Spectrum, bin: number): Float64Array {
+  #gather(spectrum: Levels, bin: number): Float64Array {
     const cells = this.#cells;
     const wraps = spectrum.lowestBin < 0;
     let filled = 0;

@@ -15,43 +15,50 @@ export class Spectrum {
   /** Bins run from `lowestBin` to `highestBin`: both signs for I/Q, and from zero for a real signal. */
   readonly lowestBin: number;
   readonly highestBin: number;
-  readonly #power: Float64Array;
-  readonly #pointsPerBin: number;
+  /** In the FFT's order. */
+  readonly power: Float64Array;
+  readonly pointsPerBin: number;
 
   constructor(power: Float64Array, length: number, iq: boolean) {
-    this.#power = power;
-    this.#pointsPerBin = power.length / length;
+    this.power = power;
+    this.pointsPerBin = power.length / length;
     this.highestBin = length / 2;
     this.lowestBin = iq ? -length / 2 : 0;
   }
 
   /** At the nearest point to any bin, which wraps around as sampled frequencies do. */
   at(bin: number): number {
-    return this.#point(Math.round(bin * this.#pointsPerBin));
-  }
-
-  /** The mean power within `reachBins` of a bin. */
-  around(bin: number, reachBins: number): number {
-    const [from, to] = [bin - reachBins, bin + reachBins].map((edge) => Math.round(edge * this.#pointsPerBin));
-    let sum = 0;
-    for (let k = from; k <= to; k++) sum += this.#point(k);
-    return sum / (to - from + 1);
+    return this.point(Math.round(bin * this.pointsPerBin));
   }
 
   /** The local maxima that pass a test, placed between points by a parabola through their logarithms. */
   peaks(passes: (bin: number, power: number) => boolean): Peak[] {
     const peaks: Peak[] = [];
-    for (let k = Math.round(this.lowestBin * this.#pointsPerBin) + 1; k < this.#power.length / 2; k++) {
-      const [before, power, after] = [this.#point(k - 1), this.#point(k), this.#point(k + 1)];
-      if (power <= before || power < after || !passes(k / this.#pointsPerBin, power)) continue;
+    for (let k = Math.round(this.lowestBin * this.pointsPerBin) + 1; k < this.power.length / 2; k++) {
+      const [before, power, after] = [this.point(k - 1), this.point(k), this.point(k + 1)];
+      if (power <= before || power < after || !passes(k / this.pointsPerBin, power)) continue;
       const [rise, fall] = [Math.log(power / before), Math.log(power / after)];
-      peaks.push({ bin: (k + ((rise - fall) / (2 * (rise + fall)) || 0)) / this.#pointsPerBin, power });
+      peaks.push({ bin: (k + ((rise - fall) / (2 * (rise + fall)) || 0)) / this.pointsPerBin, power });
     }
     return peaks;
   }
 
-  #point(k: number): number {
-    return this.#power[k & (this.#power.length - 1)];
+  /** By its index, which may be negative. */
+  point(k: number): number {
+    return this.power[k & (this.power.length - 1)];
+  }
+
+  /** Averaged under a triangle that reaches `reachBins` to each side. */
+  smoothed(reachBins: number): Spectrum {
+    const reach = reachBins * this.pointsPerBin;
+    const side = Math.floor(reach);
+    const total = 2 * side + 1 - (side * (side + 1)) / reach;
+    const power = new Float64Array(this.power.length);
+    for (let offset = -side; offset <= side; offset++) {
+      const weight = (1 - Math.abs(offset) / reach) / total;
+      for (let k = 0; k < power.length; k++) power[k] += weight * this.point(k + offset);
+    }
+    return new Spectrum(power, 2 * this.highestBin, this.lowestBin < 0);
   }
 }
 

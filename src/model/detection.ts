@@ -28,8 +28,10 @@ export interface Measurement extends Detection, Reading {
   readonly power: number;
   /** Its phase in the middle of the up ramp and of the down ramp. */
   readonly phasesRad: readonly [up: number, down: number];
-  /** Seen only once what repeats was cancelled. The same is true of a still echo's flicker. */
-  readonly cancelled: boolean;
+  /** Whether it differs from the sweeps before. Without that, a Doppler shift is more likely an error than motion. */
+  readonly changing: boolean;
+  /** The centre of a patch of change, as against a fitted tone. */
+  readonly patch: boolean;
   /** One real channel loses the signs of the beats, which leaves a second reading. */
   readonly alternative?: Reading;
 }
@@ -38,4 +40,5 @@ export interface Measurement extends Detection, Reading {
 export interface Expectation extends Reading {
   /** Whether it has behaved as a single steady point. */
   readonly pointLike: boolean;
+  readonly moving: boolean;
 }

@@ -3,6 +3,7 @@ import { type Notify, warning } from '../model/notice.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Sweep } from '../model/sweep.js';
 import { TriangleSolver } from '../solve/triangle-solver.js';
+import { isOfKind } from '../track/kind.js';
 import { Tracker } from '../track/tracker.js';
 
 /** A measured ramp time wanders by less than this. */
@@ -38,7 +39,7 @@ export class Processor {
       waveform,
       clipped,
       tracks: this.#tracker.update(measurements, timeS, waveform),
-      detections: measurements.map(({ rangeM, velocityMps, snrDb, upHz, downHz }) => ({
+      detections: measurements.filter((measurement) => isOfKind(measurement, this.#options.targets)).map(({ rangeM, velocityMps, snrDb, upHz, downHz }) => ({
         rangeM,
         velocityMps,
         snrDb,

@@ -1,16 +1,19 @@
 import { fromDb } from '../model/units.js';
 import type { Tone } from './tone.js';
 
-const HIGHEST_HARMONIC = 9;
 /** An amplifier bends an echo noticeably from about a tenth of full scale, well before it clips. */
 const LOUD_POWER = fromDb(-20);
-const MOST_HARMONIC_SHARE = fromDb(-15);
+/** The most that each harmonic of a loud echo may be, from the second on. */
+const BENT_HARMONICS_DB = [-22, -22, -32, -32, -40, -40, -40, -40];
 /** A square wave's third harmonic is 9.5 dB down. */
-const MOST_CLIPPED_SHARE = fromDb(-8);
+const CLIPPED_HARMONIC_SHARE = fromDb(-8);
 /** Clipping mixes every echo with every other, and leaves no frequency clean below this. */
 const CLIPPED_FLOOR_SHARE = fromDb(-25);
-const MOST_IMAGE_SHARE = fromDb(-8);
-const TOLERANCE_BINS = 0.5;
+const IMAGE_SHARE = fromDb(-8);
+/** At each turn, an IF high-pass rings in proportion to the strongest echo. That lands in the lowest bins. */
+const RINGING_BINS = 3.5;
+const RINGING_SHARE = fromDb(-22);
+const TOLERANCE_BINS = 0.3;
 
 export interface Receiver {
   readonly sampleRateHz: number;
@@ -19,22 +22,22 @@ export interface Receiver {
   readonly clipped: boolean;
 }
 
-/** Whether a tone could have been made from a stronger one by the receiver: a harmonic, or an I/Q mirror image. */
+/** Whether the receiver could have made a tone from a stronger one: as a harmonic, a mirror image, or ringing. */
 export function isDistortion(tone: Tone, others: readonly Tone[], receiver: Receiver): boolean {
   const { sampleRateHz, binHz, iq, clipped } = receiver;
-  const isAt = (hz: number, toleranceHz: number): boolean => {
-    const apartHz = tone.hz - hz;
-    return Math.abs(apartHz - sampleRateHz * Math.round(apartHz / sampleRateHz)) < toleranceHz;
-  };
   return others.some((source) => {
+    const isAt = (multiple: number): boolean => {
+      const apartHz = tone.hz - multiple * source.hz;
+      const toleranceHz = TOLERANCE_BINS * binHz + 3 * Math.hypot(tone.sdHz, multiple * source.sdHz);
+      return Math.abs(apartHz - sampleRateHz * Math.round(apartHz / sampleRateHz)) < toleranceHz;
+    };
     const share = tone.power / source.power;
-    if (iq && share < MOST_IMAGE_SHARE && isAt(-source.hz, TOLERANCE_BINS * binHz)) return true;
-    if (source.power < LOUD_POWER || share > (clipped ? MOST_CLIPPED_SHARE : MOST_HARMONIC_SHARE)) return false;
+    if (iq && share < IMAGE_SHARE && isAt(-1)) return true;
+    if (source.power < LOUD_POWER) return false;
+    if (share < RINGING_SHARE && Math.abs(tone.hz) < RINGING_BINS * binHz) return true;
     if (clipped && share < CLIPPED_FLOOR_SHARE) return true;
-    for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
-      const toleranceHz = TOLERANCE_BINS * binHz + 2 * order * source.sdHz;
-      if (isAt(order * source.hz, toleranceHz) || isAt(-order * source.hz, toleranceHz)) return true;
-    }
-    return false;
+    return BENT_HARMONICS_DB.some(
+      (db, k) => share < (clipped ? CLIPPED_HARMONIC_SHARE : fromDb(db)) && (isAt(k + 2) || isAt(-k - 2)),
+    );
   });
 }

@@ -1,10 +1,11 @@
 import { bestMatches } from '../dsp/assignment.js';
 import { wrapAngle } from '../dsp/statistics.js';
-import type { Expectation, Measurement, Reading } from '../model/detection.js';
+import type { Expectation, Reading } from '../model/detection.js';
 import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import { hzPerMetre, hzPerMps, LIGHT_MPS, motionOf, rangeResolutionM, velocityResolutionMps } from '../physics/fmcw.js';
-import { endPhaseVariance, negated, phaseAt, type RampTones, type Tone } from './tone.js';
+import type { Ramps } from './ramps.js';
+import { endPhaseVariance, negated, phaseAt, type Tone } from './tone.js';
 
 // Scores are natural logarithms of the odds that two tones are one target, against their being unrelated.
 const PRIOR_SCORE = 3;
@@ -21,14 +22,12 @@ const UNRELATED_SD_DB = 15;
 const PHASE_SLACK_RAD = 0.12;
 const TRUST_MEMORY_PAIRS = 40;
 const MOST_TRUST = 0.98;
+const LEAST_PROVING_TRUST = 0.45;
 
 export interface PairingScene {
   readonly triangle: Triangle;
   readonly iq: boolean;
-  readonly cancelled: boolean;
   readonly expectations: readonly Expectation[];
-  /** Tones that are likely the receiver's own work. They may continue a track, but not begin one. */
-  readonly suspects: ReadonlySet<Tone>;
 }
 
 /** Two tones with their signs decided. */
@@ -38,10 +37,14 @@ interface Pair {
   readonly reading: Reading;
 }
 
-interface ScoredPair extends Pair {
+export interface ScoredPair extends Pair {
   readonly score: number;
-  readonly expected: boolean;
-  readonly phaseHolds: boolean;
+  /** The track that expects it, if one does. */
+  readonly expectation?: Expectation;
+  /** Whether level and phase agree at the apex, as one steady echo's do. */
+  readonly coherent: boolean;
+  /** Coherent, on a radar where that means something. */
+  readonly proven: boolean;
   readonly alternative?: Reading;
 }
 
@@ -53,21 +56,23 @@ export class Pairer {
   /** How often the phase has been continuous at the apex for confirmed tracks. IF filters and fading both spoil it. */
   #trust = 0.5;
 
-  pair(tones: RampTones, scene: PairingScene): Measurement[] {
+  pair(tones: Ramps<readonly Tone[]>, scene: PairingScene): ScoredPair[] {
     const candidates = tones.up.map((up) => tones.down.map((down) => this.#bestReading(up, down, scene)));
     const matches = bestMatches(candidates.map((row) => row.map((pair) => pair?.score ?? 0)));
     return matches.map(([row, column]) => {
       const pair = candidates[row][column] as ScoredPair;
-      if (pair.expected) this.#trust += (MOST_TRUST * Number(pair.phaseHolds) - this.#trust) / TRUST_MEMORY_PAIRS;
-      return measurementOf(pair, scene.cancelled);
+      if (pair.expectation) this.#trust += (MOST_TRUST * Number(pair.coherent) - this.#trust) / TRUST_MEMORY_PAIRS;
+      return pair;
     });
   }
 
   #bestReading(up: Tone, down: Tone, scene: PairingScene): ScoredPair | undefined {
+    // Two borrowed tones are just what a ghost is made of.
+    if (up.shared && down.shared && (up.copy || down.copy)) return undefined;
     const pairs = signedPairs(up, down, scene);
-    const suspect = scene.suspects.has(up) || scene.suspects.has(down);
+    const suspect = up.suspect || down.suspect || up.shared || down.shared;
     const [best, other] = pairs.map((pair) => this.#score(pair, scene)).sort((a, b) => b.score - a.score);
-    if (!best || (suspect && !best.expected)) return undefined;
+    if (!best || (suspect && !best.expectation)) return undefined;
     return { ...best, alternative: other?.reading };
   }
 
@@ -84,7 +89,8 @@ export class Pairer {
     const { breakRad, sdRad } = apexBreak(pair, triangle);
     const phase = trust * Math.max(2 * Math.PI * density(breakRad, sdRad), sdRad > 2 ? 1 : 0) + (1 - trust);
 
-    const nearness = Math.max(0, ...expectations.map((expectation) => nearnessOf(reading, expectation, triangle)));
+    const nearnesses = expectations.map((expectation) => nearnessOf(reading, expectation, triangle));
+    const nearness = Math.max(0, ...nearnesses);
     const isStill = Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + 0.1 * velocityResolutionMps(triangle);
     const score =
       PRIOR_SCORE +
@@ -94,7 +100,8 @@ export class Pairer {
       (isStill ? STILL_SCORE : 0) +
       (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0) +
       EXPECTED_SCORE * nearness;
-    return { ...pair, score, expected: nearness > 0, phaseHolds: Math.abs(breakRad) < 2.5 * sdRad };
+    const coherent = Math.abs(breakRad) < 3 * sdRad && Math.abs(levelDb) < 3 * Math.hypot(STEADY_SD_DB, noiseDb);
+    return { ...pair, score, coherent, proven: coherent && trust > LEAST_PROVING_TRUST, expectation: expectations[nearnesses.indexOf(nearness)] };
   }
 }
 
@@ -140,17 +147,4 @@ function nearnessOf(reading: Reading, expectation: Expectation, triangle: Triang
   const rangeSds = (reading.rangeM - expectation.rangeM) / rangeSdM;
   const velocitySds = (reading.velocityMps - expectation.velocityMps) / velocitySdMps;
   return 1 - (rangeSds ** 2 + velocitySds ** 2) / 16;
-}
-
-function measurementOf({ up, down, reading, alternative }: ScoredPair, cancelled: boolean): Measurement {
-  return {
-    ...reading,
-    snrDb: toDb((up.snr + down.snr) / 2),
-    upHz: up.hz,
-    downHz: down.hz,
-    power: (up.power + down.power) / 2,
-    phasesRad: [up.phaseRad, down.phaseRad],
-    cancelled,
-    alternative,
-  };
 }

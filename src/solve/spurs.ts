@@ -1,5 +1,5 @@
 import { wrapAngle } from '../dsp/statistics.js';
-import { endPhaseVariance, phaseAt, type RampTones, type Tone } from './tone.js';
+import { endPhaseVariance, phaseAt, type Tone } from './tone.js';
 
 const MAINS_HZ = [50, 60];
 const HIGHEST_MAINS_HARMONIC = 13;
@@ -24,7 +24,7 @@ interface Line {
 }
 
 /**
- * Recognises hum and other interference. An echo turns back at the apex; interference runs on through it unbroken.
+ * Recognises hum and other interference in one real channel. An echo turns back at the apex; interference runs on through it unbroken.
  * A still echo whose phase there is near 0 or π does both, so a line must also be at a multiple of the mains
  * frequency, or drift against the sweep.
  */
@@ -32,8 +32,8 @@ export class SpurWatch {
   #lines: Line[] = [];
   #look = 0;
 
-  /** Learns from one sweep, and returns its tones that are interference. */
-  spursAmong({ up, down }: RampTones, rampS: number): Set<Tone> {
+  /** Takes the tones of one sweep, and returns the frequencies that are interference. */
+  learn(up: readonly Tone[], down: readonly Tone[], rampS: number): number[] {
     const isNear = (a: { hz: number }, b: { hz: number }): boolean => Math.abs(a.hz - b.hz) * rampS < SAME_LINE_BINS;
     this.#look++;
     for (const rising of up) {
@@ -44,15 +44,13 @@ export class SpurWatch {
         line = { hz: rising.hz, looks: 0, lastLook: 0, unbroken: 0, cos: 0, sin: 0 };
         this.#lines.push(line);
       }
-      this.#learn(line, rising, falling, rampS);
+      this.#follow(line, rising, falling, rampS);
     }
     this.#lines = this.#lines.filter(({ lastLook }) => this.#look - lastLook < FORGET_AFTER_LOOKS);
-
-    const spurs = this.#lines.filter((line) => isSpur(line, rampS));
-    return new Set([...up, ...down].filter((tone) => spurs.some((line) => isNear(line, tone))));
+    return this.#lines.filter((line) => isSpur(line, rampS)).map(({ hz }) => hz);
   }
 
-  #learn(line: Line, up: Tone, down: Tone, rampS: number): void {
+  #follow(line: Line, up: Tone, down: Tone, rampS: number): void {
     const apexRad = phaseAt(up, rampS / 2);
     const breakRad = wrapAngle(apexRad - phaseAt(down, -rampS / 2));
     const sdRad = Math.sqrt(endPhaseVariance(up, rampS) + endPhaseVariance(down, rampS));

@@ -6,7 +6,8 @@ import { type FittedTone, residualOf, type ToneFit, ToneFitter } from '../dsp/to
 import { Window } from '../dsp/window.js';
 import { channelsOf, type Signal } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
-import type { Tone } from './tone.js';
+import { LEAST_POWER, skirt, type Tone } from './tone.js';
+import type { View } from './view.js';
 
 /** Offset and leakage are fitted as fixed tones inside the blanked half cell. They span nearly any parabola. */
 const LEAKAGE_BIN = 0.25;
@@ -18,24 +19,8 @@ const NEW_TONE_GAP_BINS = 1.2;
 const LEAST_GAP_BINS = 0.2;
 /** A fitted amplitude must exceed its own uncertainty by this much. */
 const LEAST_SIGNIFICANCE = fromDb(8);
-/** Under the quantisation noise of any converter; keeps rounding errors in a silent signal from being tones. */
-const LEAST_POWER = fromDb(-150);
 /** The unwindowed estimate is trusted while it is within this many standard deviations of the windowed one. */
 const AGREEMENT_SDS = 3.5;
-
-export interface RampAnalysis {
-  readonly tones: Tone[];
-  /** The power near a frequency that the tones leave unexplained. */
-  unexplained(hz: number): number;
-}
-
-/**
- * How far under a tone its own skirt may lie, `bins` away. It covers the window's sidelobes, and the smear of a target
- * that is not quite a point or a ramp that is not quite straight.
- */
-function skirt(bins: number): number {
-  return fromDb(-15) * Math.min(1, (2 / bins) ** 7.5);
-}
 
 /**
  * Finds the beats in one ramp. Peaks are detected under a Hann window, fitted together and taken out, and the
@@ -58,16 +43,9 @@ export class ToneFinder {
     this.#baselineBins = iq ? [0, LEAKAGE_BIN, -LEAKAGE_BIN] : [0, LEAKAGE_BIN];
   }
 
-  /** The spectrum without offset and leakage. */
-  spectrum(signal: Signal): Spectrum {
-    const { fixed } = new ToneFitter(signal, this.#hann, this.#baselineBins).fit([]);
-    return this.#analyser.analyse(residualOf(signal, fixed));
-  }
-
   /** `expectedHz` are beats that tracks predict. They are fitted even where they overlap, and kept if they are there. */
-  find(signal: Signal, sampleRateHz: number, expectedHz: readonly number[]): RampAnalysis {
-    const binHz = sampleRateHz / this.#hann.length;
-    const expected = expectedHz.map((hz) => (this.#iq ? hz : Math.abs(hz)) / binHz);
+  find(signal: Signal, binHz: number, expectedHz: readonly number[]): View {
+    const expected = expectedHz.map((hz) => hz / binHz);
     const { fit, remainder } = this.#detect(signal, expected);
     const unwindowed = fit.tones.length > 0 ? new ToneFitter(signal, this.#flat, this.#baselineBins) : undefined;
     const sharp = unwindowed?.fit(fit.tones.map(({ bin }) => bin)).tones ?? [];
@@ -79,12 +57,14 @@ export class ToneFinder {
       return {
         hz: tone.bin * binHz,
         sdHz: Math.sqrt(noise * tone.binVariance) * binHz,
+        reachHz: binHz,
         power: powerOf(tone),
         snr: (powerOf(tone) * this.#hann.length) / (noise * (this.#iq ? 2 : 4)),
         phaseRad: Math.atan2(tone.im, tone.re),
       };
     });
-    return { tones, unexplained: (hz: number): number => remainder.around(hz / binHz, 1.5) };
+    const spectrum = this.#analyser.analyse(residualOf(signal, fit.fixed));
+    return { tones, powerAt: (hz: number): number => spectrum.at(hz / binHz) };
   }
 
   #detect(signal: Signal, expected: readonly number[]): { fit: ToneFit; remainder: Spectrum } {

@@ -1,18 +1,33 @@
+import { fromDb } from '../model/units.js';
+
 /** One beat on one ramp. From a real channel its frequency is positive, whatever its true sign. */
 export interface Tone {
   readonly hz: number;
   readonly sdHz: number;
+  /** How far to each side its energy spreads. */
+  readonly reachHz: number;
   /** Squared amplitude, at full scale 1. */
   readonly power: number;
   /** Its power over the noise in one unwindowed bin. */
   readonly snr: number;
   /** In the middle of the ramp. */
   readonly phaseRad: number;
+  /** Too faint to be sure of, or likely not an echo. It may continue a track, but not begin one. */
+  readonly suspect?: boolean;
+  /** It stands for two targets that cross. Each has its own, and all but the first are copies. */
+  readonly shared?: boolean;
+  readonly copy?: boolean;
 }
 
-export interface RampTones {
-  readonly up: readonly Tone[];
-  readonly down: readonly Tone[];
+/** Under the quantisation noise of any converter. It keeps rounding errors in a silent signal from being tones. */
+export const LEAST_POWER = fromDb(-150);
+
+/**
+ * How far under a tone its own skirt may lie, `bins` away. It covers the window's sidelobes, and the smear of a target
+ * that is not quite a point or a ramp that is not quite straight.
+ */
+export function skirt(bins: number): number {
+  return fromDb(-15) * Math.min(1, (2 / bins) ** 7.5);
 }
 
 /** The same real tone, read as a negative frequency. */

@@ -29,8 +29,8 @@ export class Displacement {
     const speedMps = Math.abs(estimate.velocityMps) + 2 * estimate.velocitySdMps;
     const followed =
       last.carrierHz === carrierHz &&
-      !measurement.cancelled &&
-      !last.measurement.cancelled &&
+      !measurement.patch &&
+      !last.measurement.patch &&
       speedMps * (timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
       Math.abs(upRad - downRad) < MOST_DISAGREEMENT_RAD;
 

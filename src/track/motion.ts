@@ -13,7 +13,7 @@ const BIAS_MEMORY_S = 10;
 const SCATTER_SWEEPS = 20;
 /** Until it shows otherwise, a target is taken to scatter like a person: this share of a resolution cell. */
 const FIRST_SCATTER_CELLS = 0.25;
-const FIRST_BIAS_CELLS = 0.25;
+const FIRST_BIAS_CELLS = 0.08;
 /** A stated bandwidth is often wrong by this much, which scales range rate against Doppler. */
 const FIRST_BIAS_SHARE = 0.15;
 

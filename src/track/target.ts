@@ -1,4 +1,4 @@
-import { mean, remember } from '../dsp/statistics.js';
+import { mean, median, remember } from '../dsp/statistics.js';
 import type { Expectation, Measurement, Reading } from '../model/detection.js';
 import type { Track } from '../model/track.js';
 import { toDb } from '../model/units.js';
@@ -35,6 +35,7 @@ export class Target {
   motion: Motion;
   readonly firstS: number;
   readonly #history: Look[];
+  readonly #trail: { timeS: number; rangeM: number }[] = [];
   readonly #hits: number[] = [1];
   readonly #displacement = new Displacement();
   #triangle: Triangle;
@@ -68,8 +69,16 @@ export class Target {
     return mean(this.#history.map(({ measurement }) => toDb(measurement.power)));
   }
 
-  get cancelledShare(): number {
-    return mean(this.#history.map(({ measurement }) => Number(measurement.cancelled)));
+  #share(kind: 'changing' | 'patch'): number {
+    return mean(this.#history.map(({ measurement }) => Number(measurement[kind])));
+  }
+
+  get changing(): boolean {
+    return this.#share('changing') >= 0.5;
+  }
+
+  get lost(): boolean {
+    return this.#misses >= TENTATIVE_MISSES;
   }
 
   get moving(): boolean {
@@ -79,7 +88,8 @@ export class Target {
   /** Whether it scatters no more than a single steady reflector would. */
   get pointLike(): boolean {
     const noiseM = mean(this.#history.map(({ measurement }) => measurement.rangeSdM));
-    return this.motion.scatterM < Math.max(POINT_SCATTER_CELLS * rangeResolutionM(this.#triangle), 1.5 * noiseM);
+    const allowedM = POINT_SCATTER_CELLS * rangeResolutionM(this.#triangle);
+    return this.motion.scatterM < (this.#share('patch') < 0.5 ? Math.max(allowedM, 1.5 * noiseM) : allowedM);
   }
 
   /** Whether its range fails to change as its Doppler says. */
@@ -107,7 +117,7 @@ export class Target {
 
   get expectation(): Expectation {
     const { prediction, scatterM, scatterMps } = this.motion;
-    return { ...widened(prediction, scatterM, scatterMps), pointLike: this.pointLike };
+    return { ...widened(prediction, scatterM, scatterMps), pointLike: this.pointLike, moving: this.moving };
   }
 
   predict(timeS: number, triangle: Triangle): void {
@@ -122,6 +132,7 @@ export class Target {
     const gate = widened(this.motion.prediction, GATE_SLACK_CELLS * cellM, GATE_SLACK_CELLS * cellMps);
     const { distance2, areaM2PerS } = separation(gate, this.motion.weigh(measurement));
     if (!(distance2 < GATE_DISTANCE2)) return 0;
+    if (measurement.changing !== this.changing && (measurement.patch || this.#share('patch') >= 0.5)) return 0;
     const levelSds = (toDb(measurement.power) - this.levelDb) / 8;
     return Math.max(
       1e-3,
@@ -136,9 +147,23 @@ export class Target {
     this.#hitCount++;
     this.#misses = 0;
     const { estimate } = this.motion;
-    if (Math.abs(estimate.velocityMps) > Math.max(0.9 * MOVING_MPS, 2.5 * estimate.velocitySdMps))
-      this.#movedS = this.#timeS;
+    this.#trail.push({ timeS: this.#timeS, rangeM: estimate.rangeM });
+    while (this.#timeS - this.#trail[0].timeS > 1.5) this.#trail.shift();
+    if (this.#showsMotion()) this.#movedS = this.#timeS;
     this.#displacementM = this.#displacement.update(measurement, estimate, this.#timeS, this.#triangle.carrierHz);
+  }
+
+  #showsMotion(): boolean {
+    const { velocityMps, velocitySdMps } = this.motion.estimate;
+    if (Math.abs(velocityMps) < Math.max(0.9 * MOVING_MPS, 2 * velocitySdMps)) return false;
+    const [oldest, newest] = [this.#trail[0], this.#trail[this.#trail.length - 1]];
+    const travelledM = (newest.rangeM - oldest.rangeM) * Math.sign(velocityMps);
+    if (travelledM > rangeResolutionM(this.#triangle) / 2 + 8 * this.motion.scatterM) return true;
+    if (this.#share('changing') < 0.5) return false;
+    if (this.pointLike) return true;
+    const dopplers = this.#history.map(({ measurement }) => measurement.velocityMps * Math.sign(velocityMps));
+    const dopplerSd = this.motion.scatterMps / Math.sqrt(dopplers.length);
+    return median(dopplers) > Math.max(0.4 * Math.abs(velocityMps), 3 * dopplerSd);
   }
 
   miss(): void {

@@ -44,7 +44,7 @@ export class Tracker {
   }
 
   #merge(triangle: Triangle): void {
-    const standing = (target: Target): number => target.levelDb + 20 * Math.log10(target.hitShare + 0.01);
+    const standing = (target: Target): number => target.levelDb - (target.lost ? 20 : 0) + 20 * Math.log10(target.hitShare + 0.01);
     const ranked = this.#targets.filter((target) => target.confirmed).sort((a, b) => standing(b) - standing(a));
     const gone = new Set<Target>();
     for (const [rank, main] of ranked.entries()) {
@@ -60,7 +60,7 @@ export class Tracker {
   #isWanted(target: Target): boolean {
     if (!target.confirmed) return false;
     if (target.moving) return this.#kind !== 'still';
-    return this.#kind !== 'moving' && (target.cancelledShare < 0.5 || target.id !== undefined);
+    return this.#kind !== 'moving';
   }
 }
 
@@ -80,6 +80,7 @@ function isOneObject(main: Target, part: Target, triangle: Triangle): boolean {
   const speedMps = Math.abs(a.velocityMps);
   const cellM = rangeResolutionM(triangle);
   const points = main.pointLike && part.pointLike;
+  if (main.changing !== part.changing && !points && !(part.lost && Math.abs(a.rangeM - b.rangeM) < cellM)) return false;
   const reachM = points ? 0.5 * cellM : 2.5 * cellM + 3 * main.motion.scatterM + 0.8 * speedMps;
   const slackMps = 0.25 * speedMps + 3 * Math.hypot(a.velocitySdMps, b.velocitySdMps);
   return Math.abs(a.rangeM - b.rangeM) < reachM && Math.abs(a.velocityMps - b.velocityMps) < slackMps;

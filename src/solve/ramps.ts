@@ -1,0 +1,12 @@
+export type Ramp = 'up' | 'down';
+
+/** One of something for each ramp of a triangle. */
+export type Ramps<T> = Readonly<Record<Ramp, T>>;
+
+export function both<T>(make: (ramp: Ramp) => T): Ramps<T> {
+  return { up: make('up'), down: make('down') };
+}
+
+export function otherRamp(ramp: Ramp): Ramp {
+  return ramp === 'up' ? 'down' : 'up';
+}

@@ -1,0 +1,18 @@
+import type { Tone } from './tone.js';
+
+/**
+ * Where targets cross, one tone stands for two of them on one ramp while the other ramp still tells them apart.
+ * This gives each track its own copy of that tone, as uncertain as the mix makes it.
+ */
+export function shareAmongTracks(tones: readonly Tone[], expectedHz: readonly number[]): Tone[] {
+  const nearest = expectedHz.map((hz) => {
+    const within = tones.filter((tone) => Math.abs(tone.hz - hz) < tone.reachHz);
+    return within.sort((a, b) => Math.abs(a.hz - hz) - Math.abs(b.hz - hz))[0];
+  });
+  return tones.flatMap((tone) => {
+    const claimsHz = expectedHz.filter((_, track) => nearest[track] === tone);
+    if (claimsHz.length < 2) return [tone];
+    const sdHz = Math.hypot(tone.sdHz, Math.max(...claimsHz) - Math.min(...claimsHz));
+    return claimsHz.map((_, copy): Tone => ({ ...tone, sdHz, copy: copy > 0, shared: true }));
+  });
+}
