@@ -28,13 +28,20 @@ function mirrored(index: number, length: number): number {
   return index < length ? index : Math.max(2 * length - 1 - index, 0);
 }
 
-/** Reads `source` at `first`, `first + step`, and so on. Faithful to 80% of the Nyquist frequency, for a step near 1. */
+/** Reads `source` at `first`, `first + step`, and so on. */
 export function resample(source: Float64Array, first: number, step: number, count: number): Float64Array {
+  const positions = new Float64Array(count);
+  for (let n = 0; n < count; n++) positions[n] = first + n * step;
+  return resampleAt(source, positions);
+}
+
+/** Faithful to 80% of the Nyquist frequency, where the positions are about a sample apart. */
+export function resampleAt(source: Float64Array, positions: Float64Array): Float64Array {
   kernels ??= makeKernels();
   const table = kernels;
-  const out = new Float64Array(count);
-  for (let n = 0; n < count; n++) {
-    const position = first + n * step;
+  const out = new Float64Array(positions.length);
+  for (let n = 0; n < positions.length; n++) {
+    const position = positions[n];
     const whole = Math.floor(position);
     const row = Math.round((position - whole) * PHASES) * TAPS;
     const from = whole - (RESAMPLE_REACH - 1);

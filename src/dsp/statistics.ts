@@ -30,3 +30,17 @@ export function remember<T>(recent: T[], value: T, length: number): void {
   recent.push(value);
   if (recent.length > length) recent.shift();
 }
+
+export interface Line {
+  readonly slope: number;
+  /** As if the errors were independent. */
+  readonly slopeSd: number;
+}
+
+/** The least-squares line through three or more points. */
+export function fitLine(xs: readonly number[], ys: readonly number[]): Line {
+  const [meanX, meanY] = [mean(xs), mean(ys)];
+  const slope = mean(xs.map((x, n) => (x - meanX) * (ys[n] - meanY))) / variance(xs);
+  const unexplained = variance(ys.map((y, n) => y - slope * xs[n]));
+  return { slope, slopeSd: Math.sqrt(unexplained / variance(xs) / (xs.length - 2)) };
+}

@@ -1,3 +1,5 @@
+import type { Reading } from './reading.js';
+
 /** One target as a single sweep shows it. */
 export interface Detection {
   /** At the apex. */
@@ -11,17 +13,6 @@ export interface Detection {
   readonly downHz: number;
 }
 
-/** One way to read a pair of beats. */
-export interface Reading {
-  readonly rangeM: number;
-  readonly velocityMps: number;
-  /** From noise alone. */
-  readonly rangeSdM: number;
-  readonly velocitySdMps: number;
-  /** Between the two errors. Far from zero when one ramp is measured much better than the other. */
-  readonly correlation: number;
-}
-
 /** A detection with all that the tracker needs to know about it. */
 export interface Measurement extends Detection, Reading {
   /** The echo's squared amplitude, at full scale 1. */
@@ -32,12 +23,14 @@ export interface Measurement extends Detection, Reading {
   readonly changing: boolean;
   /** The centre of a patch of change, as against a fitted tone. */
   readonly patch: boolean;
-  /** One real channel loses the signs of the beats, which leaves a second reading. */
-  readonly alternative?: Reading;
+  /** Made of tones that may not be echoes, or may be another target's. It can continue a track, but not begin one. */
+  readonly doubtful: boolean;
 }
 
-/** Where a confirmed track expects its next measurement. */
+/** Where a track expects its next measurement. */
 export interface Expectation extends Reading {
+  /** A refuted track's range does not change as its Doppler says, so its tones are likely paired wrongly. */
+  readonly standing: 'confirmed' | 'tentative' | 'refuted';
   /** Whether it has behaved as a single steady point. */
   readonly pointLike: boolean;
   readonly moving: boolean;

@@ -34,9 +34,11 @@ export function hzPerMps({ carrierHz, bandwidthHz }: Triangle): number {
   return (2 * (carrierHz - bandwidthHz / 2)) / LIGHT_MPS;
 }
 
-/** The velocity that shifts both beats by one bin. */
-export function velocityResolutionMps(triangle: Triangle): number {
-  return 1 / (triangle.rampS * hzPerMps(triangle));
+/** The range and the velocity that each shift a beat by one bin. */
+export type Cell = Motion;
+
+export function cellOf(triangle: Triangle): Cell {
+  return { rangeM: rangeResolutionM(triangle), velocityMps: 1 / (triangle.rampS * hzPerMps(triangle)) };
 }
 
 /** The beats in the middle of each ramp, for a target whose range is given at the apex. */

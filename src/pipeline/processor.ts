@@ -1,10 +1,11 @@
 import type { Frame } from '../model/frame.js';
-import { type Notify, warning } from '../model/notice.js';
+import type { Notify } from '../model/notice.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Sweep } from '../model/sweep.js';
 import { TriangleSolver } from '../solve/triangle-solver.js';
 import { isOfKind } from '../track/kind.js';
 import { Tracker } from '../track/tracker.js';
+import { Advisor } from './advisor.js';
 
 /** A measured ramp time wanders by less than this. */
 const SAME_RAMP_SHARE = 0.05;
@@ -12,13 +13,13 @@ const SAME_RAMP_SHARE = 0.05;
 /** Sweeps in, frames out, with no I/O and no clock: the same sweeps always give the same frames. */
 export class Processor {
   readonly #options: SearchOptions;
-  readonly #notify: Notify;
+  readonly #advisor: Advisor;
   readonly #tracker: Tracker;
   #current?: { readonly first: Sweep; readonly solver: TriangleSolver };
 
   constructor(options: SearchOptions, notify: Notify) {
     this.#options = options;
-    this.#notify = notify;
+    this.#advisor = new Advisor(notify);
     this.#tracker = new Tracker(options.targets);
   }
 
@@ -28,24 +29,25 @@ export class Processor {
     if (!this.#current || !isSameShape(this.#current.first, sweep)) {
       this.#current = { first: sweep, solver: new TriangleSolver(sweep, this.#options) };
     }
-    if (clipped) {
-      const advice = 'fainter targets are hidden meanwhile; lower the gain, or move the strongest reflector away';
-      this.#notify(warning('clipping', `the signal clips at ${timeS.toFixed(2)} s, and ${advice}`));
-    }
-    const { measurements, profile } = this.#current.solver.solve(sweep, this.#tracker.predict(timeS, waveform));
+    const expectations = this.#tracker.predict(timeS, waveform);
+    const { measurements, mirrored, profile } = this.#current.solver.solve(sweep, expectations);
+    const { tracks, scales } = this.#tracker.update(measurements, timeS, waveform);
+    this.#advisor.review(sweep, mirrored, scales);
     return {
       timeS,
       unixTimeS,
       waveform,
       clipped,
-      tracks: this.#tracker.update(measurements, timeS, waveform),
-      detections: measurements.filter((measurement) => isOfKind(measurement, this.#options.targets)).map(({ rangeM, velocityMps, snrDb, upHz, downHz }) => ({
-        rangeM,
-        velocityMps,
-        snrDb,
-        upHz,
-        downHz,
-      })),
+      tracks,
+      detections: measurements
+        .filter((measurement) => isOfKind(measurement, this.#options.targets))
+        .map(({ rangeM, velocityMps, snrDb, upHz, downHz }) => ({
+          rangeM,
+          velocityMps,
+          snrDb,
+          upHz,
+          downHz,
+        })),
       profile,
     };
   }

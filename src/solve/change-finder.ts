@@ -62,7 +62,8 @@ export class ChangeFinder {
 
     const { lowestBin, highestBin } = spectrum;
     const whitened = { lowestBin, highestBin, at: (bin: number): number => spectrum.at(bin) / this.#map.at(bin) };
-    const noiseAt = (bin: number): number => this.#map.at(bin) * Math.max(1, BURST_SHARE * this.#cfar.noise(whitened, bin));
+    const noiseAt = (bin: number): number =>
+      this.#map.at(bin) * Math.max(1, BURST_SHARE * this.#cfar.noise(whitened, bin));
     const least = FAINT_SHARE * this.#factor;
     const peaks = smooth.peaks((bin, power) => power > least * this.#map.at(bin) && power > least * noiseAt(bin));
     const windowed = mapSignal(change, (samples) => samples.map((value, n) => value * this.#window.weights[n]));
@@ -82,7 +83,7 @@ export class ChangeFinder {
           power,
           snr,
           phaseRad: Math.atan2(im, re),
-          suspect: patch.peak.power < this.#factor * noise,
+          margin: patch.peak.power / (this.#factor * noise),
         },
       ];
     });
@@ -109,7 +110,9 @@ function patchesOf(smooth: Spectrum, peaks: Peak[]): Patch[] {
     const centre = Math.round(peak.bin * pointsPerBin);
     const bridge = 1 + Math.round(BRIDGE_SHARE * Math.abs(centre));
     const isTaken = (k: number): boolean => patches.some(({ from, to }) => k >= from && k <= to);
-    const isSkirt = patches.some((other) => peak.power < other.peak.power * skirt(Math.abs(peak.bin - other.peak.bin) - 1));
+    const isSkirt = patches.some(
+      (other) => peak.power < other.peak.power * skirt(Math.abs(peak.bin - other.peak.bin) - 1),
+    );
     if (isSkirt || patches.some(({ from, to }) => centre >= from - bridge && centre <= to + bridge)) continue;
 
     const edge = (step: number): number => {

@@ -1,7 +1,7 @@
 import { channelsOf, mapSignal, type Signal } from '../model/sweep.js';
 
 /** Long enough to leave slow movers alone, and short enough to forget soon what has gone. */
-const MEMORY_S = 0.15;
+const MEMORY_S = 0.1;
 /** Where sweeps are far apart, the average still spans a few. */
 const MOST_WEIGHT = 0.5;
 

@@ -3,7 +3,7 @@ import type { Tone } from './tone.js';
 
 /** An amplifier bends an echo noticeably from about a tenth of full scale, well before it clips. */
 const LOUD_POWER = fromDb(-20);
-/** The most that each harmonic of a loud echo may be, from the second on. */
+/** The most that each harmonic of a loud echo may be, from the second on. Louder echoes are allowed more. */
 const BENT_HARMONICS_DB = [-22, -22, -32, -32, -40, -40, -40, -40];
 /** A square wave's third harmonic is 9.5 dB down. */
 const CLIPPED_HARMONIC_SHARE = fromDb(-8);
@@ -36,8 +36,9 @@ export function isDistortion(tone: Tone, others: readonly Tone[], receiver: Rece
     if (source.power < LOUD_POWER) return false;
     if (share < RINGING_SHARE && Math.abs(tone.hz) < RINGING_BINS * binHz) return true;
     if (clipped && share < CLIPPED_FLOOR_SHARE) return true;
+    const loudness = Math.sqrt(source.power / LOUD_POWER);
     return BENT_HARMONICS_DB.some(
-      (db, k) => share < (clipped ? CLIPPED_HARMONIC_SHARE : fromDb(db)) && (isAt(k + 2) || isAt(-k - 2)),
+      (db, k) => share < (clipped ? CLIPPED_HARMONIC_SHARE : loudness * fromDb(db)) && (isAt(k + 2) || isAt(-k - 2)),
     );
   });
 }

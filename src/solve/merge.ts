@@ -27,6 +27,8 @@ const levelAt = (views: Ramps<View>, { up, down }: ScoredPair): number =>
 const touches = (a: Tone, b: Tone): boolean => Math.abs(a.hz - b.hz) < Math.max(a.reachHz, b.reachHz);
 const sharesARamp = (a: ScoredPair, b: ScoredPair): boolean => touches(a.up, b.up) || touches(a.down, b.down);
 
+const looksStill = ({ up, down }: ScoredPair): boolean => Math.abs(up.hz + down.hz) < 0.7 * up.reachHz;
+
 function isSameEcho(tones: ScoredPair, change: ScoredPair, leastShare: number): boolean {
   return (
     touches(tones.up, change.up) &&
@@ -44,11 +46,15 @@ export function mergeFindings(direct: Findings<View>, change: Findings<ChangeVie
     2 * powerOf(pair) > OVER_NOISE * (change.views.up.noiseAt(pair.up.hz) + change.views.down.noiseAt(pair.down.hz));
 
   const points = direct.pairs.filter(isPoint);
-  const peaks = direct.pairs.filter((pair) => !isPoint(pair) && isAboveNoise(pair));
+  const peaks = direct.pairs.filter((pair) => !isPoint(pair) && isAboveNoise(pair) && looksStill(pair));
   const patches = change.pairs.filter(
     (patch) =>
       powerOf(patch) < GAP * levelAt(direct.views, patch) &&
-      !points.some((point) => (isChanging(point) && sharesARamp(point, patch) && powerOf(point) > SAME_LEVEL ** 2 * powerOf(patch)) || isSameEcho(point, patch, SAME_LEVEL)) &&
+      !points.some(
+        (point) =>
+          (isChanging(point) && sharesARamp(point, patch) && powerOf(point) > SAME_LEVEL ** 2 * powerOf(patch)) ||
+          isSameEcho(point, patch, SAME_LEVEL),
+      ) &&
       !peaks.some((peak) => isSameEcho(peak, patch, DOMINANT)),
   );
   const stillPeaks = peaks.filter(
@@ -62,7 +68,7 @@ export function mergeFindings(direct: Findings<View>, change: Findings<ChangeVie
 }
 
 function measurementOf(pair: ScoredPair, kind: Pick<Measurement, 'changing' | 'patch'>): Measurement {
-  const { up, down, reading, alternative } = pair;
+  const { up, down, reading, doubtful } = pair;
   return {
     ...reading,
     ...kind,
@@ -71,6 +77,6 @@ function measurementOf(pair: ScoredPair, kind: Pick<Measurement, 'changing' | 'p
     downHz: down.hz,
     power: powerOf(pair),
     phasesRad: [up.phaseRad, down.phaseRad],
-    alternative,
+    doubtful,
   };
 }

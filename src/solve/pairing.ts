@@ -1,25 +1,28 @@
 import { bestMatches } from '../dsp/assignment.js';
-import { wrapAngle } from '../dsp/statistics.js';
-import type { Expectation, Reading } from '../model/detection.js';
+import type { Expectation } from '../model/detection.js';
 import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
-import { hzPerMetre, hzPerMps, LIGHT_MPS, motionOf, rangeResolutionM, velocityResolutionMps } from '../physics/fmcw.js';
+import { cellOf } from '../physics/fmcw.js';
+import { apexBreak, nearness, type Pair, signedPairs } from './pair.js';
 import type { Ramps } from './ramps.js';
-import { endPhaseVariance, negated, phaseAt, type Tone } from './tone.js';
+import type { Tone } from './tone.js';
 
 // Scores are natural logarithms of the odds that two tones are one target, against their being unrelated.
 const PRIOR_SCORE = 3;
-const EXPECTED_SCORE = 8;
+const EXPECTED_SCORES = { confirmed: 8, tentative: 1.5, refuted: 0 } as const;
+/** A refuted pair keeps a little of its score: it stands only if its tones pair no better elsewhere. */
+const REFUTED_SHARE = 0.1;
 const STILL_SCORE = 1.5;
 /** Doppler beyond the range beat needs a near, fast target, which is the rarer kind. */
 const DOPPLER_DOMINANT_SCORE = -2;
 /** Speeds are ever less likely beyond this. */
 const USUAL_SPEED_MPS = 8;
+
 /** How the levels of the two ramps differ: for a steady point, for a fading target, and for unrelated tones. */
 const STEADY_SD_DB = 0.7;
 const FADING_SD_DB = 4;
 const UNRELATED_SD_DB = 15;
-const PHASE_SLACK_RAD = 0.12;
+
 const TRUST_MEMORY_PAIRS = 40;
 const MOST_TRUST = 0.98;
 const LEAST_PROVING_TRUST = 0.45;
@@ -30,50 +33,45 @@ export interface PairingScene {
   readonly expectations: readonly Expectation[];
 }
 
-/** Two tones with their signs decided. */
-interface Pair {
-  readonly up: Tone;
-  readonly down: Tone;
-  readonly reading: Reading;
-}
-
 export interface ScoredPair extends Pair {
   readonly score: number;
-  /** The track that expects it, if one does. */
+  /** The track that expects it most, if any does. */
   readonly expectation?: Expectation;
   /** Whether level and phase agree at the apex, as one steady echo's do. */
   readonly coherent: boolean;
   /** Coherent, on a radar where that means something. */
   readonly proven: boolean;
-  readonly alternative?: Reading;
+  /** It stands only because a track expects it. */
+  readonly doubtful: boolean;
 }
 
-const density = (value: number, sd: number): number =>
-  Math.exp(-0.5 * (value / sd) ** 2) / (sd * Math.sqrt(2 * Math.PI));
+function density(value: number, sd: number): number {
+  return Math.exp(-0.5 * (value / sd) ** 2) / (sd * Math.sqrt(2 * Math.PI));
+}
 
-/** Decides which tone of the up ramp goes with which of the down ramp, by every cue at once. */
+/** Decides which tone of the up ramp goes with which of the down ramp: one to one, by every cue at once. */
 export class Pairer {
-  /** How often the phase has been continuous at the apex for confirmed tracks. IF filters and fading both spoil it. */
+  /** How often the pairs of confirmed tracks have been coherent. IF filters and fading both spoil that. */
   #trust = 0.5;
 
   pair(tones: Ramps<readonly Tone[]>, scene: PairingScene): ScoredPair[] {
-    const candidates = tones.up.map((up) => tones.down.map((down) => this.#bestReading(up, down, scene)));
+    const candidates = tones.up.map((up) => tones.down.map((down) => this.#bestSigning(up, down, scene)));
     const matches = bestMatches(candidates.map((row) => row.map((pair) => pair?.score ?? 0)));
-    return matches.map(([row, column]) => {
-      const pair = candidates[row][column] as ScoredPair;
-      if (pair.expectation) this.#trust += (MOST_TRUST * Number(pair.coherent) - this.#trust) / TRUST_MEMORY_PAIRS;
-      return pair;
-    });
+    const pairs = matches.flatMap(([row, column]) => candidates[row][column] ?? []);
+    for (const { expectation, coherent, doubtful } of pairs) {
+      if (expectation?.standing !== 'confirmed' || doubtful) continue;
+      this.#trust += (MOST_TRUST * Number(coherent) - this.#trust) / TRUST_MEMORY_PAIRS;
+    }
+    return pairs;
   }
 
-  #bestReading(up: Tone, down: Tone, scene: PairingScene): ScoredPair | undefined {
+  #bestSigning(up: Tone, down: Tone, scene: PairingScene): ScoredPair | undefined {
     // Two borrowed tones are just what a ghost is made of.
     if (up.shared && down.shared && (up.copy || down.copy)) return undefined;
-    const pairs = signedPairs(up, down, scene);
-    const suspect = up.suspect || down.suspect || up.shared || down.shared;
-    const [best, other] = pairs.map((pair) => this.#score(pair, scene)).sort((a, b) => b.score - a.score);
-    if (!best || (suspect && !best.expectation)) return undefined;
-    return { ...best, alternative: other?.reading };
+    return signedPairs(up, down, scene.triangle, scene.iq)
+      .map((pair) => this.#score(pair, scene))
+      .filter((pair) => pair.score > 0 && (!pair.doubtful || vouchesFor(pair)))
+      .sort((a, b) => b.score - a.score)[0];
   }
 
   #score(pair: Pair, { triangle, expectations }: PairingScene): ScoredPair {
@@ -82,69 +80,41 @@ export class Pairer {
 
     const levelDb = toDb(up.power / down.power);
     const noiseDb = toDb(Math.E) * Math.sqrt(2 / up.snr + 2 / down.snr);
-    const level =
-      trust * density(levelDb, Math.hypot(STEADY_SD_DB, noiseDb)) +
-      (1 - trust) * density(levelDb, Math.hypot(FADING_SD_DB, noiseDb));
+    const [steadyDb, fadingDb] = [Math.hypot(STEADY_SD_DB, noiseDb), Math.hypot(FADING_SD_DB, noiseDb)];
+    const level = trust * density(levelDb, steadyDb) + (1 - trust) * density(levelDb, fadingDb);
+    const { rad, sdRad } = apexBreak(pair, triangle);
+    const phase = trust * 2 * Math.PI * density(rad, Math.min(sdRad, Math.PI)) + (1 - trust);
+    const coherent = Math.abs(rad) < 3 * sdRad && Math.abs(levelDb) < 3 * steadyDb;
+    // A shared tone's level and phase are two echoes', and say nothing.
+    const agreement = up.shared || down.shared ? 0 : Math.log((level * phase) / density(levelDb, UNRELATED_SD_DB));
 
-    const { breakRad, sdRad } = apexBreak(pair, triangle);
-    const phase = trust * Math.max(2 * Math.PI * density(breakRad, sdRad), sdRad > 2 ? 1 : 0) + (1 - trust);
-
-    const nearnesses = expectations.map((expectation) => nearnessOf(reading, expectation, triangle));
-    const nearness = Math.max(0, ...nearnesses);
-    const isStill = Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + 0.1 * velocityResolutionMps(triangle);
-    const score =
-      PRIOR_SCORE +
-      Math.log(level / density(levelDb, UNRELATED_SD_DB)) +
-      Math.log(phase) -
+    const isStill = Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + 0.1 * cellOf(triangle).velocityMps;
+    const prior =
+      PRIOR_SCORE -
       Math.log(1 + (reading.velocityMps / USUAL_SPEED_MPS) ** 2) +
       (isStill ? STILL_SCORE : 0) +
-      (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0) +
-      EXPECTED_SCORE * nearness;
-    const coherent = Math.abs(breakRad) < 3 * sdRad && Math.abs(levelDb) < 3 * Math.hypot(STEADY_SD_DB, noiseDb);
-    return { ...pair, score, coherent, proven: coherent && trust > LEAST_PROVING_TRUST, expectation: expectations[nearnesses.indexOf(nearness)] };
+      (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0);
+
+    const [claim] = expectations
+      .map((expectation) => ({ expectation, near: nearness(pair, expectation, triangle) }))
+      .filter(({ near }) => near > 0)
+      .map(({ expectation, near }) => ({ expectation, bonus: near * EXPECTED_SCORES[expectation.standing] }))
+      .sort((a, b) => b.bonus - a.bonus);
+    const score = prior + Math.max(agreement, claim?.bonus ? -4 : -Infinity) + (claim?.bonus ?? 0);
+    return {
+      ...pair,
+      score: claim?.expectation.standing === 'refuted' ? REFUTED_SHARE * score : score,
+      expectation: claim?.expectation,
+      coherent,
+      proven: coherent && trust > LEAST_PROVING_TRUST,
+      doubtful: [up, down].some((tone) => tone.suspect || tone.shared) || (up.margin ?? 1) * (down.margin ?? 1) < 1,
+    };
   }
 }
 
-/** The ways to sign two tones that put the target before the radar. */
-function signedPairs(up: Tone, down: Tone, { triangle, iq }: PairingScene): Pair[] {
-  const signings = iq
-    ? [[up, down]]
-    : [[up, negated(down)], up.hz > down.hz ? [up, down] : [negated(up), negated(down)]];
-  return signings
-    .map(([up, down]) => ({ up, down, reading: readingOf(up, down, triangle) }))
-    .filter(({ reading }) => reading.rangeM > rangeResolutionM(triangle) / 4);
-}
-
-function readingOf(up: Tone, down: Tone, triangle: Triangle): Reading {
-  const sdHz = Math.hypot(up.sdHz, down.sdHz);
-  return {
-    ...motionOf(triangle, { upHz: up.hz, downHz: down.hz }),
-    rangeSdM: sdHz / (2 * hzPerMetre(triangle)),
-    velocitySdMps: sdHz / (2 * hzPerMps(triangle)),
-    correlation: (up.sdHz ** 2 - down.sdHz ** 2) / sdHz ** 2,
-  };
-}
-
-/** One echo's phase is continuous at the apex. This is by how much the two tones miss each other there. */
-function apexBreak({ up, down, reading }: Pair, { rampS, bandwidthHz }: Triangle): { breakRad: number; sdRad: number } {
-  // A moving target's beat glides during each ramp, which bows the phase away from a steady tone's at the ends.
-  const bowRad = ((4 * Math.PI) / 3) * ((bandwidthHz * reading.velocityMps * rampS) / LIGHT_MPS);
-  return {
-    breakRad: wrapAngle(phaseAt(up, rampS / 2) - phaseAt(down, -rampS / 2) + bowRad),
-    sdRad: Math.sqrt(endPhaseVariance(up, rampS) + endPhaseVariance(down, rampS) + PHASE_SLACK_RAD ** 2),
-  };
-}
-
-/** From 1 where a track expects its target, to 0 at four standard deviations. */
-function nearnessOf(reading: Reading, expectation: Expectation, triangle: Triangle): number {
-  const slackCells = 0.05;
-  const rangeSdM = Math.hypot(reading.rangeSdM, expectation.rangeSdM, slackCells * rangeResolutionM(triangle));
-  const velocitySdMps = Math.hypot(
-    reading.velocitySdMps,
-    expectation.velocitySdMps,
-    slackCells * velocityResolutionMps(triangle),
-  );
-  const rangeSds = (reading.rangeM - expectation.rangeM) / rangeSdM;
-  const velocitySds = (reading.velocityMps - expectation.velocityMps) / velocitySdMps;
-  return 1 - (rangeSds ** 2 + velocitySds ** 2) / 16;
+/** The less likely a tone is to be this track's echo, the better the track must know where its echo is. */
+function vouchesFor({ up, down, expectation }: ScoredPair): boolean {
+  if (up.suspect || down.suspect) return expectation?.standing === 'confirmed' && expectation.pointLike;
+  if (up.shared || down.shared) return expectation?.standing === 'confirmed';
+  return expectation !== undefined && expectation.standing !== 'refuted';
 }

@@ -1,18 +1,23 @@
 import type { Tone } from './tone.js';
 
+/** A tone hides a neighbour that lies somewhat beyond its own edge. */
+const MASKING_REACHES = 2;
+/** The mix is off in the same direction for many sweeps, so a filter must trust it less than its error says. */
+const PERSISTENCE = 3;
+
 /**
  * Where targets cross, one tone stands for two of them on one ramp while the other ramp still tells them apart.
  * This gives each track its own copy of that tone, as uncertain as the mix makes it.
  */
 export function shareAmongTracks(tones: readonly Tone[], expectedHz: readonly number[]): Tone[] {
   const nearest = expectedHz.map((hz) => {
-    const within = tones.filter((tone) => Math.abs(tone.hz - hz) < tone.reachHz);
+    const within = tones.filter((tone) => Math.abs(tone.hz - hz) < MASKING_REACHES * tone.reachHz);
     return within.sort((a, b) => Math.abs(a.hz - hz) - Math.abs(b.hz - hz))[0];
   });
   return tones.flatMap((tone) => {
     const claimsHz = expectedHz.filter((_, track) => nearest[track] === tone);
     if (claimsHz.length < 2) return [tone];
-    const sdHz = Math.hypot(tone.sdHz, Math.max(...claimsHz) - Math.min(...claimsHz));
+    const sdHz = Math.hypot(tone.sdHz, PERSISTENCE * (Math.max(...claimsHz) - Math.min(...claimsHz)));
     return claimsHz.map((_, copy): Tone => ({ ...tone, sdHz, copy: copy > 0, shared: true }));
   });
 }

@@ -1,10 +1,12 @@
 import { wrapAngle } from '../dsp/statistics.js';
 import { endPhaseVariance, phaseAt, type Tone } from './tone.js';
 
-const MAINS_HZ = [50, 60];
-const HIGHEST_MAINS_HARMONIC = 13;
+/** Pick-up has odd harmonics, and a rectifier's ripple the second. */
+const HUM_HZ = [50, 60].flatMap((mainsHz) => [1, 2, 3, 5, 7, 9, 11, 13].map((multiple) => multiple * mainsHz));
 /** Of the grid's frequency and the sample clock together. */
-const MAINS_TOLERANCE = 0.005;
+const MAINS_TOLERANCE = 0.003;
+const IN_STEP_CYCLES = 0.02;
+const SAME_HZ_BINS = 0.05;
 const SAME_LINE_BINS = 0.5;
 const PHASE_SLACK_RAD = 0.25;
 const MEMORY_LOOKS = 16;
@@ -16,6 +18,7 @@ const LOCKED_RESULTANT = 0.8;
 /** A frequency that has been seen on both ramps. Its figures are running means. */
 interface Line {
   hz: number;
+  power: number;
   looks: number;
   lastLook: number;
   unbroken: number;
@@ -32,8 +35,8 @@ export class SpurWatch {
   #lines: Line[] = [];
   #look = 0;
 
-  /** Takes the tones of one sweep, and returns the frequencies that are interference. */
-  learn(up: readonly Tone[], down: readonly Tone[], rampS: number): number[] {
+  /** Takes the tones of one sweep, and returns the lines that are interference. */
+  learn(up: readonly Tone[], down: readonly Tone[], rampS: number): Pick<Tone, 'hz' | 'power'>[] {
     const isNear = (a: { hz: number }, b: { hz: number }): boolean => Math.abs(a.hz - b.hz) * rampS < SAME_LINE_BINS;
     this.#look++;
     for (const rising of up) {
@@ -41,25 +44,28 @@ export class SpurWatch {
       if (!falling) continue;
       let line = this.#lines.find((known) => isNear(known, rising));
       if (!line) {
-        line = { hz: rising.hz, looks: 0, lastLook: 0, unbroken: 0, cos: 0, sin: 0 };
+        line = { hz: rising.hz, power: 0, looks: 0, lastLook: 0, unbroken: 0, cos: 0, sin: 0 };
         this.#lines.push(line);
       }
       this.#follow(line, rising, falling, rampS);
     }
-    this.#lines = this.#lines.filter(({ lastLook }) => this.#look - lastLook < FORGET_AFTER_LOOKS);
-    return this.#lines.filter((line) => isSpur(line, rampS)).map(({ hz }) => hz);
+    this.#lines = this.#lines.filter(
+      ({ looks, lastLook }) => this.#look - lastLook < Math.min(3 * looks, FORGET_AFTER_LOOKS),
+    );
+    return this.#lines.filter((line) => isSpur(line, rampS));
   }
 
   #follow(line: Line, up: Tone, down: Tone, rampS: number): void {
     const apexRad = phaseAt(up, rampS / 2);
     const breakRad = wrapAngle(apexRad - phaseAt(down, -rampS / 2));
     const sdRad = Math.sqrt(endPhaseVariance(up, rampS) + endPhaseVariance(down, rampS));
-    const sameHz = Math.abs(up.hz - down.hz) < 3 * Math.hypot(up.sdHz, down.sdHz) + 0.05 / rampS;
+    const sameHz = Math.abs(up.hz - down.hz) < 3 * Math.hypot(up.sdHz, down.sdHz) + SAME_HZ_BINS / rampS;
     const unbroken = sameHz && Math.abs(breakRad) < PHASE_SLACK_RAD + Math.min(2.5 * sdRad, 1);
 
     const weight = 1 / Math.min(++line.looks, MEMORY_LOOKS);
     line.lastLook = this.#look;
     line.hz += weight * ((up.hz + down.hz) / 2 - line.hz);
+    line.power += weight * ((up.power + down.power) / 2 - line.power);
     line.unbroken += weight * (Number(unbroken) - line.unbroken);
     line.cos += weight * (Math.cos(apexRad) - line.cos);
     line.sin += weight * (Math.sin(apexRad) - line.sin);
@@ -68,10 +74,12 @@ export class SpurWatch {
 
 function isSpur({ hz, unbroken, cos, sin, looks }: Line, rampS: number): boolean {
   if (unbroken < LEAST_UNBROKEN_SHARE) return false;
-  const isMains = MAINS_HZ.some((mainsHz) => {
-    const harmonic = Math.round(Math.abs(hz) / mainsHz);
-    const toleranceHz = MAINS_TOLERANCE * Math.abs(hz) + 0.05 / rampS;
-    return harmonic <= HIGHEST_MAINS_HARMONIC && Math.abs(Math.abs(hz) - harmonic * mainsHz) < toleranceHz;
+  if (looks >= 3 && Math.hypot(cos, sin) < LOCKED_RESULTANT) return true;
+  return HUM_HZ.some((humHz) => {
+    const cycles = 2 * rampS * humHz;
+    // Hum that is not in step with the sweep soon shows its drift, so a line that does not is an echo.
+    const mayHoldStill =
+      looks < MEMORY_LOOKS || Math.abs(cycles - Math.round(cycles)) < IN_STEP_CYCLES + MAINS_TOLERANCE * cycles;
+    return mayHoldStill && Math.abs(hz - humHz) < MAINS_TOLERANCE * humHz + SAME_HZ_BINS / rampS;
   });
-  return isMains || (looks >= 3 && Math.hypot(cos, sin) < LOCKED_RESULTANT);
 }

@@ -18,7 +18,7 @@ export class SuspectScreen {
     const iq = sweep.up.q !== undefined;
     const binHz = sampleRateHz / sweep.up.i.length;
     const receiver = { sampleRateHz, binHz, iq, clipped: sweep.clipped };
-    const spursHz = iq ? [] : this.#spurs.learn(direct.up.tones, direct.down.tones, rampS);
+    const spurs = iq ? [] : this.#spurs.learn(direct.up.tones, direct.down.tones, rampS);
 
     const mark = (views: Ramps<View>): Ramps<Tone[]> =>
       both((ramp) => {
@@ -26,7 +26,9 @@ export class SuspectScreen {
           // With I/Q an echo changes sides at the apex, and interference stays where it is.
           const isSpur = iq
             ? views[otherRamp(ramp)].powerAt(tone.hz) > SAME_LEVEL * tone.power
-            : spursHz.some((hz) => Math.abs(hz - tone.hz) < tone.reachHz / 2);
+            : spurs.some(
+                ({ hz, power }) => Math.abs(hz - tone.hz) < tone.reachHz / 2 && power > SAME_LEVEL * tone.power,
+              );
           return isSpur || isDistortion(tone, views[ramp].tones, receiver) ? { ...tone, suspect: true } : tone;
         });
       });

@@ -12,7 +12,9 @@ export interface Tone {
   readonly snr: number;
   /** In the middle of the ramp. */
   readonly phaseRad: number;
-  /** Too faint to be sure of, or likely not an echo. It may continue a track, but not begin one. */
+  /** Its level over the detection threshold. Under 1, it counts only with a strong partner or a track's word. */
+  readonly margin?: number;
+  /** Likely not an echo. */
   readonly suspect?: boolean;
   /** It stands for two targets that cross. Each has its own, and all but the first are copies. */
   readonly shared?: boolean;

@@ -13,12 +13,16 @@ import { shareAmongTracks } from './shared-tones.js';
 import { SuspectScreen } from './suspects.js';
 import type { Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
+import type { View } from './view.js';
 
 const DEFAULT_FALSE_ALARM_RATE = 1e-4;
+const CLEAR_SNR = 50;
 
 export interface Solution {
   /** In order of range. */
   readonly measurements: Measurement[];
+  /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
+  readonly mirrored: boolean;
   profile(): RangeProfile;
 }
 
@@ -46,7 +50,9 @@ export class TriangleSolver {
     const iq = sweep.up.q !== undefined;
     const binHz = waveform.sampleRateHz / sweep.up.i.length;
     const beatsWhere = (test: (expectation: Expectation) => boolean): Ramps<number[]> => {
-      const beats = expectations.filter(test).map((motion) => beatsOf(waveform, motion));
+      const beats = expectations
+        .filter((one) => one.standing === 'confirmed' && test(one))
+        .map((motion) => beatsOf(waveform, motion));
       return both((ramp) => beats.map((beat) => (iq ? beat[`${ramp}Hz`] : Math.abs(beat[`${ramp}Hz`]))));
     };
     const pointsHz = beatsWhere(({ pointLike }) => pointLike);
@@ -60,18 +66,33 @@ export class TriangleSolver {
 
     const [tones, patches] = this.#screen.screen(sweep, direct, change);
     const pair = (pairer: Pairer, found: Ramps<Tone[]>, expectedHz: Ramps<number[]>): ScoredPair[] =>
-      pairer.pair(both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])), { triangle: waveform, iq, expectations });
+      pairer.pair(
+        both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])),
+        { triangle: waveform, iq, expectations },
+      );
     const measurements = mergeFindings(
       { views: direct, pairs: pair(this.#tonePairer, tones, pointsHz) },
       { views: change, pairs: pair(this.#changePairer, patches, moversHz) },
     );
 
-    const { targets, minRangeM = rangeResolutionM(waveform) / 2, maxRangeM = Infinity, maxSpeedMps = Infinity } = this.#options;
+    const {
+      targets,
+      minRangeM = rangeResolutionM(waveform) / 2,
+      maxRangeM = Infinity,
+      maxSpeedMps = Infinity,
+    } = this.#options;
     const isSought = ({ rangeM, velocityMps }: Measurement): boolean =>
       rangeM >= minRangeM && rangeM <= maxRangeM && Math.abs(velocityMps) <= maxSpeedMps;
     return {
       measurements: measurements.filter(isSought).sort((a, b) => a.rangeM - b.rangeM),
+      mirrored: isMirrored(direct, binHz),
       profile: (): RangeProfile => profileOf(targets === 'moving' ? change : direct, waveform),
     };
   }
+}
+
+function isMirrored(views: Ramps<View>, binHz: number): boolean {
+  const { up, down } = both((ramp) => views[ramp].tones.toSorted((a, b) => b.snr - a.snr).at(0));
+  if (!up || !down || Math.min(up.snr, down.snr) < CLEAR_SNR) return false;
+  return up.hz < -binHz && down.hz > binHz;
 }

@@ -1,6 +1,7 @@
 import { wrapAngle } from '../dsp/statistics.js';
-import type { Measurement, Reading } from '../model/detection.js';
+import type { Reading } from '../model/reading.js';
 import { wavelengthM } from '../physics/fmcw.js';
+import type { Look } from './history.js';
 
 /** Phase repeats every half wavelength, so a step must be under a quarter. This leaves a margin. */
 const MOST_STEP_WAVELENGTHS = 0.2;
@@ -9,29 +10,27 @@ const MOST_DISAGREEMENT_RAD = 1;
 
 /** Follows small movements by the phase of an echo. */
 export class Displacement {
-  #last?: { readonly timeS: number; readonly carrierHz: number; readonly measurement: Measurement };
+  #last?: Look & { readonly carrierHz: number };
   #originM?: number;
   #displacementM?: number;
 
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
-  update(measurement: Measurement, estimate: Reading, timeS: number, carrierHz: number): number | undefined {
+  update(look: Look, estimate: Reading, carrierHz: number): number | undefined {
     const last = this.#last;
-    this.#last = { timeS, carrierHz, measurement };
+    this.#last = { ...look, carrierHz };
     if (!last) {
       this.#originM = estimate.rangeM;
       this.#displacementM = 0;
       return undefined;
     }
     const lambdaM = wavelengthM(carrierHz);
-    const [upRad, downRad] = measurement.phasesRad.map((rad, ramp) =>
-      wrapAngle(rad - last.measurement.phasesRad[ramp]),
-    );
+    const [upRad, downRad] = look.phasesRad.map((rad, ramp) => wrapAngle(rad - last.phasesRad[ramp]));
     const speedMps = Math.abs(estimate.velocityMps) + 2 * estimate.velocitySdMps;
     const followed =
       last.carrierHz === carrierHz &&
-      !measurement.patch &&
-      !last.measurement.patch &&
-      speedMps * (timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
+      !look.patch &&
+      !last.patch &&
+      speedMps * (look.timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
       Math.abs(upRad - downRad) < MOST_DISAGREEMENT_RAD;
 
     if (!followed) this.#displacementM = undefined;

@@ -1,4 +1,4 @@
-import type { Reading } from '../model/detection.js';
+import type { Reading } from '../model/reading.js';
 
 type Vector = [rangeM: number, velocityMps: number, biasMps: number];
 

@@ -1,37 +1,35 @@
-import { remember, variance } from '../dsp/statistics.js';
-import type { Reading } from '../model/detection.js';
-import type { Triangle } from '../model/waveform.js';
-import { rangeResolutionM, velocityResolutionMps } from '../physics/fmcw.js';
+import { type Reading, widened } from '../model/reading.js';
+import type { Cell } from '../physics/fmcw.js';
 import { MotionFilter } from './kalman.js';
-import { widened, withSds } from './reading-math.js';
+import { Scatter } from './scatter.js';
 
 /** Velocity may wander by about 1 m/s in a second, as a person's or a braking car's does. */
 const MANOEUVRE_M2_PER_S3 = 1;
 /** A real echo wanders over its target, so averaging range for longer than this gains nothing. */
-const RANGE_MEMORY_S = 1;
+const RANGE_MEMORY_S = 0.3;
 const BIAS_MEMORY_S = 10;
-const SCATTER_SWEEPS = 20;
-/** Until it shows otherwise, a target is taken to scatter like a person: this share of a resolution cell. */
+/** Until it shows otherwise, a target is taken to scatter like a person. */
 const FIRST_SCATTER_CELLS = 0.25;
+const MOST_SCATTER_CELLS = 0.5;
+/** A ramp that is not straight smears an echo in proportion to its range. */
+const MOST_SCATTER_SHARE = 0.015;
 const FIRST_BIAS_CELLS = 0.08;
 /** A stated bandwidth is often wrong by this much, which scales range rate against Doppler. */
 const FIRST_BIAS_SHARE = 0.15;
 
 /** The motion of one target, filtered with the scatter that its own measurements show. */
 export class Motion {
+  readonly rangeScatterM: Scatter;
+  readonly velocityScatterMps: Scatter;
   readonly #filter: MotionFilter;
-  readonly #rangeErrorsM: number[];
-  readonly #velocityErrorsMps: number[];
-  #noise: Reading;
+  #noise: Pick<Reading, 'rangeSdM' | 'velocitySdMps'>;
 
-  constructor(first: Reading, triangle: Triangle) {
-    const [cellM, cellMps] = [rangeResolutionM(triangle), velocityResolutionMps(triangle)];
-    const [scatterM, scatterMps] = [FIRST_SCATTER_CELLS * cellM, FIRST_SCATTER_CELLS * cellMps];
-    this.#rangeErrorsM = [scatterM, -scatterM];
-    this.#velocityErrorsMps = [scatterMps, -scatterMps];
-    this.#noise = widened(first, scatterM, scatterMps);
-    const biasSdMps = Math.hypot(FIRST_BIAS_CELLS * cellMps, FIRST_BIAS_SHARE * first.velocityMps);
-    this.#filter = new MotionFilter(this.#noise, biasSdMps);
+  constructor(first: Reading, cell: Cell) {
+    this.rangeScatterM = new Scatter(FIRST_SCATTER_CELLS * cell.rangeM);
+    this.velocityScatterMps = new Scatter(FIRST_SCATTER_CELLS * cell.velocityMps);
+    this.#noise = this.scattered(first);
+    const biasSdMps = Math.hypot(FIRST_BIAS_CELLS * cell.velocityMps, FIRST_BIAS_SHARE * first.velocityMps);
+    this.#filter = new MotionFilter(this.scattered(first), biasSdMps);
   }
 
   get estimate(): Reading {
@@ -46,37 +44,33 @@ export class Motion {
     return this.#filter.bias;
   }
 
-  get scatterM(): number {
-    return Math.sqrt(variance(this.#rangeErrorsM));
-  }
-
-  get scatterMps(): number {
-    return Math.sqrt(variance(this.#velocityErrorsMps));
-  }
-
-  /** A reading with errors as large as this target's have been. */
-  weigh(reading: Reading): Reading {
-    return withSds(
-      reading,
-      Math.max(reading.rangeSdM, this.scatterM),
-      Math.max(reading.velocitySdMps, this.scatterMps),
-    );
+  /** A reading with this target's own scatter added to its errors. */
+  scattered(reading: Reading): Reading {
+    return widened(reading, this.rangeScatterM.excessSd, this.velocityScatterMps.excessSd);
   }
 
   predict(elapsedS: number): void {
     const { rangeSdM, velocitySdMps } = this.#noise;
     this.#filter.predict(elapsedS, {
-      rangeM2PerS: (rangeSdM ** 2 * Math.min(elapsedS / RANGE_MEMORY_S, 1) * 10) / RANGE_MEMORY_S,
+      rangeM2PerS: (rangeSdM ** 2 * Math.min(elapsedS / RANGE_MEMORY_S, 1)) / RANGE_MEMORY_S,
       velocityM2PerS3: MANOEUVRE_M2_PER_S3,
       biasM2PerS3: velocitySdMps ** 2 / BIAS_MEMORY_S,
     });
   }
 
-  update(reading: Reading): void {
+  /** Learns how far this target's measurements stray. Call it before `update`. */
+  learn(reading: Reading, cell: Cell): void {
     const { rangeM, velocityMps } = this.prediction;
-    remember(this.#rangeErrorsM, reading.rangeM - rangeM, SCATTER_SWEEPS);
-    remember(this.#velocityErrorsMps, reading.velocityMps - velocityMps, SCATTER_SWEEPS);
-    this.#noise = this.weigh(reading);
-    this.#filter.update(this.#noise);
+    const mostCells = MOST_SCATTER_CELLS + (MOST_SCATTER_SHARE * rangeM) / cell.rangeM;
+    this.rangeScatterM.add(reading.rangeM - rangeM, reading.rangeSdM, mostCells * cell.rangeM);
+    this.velocityScatterMps.add(reading.velocityMps - velocityMps, reading.velocitySdMps, mostCells * cell.velocityMps);
+    const { rangeSdM, velocitySdMps, correlation } = this.scattered(reading);
+    // One poor ramp makes both figures uncertain, but leaves the other ramp as good as ever.
+    const share = Math.sqrt(1 - correlation ** 2);
+    this.#noise = { rangeSdM: share * rangeSdM, velocitySdMps: share * velocitySdMps };
+  }
+
+  update(reading: Reading): void {
+    this.#filter.update(this.scattered(reading));
   }
 }

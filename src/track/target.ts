@@ -1,181 +1,196 @@
-import { mean, median, remember } from '../dsp/statistics.js';
-import type { Expectation, Measurement, Reading } from '../model/detection.js';
+import { mean, remember } from '../dsp/statistics.js';
+import type { Expectation, Measurement } from '../model/detection.js';
+import { separation, widened } from '../model/reading.js';
 import type { Track } from '../model/track.js';
 import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
-import { rangeResolutionM, velocityResolutionMps } from '../physics/fmcw.js';
+import { type Cell, cellOf } from '../physics/fmcw.js';
 import { Displacement } from './displacement.js';
+import { History } from './history.js';
+import { MOVING_MPS, showsMotion } from './kind.js';
 import { Motion } from './motion.js';
-import { separation, widened } from './reading-math.js';
+import { Odometer, type Scale } from './odometer.js';
 
-const HISTORY_SWEEPS = 20;
 const GATE_DISTANCE2 = 18;
 /** Even the cleanest echo is allowed to stray this share of a cell. */
 const GATE_SLACK_CELLS = 0.04;
+const LEVEL_SD_DB = 8;
+const POINT_SCATTER_CELLS = 0.06;
+
+const EXPECT_AFTER_HITS = 3;
 const CONFIRM_HITS = 6;
 const CONFIRM_AFTER_S = 0.15;
-const LEAST_HIT_SHARE = 0.6;
-const TENTATIVE_MISSES = 3;
+/** Long enough for its tones to have found better partners, if they have any. */
+const CONFIRM_REFUTED_AFTER_S = 0.5;
+const HIT_SHARE_SWEEPS = 20;
+const LEAST_HIT_SHARE = 0.55;
+const LOST_AFTER_MISSES = 3;
 const LONGEST_COAST_S = 0.8;
-const POINT_SCATTER_CELLS = 0.06;
-export const MOVING_MPS = 0.2;
-/** A mover that turns about passes through a standstill, and stays a mover for this long. */
-const PAUSE_S = 1;
-
-interface Look {
-  readonly timeS: number;
-  readonly measurement: Measurement;
-}
+/** Doubtful measurements may carry a track through a bad patch, but not for ever. */
+const LONGEST_DOUBT_S = 2;
+/** A mover that turns about passes through a standstill, and stays a mover for this long, once it has been one as long. */
+const PAUSE_S = 3;
+const LEAST_PAUSE_S = 0.3;
 
 /** Everything known about one possible target. */
 export class Target {
   /** Given when it is first reported. */
   id?: number;
   confirmed = false;
-  motion: Motion;
-  readonly firstS: number;
-  readonly #history: Look[];
-  readonly #trail: { timeS: number; rangeM: number }[] = [];
-  readonly #hits: number[] = [1];
+  /** Its range against its Doppler, if this sweep completed a stretch. */
+  scale?: Scale;
+  readonly motion: Motion;
+  readonly #history: History;
+  readonly #hits: boolean[] = [true];
   readonly #displacement = new Displacement();
-  #triangle: Triangle;
+  readonly #odometer = new Odometer();
+  readonly #firstS: number;
+  #cell: Cell;
   #timeS: number;
-  #hitCount = 1;
-  #misses = 0;
+  #sureS: number;
   #movedS = -Infinity;
+  #movingForS = 0;
+  #misses = 0;
   #displacementM?: number;
 
   constructor(measurement: Measurement, timeS: number, triangle: Triangle) {
-    this.motion = new Motion(measurement, triangle);
-    this.firstS = timeS;
+    this.#cell = cellOf(triangle);
+    this.motion = new Motion(measurement, this.#cell);
+    this.#history = new History({ ...measurement, timeS });
+    this.#firstS = timeS;
     this.#timeS = timeS;
-    this.#triangle = triangle;
-    this.#history = [{ timeS, measurement }];
-  }
-
-  get #last(): Look {
-    return this.#history[this.#history.length - 1];
-  }
-
-  get coasting(): boolean {
-    return this.#misses > 0;
+    this.#sureS = timeS;
   }
 
   get hitShare(): number {
-    return mean(this.#hits);
+    return mean(this.#hits.map(Number));
   }
 
   get levelDb(): number {
-    return mean(this.#history.map(({ measurement }) => toDb(measurement.power)));
-  }
-
-  #share(kind: 'changing' | 'patch'): number {
-    return mean(this.#history.map(({ measurement }) => Number(measurement[kind])));
+    return this.#history.recentMean(({ power }) => toDb(power));
   }
 
   get changing(): boolean {
-    return this.#share('changing') >= 0.5;
-  }
-
-  get lost(): boolean {
-    return this.#misses >= TENTATIVE_MISSES;
+    return this.#history.recentMean(({ changing }) => changing) >= 0.5;
   }
 
   get moving(): boolean {
-    return this.#timeS - this.#movedS <= PAUSE_S;
+    return this.#timeS - this.#movedS <= Math.min(this.changing ? PAUSE_S : LEAST_PAUSE_S, this.#movingForS);
+  }
+
+  /** Whether it has a velocity that its range has yet to bear out. */
+  get undecided(): boolean {
+    const { velocityMps, velocitySdMps } = this.motion.estimate;
+    return !this.moving && !this.pointLike && Math.abs(velocityMps) > velocitySdMps + MOVING_MPS;
+  }
+
+  get lost(): boolean {
+    return this.#misses >= LOST_AFTER_MISSES;
   }
 
   /** Whether it scatters no more than a single steady reflector would. */
   get pointLike(): boolean {
-    const noiseM = mean(this.#history.map(({ measurement }) => measurement.rangeSdM));
-    const allowedM = POINT_SCATTER_CELLS * rangeResolutionM(this.#triangle);
-    return this.motion.scatterM < (this.#share('patch') < 0.5 ? Math.max(allowedM, 1.5 * noiseM) : allowedM);
+    const noiseM = this.#history.recentMean(({ rangeSdM, patch }) => (patch ? 0 : rangeSdM));
+    return this.motion.rangeScatterM.sd < Math.max(POINT_SCATTER_CELLS * this.#cell.rangeM, 1.5 * noiseM);
   }
 
-  /** Whether its range fails to change as its Doppler says. */
-  get contradictory(): boolean {
+  /** Whether its range fails to change as its Doppler says, as a ghost's does. */
+  get refuted(): boolean {
     const { mps, sdMps } = this.motion.bias;
-    const allowedMps = 0.2 * velocityResolutionMps(this.#triangle) + 0.3 * Math.abs(this.motion.estimate.velocityMps);
+    const allowedMps =
+      (this.pointLike ? 0.2 : 0.5) * this.#cell.velocityMps + 0.3 * Math.abs(this.motion.estimate.velocityMps);
     return Math.abs(mps) > allowedMps + 2 * sdMps;
   }
 
   get established(): boolean {
     return (
-      !this.coasting &&
-      this.#hitCount >= CONFIRM_HITS &&
-      this.#timeS - this.firstS >= CONFIRM_AFTER_S &&
-      this.hitShare >= LEAST_HIT_SHARE
+      this.#misses === 0 &&
+      this.#history.looks.length >= CONFIRM_HITS &&
+      this.hitShare >= LEAST_HIT_SHARE &&
+      this.#timeS - this.#firstS >= (this.refuted ? CONFIRM_REFUTED_AFTER_S : CONFIRM_AFTER_S)
     );
   }
 
   get ended(): boolean {
-    if (this.#misses < TENTATIVE_MISSES) return false;
-    if (!this.confirmed) return true;
-    const lastS = this.#last.timeS;
-    return this.#timeS - lastS > Math.min(LONGEST_COAST_S, lastS - this.firstS);
+    if (this.#timeS - this.#sureS > LONGEST_DOUBT_S && this.#history.last.doubtful) return true;
+    if (!this.lost) return false;
+    const lastS = this.#history.last.timeS;
+    // A ghost lingers, unreported, to keep its tones from pairing that way again.
+    if (this.refuted) return this.#timeS - lastS > LONGEST_COAST_S;
+    return !this.confirmed || this.#timeS - lastS > Math.min(LONGEST_COAST_S, lastS - this.#firstS);
   }
 
-  get expectation(): Expectation {
-    const { prediction, scatterM, scatterMps } = this.motion;
-    return { ...widened(prediction, scatterM, scatterMps), pointLike: this.pointLike, moving: this.moving };
+  get expectation(): Expectation | undefined {
+    const { refuted, confirmed, moving } = this;
+    if (!refuted && this.#history.looks.length < EXPECT_AFTER_HITS) return undefined;
+    const standing = refuted ? 'refuted' : confirmed ? 'confirmed' : 'tentative';
+    return {
+      ...this.motion.scattered(this.motion.prediction),
+      standing,
+      moving,
+      pointLike: confirmed && this.pointLike,
+    };
   }
 
   predict(timeS: number, triangle: Triangle): void {
     this.motion.predict(timeS - this.#timeS);
     this.#timeS = timeS;
-    this.#triangle = triangle;
+    this.#cell = cellOf(triangle);
   }
 
   /** How well a measurement fits: a log likelihood that is positive inside the gate, and zero outside. */
   affinity(measurement: Measurement): number {
-    const [cellM, cellMps] = [rangeResolutionM(this.#triangle), velocityResolutionMps(this.#triangle)];
-    const gate = widened(this.motion.prediction, GATE_SLACK_CELLS * cellM, GATE_SLACK_CELLS * cellMps);
-    const { distance2, areaM2PerS } = separation(gate, this.motion.weigh(measurement));
+    // A spread mover and the clutter that it passes are close enough to steal each other's measurements.
+    const isSpread = measurement.patch || this.#history.recentMean(({ patch }) => patch) >= 0.5;
+    if (isSpread && measurement.changing !== this.changing) return 0;
+
+    const { rangeM, velocityMps } = this.#cell;
+    const gate = widened(this.motion.prediction, GATE_SLACK_CELLS * rangeM, GATE_SLACK_CELLS * velocityMps);
+    const { distance2, areaM2PerS } = separation(gate, this.motion.scattered(measurement));
     if (!(distance2 < GATE_DISTANCE2)) return 0;
-    if (measurement.changing !== this.changing && (measurement.patch || this.#share('patch') >= 0.5)) return 0;
-    const levelSds = (toDb(measurement.power) - this.levelDb) / 8;
-    return Math.max(
-      1e-3,
-      GATE_DISTANCE2 - distance2 / 2 - levelSds ** 2 / 2 - Math.log(areaM2PerS / (cellM * cellMps)),
-    );
+    const levelSds = (toDb(measurement.power) - this.levelDb) / LEVEL_SD_DB;
+    const misfit = (distance2 + levelSds ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
+    return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
   }
 
-  hit(measurement: Measurement): void {
-    this.motion.update(measurement);
-    remember(this.#history, { timeS: this.#timeS, measurement }, HISTORY_SWEEPS);
-    remember(this.#hits, 1, HISTORY_SWEEPS);
-    this.#hitCount++;
+  hit(measurement: Measurement, carrierHz: number): void {
+    const { motion } = this;
+    const look = { ...measurement, timeS: this.#timeS };
+    if (!measurement.doubtful) motion.learn(measurement, this.#cell);
+    motion.update(measurement);
+    this.#history.add(look);
+    remember(this.#hits, true, HIT_SHARE_SWEEPS);
     this.#misses = 0;
-    const { estimate } = this.motion;
-    this.#trail.push({ timeS: this.#timeS, rangeM: estimate.rangeM });
-    while (this.#timeS - this.#trail[0].timeS > 1.5) this.#trail.shift();
-    if (this.#showsMotion()) this.#movedS = this.#timeS;
-    this.#displacementM = this.#displacement.update(measurement, estimate, this.#timeS, this.#triangle.carrierHz);
-  }
+    if (!measurement.doubtful) this.#sureS = this.#timeS;
+    this.#displacementM = this.#displacement.update(look, motion.estimate, carrierHz);
 
-  #showsMotion(): boolean {
-    const { velocityMps, velocitySdMps } = this.motion.estimate;
-    if (Math.abs(velocityMps) < Math.max(0.9 * MOVING_MPS, 2 * velocitySdMps)) return false;
-    const [oldest, newest] = [this.#trail[0], this.#trail[this.#trail.length - 1]];
-    const travelledM = (newest.rangeM - oldest.rangeM) * Math.sign(velocityMps);
-    if (travelledM > rangeResolutionM(this.#triangle) / 2 + 8 * this.motion.scatterM) return true;
-    if (this.#share('changing') < 0.5) return false;
-    if (this.pointLike) return true;
-    const dopplers = this.#history.map(({ measurement }) => measurement.velocityMps * Math.sign(velocityMps));
-    const dopplerSd = this.motion.scatterMps / Math.sqrt(dopplers.length);
-    return median(dopplers) > Math.max(0.4 * Math.abs(velocityMps), 3 * dopplerSd);
+    if (this.#history.looks.length < CONFIRM_HITS) return;
+    if (showsMotion(motion, this.#history, this.pointLike, this.#cell)) {
+      this.#movingForS = this.moving ? this.#movingForS + this.#timeS - this.#movedS : LEAST_PAUSE_S;
+      this.#movedS = this.#timeS;
+    }
+    this.scale = this.moving ? this.#odometer.add(look, motion, this.#cell) : undefined;
   }
 
   miss(): void {
-    remember(this.#hits, 0, HISTORY_SWEEPS);
+    remember(this.#hits, false, HIT_SHARE_SWEEPS);
     this.#misses++;
+    this.scale = undefined;
+  }
+
+  /** Takes over from another track of the same object. */
+  absorb(other: Target): void {
+    if (other.id !== undefined) this.id = Math.min(other.id, this.id ?? Infinity);
+    if (other.changing !== this.changing) return;
+    this.#movedS = Math.max(this.#movedS, other.#movedS);
+    this.#movingForS = Math.max(this.#movingForS, other.#movingForS);
   }
 
   report(id: number): Track {
-    const { rangeM, velocityMps, rangeSdM, velocitySdMps }: Reading = this.motion.estimate;
+    const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.estimate;
     const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps };
-    if (this.coasting) return { ...figures, state: 'coasting' };
+    if (this.#misses > 0) return { ...figures, state: 'coasting' };
     const displacementMm = this.#displacementM === undefined ? undefined : 1000 * this.#displacementM;
-    return { ...figures, state: 'measured', snrDb: this.#last.measurement.snrDb, displacementMm };
+    return { ...figures, state: 'measured', snrDb: this.#history.last.snrDb, displacementMm };
   }
 }

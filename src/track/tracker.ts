@@ -3,8 +3,17 @@ import type { Expectation, Measurement } from '../model/detection.js';
 import type { TargetKind } from '../model/options.js';
 import type { Track } from '../model/track.js';
 import type { Triangle } from '../model/waveform.js';
-import { rangeResolutionM } from '../physics/fmcw.js';
+import { cellOf } from '../physics/fmcw.js';
+import type { Scale } from './odometer.js';
+import { mergeParts } from './same-object.js';
 import { Target } from './target.js';
+
+export interface Tracking {
+  /** In order of id. */
+  readonly tracks: Track[];
+  /** From the movers that completed a stretch in this sweep. */
+  readonly scales: Scale[];
+}
 
 /** Turns measurements into tracks. Call `predict` and then `update` for each sweep. */
 export class Tracker {
@@ -18,70 +27,46 @@ export class Tracker {
 
   predict(timeS: number, triangle: Triangle): Expectation[] {
     for (const target of this.#targets) target.predict(timeS, triangle);
-    return this.#targets.filter((target) => target.confirmed && !target.contradictory).map((t) => t.expectation);
+    return this.#targets.flatMap((target) => target.expectation ?? []);
   }
 
-  update(measurements: readonly Measurement[], timeS: number, triangle: Triangle): Track[] {
+  update(measurements: readonly Measurement[], timeS: number, triangle: Triangle): Tracking {
+    // Confirmed tracks choose first.
     let free = measurements;
     for (const confirmed of [true, false]) {
-      free = assign(
-        this.#targets.filter((target) => target.confirmed === confirmed),
-        free,
-      );
+      const targets = this.#targets.filter((target) => target.confirmed === confirmed);
+      free = assign(targets, free, triangle);
     }
-    this.#targets = this.#targets.filter((target) => !target.ended);
-    for (const target of this.#targets) target.confirmed ||= target.established;
-    this.#merge(triangle);
-    this.#targets.push(...free.map((measurement) => new Target(measurement, timeS, triangle)));
+    const living = this.#targets.filter((target) => !target.ended);
+    for (const target of living) target.confirmed ||= target.established;
+    const born = free
+      .filter(({ doubtful }) => !doubtful)
+      .map((measurement) => new Target(measurement, timeS, triangle));
+    this.#targets = [...mergeParts(living, cellOf(triangle)), ...born];
 
-    return this.#targets
-      .filter((target) => this.#isWanted(target))
-      .map((target) => {
-        target.id ??= ++this.#lastId;
-        return target.report(target.id);
-      })
-      .sort((a, b) => a.id - b.id);
+    const shown = this.#targets.filter((target) => this.#isShown(target));
+    const tracks = shown.map((target) => {
+      target.id ??= ++this.#lastId;
+      return target.report(target.id);
+    });
+    return { tracks: tracks.sort((a, b) => a.id - b.id), scales: shown.flatMap(({ scale }) => scale ?? []) };
   }
 
-  #merge(triangle: Triangle): void {
-    const standing = (target: Target): number => target.levelDb - (target.lost ? 20 : 0) + 20 * Math.log10(target.hitShare + 0.01);
-    const ranked = this.#targets.filter((target) => target.confirmed).sort((a, b) => standing(b) - standing(a));
-    const gone = new Set<Target>();
-    for (const [rank, main] of ranked.entries()) {
-      for (const part of ranked.slice(rank + 1)) {
-        if (gone.has(main) || gone.has(part) || !isOneObject(main, part, triangle)) continue;
-        gone.add(part);
-        if (part.id !== undefined) main.id = Math.min(part.id, main.id ?? Infinity);
-      }
-    }
-    this.#targets = this.#targets.filter((target) => !gone.has(target));
-  }
-
-  #isWanted(target: Target): boolean {
-    if (!target.confirmed) return false;
-    if (target.moving) return this.#kind !== 'still';
-    return this.#kind !== 'moving';
+  #isShown(target: Target): boolean {
+    if (!target.confirmed || (target.refuted && target.lost) || target.motion.estimate.rangeM < 0) return false;
+    if (target.id === undefined && target.undecided) return false;
+    return this.#kind === 'all' || target.moving === (this.#kind === 'moving');
   }
 }
 
-function assign(targets: readonly Target[], measurements: readonly Measurement[]): Measurement[] {
+/** Gives each target its measurement or a miss, and returns the measurements left over. */
+function assign(targets: readonly Target[], measurements: readonly Measurement[], triangle: Triangle): Measurement[] {
   const matches = new Map(bestMatches(targets.map((target) => measurements.map((one) => target.affinity(one)))));
   targets.forEach((target, row) => {
     const column = matches.get(row);
     if (column === undefined) target.miss();
-    else target.hit(measurements[column]);
+    else target.hit(measurements[column], triangle.carrierHz);
   });
   const taken = new Set(matches.values());
   return measurements.filter((_, column) => !taken.has(column));
-}
-
-function isOneObject(main: Target, part: Target, triangle: Triangle): boolean {
-  const [a, b] = [main.motion.estimate, part.motion.estimate];
-  const speedMps = Math.abs(a.velocityMps);
-  const cellM = rangeResolutionM(triangle);
-  const points = main.pointLike && part.pointLike;
-  if (main.changing !== part.changing && !points && !(part.lost && Math.abs(a.rangeM - b.rangeM) < cellM)) return false;
-  const reachM = points ? 0.5 * cellM : 2.5 * cellM + 3 * main.motion.scatterM + 0.8 * speedMps;
-  const slackMps = 0.25 * speedMps + 3 * Math.hypot(a.velocitySdMps, b.velocitySdMps);
-  return Math.abs(a.rangeM - b.rangeM) < reachM && Math.abs(a.velocityMps - b.velocityMps) < slackMps;
 }

@@ -1,13 +1,18 @@
-import type { Reading } from '../model/detection.js';
-
-/** The same reading with further, independent errors. */
-export function widened(reading: Reading, rangeSdM: number, velocitySdMps: number): Reading {
-  return withSds(reading, Math.hypot(reading.rangeSdM, rangeSdM), Math.hypot(reading.velocitySdMps, velocitySdMps));
+/** A range and a velocity, with their uncertainty. */
+export interface Reading {
+  readonly rangeM: number;
+  readonly velocityMps: number;
+  readonly rangeSdM: number;
+  readonly velocitySdMps: number;
+  /** Between the two errors. Far from zero when one ramp is measured much better than the other. */
+  readonly correlation: number;
 }
 
-/** The same reading with larger errors, the added part of which is independent. */
-export function withSds(reading: Reading, rangeSdM: number, velocitySdMps: number): Reading {
+/** The same reading with further, independent errors. */
+export function widened(reading: Reading, moreRangeSdM: number, moreVelocitySdMps: number): Reading {
   const { rangeM, velocityMps } = reading;
+  const rangeSdM = Math.hypot(reading.rangeSdM, moreRangeSdM);
+  const velocitySdMps = Math.hypot(reading.velocitySdMps, moreVelocitySdMps);
   return {
     rangeM,
     velocityMps,

@@ -1,0 +1,36 @@
+import { mean } from '../dsp/statistics.js';
+import type { Measurement } from '../model/detection.js';
+
+const RECENT_LOOKS = 20;
+const KEPT_S = 1.5;
+/** Bounds the cost at high sweep rates, where the span is then shorter. */
+const MOST_LOOKS = 200;
+
+export interface Look extends Measurement {
+  readonly timeS: number;
+}
+
+/** The latest measurements of one target. */
+export class History {
+  readonly looks: Look[];
+
+  constructor(first: Look) {
+    this.looks = [first];
+  }
+
+  get last(): Look {
+    return this.looks[this.looks.length - 1];
+  }
+
+  add(look: Look): void {
+    const { looks } = this;
+    looks.push(look);
+    while (looks.length > MOST_LOOKS || (looks.length > RECENT_LOOKS && look.timeS - looks[0].timeS > KEPT_S))
+      looks.shift();
+  }
+
+  /** Over the last few looks. Of a test, it is the share that pass. */
+  recentMean(figure: (look: Look) => number | boolean): number {
+    return mean(this.looks.slice(-RECENT_LOOKS).map((look) => Number(figure(look))));
+  }
+}
