@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
+import { addCalibrateCommand } from './calibrate.js';
 import { addListCommand } from './list.js';
 import { addMockCommand } from './mock.js';
 import { addRunCommand } from './run.js';
@@ -21,6 +22,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     })
     .exitOverride();
   addRunCommand(program);
+  addCalibrateCommand(program);
   addMockCommand(program);
   addListCommand(program);
 

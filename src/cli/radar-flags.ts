@@ -3,6 +3,8 @@ import { CHANNEL_ROLES, MODES, SYNC_LEVELS, TARGET_KINDS } from '../model/option
 import type { RadarOptions } from '../pipeline/options.js';
 import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, speedOption } from './parsers.js';
 
+export const SOURCE_HELP = 'mock, mock:SCENE, a serial port, tcp://HOST:PORT, a file, or - for stdin';
+
 /** Each flag, under the library option that it sets. */
 type Flags = Partial<Record<keyof RadarOptions, Option>>;
 
@@ -24,6 +26,7 @@ const sourceFlags = (): Flags => ({
 });
 
 const searchFlags = (): Flags => ({
+  calibration: new Option('--calibration <file>', 'from `beatnote calibrate`'),
   targets: choice('--targets <kind>', 'what to report', TARGET_KINDS),
   minRangeM: quantity('--min-range <length>', 'default: half a resolution cell', 'length'),
   maxRangeM: quantity('--max-range <length>', 'ignore what is farther', 'length'),

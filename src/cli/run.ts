@@ -3,7 +3,7 @@ import { FORMATS } from '../sinks/formats.js';
 import { interruptibly } from './interrupt.js';
 import type { OutputFlags } from './measure.js';
 import { choice } from './parsers.js';
-import { addRadarFlags } from './radar-flags.js';
+import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
@@ -16,7 +16,7 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
     .description('measure range and velocity')
-    .argument('<source>', 'mock, mock:SCENE, a serial port, tcp://HOST:PORT, a file, or - for stdin')
+    .argument('<source>', SOURCE_HELP)
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true });
   const collect = (target: string, targets: string[] = []): string[] => [...targets, target];

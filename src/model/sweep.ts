@@ -29,6 +29,14 @@ export function mapSignal(signal: Signal, change: (channel: Float64Array) => Flo
   return { i: change(signal.i), q: signal.q && change(signal.q) };
 }
 
+export function subtract(signal: Signal, part: Signal): Signal {
+  const { q } = part;
+  return {
+    i: signal.i.map((value, n) => value - part.i[n]),
+    q: q && signal.q?.map((value, n) => value - q[n]),
+  };
+}
+
 export function channelsOf(signal: Signal): Float64Array[] {
   return signal.q ? [signal.i, signal.q] : [signal.i];
 }

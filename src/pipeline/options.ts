@@ -11,6 +11,8 @@ import {
 import { formatSi } from '../model/units.js';
 
 export interface RadarOptions extends SourceOptions, SearchOptions {
+  /** The path of a file written by `beatnote calibrate`. */
+  readonly calibration?: string;
   /** Ends after this much signal. */
   readonly durationS?: number;
   /** The pace of a file (default `Infinity`) or of the mock (default 1), in multiples of real time. */

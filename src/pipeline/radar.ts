@@ -1,12 +1,11 @@
-import { setTimeout } from 'node:timers/promises';
 import { BeatnoteError } from '../model/errors.js';
 import type { Frame } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
-import type { Signal, Sweep } from '../model/sweep.js';
 import type { Waveform } from '../model/waveform.js';
-import { type OpenedSource, openSource } from './open-source.js';
+import { CalibrationGuard } from './calibration-guard.js';
 import { checkOptions, type RadarOptions } from './options.js';
 import { Processor } from './processor.js';
+import { SweepReader } from './sweep-reader.js';
 
 /** An open source. Loop over it once for its frames; leaving the loop in any way closes it. */
 export interface Radar extends AsyncIterable<Frame> {
@@ -26,12 +25,24 @@ export interface Radar extends AsyncIterable<Frame> {
  */
 export async function openRadar(source: string, options: RadarOptions = {}): Promise<Radar> {
   checkOptions(options);
-  options.signal?.throwIfAborted();
   const notify = options.onNotice ?? warnOnce();
-  const radar = new OpenRadar(await openSource(source, options, notify), options, notify);
-  if (options.signal?.aborted) await radar.close();
-  options.signal?.throwIfAborted();
-  return radar;
+  const guard = options.calibration === undefined ? undefined : await loadGuard(options.calibration, options, notify);
+  const reader = await SweepReader.open(source, options, notify);
+  try {
+    // Only a sweep shows the true settings, and a refusal should come before anything is logged.
+    const first = guard && (await reader.peek());
+    if (first) guard.check(first);
+  } catch (error) {
+    await reader.close();
+    throw error;
+  }
+  return radarOf(reader, new Processor(options, notify, guard));
+}
+
+async function loadGuard(path: string, options: RadarOptions, notify: Notify): Promise<CalibrationGuard> {
+  // Loaded on demand, since its schema library would slow every other start.
+  const { readCalibration } = await import('./calibration-file.js');
+  return new CalibrationGuard(path, await readCalibration(path), options, notify);
 }
 
 function warnOnce(): Notify {
@@ -43,68 +54,26 @@ function warnOnce(): Notify {
   };
 }
 
-class OpenRadar implements Radar {
-  readonly #opened: OpenedSource;
-  readonly #options: RadarOptions;
-  readonly #frames: AsyncGenerator<Frame>;
-  readonly #ending = new AbortController();
-  #closed?: Promise<void>;
-
-  constructor(opened: OpenedSource, options: RadarOptions, notify: Notify) {
-    this.#opened = opened;
-    this.#options = options;
-    this.#frames = this.#run(new Processor(options, notify));
-    options.signal?.addEventListener('abort', () => void this.close(), { signal: this.#ending.signal });
+function radarOf(reader: SweepReader, processor: Processor): Radar {
+  const { source } = reader;
+  async function* solveAll(): AsyncGenerator<Frame> {
+    for await (const sweep of reader) yield processor.process(sweep);
   }
-
-  get lostSweeps(): number {
-    return this.#opened.source.lostSweeps;
-  }
-
-  get progress(): number | undefined {
-    return this.#opened.source.progress;
-  }
-
-  [Symbol.asyncIterator](): AsyncIterator<Frame> {
-    return this.#frames;
-  }
-
-  async configure({ carrierHz, bandwidthHz, rampS, sampleRateHz }: Partial<Waveform>): Promise<Waveform> {
-    const request = { carrierHz, bandwidthHz, rampS, sampleRateHz };
-    checkOptions(request);
-    const { source } = this.#opened;
-    if (source.configure) return source.configure(request);
-    throw new BeatnoteError('setting', 'a recording cannot be configured; open it again with other options');
-  }
-
-  close(): Promise<void> {
-    this.#ending.abort();
-    this.#closed ??= this.#opened.source.close();
-    return this.#closed;
-  }
-
-  async *#run(processor: Processor): AsyncGenerator<Frame> {
-    const { source, speed } = this.#opened;
-    const { durationS = Infinity, swapIq } = this.#options;
-    const { signal } = this.#ending;
-    const startMs = performance.now();
-    try {
-      for await (const sweep of source.sweeps) {
-        if (sweep.timeS > durationS) return;
-        const earlyMs = startMs + (1000 * sweep.timeS) / speed - performance.now();
-        if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
-        if (signal.aborted) return;
-        yield processor.process(swapIq ? withIqSwapped(sweep) : sweep);
-      }
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    } finally {
-      await this.close();
-    }
-  }
-}
-
-function withIqSwapped(sweep: Sweep): Sweep {
-  const swapped = ({ i, q }: Signal): Signal => (q ? { i: q, q: i } : { i });
-  return { ...sweep, up: swapped(sweep.up), down: swapped(sweep.down) };
+  const frames = solveAll();
+  return {
+    [Symbol.asyncIterator]: (): AsyncIterator<Frame> => frames,
+    get lostSweeps(): number {
+      return source.lostSweeps;
+    },
+    get progress(): number | undefined {
+      return source.progress;
+    },
+    async configure({ carrierHz, bandwidthHz, rampS, sampleRateHz }: Partial<Waveform>): Promise<Waveform> {
+      const request = { carrierHz, bandwidthHz, rampS, sampleRateHz };
+      checkOptions(request);
+      if (source.configure) return source.configure(request);
+      throw new BeatnoteError('setting', 'a recording cannot be configured; open it again with other options');
+    },
+    close: (): Promise<void> => reader.close(),
+  };
 }

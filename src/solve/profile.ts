@@ -7,10 +7,11 @@ import { LEAST_POWER } from './tone.js';
 import type { View } from './view.js';
 
 /** Two points to a resolution cell, out to the Nyquist frequency. */
-export function profileOf(views: Ramps<View>, waveform: Waveform): RangeProfile {
+export function profileOf(views: Ramps<View>, waveform: Waveform, offsetM: number): RangeProfile {
   const stepHz = 0.5 / waveform.rampS;
-  const points = Math.round(waveform.sampleRateHz / 2 / stepHz);
+  const zeroHz = offsetM * hzPerMetre(waveform);
+  const points = Math.max(1, Math.round((waveform.sampleRateHz / 2 - zeroHz) / stepHz));
   const levels = (view: View, sign: number): Float32Array =>
-    new Float32Array(points).map((_, k) => toDb(view.powerAt(sign * k * stepHz) + LEAST_POWER));
+    new Float32Array(points).map((_, k) => toDb(view.powerAt(sign * (zeroHz + k * stepHz)) + LEAST_POWER));
   return { stepM: stepHz / hzPerMetre(waveform), upDb: levels(views.up, 1), downDb: levels(views.down, -1) };
 }

@@ -29,6 +29,7 @@ export interface Solution {
 /** Turns triangles of one shape into measurements. docs/solver.md explains the steps. */
 export class TriangleSolver {
   readonly #options: SearchOptions;
+  readonly #offsetM: number;
   readonly #balance: IqBalance;
   readonly #toneFinder: ToneFinder;
   readonly #changeFinders: Ramps<ChangeFinder>;
@@ -36,16 +37,19 @@ export class TriangleSolver {
   readonly #tonePairer = new Pairer();
   readonly #changePairer = new Pairer();
 
-  constructor(first: Sweep, options: SearchOptions) {
+  /** `offsetM` is the delay in cables and circuits, by which beats put every target too far. */
+  constructor(first: Sweep, options: SearchOptions, offsetM: number) {
     const [length, iq] = [first.up.i.length, first.up.q !== undefined];
     const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
     this.#options = options;
+    this.#offsetM = offsetM;
     this.#balance = new IqBalance(length);
     this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
     this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate));
   }
 
-  solve(sweep: Sweep, expectations: readonly Expectation[]): Solution {
+  solve(sweep: Sweep, tracked: readonly Expectation[]): Solution {
+    const expectations = tracked.map((one) => ({ ...one, rangeM: one.rangeM + this.#offsetM }));
     const { waveform, timeS } = sweep;
     const iq = sweep.up.q !== undefined;
     const binHz = waveform.sampleRateHz / sweep.up.i.length;
@@ -84,9 +88,12 @@ export class TriangleSolver {
     const isSought = ({ rangeM, velocityMps }: Measurement): boolean =>
       rangeM >= minRangeM && rangeM <= maxRangeM && Math.abs(velocityMps) <= maxSpeedMps;
     return {
-      measurements: measurements.filter(isSought).sort((a, b) => a.rangeM - b.rangeM),
+      measurements: measurements
+        .map((one) => ({ ...one, rangeM: one.rangeM - this.#offsetM }))
+        .filter(isSought)
+        .sort((a, b) => a.rangeM - b.rangeM),
       mirrored: isMirrored(direct, binHz),
-      profile: (): RangeProfile => profileOf(targets === 'moving' ? change : direct, waveform),
+      profile: (): RangeProfile => profileOf(targets === 'moving' ? change : direct, waveform, this.#offsetM),
     };
   }
 }

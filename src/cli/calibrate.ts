@@ -1,0 +1,47 @@
+import type { Command } from 'commander';
+import type { CalibrationStep } from '../pipeline/calibrate.js';
+import { Messages } from '../sinks/messages.js';
+import { interruptibly } from './interrupt.js';
+import { quantity } from './parsers.js';
+import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote calibrate background /dev/ttyUSB0 --calibration bench.json
+  beatnote calibrate range /dev/ttyUSB0 --distance 8m --calibration bench.json
+  beatnote run /dev/ttyUSB0 --calibration bench.json`;
+
+interface StepFlags {
+  readonly calibration: string;
+  readonly distance: number;
+}
+
+export function addCalibrateCommand(program: Command): void {
+  const calibrate = program
+    .command('calibrate')
+    .description('measure the radar, and add the result to a calibration file')
+    .addHelpText('after', EXAMPLES);
+
+  const addStep = (name: string, description: string, stepOf: (flags: StepFlags) => CalibrationStep): Command => {
+    const command = calibrate
+      .command(name)
+      .description(description)
+      .argument('<source>', SOURCE_HELP)
+      .requiredOption('--calibration <file>', 'the JSON file to make or add to');
+    const radarOptions = addRadarFlags(command, { search: false });
+    return command.action((source: string, flags: StepFlags) =>
+      interruptibly(async ({ signal }) => {
+        const steps = await import('../pipeline/calibrate.js');
+        const messages = new Messages();
+        await steps.calibrate(stepOf(flags), source, flags.calibration, { ...radarOptions(), signal }, (notice) =>
+          messages.print(notice),
+        );
+      }),
+    );
+  };
+  addStep('background', 'record an empty scene, to be subtracted', () => ({ kind: 'background' }));
+  addStep('range', 'measure a reflector at a known distance', ({ distance }) => ({
+    kind: 'range',
+    distanceM: distance,
+  })).addOption(quantity('--distance <length>', 'from the antenna to the reflector', 'length').makeOptionMandatory());
+}

@@ -1,0 +1,119 @@
+import { existsSync } from 'node:fs';
+import { BeatnoteError } from '../model/errors.js';
+import { type Notify, note, warning } from '../model/notice.js';
+import type { Sweep } from '../model/sweep.js';
+import { count } from '../model/text.js';
+import { formatSi } from '../model/units.js';
+import { coveredAt } from '../solve/calibration/bend.js';
+import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibration.js';
+import { Corrector } from '../solve/calibration/corrector.js';
+import { measureRangePoint } from '../solve/calibration/range-point.js';
+import { SweepMean } from '../solve/calibration/sweep-mean.js';
+import { readCalibration, writeCalibration } from './calibration-file.js';
+import { CalibrationGuard, setupOf } from './calibration-guard.js';
+import { checkOptions, type RadarOptions } from './options.js';
+import { Processor } from './processor.js';
+import { SweepReader } from './sweep-reader.js';
+
+const LIVE_DURATION_S = 3;
+const LEAST_SWEEPS = 8;
+/** A reflector within this of an earlier distance replaces it. */
+const SAME_DISTANCE_M = 0.01;
+/** The points must agree on a bandwidth within this factor of the stated one. */
+const MOST_SCALE = 2.5;
+
+export type CalibrationStep = { readonly kind: 'background' } | { readonly kind: 'range'; readonly distanceM: number };
+
+interface Capture {
+  readonly mean: SweepMean;
+  readonly last: Sweep;
+}
+
+/** Measures one step and adds it to a calibration file, which it makes if need be. A failure leaves the file alone. */
+export async function calibrate(
+  step: CalibrationStep,
+  source: string,
+  path: string,
+  options: RadarOptions,
+  notify: Notify,
+): Promise<void> {
+  checkOptions(options);
+  const earlier = existsSync(path) ? await readCalibration(path) : undefined;
+  const guard = earlier && new CalibrationGuard(path, earlier, options, notify);
+  const captured = await capture(source, options, notify, (first) => guard?.check(first));
+  const base = earlier ?? { setup: setupOf(captured.mean.sweep, options), points: [] };
+
+  const calibration =
+    step.kind === 'background' ? withBackground(base, captured) : withPoint(base, captured, step.distanceM);
+  await writeCalibration(path, calibration);
+  notify(note('calibration', `${path}: ${describe(calibration)}`));
+}
+
+async function capture(
+  source: string,
+  options: RadarOptions,
+  notify: Notify,
+  check: (first: Sweep) => void,
+): Promise<Capture> {
+  const reader = await SweepReader.open(source, options, notify);
+  const untilS = reader.live && options.durationS === undefined ? LIVE_DURATION_S : Infinity;
+  const processor = new Processor({ targets: 'moving' }, notify);
+  let captured: Capture | undefined;
+  for await (const sweep of reader) {
+    if (sweep.timeS > untilS) break;
+    if (!captured) check(sweep);
+    captured = { mean: captured?.mean ?? new SweepMean(sweep), last: sweep };
+    captured.mean.add(sweep);
+    const [mover] = processor.process(sweep).tracks;
+    if (mover)
+      notify(
+        warning(
+          'movement',
+          `something moves at ${mover.rangeM.toFixed(1)} m; keep the scene still, and repeat this step`,
+        ),
+      );
+  }
+  options.signal?.throwIfAborted();
+  if (captured && captured.mean.sweeps >= LEAST_SWEEPS) return captured;
+  const found = count(captured?.mean.sweeps ?? 0, 'sweep');
+  throw new BeatnoteError(
+    'signal',
+    `${source} gave ${found}, and a calibration needs ${LEAST_SWEEPS}; capture for longer`,
+  );
+}
+
+function withBackground(base: Calibration, { mean }: Capture): Calibration {
+  const { up, down, waveform } = mean.sweep;
+  return {
+    ...base,
+    background: { up, down, sweeps: mean.sweeps, rampSamples: waveform.rampS * waveform.sampleRateHz },
+  };
+}
+
+function withPoint(base: Calibration, { mean, last }: Capture, distanceM: number): Calibration {
+  const withoutBackground = (sweep: Sweep): Sweep => new Corrector({ ...base, points: [] }, sweep).apply(sweep);
+  const point = measureRangePoint(withoutBackground(mean.sweep), withoutBackground(last), distanceM);
+  const others = base.points.filter((other) => Math.abs(other.distanceM - distanceM) > SAME_DISTANCE_M);
+  const calibration = { ...base, points: [...others, point] };
+  const scale = (rangeCorrectionOf(calibration)?.bandwidthHz ?? 0) / base.setup.bandwidthHz;
+  if (scale > 1 / MOST_SCALE && scale < MOST_SCALE) return calibration;
+  const earlier = others.map((other) => `${other.distanceM} m`).join(' and ');
+  throw new BeatnoteError('signal', `the echo at ${distanceM} m does not fit those at ${earlier}; check the distances`);
+}
+
+function describe(calibration: Calibration): string {
+  const { background, setup } = calibration;
+  const parts = background ? [`background from ${count(background.sweeps, 'sweep')}`] : [];
+  const range = rangeCorrectionOf(calibration);
+  if (range) {
+    const bow = range.bend && 100 * Math.abs(coveredAt(range.bend.up, 0.5) - 0.5);
+    parts.push(
+      `bandwidth ${formatSi(range.bandwidthHz, 'Hz', 5)} (stated ${formatSi(setup.bandwidthHz, 'Hz')})`,
+      bow === undefined ? 'bend unknown until a farther distance' : `ramp bowed by ${bow.toFixed(2)}% of its sweep`,
+      range.offsetM === undefined
+        ? 'offset unknown until a second distance, well apart'
+        : `offset ${range.offsetM.toFixed(3)} m`,
+    );
+  }
+  return parts.join(', ');
+}
