@@ -4,16 +4,16 @@ import { type Complex, type Phasor, subtractTone, transformAt } from './phasor.j
 import { clamp } from './statistics.js';
 import { centredTime, type Kernel, type Window } from './window.js';
 
-const MAX_ITERATIONS = 10;
+const MAX_ROUNDS = 10;
 const MAX_STEP_BINS = 0.3;
 const SETTLED_BINS = 1e-3;
-/** A tone that strays further than this is no longer the one that was seeded. */
-const MAX_DRIFT_BINS = 1;
 
 export interface FittedTone extends Phasor {
   /** Variances in noise of variance 1 on each channel. They grow as tones crowd each other. */
   readonly binVariance: number;
   readonly amplitudeVariance: number;
+  /** How far it was still moving when the fit gave up. */
+  readonly unsettledBins: number;
 }
 
 export interface ToneFit {
@@ -56,36 +56,27 @@ export class ToneFitter {
   }
 
   fit(seedBins: readonly number[]): ToneFit {
+    let { phasors, steps, system } = this.#linearise(seedBins);
     const firstFree = this.#fixedBins.length;
-    let bins = seedBins;
-    for (let iteration = 1; ; iteration++) {
-      const { phasors, steps, system } = this.#linearise(bins);
-      const next = bins.map((bin, k) =>
-        clamp(
-          bin + clamp(steps[k], -MAX_STEP_BINS, MAX_STEP_BINS),
-          seedBins[k] - MAX_DRIFT_BINS,
-          seedBins[k] + MAX_DRIFT_BINS,
-        ),
-      );
-      if (iteration < MAX_ITERATIONS && next.some((bin, k) => Math.abs(bin - bins[k]) > SETTLED_BINS)) {
-        bins = next;
-        continue;
-      }
-      const { binShare, amplitudeShare } = varianceShares(this.#window);
-      const settled = next.every((bin, k) => Math.abs(bin - bins[k]) <= SETTLED_BINS);
-      const tones = phasors.slice(firstFree).map(({ bin, re, im }, k): FittedTone => {
-        const column = 2 * (firstFree + k);
-        return {
-          // The last step is too small to change the amplitudes, but not the frequency of a very strong tone.
-          bin: settled ? next[k] : bin,
-          re,
-          im,
-          binVariance: binShare * system.inverseDiagonal(2 * phasors.length + k),
-          amplitudeVariance: amplitudeShare * (system.inverseDiagonal(column) + system.inverseDiagonal(column + 1)),
-        };
-      });
-      return { tones, fixed: phasors.slice(0, firstFree) };
+    for (let round = 1; round < MAX_ROUNDS && steps.some((step) => Math.abs(step) > SETTLED_BINS); round++) {
+      const bins = phasors.slice(firstFree).map(({ bin }, k) => bin + clamp(steps[k], -MAX_STEP_BINS, MAX_STEP_BINS));
+      ({ phasors, steps, system } = this.#linearise(bins));
     }
+    const { binShare, amplitudeShare } = varianceShares(this.#window);
+    const tones = phasors.slice(firstFree).map(({ bin, re, im }, k): FittedTone => {
+      const column = 2 * (firstFree + k);
+      const settled = Math.abs(steps[k]) <= SETTLED_BINS;
+      return {
+        // The last step is too small to change the amplitudes, but not the frequency of a very strong tone.
+        bin: settled ? bin + steps[k] : bin,
+        re,
+        im,
+        unsettledBins: settled ? 0 : Math.min(1, Math.abs(steps[k])),
+        binVariance: binShare * system.inverseDiagonal(2 * phasors.length + k),
+        amplitudeVariance: amplitudeShare * (system.inverseDiagonal(column) + system.inverseDiagonal(column + 1)),
+      };
+    });
+    return { tones, fixed: phasors.slice(0, firstFree) };
   }
 
   /** The best amplitudes at these frequencies, and the Gauss-Newton step for each frequency. */

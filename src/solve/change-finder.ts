@@ -74,12 +74,14 @@ export class ChangeFinder {
       const noise = noiseAt(patch.peak.bin);
       const snr = (this.#window.noiseBins * power) / noise;
       const spreadBins2 = Math.max(0, varianceBins2 - TONE_VARIANCE_BINS2);
+      const reachBins = (patch.to - patch.from) / smooth.pointsPerBin / 2;
       const [{ re, im }] = transformAt(windowed, bin);
       return [
         {
           hz: bin * binHz,
           sdHz: Math.sqrt(0.5 / snr + spreadBins2 / 4 + 0.03 ** 2) * binHz,
-          reachHz: ((patch.to - patch.from) / smooth.pointsPerBin / 2) * binHz,
+          reachHz: reachBins * binHz,
+          maskHz: (reachBins + SMOOTHING_BINS) * binHz,
           power,
           snr,
           phaseRad: Math.atan2(im, re),

@@ -1,4 +1,5 @@
-export type Ramp = 'up' | 'down';
+export const RAMPS = ['up', 'down'] as const;
+export type Ramp = (typeof RAMPS)[number];
 
 /** One of something for each ramp of a triangle. */
 export type Ramps<T> = Readonly<Record<Ramp, T>>;

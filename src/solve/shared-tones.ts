@@ -1,7 +1,5 @@
 import type { Tone } from './tone.js';
 
-/** A tone hides a neighbour that lies somewhat beyond its own edge. */
-const MASKING_REACHES = 2;
 /** The mix is off in the same direction for many sweeps, so a filter must trust it less than its error says. */
 const PERSISTENCE = 3;
 
@@ -11,7 +9,7 @@ const PERSISTENCE = 3;
  */
 export function shareAmongTracks(tones: readonly Tone[], expectedHz: readonly number[]): Tone[] {
   const nearest = expectedHz.map((hz) => {
-    const within = tones.filter((tone) => Math.abs(tone.hz - hz) < MASKING_REACHES * tone.reachHz);
+    const within = tones.filter((tone) => Math.abs(tone.hz - hz) < tone.maskHz);
     return within.sort((a, b) => Math.abs(a.hz - hz) - Math.abs(b.hz - hz))[0];
   });
   return tones.flatMap((tone) => {

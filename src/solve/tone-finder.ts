@@ -17,6 +17,8 @@ const MAX_PASSES = 3;
 const NEW_TONE_GAP_BINS = 1.2;
 /** Tones that tracks expect are told apart down to this. */
 const LEAST_GAP_BINS = 0.2;
+/** Nearer than this, a neighbour that was fitted and dropped may be there all the same. */
+const MASK_BINS = 0.7;
 /** A fitted amplitude must exceed its own uncertainty by this much. */
 const LEAST_SIGNIFICANCE = fromDb(8);
 /** The unwindowed estimate is trusted while it is within this many standard deviations of the windowed one. */
@@ -56,8 +58,9 @@ export class ToneFinder {
       const tone = (sharp[k].bin - windowed.bin) ** 2 <= allowed ? sharp[k] : windowed;
       return {
         hz: tone.bin * binHz,
-        sdHz: Math.sqrt(noise * tone.binVariance) * binHz,
+        sdHz: Math.sqrt(noise * tone.binVariance + tone.unsettledBins ** 2) * binHz,
         reachHz: binHz,
+        maskHz: MASK_BINS * binHz,
         power: powerOf(tone),
         snr: (powerOf(tone) * this.#hann.length) / (noise * (this.#iq ? 2 : 4)),
         phaseRad: Math.atan2(tone.im, tone.re),

@@ -6,6 +6,8 @@ export interface Tone {
   readonly sdHz: number;
   /** How far to each side its energy spreads. */
   readonly reachHz: number;
+  /** How far to each side it may hide another echo. */
+  readonly maskHz: number;
   /** Squared amplitude, at full scale 1. */
   readonly power: number;
   /** Its power over the noise in one unwindowed bin. */

@@ -8,7 +8,7 @@ import { IqBalance } from './iq-balance.js';
 import { mergeFindings } from './merge.js';
 import { Pairer, type ScoredPair } from './pairing.js';
 import { profileOf } from './profile.js';
-import { both, type Ramps } from './ramps.js';
+import { both, RAMPS, type Ramps } from './ramps.js';
 import { shareAmongTracks } from './shared-tones.js';
 import { SuspectScreen } from './suspects.js';
 import type { Tone } from './tone.js';
@@ -60,6 +60,7 @@ export class TriangleSolver {
       return both((ramp) => beats.map((beat) => (iq ? beat[`${ramp}Hz`] : Math.abs(beat[`${ramp}Hz`]))));
     };
     const pointsHz = beatsWhere(({ pointLike }) => pointLike);
+    const cleanMoversHz = beatsWhere(({ pointLike, moving }) => pointLike && moving);
     const moversHz = beatsWhere(({ moving }) => moving);
 
     const balance = (signal: Signal): Signal => this.#balance.correct(signal);
@@ -74,9 +75,14 @@ export class TriangleSolver {
         both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])),
         { triangle: waveform, iq, expectations },
       );
+    // The centre of a patch that holds several points is none of them.
+    const isOneEcho = (patch: ScoredPair): boolean =>
+      RAMPS.every(
+        (ramp) => cleanMoversHz[ramp].filter((hz) => Math.abs(hz - patch[ramp].hz) < patch[ramp].maskHz).length < 2,
+      );
     const measurements = mergeFindings(
       { views: direct, pairs: pair(this.#tonePairer, tones, pointsHz) },
-      { views: change, pairs: pair(this.#changePairer, patches, moversHz) },
+      { views: change, pairs: pair(this.#changePairer, patches, moversHz).filter(isOneEcho) },
     );
 
     const {

@@ -8,6 +8,8 @@ const MOST_LOOKS = 200;
 
 export interface Look extends Measurement {
   readonly timeS: number;
+  /** Whether it fell as near to the prediction as a steady point's would. */
+  readonly tight: boolean;
 }
 
 /** The latest measurements of one target. */
@@ -27,6 +29,11 @@ export class History {
     looks.push(look);
     while (looks.length > MOST_LOOKS || (looks.length > RECENT_LOOKS && look.timeS - looks[0].timeS > KEPT_S))
       looks.shift();
+  }
+
+  /** Of all the looks kept. */
+  share(test: (look: Look) => boolean): number {
+    return this.looks.filter(test).length / this.looks.length;
   }
 
   /** Over the last few looks. Of a test, it is the share that pass. */

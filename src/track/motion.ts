@@ -1,3 +1,4 @@
+import { clamp } from '../dsp/statistics.js';
 import { type Reading, widened } from '../model/reading.js';
 import type { Cell } from '../physics/fmcw.js';
 import { MotionFilter } from './kalman.js';
@@ -5,6 +6,8 @@ import { Scatter } from './scatter.js';
 
 /** Velocity may wander by about 1 m/s in a second, as a person's or a braking car's does. */
 const MANOEUVRE_M2_PER_S3 = 1;
+const LEAST_MANOEUVRE_M2_PER_S3 = 0.02;
+const MANOEUVRE_MEMORY_S = 0.3;
 /** A real echo wanders over its target, so averaging range for longer than this gains nothing. */
 const RANGE_MEMORY_S = 0.3;
 const BIAS_MEMORY_S = 10;
@@ -22,11 +25,15 @@ export class Motion {
   readonly rangeScatterM: Scatter;
   readonly velocityScatterMps: Scatter;
   readonly #filter: MotionFilter;
+  #sinceLearnedS = 0;
+  #usualMps: number;
+  #recentManoeuvre = MANOEUVRE_M2_PER_S3;
   #noise: Pick<Reading, 'rangeSdM' | 'velocitySdMps'>;
 
   constructor(first: Reading, cell: Cell) {
     this.rangeScatterM = new Scatter(FIRST_SCATTER_CELLS * cell.rangeM);
     this.velocityScatterMps = new Scatter(FIRST_SCATTER_CELLS * cell.velocityMps);
+    this.#usualMps = first.velocityMps;
     this.#noise = this.scattered(first);
     const biasSdMps = Math.hypot(FIRST_BIAS_CELLS * cell.velocityMps, FIRST_BIAS_SHARE * first.velocityMps);
     this.#filter = new MotionFilter(this.scattered(first), biasSdMps);
@@ -49,11 +56,14 @@ export class Motion {
     return widened(reading, this.rangeScatterM.excessSd, this.velocityScatterMps.excessSd);
   }
 
-  predict(elapsedS: number): void {
+  /** With `steady`, it manoeuvres only as much as it has lately. */
+  predict(elapsedS: number, steady: boolean): void {
+    this.#sinceLearnedS += elapsedS;
+    const manoeuvre = clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3);
     const { rangeSdM, velocitySdMps } = this.#noise;
     this.#filter.predict(elapsedS, {
       rangeM2PerS: (rangeSdM ** 2 * Math.min(elapsedS / RANGE_MEMORY_S, 1)) / RANGE_MEMORY_S,
-      velocityM2PerS3: MANOEUVRE_M2_PER_S3,
+      velocityM2PerS3: steady ? manoeuvre : MANOEUVRE_M2_PER_S3,
       biasM2PerS3: velocitySdMps ** 2 / BIAS_MEMORY_S,
     });
   }
@@ -61,6 +71,11 @@ export class Motion {
   /** Learns how far this target's measurements stray. Call it before `update`. */
   learn(reading: Reading, cell: Cell): void {
     const { rangeM, velocityMps } = this.prediction;
+    const weight = Math.min(1, this.#sinceLearnedS / MANOEUVRE_MEMORY_S);
+    this.#sinceLearnedS = 0;
+    this.#usualMps += weight * (velocityMps - this.#usualMps);
+    this.#recentManoeuvre +=
+      weight * ((2 * (velocityMps - this.#usualMps) ** 2) / MANOEUVRE_MEMORY_S - this.#recentManoeuvre);
     const mostCells = MOST_SCATTER_CELLS + (MOST_SCATTER_SHARE * rangeM) / cell.rangeM;
     this.rangeScatterM.add(reading.rangeM - rangeM, reading.rangeSdM, mostCells * cell.rangeM);
     this.velocityScatterMps.add(reading.velocityMps - velocityMps, reading.velocitySdMps, mostCells * cell.velocityMps);

@@ -6,6 +6,7 @@ const BODY_REACH_CELLS = 2.5;
 /** What goes fast is long, and separate vehicles keep at least this far apart in time. */
 const HEADWAY_S = 0.8;
 const SPEED_SLACK_SHARE = 0.25;
+const HANDOVER_S = 0.5;
 const LOST_PENALTY_DB = 20;
 
 /** Leaves one track for each object: the strongest and steadiest, under the oldest id. */
@@ -35,7 +36,8 @@ function isPartOf(main: Target, part: Target, cell: Cell): boolean {
   const apartM = Math.abs(a.rangeM - b.rangeM);
   if (main.pointLike && part.pointLike) return apartM < POINT_REACH_CELLS * cell.rangeM;
   // An object that starts or stops goes from one kind of track to the other.
-  if (main.changing !== part.changing) return part.lost && !main.lost && apartM < cell.rangeM;
+  if (main.changing !== part.changing)
+    return part.lost && main.firstS > part.lastS - HANDOVER_S && apartM < cell.rangeM;
   if (!main.changing) return apartM < cell.rangeM;
   return apartM < BODY_REACH_CELLS * cell.rangeM + 3 * main.motion.rangeScatterM.excessSd + HEADWAY_S * speedMps;
 }

@@ -15,7 +15,8 @@ const GATE_DISTANCE2 = 18;
 /** Even the cleanest echo is allowed to stray this share of a cell. */
 const GATE_SLACK_CELLS = 0.04;
 const LEVEL_SD_DB = 8;
-const POINT_SCATTER_CELLS = 0.06;
+const TIGHT_CELLS = 0.07;
+const LEAST_TIGHT_SHARE = 0.75;
 
 const EXPECT_AFTER_HITS = 3;
 const CONFIRM_HITS = 6;
@@ -44,7 +45,7 @@ export class Target {
   readonly #hits: boolean[] = [true];
   readonly #displacement = new Displacement();
   readonly #odometer = new Odometer();
-  readonly #firstS: number;
+  readonly firstS: number;
   #cell: Cell;
   #timeS: number;
   #sureS: number;
@@ -56,10 +57,14 @@ export class Target {
   constructor(measurement: Measurement, timeS: number, triangle: Triangle) {
     this.#cell = cellOf(triangle);
     this.motion = new Motion(measurement, this.#cell);
-    this.#history = new History({ ...measurement, timeS });
-    this.#firstS = timeS;
+    this.#history = new History({ ...measurement, timeS, tight: false });
+    this.firstS = timeS;
     this.#timeS = timeS;
     this.#sureS = timeS;
+  }
+
+  get lastS(): number {
+    return this.#history.last.timeS;
   }
 
   get hitShare(): number {
@@ -90,8 +95,7 @@ export class Target {
 
   /** Whether it scatters no more than a single steady reflector would. */
   get pointLike(): boolean {
-    const noiseM = this.#history.recentMean(({ rangeSdM, patch }) => (patch ? 0 : rangeSdM));
-    return this.motion.rangeScatterM.sd < Math.max(POINT_SCATTER_CELLS * this.#cell.rangeM, 1.5 * noiseM);
+    return this.#history.share(({ tight }) => tight) >= LEAST_TIGHT_SHARE;
   }
 
   /** Whether its range fails to change as its Doppler says, as a ghost's does. */
@@ -107,17 +111,17 @@ export class Target {
       this.#misses === 0 &&
       this.#history.looks.length >= CONFIRM_HITS &&
       this.hitShare >= LEAST_HIT_SHARE &&
-      this.#timeS - this.#firstS >= (this.refuted ? CONFIRM_REFUTED_AFTER_S : CONFIRM_AFTER_S)
+      this.#timeS - this.firstS >= (this.refuted ? CONFIRM_REFUTED_AFTER_S : CONFIRM_AFTER_S)
     );
   }
 
   get ended(): boolean {
     if (this.#timeS - this.#sureS > LONGEST_DOUBT_S && this.#history.last.doubtful) return true;
     if (!this.lost) return false;
-    const lastS = this.#history.last.timeS;
+    const { lastS } = this;
     // A ghost lingers, unreported, to keep its tones from pairing that way again.
     if (this.refuted) return this.#timeS - lastS > LONGEST_COAST_S;
-    return !this.confirmed || this.#timeS - lastS > Math.min(LONGEST_COAST_S, lastS - this.#firstS);
+    return !this.confirmed || this.#timeS - lastS > Math.min(LONGEST_COAST_S, lastS - this.firstS);
   }
 
   get expectation(): Expectation | undefined {
@@ -133,7 +137,9 @@ export class Target {
   }
 
   predict(timeS: number, triangle: Triangle): void {
-    this.motion.predict(timeS - this.#timeS);
+    // Through a crossing, a point that has kept its speed is expected to go on keeping it.
+    const blind = this.#misses > 0 || this.#history.last.doubtful;
+    this.motion.predict(timeS - this.#timeS, blind && this.confirmed && this.pointLike);
     this.#timeS = timeS;
     this.#cell = cellOf(triangle);
   }
@@ -155,7 +161,10 @@ export class Target {
 
   hit(measurement: Measurement, carrierHz: number): void {
     const { motion } = this;
-    const look = { ...measurement, timeS: this.#timeS };
+    const noiseM = measurement.patch ? 0 : 2.5 * measurement.rangeSdM;
+    const tight =
+      Math.abs(measurement.rangeM - motion.prediction.rangeM) < Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
+    const look = { ...measurement, timeS: this.#timeS, tight };
     if (!measurement.doubtful) motion.learn(measurement, this.#cell);
     motion.update(measurement);
     this.#history.add(look);
