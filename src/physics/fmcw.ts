@@ -34,6 +34,11 @@ export function hzPerMps({ carrierHz, bandwidthHz }: Triangle): number {
   return (2 * (carrierHz - bandwidthHz / 2)) / LIGHT_MPS;
 }
 
+/** A target that speeds up has a greater Doppler shift on the down ramp, which reads as this much less range. */
+export function rangeLagM(triangle: Triangle, accelerationMps2: number): number {
+  return (hzPerMps(triangle) * accelerationMps2 * triangle.rampS) / (2 * hzPerMetre(triangle));
+}
+
 /** The range and the velocity that each shift a beat by one bin. */
 export type Cell = Motion;
 

@@ -1,8 +1,7 @@
 import { wrapAngle } from '../dsp/statistics.js';
+import { HUM_FAMILIES_HZ } from './hum.js';
 import { endPhaseVariance, phaseAt, type Tone } from './tone.js';
 
-/** Pick-up has odd harmonics, and a rectifier's ripple the second. */
-const HUM_HZ = [50, 60].flatMap((mainsHz) => [1, 2, 3, 5, 7, 9, 11, 13].map((multiple) => multiple * mainsHz));
 /** Of the grid's frequency and the sample clock together. */
 const MAINS_TOLERANCE = 0.003;
 const IN_STEP_CYCLES = 0.02;
@@ -27,8 +26,8 @@ interface Line {
 }
 
 /**
- * Recognises hum and other interference in one real channel. An echo turns back at the apex; interference runs on through it unbroken.
- * A still echo whose phase there is near 0 or π does both, so a line must also be at a multiple of the mains
+ * Recognises steady interference in one real channel. An echo turns back at the apex; interference runs on through it
+ * unbroken. A still echo whose phase there is near 0 or π does both, so a line must also be at a multiple of the mains
  * frequency, or drift against the sweep.
  */
 export class SpurWatch {
@@ -75,7 +74,7 @@ export class SpurWatch {
 function isSpur({ hz, unbroken, cos, sin, looks }: Line, rampS: number): boolean {
   if (unbroken < LEAST_UNBROKEN_SHARE) return false;
   if (looks >= 3 && Math.hypot(cos, sin) < LOCKED_RESULTANT) return true;
-  return HUM_HZ.some((humHz) => {
+  return HUM_FAMILIES_HZ.flat().some((humHz) => {
     const cycles = 2 * rampS * humHz;
     // Hum that is not in step with the sweep soon shows its drift, so a line that does not is an echo.
     const mayHoldStill =

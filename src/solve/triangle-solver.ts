@@ -33,7 +33,7 @@ export class TriangleSolver {
   readonly #balance: IqBalance;
   readonly #toneFinder: ToneFinder;
   readonly #changeFinders: Ramps<ChangeFinder>;
-  readonly #screen = new SuspectScreen();
+  readonly #screen: SuspectScreen;
   readonly #tonePairer = new Pairer();
   readonly #changePairer = new Pairer();
 
@@ -44,6 +44,7 @@ export class TriangleSolver {
     this.#options = options;
     this.#offsetM = offsetM;
     this.#balance = new IqBalance(length);
+    this.#screen = new SuspectScreen(length);
     this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
     this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate));
   }
@@ -70,7 +71,7 @@ export class TriangleSolver {
     this.#balance.learn(signals.up, direct.up.tones, binHz);
 
     const [tones, patches] = this.#screen.screen(sweep, direct, change);
-    const pair = (pairer: Pairer, found: Ramps<Tone[]>, expectedHz: Ramps<number[]>): ScoredPair[] =>
+    const pair = (pairer: Pairer, found: Ramps<readonly Tone[]>, expectedHz: Ramps<number[]>): ScoredPair[] =>
       pairer.pair(
         both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])),
         { triangle: waveform, iq, expectations },
@@ -82,7 +83,10 @@ export class TriangleSolver {
       );
     const measurements = mergeFindings(
       { views: direct, pairs: pair(this.#tonePairer, tones, pointsHz) },
-      { views: change, pairs: pair(this.#changePairer, patches, moversHz).filter(isOneEcho) },
+      {
+        views: change,
+        pairs: pair(this.#changePairer, patches, moversHz).filter(isOneEcho),
+      },
     );
 
     const {

@@ -1,7 +1,8 @@
-import { mean } from '../dsp/statistics.js';
+import { fitLine, mean } from '../dsp/statistics.js';
 import type { Measurement } from '../model/detection.js';
 
 const RECENT_LOOKS = 20;
+const ACCELERATION_LOOKS = 4;
 const KEPT_S = 1.5;
 /** Bounds the cost at high sweep rates, where the span is then shorter. */
 const MOST_LOOKS = 200;
@@ -29,6 +30,16 @@ export class History {
     looks.push(look);
     while (looks.length > MOST_LOOKS || (looks.length > RECENT_LOOKS && look.timeS - looks[0].timeS > KEPT_S))
       looks.shift();
+  }
+
+  /** From the last few Doppler speeds and a new one, where they are all clean. Otherwise it is taken as none. */
+  accelerationMps2(next: Measurement, timeS: number): number {
+    const looks = [...this.looks.slice(1 - ACCELERATION_LOOKS), { ...next, timeS }];
+    if (looks.length < ACCELERATION_LOOKS || looks.some(({ patch, doubtful }) => patch || doubtful)) return 0;
+    return fitLine(
+      looks.map((look) => look.timeS),
+      looks.map((look) => look.velocityMps),
+    ).slope;
   }
 
   /** Of all the looks kept. */

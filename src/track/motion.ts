@@ -16,6 +16,8 @@ const FIRST_SCATTER_CELLS = 0.25;
 const MOST_SCATTER_CELLS = 0.5;
 /** A ramp that is not straight smears an echo in proportion to its range. */
 const MOST_SCATTER_SHARE = 0.015;
+/** A body's echo wanders slowly over it, so this share of its scatter outlasts any averaging. */
+const LASTING_SCATTER_SHARE = 0.5;
 const FIRST_BIAS_CELLS = 0.08;
 /** A stated bandwidth is often wrong by this much, which scales range rate against Doppler. */
 const FIRST_BIAS_SHARE = 0.15;
@@ -49,6 +51,18 @@ export class Motion {
 
   get bias(): { mps: number; sdMps: number } {
     return this.#filter.bias;
+  }
+
+  /** The estimate with the errors that a user should expect, which the filter's cautious ones are not. */
+  report(pointLike: boolean): Reading {
+    const { estimate, prediction, bias, rangeScatterM, velocityScatterMps } = this;
+    // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
+    const pointSdMps = Math.min(estimate.velocitySdMps, Math.hypot(prediction.velocitySdMps, bias.mps));
+    return widened(
+      pointLike ? { ...estimate, velocitySdMps: pointSdMps } : estimate,
+      LASTING_SCATTER_SHARE * rangeScatterM.excessSd,
+      LASTING_SCATTER_SHARE * velocityScatterMps.excessSd,
+    );
   }
 
   /** A reading with this target's own scatter added to its errors. */

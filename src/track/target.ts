@@ -4,7 +4,7 @@ import { separation, widened } from '../model/reading.js';
 import type { Track } from '../model/track.js';
 import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
-import { type Cell, cellOf } from '../physics/fmcw.js';
+import { type Cell, cellOf, rangeLagM } from '../physics/fmcw.js';
 import { Displacement } from './displacement.js';
 import { History } from './history.js';
 import { MOVING_MPS, showsMotion } from './kind.js';
@@ -16,6 +16,7 @@ const GATE_DISTANCE2 = 18;
 const GATE_SLACK_CELLS = 0.04;
 const LEVEL_SD_DB = 8;
 const TIGHT_CELLS = 0.07;
+const TIGHT_SDS = 2.5;
 const LEAST_TIGHT_SHARE = 0.75;
 
 const EXPECT_AFTER_HITS = 3;
@@ -159,9 +160,11 @@ export class Target {
     return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
   }
 
-  hit(measurement: Measurement, carrierHz: number): void {
+  hit(solved: Measurement, triangle: Triangle): void {
     const { motion } = this;
-    const noiseM = measurement.patch ? 0 : 2.5 * measurement.rangeSdM;
+    const lagM = rangeLagM(triangle, this.#history.accelerationMps2(solved, this.#timeS));
+    const measurement = { ...solved, rangeM: solved.rangeM + lagM };
+    const noiseM = measurement.patch ? 0 : TIGHT_SDS * measurement.rangeSdM;
     const tight =
       Math.abs(measurement.rangeM - motion.prediction.rangeM) < Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
     const look = { ...measurement, timeS: this.#timeS, tight };
@@ -171,7 +174,7 @@ export class Target {
     remember(this.#hits, true, HIT_SHARE_SWEEPS);
     this.#misses = 0;
     if (!measurement.doubtful) this.#sureS = this.#timeS;
-    this.#displacementM = this.#displacement.update(look, motion.estimate, carrierHz);
+    this.#displacementM = this.#displacement.update(look, motion.estimate, triangle.carrierHz);
 
     if (this.#history.looks.length < CONFIRM_HITS) return;
     if (showsMotion(motion, this.#history, this.pointLike, this.#cell)) {
@@ -196,7 +199,7 @@ export class Target {
   }
 
   report(id: number): Track {
-    const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.estimate;
+    const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike);
     const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps };
     if (this.#misses > 0) return { ...figures, state: 'coasting' };
     const displacementMm = this.#displacementM === undefined ? undefined : 1000 * this.#displacementM;

@@ -65,7 +65,7 @@ function assign(targets: readonly Target[], measurements: readonly Measurement[]
   targets.forEach((target, row) => {
     const column = matches.get(row);
     if (column === undefined) target.miss();
-    else target.hit(measurements[column], triangle.carrierHz);
+    else target.hit(measurements[column], triangle);
   });
   const taken = new Set(matches.values());
   return measurements.filter((_, column) => !taken.has(column));
