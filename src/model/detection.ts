@@ -23,6 +23,10 @@ export interface Measurement extends Detection, Reading {
   readonly changing: boolean;
   /** The centre of a patch of change, as against a fitted tone. */
   readonly patch: boolean;
+  /** From one real channel, where the range beat and the Doppler shift may have been taken for each other. */
+  readonly unsigned: boolean;
+  /** One of its beats was too near to zero to be measured. */
+  readonly blind: boolean;
   /** Made of tones that may not be echoes, or may be another target's. It can continue a track, but not begin one. */
   readonly doubtful: boolean;
 }

@@ -27,6 +27,7 @@ const levelAt = (views: Ramps<View>, { up, down }: ScoredPair): number =>
 const touches = (a: Tone, b: Tone): boolean => Math.abs(a.hz - b.hz) < Math.max(a.reachHz, b.reachHz);
 const sharesARamp = (a: ScoredPair, b: ScoredPair): boolean => touches(a.up, b.up) || touches(a.down, b.down);
 
+const isBlind = ({ up, down }: ScoredPair): boolean => !!(up.blind || down.blind);
 const looksStill = ({ up, down }: ScoredPair): boolean => Math.abs(up.hz + down.hz) < 0.7 * up.reachHz;
 
 function isSameEcho(tones: ScoredPair, change: ScoredPair, leastShare: number): boolean {
@@ -40,7 +41,8 @@ function isSameEcho(tones: ScoredPair, change: ScoredPair, leastShare: number): 
 
 /** One measurement for each target: its tones where they are a clean point, and otherwise the centre of its change. */
 export function mergeFindings(direct: Findings<View>, change: Findings<ChangeView>): Measurement[] {
-  const isChanging = (pair: ScoredPair): boolean => levelAt(change.views, pair) > CHANGING_SHARE * powerOf(pair);
+  const isChanging = (pair: ScoredPair): boolean =>
+    isBlind(pair) || levelAt(change.views, pair) > CHANGING_SHARE * powerOf(pair);
   const isPoint = (pair: ScoredPair): boolean => pair.proven || (!!pair.expectation?.pointLike && isChanging(pair));
   const isAboveNoise = (pair: ScoredPair): boolean =>
     2 * powerOf(pair) > OVER_NOISE * (change.views.up.noiseAt(pair.up.hz) + change.views.down.noiseAt(pair.down.hz));
@@ -68,7 +70,7 @@ export function mergeFindings(direct: Findings<View>, change: Findings<ChangeVie
 }
 
 function measurementOf(pair: ScoredPair, kind: Pick<Measurement, 'changing' | 'patch'>): Measurement {
-  const { up, down, reading, doubtful } = pair;
+  const { up, down, reading, doubtful, unsigned } = pair;
   return {
     ...reading,
     ...kind,
@@ -77,6 +79,8 @@ function measurementOf(pair: ScoredPair, kind: Pick<Measurement, 'changing' | 'p
     downHz: down.hz,
     power: powerOf(pair),
     phasesRad: [up.phaseRad, down.phaseRad],
+    unsigned,
+    blind: isBlind(pair),
     doubtful,
   };
 }

@@ -15,6 +15,8 @@ export interface Pair {
   readonly up: Tone;
   readonly down: Tone;
   readonly reading: Reading;
+  /** Whether the signs had to be chosen. */
+  readonly unsigned: boolean;
 }
 
 /**
@@ -24,7 +26,7 @@ export interface Pair {
 export function signedPairs(up: Tone, down: Tone, triangle: Triangle, iq: boolean): Pair[] {
   const dopplerDominant = up.hz > down.hz ? [up, down] : [negated(up), negated(down)];
   return (iq ? [[up, down]] : [[up, negated(down)], dopplerDominant])
-    .map(([up, down]) => ({ up, down, reading: readingOf(up, down, triangle) }))
+    .map(([up, down]) => ({ up, down, reading: readingOf(up, down, triangle), unsigned: !iq }))
     .filter(({ reading }) => reading.rangeM > rangeResolutionM(triangle) / 4);
 }
 

@@ -21,6 +21,8 @@ export interface Tone {
   /** It stands for two targets that cross. Each has its own, and all but the first are copies. */
   readonly shared?: boolean;
   readonly copy?: boolean;
+  /** Too near to zero to be measured. */
+  readonly blind?: boolean;
 }
 
 /** Under the quantisation noise of any converter. It keeps rounding errors in a silent signal from being tones. */

@@ -3,6 +3,7 @@ import type { RangeProfile } from '../model/frame.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Signal, Sweep } from '../model/sweep.js';
 import { beatsOf, rangeResolutionM } from '../physics/fmcw.js';
+import { blurBlindPatches, withStandIns } from './blind-zone.js';
 import { ChangeFinder } from './change-finder.js';
 import { IqBalance } from './iq-balance.js';
 import { mergeFindings } from './merge.js';
@@ -82,10 +83,14 @@ export class TriangleSolver {
         (ramp) => cleanMoversHz[ramp].filter((hz) => Math.abs(hz - patch[ramp].hz) < patch[ramp].maskHz).length < 2,
       );
     const measurements = mergeFindings(
-      { views: direct, pairs: pair(this.#tonePairer, tones, pointsHz) },
+      { views: direct, pairs: pair(this.#tonePairer, withStandIns(tones, cleanMoversHz, binHz), pointsHz) },
       {
         views: change,
-        pairs: pair(this.#changePairer, patches, moversHz).filter(isOneEcho),
+        pairs: pair(
+          this.#changePairer,
+          withStandIns(blurBlindPatches(patches, binHz), moversHz, binHz),
+          moversHz,
+        ).filter(isOneEcho),
       },
     );
 

@@ -13,6 +13,15 @@ export interface Look extends Measurement {
   readonly tight: boolean;
 }
 
+/** How far the Doppler says that a target has gone by each look, since the first. */
+export function travelsM(looks: readonly Look[]): number[] {
+  let travelM = 0;
+  return looks.map(({ timeS, velocityMps }, n) => {
+    if (n > 0) travelM += ((velocityMps + looks[n - 1].velocityMps) / 2) * (timeS - looks[n - 1].timeS);
+    return travelM;
+  });
+}
+
 /** The latest measurements of one target. */
 export class History {
   readonly looks: Look[];

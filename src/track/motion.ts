@@ -22,6 +22,9 @@ const FIRST_BIAS_CELLS = 0.08;
 /** A stated bandwidth is often wrong by this much, which scales range rate against Doppler. */
 const FIRST_BIAS_SHARE = 0.15;
 
+/** How much a target is expected to manoeuvre: as any might, as it has lately, or hardly at all. */
+export type Course = 'free' | 'usual' | 'steady';
+
 /** The motion of one target, filtered with the scatter that its own measurements show. */
 export class Motion {
   readonly rangeScatterM: Scatter;
@@ -70,14 +73,17 @@ export class Motion {
     return widened(reading, this.rangeScatterM.excessSd, this.velocityScatterMps.excessSd);
   }
 
-  /** With `steady`, it manoeuvres only as much as it has lately. */
-  predict(elapsedS: number, steady: boolean): void {
+  predict(elapsedS: number, course: Course): void {
     this.#sinceLearnedS += elapsedS;
-    const manoeuvre = clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3);
+    const manoeuvres = {
+      free: MANOEUVRE_M2_PER_S3,
+      usual: clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3),
+      steady: LEAST_MANOEUVRE_M2_PER_S3,
+    };
     const { rangeSdM, velocitySdMps } = this.#noise;
     this.#filter.predict(elapsedS, {
       rangeM2PerS: (rangeSdM ** 2 * Math.min(elapsedS / RANGE_MEMORY_S, 1)) / RANGE_MEMORY_S,
-      velocityM2PerS3: steady ? manoeuvre : MANOEUVRE_M2_PER_S3,
+      velocityM2PerS3: manoeuvres[course],
       biasM2PerS3: velocitySdMps ** 2 / BIAS_MEMORY_S,
     });
   }

@@ -1,6 +1,6 @@
 import { fitLine, mean } from '../dsp/statistics.js';
 import type { Cell } from '../physics/fmcw.js';
-import type { Look } from './history.js';
+import { type Look, travelsM } from './history.js';
 import type { Motion } from './motion.js';
 
 const STRETCH_CELLS = 3;
@@ -30,20 +30,16 @@ export class Odometer {
     const stretchM = Math.max(STRETCH_CELLS * cell.rangeM, STRETCH_SCATTERS * motion.rangeScatterM.sd);
     if (looks.length < LEAST_LOOKS || Math.abs(look.rangeM - looks[0].rangeM) < stretchM) return undefined;
     this.#looks = [];
-    if (mean(looks.map(({ doubtful }) => Number(doubtful))) > MOST_DOUBTFUL_SHARE) return undefined;
+    if (mean(looks.map(({ doubtful, blind }) => Number(doubtful || blind))) > MOST_DOUBTFUL_SHARE) return undefined;
 
-    let travelM = 0;
-    const travelsM = looks.map(({ timeS, velocityMps }, n) => {
-      if (n > 0) travelM += ((velocityMps + looks[n - 1].velocityMps) / 2) * (timeS - looks[n - 1].timeS);
-      return travelM;
-    });
+    const byDopplerM = travelsM(looks);
     const rangesM = looks.map(({ rangeM }) => rangeM);
-    const { slope, slopeSd } = fitLine(travelsM, rangesM);
+    const { slope, slopeSd } = fitLine(byDopplerM, rangesM);
     const biasMps = (looks.some(({ patch }) => patch) ? PATCH_BIAS_CELLS : TONE_BIAS_CELLS) * cell.velocityMps;
     // Scatter beyond the noise comes from the target's shape, and a part of it stays for the whole stretch.
     const { sd, excessSd } = motion.velocityScatterMps;
     const errorMps = Math.hypot(biasMps, sd / Math.sqrt(looks.length), excessSd / 4);
-    const speedMps = Math.abs(travelM) / (look.timeS - looks[0].timeS);
+    const speedMps = Math.abs(byDopplerM[looks.length - 1]) / (look.timeS - looks[0].timeS);
     return { ratio: slope, sd: Math.hypot(slopeSd, (slope * errorMps) / speedMps) };
   }
 }

@@ -10,6 +10,7 @@ import { History } from './history.js';
 import { MOVING_MPS, showsMotion } from './kind.js';
 import { Motion } from './motion.js';
 import { Odometer, type Scale } from './odometer.js';
+import { swappedLooks } from './swap.js';
 
 const GATE_DISTANCE2 = 18;
 /** Even the cleanest echo is allowed to stray this share of a cell. */
@@ -138,9 +139,11 @@ export class Target {
   }
 
   predict(timeS: number, triangle: Triangle): void {
+    const { doubtful, blind } = this.#history.last;
     // Through a crossing, a point that has kept its speed is expected to go on keeping it.
-    const blind = this.#misses > 0 || this.#history.last.doubtful;
-    this.motion.predict(timeS - this.#timeS, blind && this.confirmed && this.pointLike);
+    const isHiddenPoint = (this.#misses > 0 || doubtful) && this.confirmed && this.pointLike;
+    // One ramp alone cannot tell a change of speed from a change of range.
+    this.motion.predict(timeS - this.#timeS, blind ? 'steady' : isHiddenPoint ? 'usual' : 'free');
     this.#timeS = timeS;
     this.#cell = cellOf(triangle);
   }
@@ -167,13 +170,13 @@ export class Target {
     const noiseM = measurement.patch ? 0 : TIGHT_SDS * measurement.rangeSdM;
     const tight =
       Math.abs(measurement.rangeM - motion.prediction.rangeM) < Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
-    const look = { ...measurement, timeS: this.#timeS, tight };
-    if (!measurement.doubtful) motion.learn(measurement, this.#cell);
+    const look = { ...measurement, timeS: this.#timeS, tight: measurement.blind ? this.pointLike : tight };
+    if (!measurement.doubtful && !measurement.blind) motion.learn(measurement, this.#cell);
     motion.update(measurement);
     this.#history.add(look);
     remember(this.#hits, true, HIT_SHARE_SWEEPS);
     this.#misses = 0;
-    if (!measurement.doubtful) this.#sureS = this.#timeS;
+    if (!measurement.doubtful || measurement.blind) this.#sureS = this.#timeS;
     this.#displacementM = this.#displacement.update(look, motion.estimate, triangle.carrierHz);
 
     if (this.#history.looks.length < CONFIRM_HITS) return;
@@ -188,6 +191,19 @@ export class Target {
     remember(this.#hits, false, HIT_SHARE_SWEEPS);
     this.#misses++;
     this.scale = undefined;
+  }
+
+  /** Itself, or the same target tracked anew if its range and its Doppler were taken for each other. */
+  unswapped(triangle: Triangle): Target {
+    const [first, ...rest] = (this.#misses === 0 && swappedLooks(this.#history.looks, triangle)) || [];
+    if (!first) return this;
+    const target = new Target(first, first.timeS, triangle);
+    for (const look of rest) {
+      target.predict(look.timeS, triangle);
+      target.hit(look, triangle);
+    }
+    target.id = this.id;
+    return target;
   }
 
   /** Takes over from another track of the same object. */

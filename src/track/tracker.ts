@@ -37,7 +37,7 @@ export class Tracker {
       const targets = this.#targets.filter((target) => target.confirmed === confirmed);
       free = assign(targets, free, triangle);
     }
-    const living = this.#targets.filter((target) => !target.ended);
+    const living = this.#targets.filter((target) => !target.ended).map((target) => target.unswapped(triangle));
     for (const target of living) target.confirmed ||= target.established;
     const born = free
       .filter(({ doubtful }) => !doubtful)
