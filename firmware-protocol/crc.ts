@@ -6,9 +6,9 @@ const TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** CRC-16/CCITT-FALSE. */
+/** CRC-16/GENIBUS. */
 export function crc16(bytes: Uint8Array): number {
   let crc = 0xffff;
   for (const byte of bytes) crc = ((crc << 8) ^ TABLE[(crc >> 8) ^ byte]) & 0xffff;
-  return crc;
+  return crc ^ 0xffff;
 }

@@ -51,15 +51,13 @@ function decodeFrame(stuffed: Uint8Array): Frame | undefined {
     at += distance;
   }
   const body = stuffed.subarray(1);
-  // A body that ends in its own CRC, high byte first, leaves no remainder.
-  if (at !== stuffed.length || crc16(body) !== 0) return undefined;
+  const [high, low] = body.subarray(-CRC_BYTES);
+  if (at !== stuffed.length || crc16(body.subarray(0, -CRC_BYTES)) !== ((high << 8) | low)) return undefined;
   return { version: body[0], type: body[1], sequence: body[2], payload: body.slice(HEADER_BYTES, -CRC_BYTES) };
 }
 
 /** Finds frames in a byte stream that may start anywhere, be cut anywhere, and hold anything. */
 export class FrameDecoder {
-  /** Bytes that belonged to no good frame. */
-  discardedBytes = 0;
   readonly #stuffed = new Uint8Array(MAX_STUFFED_BYTES);
   #length = 0;
 
@@ -73,7 +71,6 @@ export class FrameDecoder {
       }
       const frame = this.#length <= MAX_STUFFED_BYTES && decodeFrame(this.#stuffed.subarray(0, this.#length));
       if (frame) frames.push(frame);
-      else this.discardedBytes += this.#length;
       this.#length = 0;
     }
     return frames;
