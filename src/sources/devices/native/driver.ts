@@ -45,6 +45,7 @@ class NativeDriver implements SweepSource {
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
   #startUnixS = 0;
+  #closed = false;
 
   constructor(link: Link, context: SourceContext) {
     this.#link = link;
@@ -81,15 +82,13 @@ class NativeDriver implements SweepSource {
   async close(): Promise<void> {
     this.sweeps.end();
     clearInterval(this.#heartbeat);
-    if (this.#device) {
-      this.#device = undefined;
-      await this.#session.request({ type: 'stop' }, 'done', FAREWELL_ATTEMPTS).catch(() => undefined);
-    }
+    this.#closed = true;
+    if (this.#device) await this.#session.request({ type: 'stop' }, 'done', FAREWELL_ATTEMPTS).catch(() => undefined);
     await this.#link.close();
   }
 
   async #apply(request: SourceOptions): Promise<Waveform> {
-    if (!this.#device) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
+    if (!this.#device || this.#closed) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
     const { identity } = this.#device;
     const command = { type: 'configure', settings: planSettings(identity, request) } as const;
     const { settings } = await this.#session.request(command, 'configured', COMMAND_ATTEMPTS);
@@ -107,7 +106,7 @@ class NativeDriver implements SweepSource {
 
   #receive(message: Message): void {
     const device = this.#device;
-    if (!device) return;
+    if (!device || this.#closed) return;
     if (message.type === 'block') {
       this.#take(device.assembler, message);
     } else if (message.type === 'configured' && isSolvable(message.settings, device.identity.limits)) {
