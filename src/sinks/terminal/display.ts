@@ -15,13 +15,19 @@ export interface Display {
   close(): void;
 }
 
+/** A serial console reports a size of zero, in which nothing would be drawn. */
+function sized(terminal: NodeJS.WriteStream): NodeJS.WriteStream {
+  terminal.columns ||= 80;
+  terminal.rows ||= 24;
+  return terminal;
+}
+
 /** The table, the profile and the status line, redrawn in place. The last picture stays on the screen. */
 export function showLiveView(tally: Tally, options: ScreenOptions, keys: { quit(): void } | undefined): Display {
-  const update = createLogUpdate(process.stdout);
+  const update = createLogUpdate(sized(process.stdout));
   const screen = new Screen(options);
   const draw = (hint: string): void => {
-    const size = { columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 };
-    if (tally.last) update(screen.draw(tally, tally.last, size, hint).join('\n'));
+    if (tally.last) update(screen.draw(tally, tally.last, sized(process.stdout), hint).join('\n'));
   };
   const timer = setInterval(() => draw(keys ? 'q quits' : 'Ctrl-C quits'), REDRAW_MS);
   const onKey = (key: Buffer): void => {
@@ -41,7 +47,7 @@ export function showLiveView(tally: Tally, options: ScreenOptions, keys: { quit(
 
 /** How much of a long file has been read: in place on a terminal, and otherwise as a line now and then. */
 export function showProgress(tally: Tally, inPlace: boolean): Display {
-  const update = inPlace ? createLogUpdate(process.stderr) : undefined;
+  const update = inPlace ? createLogUpdate(sized(process.stderr)) : undefined;
   const timer = setInterval(
     () => {
       const { progress } = tally.health;

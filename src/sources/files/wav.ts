@@ -6,7 +6,7 @@ import { type SampleReader, sampleReader } from './wav-samples.js';
 
 const MAX_CHANNELS = 64;
 const EXTENSIBLE_TAG = 0xfffe;
-const FORMAT_BYTES = 26;
+const FORMAT_BYTES = 28;
 /** A writer that cannot seek back leaves a length of zero, or one near the largest that it can write. */
 const UNKNOWN_LENGTH_FROM = 0x7fff0000;
 const CONVERT = 'convert it with `ffmpeg -i INPUT -c:a pcm_s16le OUTPUT.wav`';
@@ -70,7 +70,7 @@ function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => 
   if (channelCount < 1 || channelCount > MAX_CHANNELS || sampleRateHz === 0) {
     throw refuse(`claims ${channelCount} channels at ${sampleRateHz} Hz; it needs 1 to ${MAX_CHANNELS} and a rate`);
   }
-  const tag = field(0, 2) === EXTENSIBLE_TAG && body.length >= FORMAT_BYTES ? field(24, 2) : field(0, 2);
+  const tag = field(0, 2) === EXTENSIBLE_TAG && body.length >= FORMAT_BYTES ? field(24, 4) : field(0, 2);
   const sampleBytes = frameBytes / channelCount;
   const read = Number.isInteger(sampleBytes) && sampleBytes > 0 && sampleReader(tag, sampleBytes, bigEndian);
   if (!read) throw refuse(`holds ${OTHER_ENCODINGS[tag] ?? `samples of an unknown kind (format ${tag})`}; ${CONVERT}`);
