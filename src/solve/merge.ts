@@ -14,6 +14,8 @@ const GAP = fromDb(12);
 /** A steady echo this much stronger than a change beside it is not what changed, except by flickering. */
 const DOMINANT = fromDb(12);
 const SAME_LEVEL = fromDb(-3);
+/** The two beats of something still differ by less than this share of a tone's reach, however it fades. */
+const STILL_REACHES = 0.7;
 
 /** One way of looking at a sweep, and the pairs that it gave. */
 export interface Findings<V extends View> {
@@ -28,7 +30,7 @@ const touches = (a: Tone, b: Tone): boolean => Math.abs(a.hz - b.hz) < Math.max(
 const sharesARamp = (a: ScoredPair, b: ScoredPair): boolean => touches(a.up, b.up) || touches(a.down, b.down);
 
 const isBlind = ({ up, down }: ScoredPair): boolean => !!(up.blind || down.blind);
-const looksStill = ({ up, down }: ScoredPair): boolean => Math.abs(up.hz + down.hz) < 0.7 * up.reachHz;
+const looksStill = ({ up, down }: ScoredPair): boolean => Math.abs(up.hz + down.hz) < STILL_REACHES * up.reachHz;
 
 function isSameEcho(tones: ScoredPair, change: ScoredPair, leastShare: number): boolean {
   return (

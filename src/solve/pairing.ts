@@ -12,7 +12,10 @@ const PRIOR_SCORE = 3;
 const EXPECTED_SCORES = { confirmed: 8, tentative: 1.5, refuted: 0 } as const;
 /** A refuted pair keeps a little of its score: it stands only if its tones pair no better elsewhere. */
 const REFUTED_SHARE = 0.1;
+/** However badly its level and phase agree, as in a fade, a pair that a track expects loses no more than this. */
+const LEAST_EXPECTED_AGREEMENT = -4;
 const STILL_SCORE = 1.5;
+const STILL_CELLS = 0.1;
 /** Doppler beyond the range beat needs a near, fast target, which is the rarer kind. */
 const DOPPLER_DOMINANT_SCORE = -2;
 /** Speeds are ever less likely beyond this. */
@@ -88,7 +91,8 @@ export class Pairer {
     // A shared tone's level and phase are two echoes', and say nothing.
     const agreement = up.shared || down.shared ? 0 : Math.log((level * phase) / density(levelDb, UNRELATED_SD_DB));
 
-    const isStill = Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + 0.1 * cellOf(triangle).velocityMps;
+    const isStill =
+      Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + STILL_CELLS * cellOf(triangle).velocityMps;
     const prior =
       PRIOR_SCORE -
       Math.log(1 + (reading.velocityMps / USUAL_SPEED_MPS) ** 2) +
@@ -100,20 +104,25 @@ export class Pairer {
       .filter(({ near }) => near > 0)
       .map(({ expectation, near }) => ({ expectation, bonus: near * EXPECTED_SCORES[expectation.standing] }))
       .sort((a, b) => b.bonus - a.bonus);
-    const score = prior + Math.max(agreement, claim?.bonus ? -4 : -Infinity) + (claim?.bonus ?? 0);
+    const score =
+      prior + Math.max(agreement, claim?.bonus ? LEAST_EXPECTED_AGREEMENT : -Infinity) + (claim?.bonus ?? 0);
     return {
       ...pair,
       score: claim?.expectation.standing === 'refuted' ? REFUTED_SHARE * score : score,
       expectation: claim?.expectation,
       coherent,
       proven: coherent && trust > LEAST_PROVING_TRUST,
-      doubtful: [up, down].some((tone) => tone.suspect || tone.shared) || (up.margin ?? 1) * (down.margin ?? 1) < 1,
+      doubtful: [up, down].some((tone) => tone.suspect || tone.shared) || isFaint(pair),
     };
   }
 }
 
+const isFaint = ({ up, down }: Pair): boolean => (up.margin ?? 1) * (down.margin ?? 1) < 1;
+
 /** The less likely a tone is to be this track's echo, the better the track must know where its echo is. */
-function vouchesFor({ up, down, expectation }: ScoredPair): boolean {
+function vouchesFor(pair: ScoredPair): boolean {
+  const { up, down, expectation } = pair;
+  if ((up.blind || down.blind) && isFaint(pair)) return false;
   if (up.suspect || down.suspect) return expectation?.standing === 'confirmed' && expectation.pointLike;
   if (up.shared || down.shared) return expectation?.standing === 'confirmed';
   return expectation !== undefined && expectation.standing !== 'refuted';

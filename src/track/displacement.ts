@@ -7,36 +7,43 @@ import type { Look } from './history.js';
 const MOST_STEP_WAVELENGTHS = 0.2;
 /** The two ramps see the same step. Where they differ by more, the phase is not one steady echo's. */
 const MOST_DISAGREEMENT_RAD = 1;
+/** After a break in the phase, a change of range counts as movement from this many standard deviations. */
+const MOVED_SDS = 3;
 
 /** Follows small movements by the phase of an echo. */
 export class Displacement {
   #last?: Look & { readonly carrierHz: number };
-  #originM?: number;
-  #displacementM?: number;
+  /** As of the latest look that was followed, or the first. */
+  #known?: { readonly displacementM: number; readonly estimate: Reading };
+  #following = true;
 
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
   update(look: Look, estimate: Reading, carrierHz: number): number | undefined {
-    const last = this.#last;
+    const [last, known] = [this.#last, this.#known];
     this.#last = { ...look, carrierHz };
-    if (!last) {
-      this.#originM = estimate.rangeM;
-      this.#displacementM = 0;
+    if (!last || !known) {
+      this.#known = { displacementM: 0, estimate };
       return undefined;
     }
     const lambdaM = wavelengthM(carrierHz);
     const [upRad, downRad] = look.phasesRad.map((rad, ramp) => wrapAngle(rad - last.phasesRad[ramp]));
     const speedMps = Math.abs(estimate.velocityMps) + 2 * estimate.velocitySdMps;
-    const followed =
+    const wasFollowing = this.#following;
+    this.#following =
       last.carrierHz === carrierHz &&
-      !look.patch &&
-      !last.patch &&
+      [look, last].every(({ patch, blind }) => !patch && !blind) &&
       speedMps * (look.timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
       Math.abs(upRad - downRad) < MOST_DISAGREEMENT_RAD;
+    if (!this.#following) return undefined;
 
-    if (!followed) this.#displacementM = undefined;
-    // The count of turns was lost, so the range says where counting starts again.
-    else if (this.#displacementM === undefined) this.#displacementM = estimate.rangeM - (this.#originM ?? 0);
-    else this.#displacementM += (lambdaM * (upRad + downRad)) / (8 * Math.PI);
-    return this.#displacementM;
+    const stepM = wasFollowing ? (lambdaM * (upRad + downRad)) / (8 * Math.PI) : stepByRange(known.estimate, estimate);
+    this.#known = { displacementM: known.displacementM + stepM, estimate };
+    return this.#known.displacementM;
   }
+}
+
+/** Where the count of turns was lost, the range says how far the target went. Its noise is not movement. */
+function stepByRange(before: Reading, after: Reading): number {
+  const stepM = after.rangeM - before.rangeM;
+  return Math.abs(stepM) > MOVED_SDS * Math.hypot(before.rangeSdM, after.rangeSdM) ? stepM : 0;
 }

@@ -10,6 +10,8 @@ export const MOVING_MPS = 0.18;
 const DOPPLER_LOOKS = 8;
 /** A patch's centre drifts this far with no motion at all. */
 const FALSE_TRAVEL_CELLS = 0.5;
+const TRAVEL_SDS = 4;
+const TRAVEL_ALONE_SDS = 20;
 
 /** Whether one sweep's measurement is of the kind asked for, as far as one sweep can tell. */
 export function isOfKind({ changing, velocityMps, velocitySdMps }: Measurement, kind: TargetKind = 'all'): boolean {
@@ -37,6 +39,6 @@ export function showsMotion(motion: Motion, history: History, pointLike: boolean
   );
   const travelCells = (direction * slope * (history.last.timeS - looks[0].timeS)) / cell.rangeM;
   // Travel alone suffices at a blind speed, where nothing changes from sweep to sweep, or where the Doppler is wrong.
-  const leastSds = dopplerAgrees ? 4 : 20;
+  const leastSds = dopplerAgrees ? TRAVEL_SDS : TRAVEL_ALONE_SDS;
   return travelCells > FALSE_TRAVEL_CELLS && direction * slope > leastSds * slopeSd;
 }

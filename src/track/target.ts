@@ -16,6 +16,8 @@ const GATE_DISTANCE2 = 18;
 /** Even the cleanest echo is allowed to stray this share of a cell. */
 const GATE_SLACK_CELLS = 0.04;
 const LEVEL_SD_DB = 8;
+/** What lies further under a track's level is noise, which fits any gate when its errors are wide. */
+const DEEPEST_FADE_SDS = 3;
 const TIGHT_CELLS = 0.07;
 const TIGHT_SDS = 2.5;
 const LEAST_TIGHT_SHARE = 0.75;
@@ -159,6 +161,7 @@ export class Target {
     const { distance2, areaM2PerS } = separation(gate, this.motion.scattered(measurement));
     if (!(distance2 < GATE_DISTANCE2)) return 0;
     const levelSds = (toDb(measurement.power) - this.levelDb) / LEVEL_SD_DB;
+    if (levelSds < -DEEPEST_FADE_SDS) return 0;
     const misfit = (distance2 + levelSds ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
     return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
   }
