@@ -1,0 +1,50 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { expect, it } from 'vitest';
+import { Tally } from '../../src/sinks/tally.js';
+import { Screen } from '../../src/sinks/terminal/screen.js';
+import { launch, parseCsv } from '../support/cli.js';
+import { ROOT } from '../support/folder.js';
+import { needsProgram } from '../support/needs.js';
+import { readAll } from '../support/scenes.js';
+
+/** Reads and removes the log that `npm start` says it wrote. */
+function takeLog(output: string) {
+  const path = join(ROOT, /wrote \d+ rows to (logs\S+\.csv)/.exec(output)?.[1] ?? 'no log named');
+  const text = readFileSync(path, 'utf8');
+  rmSync(path);
+  return text;
+}
+
+it('`npm start` prints ten seconds of rows into a pipe, and logs them', async () => {
+  const { stdout, stderr, code } = await launch('npm start --silent -- --speed max', [], { cwd: ROOT, shell: true })
+    .ended;
+  expect([code, parseCsv(stdout).at(-1)?.t_s]).toEqual([0, 9.992]);
+  expect(takeLog(stderr)).toBe(stdout);
+});
+
+it('`npm start` shows the live view in a terminal until q', async (context) => {
+  needsProgram(context, 'socat');
+  const terminal = launch('socat', ['stdio', 'system:TERM=xterm npm start,pty,setsid,ctty,stderr'], { cwd: ROOT });
+  await terminal.printed(/\d +1[45]\.\d{3} +±.*q quits/s);
+  terminal.child.stdin.write('q');
+  const shown = stripVTControlCharacters((await terminal.ended).stdout);
+  expect(shown).toMatch(/62\.5 sweeps\/s {3}0 lost/);
+  expect(takeLog(shown)).toContain('measured');
+});
+
+it.each([
+  [80, 24],
+  [200, 60],
+  [40, 12],
+])('the view keeps one height, and fits %d by %d', async (columns, rows) => {
+  const { frames } = await readAll('mock:walker', { durationS: 0.6, speed: Infinity });
+  const [screen, tally] = [new Screen({ title: 'mock', idOffset: 0 }), new Tally({ lostSweeps: 0, progress: 0.5 })];
+  const pictures = frames.map((frame) => screen.draw(tally, frame, { columns, rows }, ''));
+  expect(new Set(pictures.map(({ length }) => length)).size).toBe(1);
+  expect(pictures[0].length).toBeLessThan(rows);
+  expect(Math.max(...pictures.flat().map(({ length }) => length))).toBeLessThan(columns);
+  expect(pictures[0].join()).toContain('no targets');
+  expect(pictures.at(-1)?.join()).toMatch(/1[45]\.\d{3}/);
+});

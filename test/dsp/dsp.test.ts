@@ -1,0 +1,66 @@
+import { describe, expect, it } from 'vitest';
+import { Random } from '../../mocks/scene/random.js';
+import { bestMatches } from '../../src/dsp/assignment.js';
+import { Cfar, orderedStatisticFactor } from '../../src/dsp/cfar.js';
+import { powerOf } from '../../src/dsp/phasor.js';
+import { resample } from '../../src/dsp/resample.js';
+import { SpectrumAnalyser } from '../../src/dsp/spectrum.js';
+import { ToneFitter } from '../../src/dsp/tone-fit.js';
+import { Window } from '../../src/dsp/window.js';
+
+function tones(length: number, iq: boolean, ...parts: [bin: number, amplitude: number][]) {
+  const channel = (wave: typeof Math.cos) =>
+    Float64Array.from({ length }, (_, n) =>
+      parts.reduce((sum, [bin, amplitude]) => sum + amplitude * wave((2 * Math.PI * bin * n) / length + bin), 0),
+    );
+  return { i: channel(Math.cos), q: iq ? channel(Math.sin) : undefined };
+}
+
+describe.each([false, true])('with I/Q %s', (iq) => {
+  it.each([32, 50, 199, 256, 883])('a spectrum of %d samples shows a tone at its bin and level', (length) => {
+    const bin = iq ? -9.3 : 9.3;
+    const spectrum = new SpectrumAnalyser(Window.hann(length)).analyse(tones(length, iq, [bin, 0.5]));
+    const peaks = spectrum.peaks((_, power) => power > 0.01);
+    expect(peaks).toEqual([{ bin: expect.closeTo(bin, 1), power: expect.closeTo(0.25, 1) }]);
+  });
+
+  it('the fit separates tones that share one peak, beside an offset', () => {
+    const signal = tones(100, iq, [0, 2], [3.2, 1], [4.1, 0.3]);
+    const fit = new ToneFitter(signal, Window.hann(100), [0]).fit([3, 4.3]);
+    expect(fit.tones.map(({ bin }) => bin)).toEqual([expect.closeTo(3.2, 4), expect.closeTo(4.1, 4)]);
+    expect(fit.tones.map(powerOf)).toEqual([expect.closeTo(1, 2), expect.closeTo(0.09, 2)]);
+  });
+
+  it.each([1e-2, 1e-3])('noise passes the CFAR threshold at about the rate %d that was set', (rate) => {
+    const random = new Random(1);
+    const noise = () => Float64Array.from({ length: 256 }, () => random.gaussian());
+    const analyser = new SpectrumAnalyser(Window.hann(256));
+    const cfar = new Cfar(iq ? 256 : 128, rate);
+    let alarms = 0;
+    for (let trial = 0; trial < 2000; trial++) {
+      const spectrum = analyser.analyse({ i: noise(), q: iq ? noise() : undefined });
+      for (let bin = 10; bin < 110; bin++) alarms += Number(cfar.passes(spectrum, bin, spectrum.at(bin)));
+    }
+    expect(Math.abs(Math.log(alarms / (2000 * 100 * rate)))).toBeLessThan(Math.log(1.3));
+  });
+});
+
+it("has Rohling's factor for the 15th of 20 cells", () => {
+  expect(orderedStatisticFactor(20, 15, 1e-3)).toBeCloseTo(6.855393, 5);
+});
+
+it('resamples a tone at 80% of the Nyquist frequency between its samples', () => {
+  const wave = (at: number) => Math.cos(0.78 * Math.PI * at);
+  const source = Float64Array.from({ length: 200 }, (_, n) => wave(n));
+  const errors = resample(source, 20.37, 1.01, 150).map((value, n) => Math.abs(value - wave(20.37 + 1.01 * n)));
+  expect(Math.max(...errors)).toBeLessThan(0.005);
+});
+
+it('matches for the best total, not greedily, and leaves out what gains nothing', () => {
+  const gains = [
+    [10, 9, 0],
+    [9, 1, 0],
+    [0, 0, -1],
+  ];
+  expect(Object.fromEntries(bestMatches(gains))).toEqual({ 0: 1, 1: 0 });
+});
