@@ -8,6 +8,7 @@ import { attach } from './attach.js';
 import { NativeMock } from './native/device.js';
 import { openPty } from './pty.js';
 import type { Scene } from './scene/scene.js';
+import type { WireDevice } from './wire-device.js';
 
 const LOOPBACK = '127.0.0.1';
 
@@ -26,10 +27,14 @@ export interface MockServer {
 }
 
 /** Serves a mock radar at `speed` times real time. */
-export async function serveMock(scene: Scene, address: MockAddress, speed = 1): Promise<MockServer> {
+export function serveMock(scene: Scene, address: MockAddress, speed = 1): Promise<MockServer> {
+  return serveDevice(() => new NativeMock(scene), address, speed);
+}
+
+export async function serveDevice(make: () => WireDevice, address: MockAddress, speed = 1): Promise<MockServer> {
   // Made first, so that a scene that the mock cannot play is refused before anything is opened.
-  const device = new NativeMock(scene);
-  if (address.kind === 'tcp') return listen(scene, address.port, speed);
+  const device = make();
+  if (address.kind === 'tcp') return listen(make, address.port, speed);
 
   const link: Link =
     address.kind === 'pty'
@@ -40,11 +45,11 @@ export async function serveMock(scene: Scene, address: MockAddress, speed = 1): 
 }
 
 /** Each client gets a radar of its own. */
-async function listen(scene: Scene, port: number, speed: number): Promise<MockServer> {
+async function listen(make: () => WireDevice, port: number, speed: number): Promise<MockServer> {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
     clients.add(socket);
-    await attach(new NativeMock(scene), socket, speed);
+    await attach(make(), socket, speed);
     clients.delete(socket);
   });
   try {

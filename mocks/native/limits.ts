@@ -2,15 +2,16 @@ import { Ability, type Limits, Mode, Refusal, type Settings, Tuning } from '../.
 import type { Scene } from '../scene/scene.js';
 
 const CLOCK_HZ = 16_000_000;
-const ISM_BAND_HZ = [24e9, 24.25e9];
+const REACH_HZ = [23.5e9, 24.75e9];
 const MIN_WATCHDOG_MS = 100;
 
-/** The mock covers the 24 GHz band, or the scene's own sweep where that lies elsewhere. */
+/** The mock reaches beyond the 24 GHz band, as real oscillators do, or covers the scene's sweep where that lies elsewhere. */
 export function limitsOf({ frontEnd, waveform: { carrierHz, bandwidthHz } }: Scene): Limits {
   const sweepHz = [carrierHz - bandwidthHz / 2, carrierHz + bandwidthHz / 2];
-  const [lowHz, highHz] = sweepHz[0] >= ISM_BAND_HZ[0] && sweepHz[1] <= ISM_BAND_HZ[1] ? ISM_BAND_HZ : sweepHz;
+  const [lowHz, highHz] = sweepHz[0] >= REACH_HZ[0] && sweepHz[1] <= REACH_HZ[1] ? REACH_HZ : sweepHz;
   return {
-    abilities: Ability.triangle | Ability.deviceTuning | Ability.real | (frontEnd.iq ? Ability.iq : 0),
+    abilities:
+      Ability.triangle | Ability.deviceTuning | Ability.rampOnly | Ability.real | (frontEnd.iq ? Ability.iq : 0),
     adcBits: frontEnd.adcBits,
     dacBits: 0,
     clockHz: CLOCK_HZ,
@@ -50,7 +51,7 @@ export function refusalOf(settings: Settings, limits: Limits): number | undefine
   const within =
     carrierKhz - bandwidthHz / 2e3 >= limits.minFrequencyKhz &&
     carrierKhz + bandwidthHz / 2e3 <= limits.maxFrequencyKhz &&
-    sampleTicks >= limits.minWordTicks * channels &&
+    sampleTicks >= limits.minWordTicks * Math.max(1, channels) &&
     sampleTicks <= limits.maxSampleTicks &&
     rampSamples >= limits.minRampSamples &&
     rampSamples <= limits.maxRampSamples &&

@@ -27,12 +27,13 @@ export class Sampler {
     const { generation, channels, rampSamples } = this.#settings;
     for (;;) {
       const rampOffset = this.#taken % rampSamples;
-      const samples = Math.min(MAX_BLOCK_WORDS / channels, rampSamples - rampOffset);
+      // With nothing sampled, one empty block stands for each triangle.
+      const samples = channels ? Math.min(MAX_BLOCK_WORDS / channels, rampSamples - rampOffset) : 2 * rampSamples;
       if (this.#timeS(this.#taken + samples) > untilS) return;
 
       const rising = this.#taken % (2 * rampSamples) < rampSamples;
       const words: number[] = [];
-      for (let n = 0.5; n < samples; n++) {
+      for (let n = 0.5; channels > 0 && n < samples; n++) {
         const along = (rampOffset + n) / rampSamples;
         const [timeS, height] = [this.#timeS(this.#taken + n), rising ? along : 1 - along];
         words.push(...this.#simulator.sample({ timeS, waveform: this.#waveform, height, rising }).slice(0, channels));

@@ -1,42 +1,8 @@
 import { z } from 'zod';
-import { messageOf } from '../../src/model/errors.js';
-import { type DimensionName, parseQuantity } from '../../src/model/units.js';
+import { anyValue, notNegative, positive, quantity, table, version } from '../../src/sources/files/toml.js';
 import type { Scene, SceneTarget } from './scene.js';
 
-const SCENE_VERSION = 1;
 const MAX_TARGETS = 64;
-
-const anyValue = z.number();
-const positive = z.number().positive('must be more than zero');
-const notNegative = z.number().nonnegative('must not be negative');
-
-/** Text with a unit, or a bare number in SI. A gain must say dB, since a bare 10 could be meant either way. */
-function quantity(dimension: DimensionName, limits: z.ZodNumber): z.ZodType<number> {
-  return z
-    .union([z.string(), z.number()], {
-      error: (issue) => (issue.input === undefined ? 'is missing' : `must be a ${dimension}`),
-    })
-    .transform((value, context) => {
-      try {
-        if (dimension === 'gain' && !/db/i.test(String(value))) throw new Error(`needs its unit, as in "${value}dB"`);
-        return parseQuantity(String(value), dimension);
-      } catch (error) {
-        context.addIssue({ code: 'custom', message: messageOf(error) });
-        return z.NEVER;
-      }
-    })
-    .pipe(limits);
-}
-
-/** A table that names its keys when it meets one that it does not know. */
-function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `unknown key "${issue.keys[0]}"; use ${Object.keys(shape).join(', ')}`
-        : undefined,
-  });
-}
 
 const radar = table({
   carrier: quantity('frequency', positive).prefault('24.125GHz'),
@@ -91,7 +57,7 @@ const target = table({
   );
 
 export const sceneSchema: z.ZodType<Scene> = table({
-  version: z.literal(SCENE_VERSION, `this beatnote reads version ${SCENE_VERSION}; update it`).optional(),
+  version: version(1),
   description: z.string().default(''),
   seed: z.int().default(1),
   radar: radar.prefault({}),

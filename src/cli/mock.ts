@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { MockAddress } from '../../mocks/serve.js';
+import type { WireDevice } from '../../mocks/wire-device.js';
 import { BeatnoteError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
@@ -9,10 +10,15 @@ const EXAMPLES = `
 Examples:
   beatnote mock --listen 0
   beatnote mock --scene traffic --pty
-  beatnote mock --scene my-room.toml --port /dev/ttyUSB1`;
+  beatnote mock --scene my-room.toml --port /dev/ttyUSB1
+  beatnote mock --firmware hw/firmware/beatnote.hex --profile k-lc1a --pty`;
+
+const DEFAULT_PROFILE = 'k-lc6';
 
 interface MockFlags {
   readonly scene?: string;
+  readonly firmware?: string;
+  readonly profile?: string;
   readonly listen?: number;
   readonly port?: string;
   readonly pty?: boolean;
@@ -26,6 +32,8 @@ export function addMockCommand(program: Command): void {
     .description('serve a simulated radar, and print the source to connect to')
     .addOption(choice('--device <name>', 'the protocol', ['native']))
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
+    .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
+    .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
     .addOption(
       parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', (text) =>
         wholeNumber(text, 65_535),
@@ -41,16 +49,31 @@ export function addMockCommand(program: Command): void {
 
 async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   const address = addressOf(flags);
-  const { loadScene, serveMock } = await import('../../mocks/index.js');
-  const server = await serveMock(loadScene(flags.scene), address, flags.speed);
+  const { serveDevice } = await import('../../mocks/serve.js');
+  const server = await serveDevice(await deviceMaker(flags), address, flags.speed);
   signal.addEventListener('abort', () => void server.close());
   if (!signal.aborted) {
     process.stdout.write(`${server.source}\n`);
-    printMessage('note', 'serving until Ctrl-C');
+    const profile = flags.firmware ? `; connect with --profile ${flags.profile ?? DEFAULT_PROFILE}` : '';
+    printMessage('note', `serving until Ctrl-C${profile}`);
     await server.ended;
   }
   await server.close();
   if (!signal.aborted) throw new BeatnoteError('link', `lost ${server.source}; check the connection and run again`);
+}
+
+async function deviceMaker({ scene: sceneName, firmware, profile }: MockFlags): Promise<() => WireDevice> {
+  const scene = (await import('../../mocks/scene/load.js')).loadScene(sceneName);
+  if (firmware === undefined) {
+    if (profile) throw new BeatnoteError('usage', '--profile is the front end for --firmware; give both, or neither');
+    const { NativeMock } = await import('../../mocks/native/device.js');
+    return () => new NativeMock(scene);
+  }
+  const { loadProfile } = await import('../pipeline/profile.js');
+  const { tuning } = loadProfile(profile ?? DEFAULT_PROFILE);
+  if (!tuning) throw new BeatnoteError('usage', `${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);
+  const { emulate } = await import('../../mocks/firmware/emulate.js');
+  return () => emulate(firmware, scene, tuning);
 }
 
 function addressOf({ listen, port, pty, baud }: MockFlags): MockAddress {

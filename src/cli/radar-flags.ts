@@ -1,14 +1,16 @@
 import { type Command, Option } from 'commander';
-import { CHANNEL_ROLES, MODES, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
+import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
 import type { RadarOptions } from '../pipeline/options.js';
 import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, speedOption } from './parsers.js';
 
-export const SOURCE_HELP = 'mock, mock:SCENE, a serial port, tcp://HOST:PORT, a file, or - for stdin';
+export const SOURCE_HELP =
+  'mock, mock:SCENE, a serial port, tcp://HOST:PORT, audio, audio:NAME, a file, or - for stdin';
 
 /** Each flag, under the library option that it sets. */
 type Flags = Partial<Record<keyof RadarOptions, Option>>;
 
 const sourceFlags = (): Flags => ({
+  profile: new Option('--profile <name|file>', 'saved options, from `beatnote list` or a TOML file'),
   device: parsed('--device <name>', 'the protocol or log layout: native (default), urad', (text) => text.toLowerCase()),
   baudRate: baudOption(),
   mode: choice('--mode <mode>', 'the waveform', MODES),
@@ -21,6 +23,9 @@ const sourceFlags = (): Flags => ({
   ),
   upWhen: choice('--up-when <level>', 'the sync on the up ramp', SYNC_LEVELS),
   swapIq: new Option('--swap-iq', 'exchange I and Q'),
+  rampGenerator: new Option('--ramp-generator <source>', 'the device that sweeps while a sound card captures'),
+  region: choice('--region <region>', 'whose band to keep to, in place of 24 to 24.25 GHz', REGIONS),
+  allowOutOfBand: new Option('--allow-out-of-band', 'command a sweep outside that band'),
   durationS: quantity('--duration <time>', 'stop after this much signal', 'time'),
   speed: speedOption('the pace of a file (default max) or the mock (default 1)'),
 });

@@ -1,3 +1,4 @@
+import type { FrontEndTuning } from './tuning.js';
 import type { Waveform } from './waveform.js';
 
 export const CHANNEL_ROLES = ['sync', 'beat', 'i', 'q', 'skip'] as const;
@@ -7,6 +8,9 @@ export const TARGET_KINDS = ['all', 'moving', 'still'] as const;
 export type TargetKind = (typeof TARGET_KINDS)[number];
 
 export const SYNC_LEVELS = ['high', 'low'] as const;
+export const REGIONS = ['eu', 'uk', 'us'] as const;
+export type Region = (typeof REGIONS)[number];
+
 export const MODES = ['fmcw'] as const;
 
 /** The waveform fields are sent to a device, or describe a file. What a device reports back wins. */
@@ -21,6 +25,15 @@ export interface SourceOptions extends Partial<Waveform> {
   /** The level of the sync on the up ramp. Default `high`. */
   readonly upWhen?: (typeof SYNC_LEVELS)[number];
   readonly swapIq?: boolean;
+  /** The device that sweeps while a sound card captures. */
+  readonly rampGenerator?: string;
+  /** The DAC or PLL of a front end, usually from a profile. */
+  readonly tuning?: FrontEndTuning;
+  /** Whose band a commanded sweep must keep to. Default: 24 to 24.25 GHz. */
+  readonly region?: Region;
+  readonly allowOutOfBand?: boolean;
+  /** Ends after this much signal. */
+  readonly durationS?: number;
 }
 
 export interface SearchOptions {

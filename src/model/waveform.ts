@@ -14,10 +14,10 @@ export interface Waveform extends Triangle {
   readonly sampleRateHz: number;
 }
 
-export function describeWaveform({ carrierHz, bandwidthHz, rampS, sampleRateHz }: Waveform): string {
-  return [
-    formatSi(carrierHz, 'Hz'),
-    `${formatSi(bandwidthHz, 'Hz')} in ${formatSi(rampS, 's', 4)}`,
-    formatSi(sampleRateHz, 'S/s', 3),
-  ].join(', ');
+export function describeTriangle({ carrierHz, bandwidthHz, rampS }: Triangle): string {
+  return `${formatSi(carrierHz, 'Hz')}, ${formatSi(bandwidthHz, 'Hz')} in ${formatSi(rampS, 's', 4)}`;
+}
+
+export function describeWaveform(waveform: Waveform): string {
+  return `${describeTriangle(waveform)}, ${formatSi(waveform.sampleRateHz, 'S/s', 3)}`;
 }

@@ -11,7 +11,7 @@ import { measureRangePoint } from '../solve/calibration/range-point.js';
 import { SweepMean } from '../solve/calibration/sweep-mean.js';
 import { readCalibration, writeCalibration } from './calibration-file.js';
 import { CalibrationGuard, setupOf } from './calibration-guard.js';
-import { checkOptions, type RadarOptions } from './options.js';
+import { type RadarOptions, resolveOptions } from './options.js';
 import { Processor } from './processor.js';
 import { SweepReader } from './sweep-reader.js';
 
@@ -34,10 +34,10 @@ export async function calibrate(
   step: CalibrationStep,
   source: string,
   path: string,
-  options: RadarOptions,
+  given: RadarOptions,
   notify: Notify,
 ): Promise<void> {
-  checkOptions(options);
+  const options = await resolveOptions(given);
   const earlier = existsSync(path) ? await readCalibration(path) : undefined;
   const guard = earlier && new CalibrationGuard(path, earlier, options, notify);
   const captured = await capture(source, options, notify, (first) => guard?.check(first));

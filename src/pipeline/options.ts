@@ -3,6 +3,7 @@ import type { Notify } from '../model/notice.js';
 import {
   CHANNEL_ROLES,
   MODES,
+  REGIONS,
   type SearchOptions,
   type SourceOptions,
   SYNC_LEVELS,
@@ -13,8 +14,8 @@ import { formatSi } from '../model/units.js';
 export interface RadarOptions extends SourceOptions, SearchOptions {
   /** The path of a file written by `beatnote calibrate`. */
   readonly calibration?: string;
-  /** Ends after this much signal. */
-  readonly durationS?: number;
+  /** Saved options: a supplied profile's name, or a TOML file. Those given here win. */
+  readonly profile?: string;
   /** The pace of a file (default `Infinity`) or of the mock (default 1), in multiples of real time. */
   readonly speed?: number;
   /** Aborting makes `openRadar` reject, or ends the loop over a radar that is open. */
@@ -44,6 +45,15 @@ const BOUNDS: Record<NumberKey, readonly [name: string, least: number, most: num
 
 const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
 
+/** The options laid over their profile, and checked. */
+export async function resolveOptions(given: RadarOptions): Promise<RadarOptions> {
+  // Loaded on demand, since its TOML and schema libraries would slow every other start.
+  const saved = given.profile === undefined ? {} : (await import('./profile.js')).loadProfile(given.profile);
+  const options = { ...saved, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
+  checkOptions(options);
+  return options;
+}
+
 /** Refuses what no source could honour, before anything is opened. */
 export function checkOptions(options: RadarOptions): void {
   for (const [key, [name, least, most, unit]] of Object.entries(BOUNDS)) {
@@ -58,6 +68,7 @@ export function checkOptions(options: RadarOptions): void {
 
   checkChoice('targets', options.targets, TARGET_KINDS);
   checkChoice('mode', options.mode, MODES);
+  checkChoice('region', options.region, REGIONS);
   checkChoice('upWhen', options.upWhen, SYNC_LEVELS);
   for (const role of options.channels ?? []) checkChoice('a channel', role, CHANNEL_ROLES);
 

@@ -3,7 +3,7 @@ import type { Frame } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import type { Waveform } from '../model/waveform.js';
 import { CalibrationGuard } from './calibration-guard.js';
-import { checkOptions, type RadarOptions } from './options.js';
+import { checkOptions, type RadarOptions, resolveOptions } from './options.js';
 import { Processor } from './processor.js';
 import { SweepReader } from './sweep-reader.js';
 
@@ -20,11 +20,11 @@ export interface Radar extends AsyncIterable<Frame> {
 }
 
 /**
- * Opens `mock`, `mock:SCENE`, a serial port, `tcp://HOST:PORT`, a file, or `-` for standard input.
+ * Opens `mock`, `mock:SCENE`, a serial port, `tcp://HOST:PORT`, `audio`, `audio:NAME`, a file, or `-` for standard input.
  * Failures that a user can mend are `BeatnoteError`s.
  */
-export async function openRadar(source: string, options: RadarOptions = {}): Promise<Radar> {
-  checkOptions(options);
+export async function openRadar(source: string, given: RadarOptions = {}): Promise<Radar> {
+  const options = await resolveOptions(given);
   const notify = options.onNotice ?? warnOnce();
   const guard = options.calibration === undefined ? undefined : await loadGuard(options.calibration, options, notify);
   const reader = await SweepReader.open(source, options, notify);

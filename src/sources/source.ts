@@ -16,10 +16,19 @@ export interface SweepSource {
   close(): Promise<void>;
 }
 
+/** A device that only sweeps. It gives no sweeps, and they end with an error if it fails. */
+export interface RampGenerator extends SweepSource {
+  readonly waveform: Waveform;
+  /** Whether the slope comes from a PLL's crystal, and so holds however long a ramp really lasts. */
+  readonly fixedSlope: boolean;
+}
+
 /** What every source is opened with. */
 export interface SourceContext {
   readonly options: SourceOptions;
   readonly notify: Notify;
+  /** Nothing is transmitted, so the device's own sweep needs no permission. */
+  readonly simulated?: boolean;
   /** Gives up on opening. Once open, a source is ended by `close`. */
   readonly signal?: AbortSignal;
 }

@@ -1,14 +1,15 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Link } from '../links/link.js';
-import type { SourceContext, SweepSource } from '../source.js';
-import { connectNative } from './native/driver.js';
+import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
+import { connectNative, generateNative } from './native/driver.js';
 import { openUradLog } from './urad/log.js';
 
 export interface Driver {
   readonly baudRate: number;
   /** Takes over the link, and closes it on failure. */
   connect(link: Link, context: SourceContext): Promise<SweepSource>;
+  generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
 }
 
 export interface Device {
@@ -17,7 +18,7 @@ export interface Device {
   openLog?(path: string, context: SourceContext): Promise<SweepSource>;
 }
 
-const NATIVE_DRIVER: Driver = { baudRate: DEFAULT_BAUD_RATE, connect: connectNative };
+const NATIVE_DRIVER: Driver = { baudRate: DEFAULT_BAUD_RATE, connect: connectNative, generate: generateNative };
 
 export const DEVICES: ReadonlyMap<string, Device> = new Map<string, Device>([
   ['native', { description: "beatnote's own protocol, on a serial port or TCP", driver: NATIVE_DRIVER }],

@@ -4,7 +4,7 @@ import { type Notify, warning } from '../../model/notice.js';
 import type { ChannelRole } from '../../model/options.js';
 import { channelsOf, isClipped, mapSignal, type Signal, type Sweep } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
-import type { Band } from '../stated-band.js';
+import type { Band } from '../band.js';
 import { type Edge, edgeMargin, findEdges } from './edges.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { SyncFit } from './sync-probe.js';

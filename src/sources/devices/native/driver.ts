@@ -1,16 +1,25 @@
-import { type Block, type Identity, type Message, StopReason } from '../../../../firmware-protocol/messages.js';
+import {
+  type Block,
+  type Command,
+  type Identity,
+  type Message,
+  type Settings,
+  StopReason,
+  Tuning,
+} from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import { note, warning } from '../../../model/notice.js';
+import { warning } from '../../../model/notice.js';
 import type { SourceOptions } from '../../../model/options.js';
 import type { Sweep } from '../../../model/sweep.js';
-import { count, printable } from '../../../model/text.js';
-import { describeWaveform, type Waveform } from '../../../model/waveform.js';
+import { count } from '../../../model/text.js';
+import type { Waveform } from '../../../model/waveform.js';
 import type { Link } from '../../links/link.js';
-import type { SourceContext, SweepSource } from '../../source.js';
+import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
 import { Mailbox } from '../mailbox.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';
-import { isSolvable, planSettings, waveformOf } from './settings.js';
+import { isSameTiming, isSolvable, type Plan, planSettings, waveformOf } from './settings.js';
+import { SettingsGuard } from './settings-guard.js';
 
 /** Outlasts a board that takes 3 s to reboot when its port is opened. */
 const HANDSHAKE_ATTEMPTS = 4000 / RETRY_MS;
@@ -19,11 +28,21 @@ const COMMAND_ATTEMPTS = 2000 / RETRY_MS;
 const FAREWELL_ATTEMPTS = 2;
 const HEARTBEAT_MS = 250;
 const SILENCE_S = 2;
+/** So many lost in a row means that none will come whole. */
+const HOPELESS_SWEEPS = 200;
+const LOSS_ADVICE = 'try a shorter cable or a lower --sample-rate';
 /** Beyond this, the link is left unread; what the device then has to drop is counted as lost. */
 const MAX_WAITING_SWEEPS = 64;
 
-export async function connectNative(link: Link, context: SourceContext): Promise<SweepSource> {
-  const driver = new NativeDriver(link, context);
+export function connectNative(link: Link, context: SourceContext): Promise<SweepSource> {
+  return started(new NativeDriver(link, context, false));
+}
+
+export function generateNative(link: Link, context: SourceContext): Promise<RampGenerator> {
+  return started(new NativeDriver(link, context, true));
+}
+
+async function started(driver: NativeDriver): Promise<NativeDriver> {
   try {
     await driver.start();
     return driver;
@@ -34,20 +53,24 @@ export async function connectNative(link: Link, context: SourceContext): Promise
 }
 
 /** Runs a device that speaks firmware-protocol/README.md. */
-class NativeDriver implements SweepSource {
+class NativeDriver implements RampGenerator {
+  waveform!: Waveform;
   readonly sweeps: Mailbox<Sweep>;
   readonly #link: Link;
   readonly #context: SourceContext;
   readonly #session: Session;
+  readonly #rampOnly: boolean;
   #device?: { identity: Identity; readonly assembler: SweepAssembler };
   #configuring: Promise<unknown> = Promise.resolve();
   #heartbeat?: NodeJS.Timeout;
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
+  #lostInARow = 0;
   #startUnixS = 0;
   #closed = false;
 
-  constructor(link: Link, context: SourceContext) {
+  constructor(link: Link, context: SourceContext, rampOnly: boolean) {
+    this.#rampOnly = rampOnly;
     this.#link = link;
     this.#context = context;
     this.sweeps = new Mailbox(() => link.stream.resume());
@@ -61,15 +84,19 @@ class NativeDriver implements SweepSource {
     return this.#device?.assembler.lostSweeps ?? 0;
   }
 
+  get fixedSlope(): boolean {
+    return this.#device?.identity.settings.tuning === Tuning.pllRegisters;
+  }
+
   async start(): Promise<void> {
     const { options, signal } = this.#context;
     const identity = await this.#session.request({ type: 'identify' }, 'identity', HANDSHAKE_ATTEMPTS, signal);
-    await this.#session.request({ type: 'stop' }, 'done', COMMAND_ATTEMPTS, signal);
+    await this.#command({ type: 'stop' }, signal);
     this.#device = { identity, assembler: new SweepAssembler(identity.limits) };
     await this.configure(options);
     this.#startUnixS = Date.now() / 1000;
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
-    await this.#session.request({ type: 'start' }, 'done', COMMAND_ATTEMPTS, signal);
+    await this.#command({ type: 'start' }, signal);
   }
 
   configure(request: SourceOptions): Promise<Waveform> {
@@ -87,21 +114,42 @@ class NativeDriver implements SweepSource {
     await this.#link.close();
   }
 
-  async #apply(request: SourceOptions): Promise<Waveform> {
+  async #apply(change: SourceOptions): Promise<Waveform> {
     if (!this.#device || this.#closed) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
-    const { identity } = this.#device;
-    const command = { type: 'configure', settings: planSettings(identity, request) } as const;
-    const { settings } = await this.#session.request(command, 'configured', COMMAND_ATTEMPTS);
-    const waveform = waveformOf(settings, identity.limits);
-    const summary = `${describeWaveform(waveform)}, ${settings.channels === 2 ? 'I/Q' : 'one real channel'}`;
-    if (!isSolvable(settings, identity.limits)) {
-      throw new BeatnoteError(
-        'device',
-        `${this.#link.name} set a sweep that cannot be solved (${summary}); check its firmware`,
-      );
+    const { identity, assembler } = this.#device;
+    const request = { ...change, tuning: this.#context.options.tuning, rampOnly: this.#rampOnly };
+    const plan = planSettings(identity, request);
+    const guard = new SettingsGuard(identity, request, this.#context);
+    guard.permit(plan.settings);
+
+    // A PLL is written only while it is stopped.
+    const paused = plan.pllWords && this.#heartbeat !== undefined;
+    if (paused) {
+      await this.#command({ type: 'stop' });
+      assembler.restart(this.#elapsedS);
     }
-    this.#context.notify(note('settings', `${printable(identity.name)}: ${summary}`));
-    return waveform;
+    let set = await this.#send(plan);
+    if (plan.pllWords && !isSameTiming(set, plan.settings)) {
+      // The device rounded its ramp, and the PLL's must be as long.
+      const { rampS, sampleRateHz } = waveformOf(set, identity.limits);
+      set = await this.#send(planSettings({ ...identity, settings: set }, { ...request, rampS, sampleRateHz }));
+    }
+    this.waveform = guard.accept(set);
+    if (paused) await this.#command({ type: 'start' });
+    return this.waveform;
+  }
+
+  async #send({ settings, pllWords }: Plan): Promise<Settings> {
+    if (pllWords) await this.#command({ type: 'writePll', words: pllWords });
+    return (await this.#session.request({ type: 'configure', settings }, 'configured', COMMAND_ATTEMPTS)).settings;
+  }
+
+  get #elapsedS(): number {
+    return Date.now() / 1000 - this.#startUnixS;
+  }
+
+  async #command(command: Command, signal?: AbortSignal): Promise<void> {
+    await this.#session.request(command, 'done', COMMAND_ATTEMPTS, signal);
   }
 
   #receive(message: Message): void {
@@ -109,7 +157,7 @@ class NativeDriver implements SweepSource {
     if (!device || this.#closed) return;
     if (message.type === 'block') {
       this.#take(device.assembler, message);
-    } else if (message.type === 'configured' && isSolvable(message.settings, device.identity.limits)) {
+    } else if (message.type === 'configured' && isSolvable(message.settings, device.identity.limits, this.#rampOnly)) {
       // Here and not after the await, since blocks of the new settings may follow in the same chunk.
       device.assembler.begin(message);
       device.identity = { ...device.identity, settings: message.settings };
@@ -125,10 +173,14 @@ class NativeDriver implements SweepSource {
     if (assembler.lostSweeps > lostBefore) {
       const lost = count(assembler.lostSweeps - lostBefore, 'sweep');
       const cause = `${count(this.#session.missingFrames, 'frame')} damaged or dropped so far`;
-      const advice = 'try a shorter cable or a lower --sample-rate';
-      this.#context.notify(warning('loss', `lost ${lost} from ${this.#link.name} (${cause}); ${advice}`));
+      this.#context.notify(warning('loss', `lost ${lost} from ${this.#link.name} (${cause}); ${LOSS_ADVICE}`));
     }
-    if (sweep) this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + sweep.timeS });
+    if (sweep) {
+      this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + sweep.timeS });
+      this.#lostInARow = 0;
+    } else if (assembler.lostSweeps > lostBefore && ++this.#lostInARow >= HOPELESS_SWEEPS) {
+      this.sweeps.end(new BeatnoteError('link', `no sweep from ${this.#link.name} arrives whole; ${LOSS_ADVICE}`));
+    }
     if (this.sweeps.size >= MAX_WAITING_SWEEPS && !this.#session.busy) this.#link.stream.pause();
   }
 
@@ -143,8 +195,8 @@ class NativeDriver implements SweepSource {
       warning('watchdog', `${name} stopped when it heard nothing from us, and was restarted; ${advice}`),
     );
     this.#silentBeats = 0;
-    assembler.restart(Date.now() / 1000 - this.#startUnixS);
-    this.#session.request({ type: 'start' }, 'done', COMMAND_ATTEMPTS).catch((error) => this.sweeps.end(error));
+    assembler.restart(this.#elapsedS);
+    this.#command({ type: 'start' }).catch((error) => this.sweeps.end(error));
   }
 
   #beat(): void {

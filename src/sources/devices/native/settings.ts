@@ -5,9 +5,31 @@ import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
+import type { Band } from '../../band.js';
+import { planTuning, usableTuning } from './tuning.js';
 
 const WATCHDOG_MS = 2000;
 const LARGEST_U32 = 2 ** 32 - 1;
+
+/** For 0, 1 and 2 channels. */
+const SAMPLINGS = [
+  { ability: Ability.rampOnly, name: 'sweep only', refusal: 'cannot sweep without sampling; use it as the source' },
+  { ability: Ability.real, name: 'one real channel', refusal: 'cannot send real samples; check --channels' },
+  { ability: Ability.iq, name: 'I/Q', refusal: 'cannot send I/Q samples; check --channels' },
+] as const;
+
+export interface Request extends SourceOptions {
+  /** Something else captures the beat. */
+  readonly rampOnly?: boolean;
+}
+
+export interface Plan {
+  readonly settings: Settings;
+  /** To be written first. */
+  readonly pllWords?: number[];
+}
+
+type Refuse = (why: string) => BeatnoteError;
 
 export function waveformOf(settings: Settings, { clockHz }: Limits): Waveform {
   return {
@@ -18,80 +40,102 @@ export function waveformOf(settings: Settings, { clockHz }: Limits): Waveform {
   };
 }
 
+export function describeSampling({ channels }: Settings): string {
+  return SAMPLINGS[channels]?.name ?? `${channels} channels`;
+}
+
+export function isSameTiming(a: Settings, b: Settings): boolean {
+  return a.sampleTicks * a.rampSamples === b.sampleTicks * b.rampSamples;
+}
+
 /** Whether sweeps taken with these settings can be solved. */
-export function isSolvable(settings: Settings, limits: Limits): boolean {
-  const positive = [settings.carrierKhz, settings.bandwidthHz, settings.sampleTicks, limits.clockHz, limits.adcBits];
+export function isSolvable(settings: Settings, limits: Limits, rampOnly = false): boolean {
+  const { mode, channels, carrierKhz, bandwidthHz, sampleTicks, rampSamples } = settings;
   return (
-    settings.mode === Mode.triangle &&
-    [1, 2].includes(settings.channels) &&
-    settings.rampSamples >= MIN_RAMP_SAMPLES &&
-    positive.every((value) => value > 0)
+    mode === Mode.triangle &&
+    (rampOnly ? channels === 0 : [1, 2].includes(channels) && limits.adcBits > 0) &&
+    rampSamples >= MIN_RAMP_SAMPLES &&
+    [carrierKhz, bandwidthHz, sampleTicks, limits.clockHz].every((value) => value > 0)
   );
 }
 
 /** Turns a request into the next settings, keeping what it leaves unsaid, or refuses it with the device's limits. */
-export function planSettings({ name, limits, settings }: Identity, request: SourceOptions): Settings {
-  const refuse = (why: string): BeatnoteError => new BeatnoteError('setting', `${printable(name)} ${why}`);
+export function planSettings({ name, limits, settings }: Identity, request: Request): Plan {
+  const refuse: Refuse = (why) => new BeatnoteError('setting', `${printable(name)} ${why}`);
   if (!(limits.abilities & Ability.triangle)) throw refuse('cannot sweep a triangle; use another device');
+  const tuning = usableTuning(printable(name), limits, request.tuning);
 
-  const channels = channelCount(request) ?? (settings.channels || (limits.abilities & Ability.iq ? 2 : 1));
-  if (!(limits.abilities & (channels === 2 ? Ability.iq : Ability.real))) {
-    throw refuse(`cannot send ${channels === 2 ? 'I/Q' : 'real'} samples; check --channels`);
-  }
+  const channels = channelCount(request) ?? (settings.channels || (limits.abilities & Ability.real ? 1 : 2));
+  if (!(limits.abilities & SAMPLINGS[channels].ability)) throw refuse(SAMPLINGS[channels].refusal);
 
   const current = waveformOf(settings, limits);
-  const carrierHz = request.carrierHz ?? current.carrierHz;
-  const bandwidthHz = request.bandwidthHz ?? current.bandwidthHz;
-  if (!carrierHz || !bandwidthHz) throw refuse('does not know its own frequencies; give --carrier and --bandwidth');
-
-  const [lowHz, highHz] = [carrierHz - bandwidthHz / 2, carrierHz + bandwidthHz / 2];
-  const [minHz, maxHz] = [limits.minFrequencyKhz * 1e3, (limits.maxFrequencyKhz || LARGEST_U32) * 1e3];
-  if (lowHz < minHz || highHz > maxHz || bandwidthHz > LARGEST_U32) {
-    throw refuse(
-      `cannot sweep ${span(lowHz, highHz, 'Hz')}: it covers ${span(minHz, maxHz, 'Hz')}; change --bandwidth or --carrier`,
-    );
-  }
-
-  const minTicks = limits.minWordTicks * channels;
-  const sampleTicks = request.sampleRateHz
-    ? Math.round(limits.clockHz / request.sampleRateHz)
-    : Math.max(settings.sampleTicks, minTicks);
-  const sampleRateHz = limits.clockHz / sampleTicks;
-  if (sampleTicks < minTicks || sampleTicks > limits.maxSampleTicks) {
-    const rates = span(limits.clockHz / limits.maxSampleTicks, limits.clockHz / minTicks, 'S/s');
-    throw refuse(
-      `cannot sample at ${formatSi(request.sampleRateHz ?? sampleRateHz, 'S/s')}: it does ${rates}; change --sample-rate`,
-    );
-  }
+  const band = {
+    carrierHz: request.carrierHz ?? current.carrierHz,
+    bandwidthHz: request.bandwidthHz ?? current.bandwidthHz,
+  };
+  checkReach(band, limits, refuse);
 
   const rampS = request.rampS ?? current.rampS;
-  const rampSamples = Math.round(rampS * sampleRateHz);
-  const minSamples = Math.max(limits.minRampSamples, MIN_RAMP_SAMPLES);
-  if (!(rampSamples >= minSamples && rampSamples <= limits.maxRampSamples)) {
-    const ramps = span(minSamples / sampleRateHz, limits.maxRampSamples / sampleRateHz, 's');
-    throw refuse(
-      `cannot ramp in ${formatSi(rampS, 's')}: at ${formatSi(sampleRateHz, 'S/s')} it does ${ramps}; change --ramp or --sample-rate`,
-    );
-  }
-
+  const sampleTicks = planTicks({ ...settings, channels }, limits, { ...request, rampS }, refuse);
+  const rampSamples = planRampSamples(rampS, limits.clockHz / sampleTicks, limits, refuse);
+  const tuned = planTuning({ ...band, rampS: (rampSamples * sampleTicks) / limits.clockHz }, limits, tuning);
   return {
-    ...settings,
-    generation: (settings.generation % 255) + 1,
-    mode: Mode.triangle,
-    channels,
-    carrierKhz: Math.round(carrierHz / 1e3),
-    bandwidthHz: Math.round(bandwidthHz),
-    sampleTicks,
-    rampSamples,
-    watchdogMs: WATCHDOG_MS,
+    pllWords: tuned.pllWords,
+    settings: {
+      ...tuned.settings,
+      generation: (settings.generation % 255) + 1,
+      mode: Mode.triangle,
+      channels,
+      sampleTicks,
+      rampSamples,
+      watchdogMs: WATCHDOG_MS,
+    },
   };
 }
 
-function channelCount({ channels }: SourceOptions): number | undefined {
+function channelCount({ channels, rampOnly }: Request): number | undefined {
+  if (rampOnly) return 0;
   if (!channels) return undefined;
   const roles = channels.join(',');
   if (roles === 'beat' || roles === 'i,q') return channels.length;
   throw new BeatnoteError('usage', `a native device sends "beat" or "i,q", not "${roles}"; change --channels`);
+}
+
+function checkReach({ carrierHz, bandwidthHz }: Band, limits: Limits, refuse: Refuse): void {
+  if (!carrierHz || !bandwidthHz) throw refuse('does not know its own frequencies; give --carrier and --bandwidth');
+  const [lowHz, highHz] = [carrierHz - bandwidthHz / 2, carrierHz + bandwidthHz / 2];
+  const [minHz, maxHz] = [limits.minFrequencyKhz * 1e3, (limits.maxFrequencyKhz || LARGEST_U32) * 1e3];
+  if (lowHz >= minHz && highHz <= maxHz && bandwidthHz <= LARGEST_U32) return;
+  throw refuse(
+    `cannot sweep ${span(lowHz, highHz, 'Hz')}: it covers ${span(minHz, maxHz, 'Hz')}; change --bandwidth or --carrier`,
+  );
+}
+
+function planTicks(
+  { channels, sampleTicks }: Settings,
+  { clockHz, minWordTicks, maxSampleTicks, maxRampSamples }: Limits,
+  { sampleRateHz, rampS }: Request & { rampS: number },
+  refuse: Refuse,
+): number {
+  // With nothing to sample, the finest steps make the smoothest ramp.
+  if (channels === 0) return Math.max(minWordTicks, Math.ceil((rampS * clockHz) / maxRampSamples));
+  const minTicks = minWordTicks * channels;
+  const ticks = sampleRateHz ? Math.round(clockHz / sampleRateHz) : Math.max(sampleTicks, minTicks);
+  if (ticks >= minTicks && ticks <= maxSampleTicks) return ticks;
+  const rates = span(clockHz / maxSampleTicks, clockHz / minTicks, 'S/s');
+  throw refuse(
+    `cannot sample at ${formatSi(sampleRateHz ?? clockHz / ticks, 'S/s')}: it does ${rates}; change --sample-rate`,
+  );
+}
+
+function planRampSamples(rampS: number, sampleRateHz: number, limits: Limits, refuse: Refuse): number {
+  const samples = Math.round(rampS * sampleRateHz);
+  const least = Math.max(limits.minRampSamples, MIN_RAMP_SAMPLES);
+  if (samples >= least && samples <= limits.maxRampSamples) return samples;
+  const ramps = span(least / sampleRateHz, limits.maxRampSamples / sampleRateHz, 's');
+  throw refuse(
+    `cannot ramp in ${formatSi(rampS, 's')}: at ${formatSi(sampleRateHz, 'S/s')} it does ${ramps}; change --ramp or --sample-rate`,
+  );
 }
 
 function span(low: number, high: number, unit: string): string {

@@ -1,0 +1,18 @@
+/* Messages over the UART. */
+#ifndef LINK_H
+#define LINK_H
+
+#include "beatnote.h"
+
+void link_init(void);
+
+/* Decodes what has arrived, up to the end of one frame. */
+bn_status link_receive(bn_message *message);
+
+/* Numbers the message, and returns when its first byte is on its way. */
+void link_send(bn_message *message);
+
+/* Uses up the numbers of blocks that were dropped, so that the host sees them missing. */
+void link_skip(uint8_t frames);
+
+#endif

@@ -1,0 +1,52 @@
+import { BeatnoteError } from '../model/errors.js';
+import { type Notice, note } from '../model/notice.js';
+import type { Region, SourceOptions } from '../model/options.js';
+import { formatSi } from '../model/units.js';
+import type { Triangle } from '../model/waveform.js';
+
+export type Band = Pick<Triangle, 'carrierHz' | 'bandwidthHz'>;
+
+type Edges = readonly [lowHz: number, highHz: number];
+
+/** Guidance only. hw/README.md has the rules behind them. */
+const DEFAULT_EDGES: Edges = [24e9, 24.25e9];
+const REGION_EDGES: Record<Region, Edges> = {
+  eu: [24.05e9, 24.25e9],
+  uk: [24.15e9, 24.25e9],
+  us: [24.075e9, 24.175e9],
+};
+
+export const FREE_RUNNING: Notice = note(
+  'free-running',
+  'the oscillator runs free, so its band cannot be certified and its bandwidth is nominal; `beatnote calibrate range` measures the bandwidth',
+);
+
+/** The band scales every result, so where a source does not record it the user must state it. */
+export function statedBand(name: string, { carrierHz, bandwidthHz }: SourceOptions): Band {
+  if (carrierHz && bandwidthHz) return { carrierHz, bandwidthHz };
+  const missing = [!carrierHz && '--carrier (such as 24.125GHz)', !bandwidthHz && '--bandwidth (such as 240MHz)'];
+  throw new BeatnoteError(
+    'usage',
+    `${name} does not say what was swept; give ${missing.filter(Boolean).join(' and ')}`,
+  );
+}
+
+/** Refuses a commanded sweep that leaves the permitted band. If the user allows that, returns what to warn of. */
+export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptions): string | undefined {
+  const { region, allowOutOfBand } = options;
+  const [lowHz, highHz] = region ? REGION_EDGES[region] : DEFAULT_EDGES;
+  const swept: Edges = [carrierHz - bandwidthHz / 2, carrierHz + bandwidthHz / 2];
+  const excessHz = Math.max(lowHz - swept[0], swept[1] - highHz);
+  if (excessHz <= 0) return undefined;
+
+  const band = `the ${region ? `${region.toUpperCase()} ` : ''}band of ${describe([lowHz, highHz])}`;
+  const fault = `the sweep of ${describe(swept)} leaves ${band} by ${formatSi(excessHz, 'Hz', 3)}`;
+  if (allowOutOfBand) return `${fault}; transmit only in a shielded room, or with a licence`;
+  // A little narrower than the band, since a PLL rounds its sweep.
+  const fitting = `--carrier ${(lowHz + highHz) / 2e9}GHz --bandwidth ${(highHz - lowHz) / 1e6 - 2}MHz`;
+  throw new BeatnoteError('setting', `${fault}; try ${fitting}, or --allow-out-of-band if you may`);
+}
+
+function describe(edges: Edges): string {
+  return edges.map((hz) => formatSi(hz, 'Hz', 8)).join(' to ');
+}

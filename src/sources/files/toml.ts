@@ -1,0 +1,106 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { parse, TomlError } from 'smol-toml';
+import { z } from 'zod';
+import { BeatnoteError, fileError, messageOf } from '../../model/errors.js';
+import { encodingOf } from '../../model/text.js';
+import { type DimensionName, parseQuantity } from '../../model/units.js';
+
+// The same place whether this runs from source or from dist/.
+const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('beatnote/package.json'));
+
+/** One kind of TOML file that users write, and of which the package supplies a few. */
+export class TomlKind<T> {
+  readonly #noun: string;
+  readonly #folder: string;
+  readonly #schema: z.ZodType<T>;
+
+  constructor(noun: string, suppliedFolder: string, schema: z.ZodType<T>) {
+    this.#noun = noun;
+    this.#folder = join(PACKAGE_ROOT, suppliedFolder);
+    this.#schema = schema;
+  }
+
+  supplied(): string[] {
+    return readdirSync(this.#folder)
+      .map((file) => basename(file, '.toml'))
+      .sort();
+  }
+
+  /** A supplied one by its name, or any by its path. */
+  load(nameOrPath: string): T {
+    const supplied = this.supplied();
+    const name = nameOrPath.toLowerCase();
+    const path = supplied.includes(name) ? join(this.#folder, `${name}.toml`) : nameOrPath;
+    if (!/[./\\]/.test(path) && !existsSync(path)) {
+      const choices = `${supplied.join(', ')}, or a TOML file`;
+      throw new BeatnoteError('usage', `unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);
+    }
+    let bytes: Uint8Array;
+    try {
+      bytes = readFileSync(path);
+    } catch (error) {
+      throw fileError('read', path, error);
+    }
+    return this.parse(new TextDecoder(encodingOf(bytes)).decode(bytes), path);
+  }
+
+  /** `origin` names the text in errors. */
+  parse(toml: string, origin = this.#noun): T {
+    const result = this.#schema.safeParse(parseToml(toml, origin));
+    if (result.success) return result.data;
+    // A misspelt key also shows up as a missing one, and is the better thing to report.
+    const { issues } = result.error;
+    const { path, message } = issues.find((issue) => issue.code === 'unrecognized_keys') ?? issues[0];
+    const place = path.map((key) => (typeof key === 'number' ? key + 1 : String(key))).join(' ');
+    throw new BeatnoteError('format', `${origin}${place && `, ${place}`}: ${message}`);
+  }
+}
+
+function parseToml(toml: string, origin: string): unknown {
+  try {
+    return parse(toml);
+  } catch (cause) {
+    if (!(cause instanceof TomlError)) throw cause;
+    const fault = cause.message.split('\n')[0].replace('Invalid TOML document: ', '');
+    const advice = 'write key = value, with units in quotes, as in ramp = "8ms"';
+    throw new BeatnoteError('format', `${origin}, line ${cause.line}: ${fault}; ${advice}`, { cause });
+  }
+}
+
+export const anyValue: z.ZodNumber = z.number();
+export const positive: z.ZodNumber = z.number().positive('must be more than zero');
+export const notNegative: z.ZodNumber = z.number().nonnegative('must not be negative');
+
+export function version(known: number): z.ZodType<number | undefined> {
+  return z.literal(known, `this beatnote reads version ${known}; update it`).optional();
+}
+
+/** Text with a unit, or a bare number in SI. A gain must say dB, since a bare 10 could be meant either way. */
+export function quantity(dimension: DimensionName, limits: z.ZodNumber): z.ZodType<number> {
+  return z
+    .union([z.string(), z.number()], {
+      error: (issue) => (issue.input === undefined ? 'is missing' : `must be a ${dimension}`),
+    })
+    .transform((value, context) => {
+      try {
+        if (dimension === 'gain' && !/db/i.test(String(value))) throw new Error(`needs its unit, as in "${value}dB"`);
+        return parseQuantity(String(value), dimension);
+      } catch (error) {
+        context.addIssue({ code: 'custom', message: messageOf(error) });
+        return z.NEVER;
+      }
+    })
+    .pipe(limits);
+}
+
+/** A table that names its keys when it meets one that it does not know. */
+export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `unknown key "${issue.keys[0]}"; use ${Object.keys(shape).join(', ')}`
+        : undefined,
+  });
+}
