@@ -4,7 +4,7 @@ import { printable } from '../model/text.js';
 export function addListCommand(program: Command): void {
   program
     .command('list')
-    .description('show serial ports, devices and scenes')
+    .description('show serial ports, audio inputs, devices, profiles and scenes')
     .action(async () => {
       const { inventory } = await import('../pipeline/inventory.js');
       const sections = Object.entries(await inventory()).map(([heading, entries]) => {

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { addCalibrateCommand } from './calibrate.js';
+import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
 import { addMockCommand } from './mock.js';
 import { addRunCommand } from './run.js';
@@ -22,6 +23,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     })
     .exitOverride();
   addRunCommand(program);
+  addInspectCommand(program);
   addCalibrateCommand(program);
   addMockCommand(program);
   addListCommand(program);

@@ -19,6 +19,8 @@ export interface Sweep {
   readonly up: Signal;
   readonly down: Signal;
   readonly clipped: boolean;
+  /** Samples were lost or gained just before it, so the time since the last sweep is in doubt. */
+  readonly afterGap?: boolean;
 }
 
 /** Fewer samples leave CFAR no cells to learn the noise from. */
@@ -41,8 +43,14 @@ export function channelsOf(signal: Signal): Float64Array[] {
   return signal.q ? [signal.i, signal.q] : [signal.i];
 }
 
+/** With I and Q exchanged, which mirrors the spectrum. */
+export function swapped(sweep: Sweep): Sweep {
+  const swap = ({ i, q }: Signal): Signal => (q ? { i: q, q: i } : { i });
+  return { ...sweep, up: swap(sweep.up), down: swap(sweep.down) };
+}
+
 /** Amplifiers saturate a little short of the converter's last code. */
-const RAIL = 0.98;
+export const RAIL = 0.98;
 /** A lone wild sample is a glitch, not a flattened crest. */
 const MIN_CLIPPED_SAMPLES = 3;
 

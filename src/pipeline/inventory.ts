@@ -1,6 +1,9 @@
+import { messageOf } from '../model/errors.js';
+import { listAudioInputs } from '../sources/audio/recorder.js';
 import { DEVICES } from '../sources/devices/registry.js';
 import { listSerialPorts } from '../sources/links/serial.js';
 import { describeScenes } from './mock-source.js';
+import { describeProfiles } from './profile.js';
 
 export type Entry = readonly [name: string, description: string];
 
@@ -8,7 +11,12 @@ export type Entry = readonly [name: string, description: string];
 export async function inventory(): Promise<Record<string, Entry[]>> {
   return {
     'Serial ports': (await listSerialPorts()).map(({ path, description }) => [path, description]),
+    'Audio inputs (audio:NAME)': await listAudioInputs().then(
+      (names) => names.map((name): Entry => [name, '']),
+      (error): Entry[] => [['none', messageOf(error)]],
+    ),
     'Devices (--device)': Array.from(DEVICES, ([name, { description }]) => [name, description]),
+    'Profiles (--profile)': describeProfiles(),
     'Scenes (mock:SCENE)': describeScenes(),
   };
 }

@@ -1,48 +1,78 @@
 import { BeatnoteError } from '../model/errors.js';
 import type { Notify } from '../model/notice.js';
-import { findDevice, findDriver } from '../sources/devices/registry.js';
-import { openWav } from '../sources/files/wav-source.js';
+import { openAudio } from '../sources/audio/audio-stream.js';
+import { statedBand } from '../sources/band.js';
+import { type Driver, findDevice, findDriver } from '../sources/devices/registry.js';
+import { openWav } from '../sources/files/wav.js';
+import { frameStream } from '../sources/framing/frame-stream.js';
+import type { SampleStream } from '../sources/framing/sample-stream.js';
+import type { Link } from '../sources/links/link.js';
 import { looksLikeSerialPort, openSerialLink } from '../sources/links/serial.js';
 import { openTcpLink } from '../sources/links/tcp.js';
-import type { SweepSource } from '../sources/source.js';
+import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
 import type { RadarOptions } from './options.js';
 
 const MOCK = /^mock(?::(.+))?$/;
+const AUDIO = /^audio(?::(.+))?$/;
 const SCHEME = /^([a-z]{2,}):\/\//i;
 
-export interface OpenedSource {
-  readonly source: SweepSource;
-  /** The pace that the reader must keep to. A device keeps its own. */
-  readonly speed: number;
-}
+export type SourceKind = 'mock' | 'device' | 'audio' | 'file';
 
 /** The one place that knows what a source's name means. */
-export async function openSource(name: string, options: RadarOptions, notify: Notify): Promise<OpenedSource> {
-  const context = { options, notify, signal: options.signal };
-  const mock = MOCK.exec(name);
+export async function kindOf(name: string): Promise<SourceKind> {
+  if (MOCK.test(name)) return 'mock';
+  if (AUDIO.test(name)) return 'audio';
   const scheme = SCHEME.exec(name)?.[1].toLowerCase();
   if (scheme && scheme !== 'tcp') {
-    throw new BeatnoteError('usage', `cannot open ${name}: a source is mock, a serial port, tcp://HOST:PORT or a file`);
+    const sources = 'mock, a serial port, tcp://HOST:PORT, audio or a file';
+    throw new BeatnoteError('usage', `cannot open ${name}: a source is ${sources}`);
   }
-  if (!mock && !scheme && !(await looksLikeSerialPort(name))) {
-    const open = findDevice(options.device).openLog ?? openWav;
-    return { source: await open(name, context), speed: options.speed ?? Infinity };
-  }
+  return scheme || (await looksLikeSerialPort(name)) ? 'device' : 'file';
+}
+
+export async function openSweeps(name: string, options: RadarOptions, notify: Notify): Promise<SweepSource> {
+  // Checked first, so that no sound card is opened in vain.
+  if (AUDIO.test(name) && options.rampGenerator === undefined) statedBand('a sound card', options);
+  const source = await openSource(name, options, notify);
+  if ('sweeps' in source) return source;
+  return frameStream(source, { options, notify }).catch(async (error) => {
+    await source.close();
+    throw error;
+  });
+}
+
+/** Devices and their logs give sweeps. Sound cards and WAV files give samples that have yet to be cut. */
+export async function openSource(
+  name: string,
+  options: RadarOptions,
+  notify: Notify,
+): Promise<SweepSource | SampleStream> {
+  const kind = await kindOf(name);
+  const context = { options, notify, signal: options.signal, simulated: kind === 'mock' };
+  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `${name} ${why}`);
+  if (kind === 'file') return (findDevice(options.device).openLog ?? openWav)(name, context);
+  if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
+  if (kind === 'audio') return openAudio(AUDIO.exec(name)?.[1], context, await openGenerator(context));
 
   const driver = findDriver(options.device);
-  if (options.upWhen === 'low') {
-    throw new BeatnoteError('usage', `${name} marks its own ramps, and has no sync; leave out --up-when`);
+  if (options.upWhen === 'low') throw refuse('marks its own ramps, and has no sync; leave out --up-when');
+  if (options.rampGenerator !== undefined) throw refuse('makes its own ramps; leave out --ramp-generator');
+  return driver.connect(await openLink(name, driver, options), context);
+}
+
+async function openGenerator(context: SourceContext): Promise<RampGenerator | undefined> {
+  const { rampGenerator: name, device } = context.options;
+  if (name === undefined) return undefined;
+  const [kind, driver] = [await kindOf(name), findDriver(device)];
+  if (!driver.generate || kind === 'audio' || kind === 'file') {
+    throw new BeatnoteError('usage', `${name} cannot be a ramp generator; name a native device's port`);
   }
-  if (mock) {
-    // Loaded on demand, since its TOML and schema libraries would slow every other start.
-    const { openMockLink } = await import('./mock-source.js');
-    return { source: await driver.connect(openMockLink(mock[1], options.speed ?? 1), context), speed: Infinity };
-  }
-  if (options.speed !== undefined) {
-    throw new BeatnoteError('usage', `${name} is live and keeps its own pace; leave out --speed`);
-  }
-  const link = await (scheme
-    ? openTcpLink(name, options.signal)
-    : openSerialLink(name, options.baudRate ?? driver.baudRate));
-  return { source: await driver.connect(link, context), speed: Infinity };
+  return driver.generate(await openLink(name, driver, context.options), { ...context, simulated: kind === 'mock' });
+}
+
+async function openLink(name: string, driver: Driver, { speed = 1, baudRate, signal }: RadarOptions): Promise<Link> {
+  const mock = MOCK.exec(name);
+  // Loaded on demand, since its TOML and schema libraries would slow every other start.
+  if (mock) return (await import('./mock-source.js')).openMockLink(mock[1], speed);
+  return SCHEME.test(name) ? openTcpLink(name, signal) : openSerialLink(name, baudRate ?? driver.baudRate);
 }

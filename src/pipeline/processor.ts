@@ -41,6 +41,7 @@ export class Processor {
     const { corrector, solver } = this.#stageFor(raw);
     const sweep = corrector?.apply(raw) ?? raw;
     const { timeS, unixTimeS, waveform, clipped } = sweep;
+    if (sweep.afterGap) this.#tracker.doubtTime();
     const { measurements, mirrored, profile } = solver.solve(sweep, this.#tracker.predict(timeS, waveform));
     const { tracks, scales } = this.#tracker.update(measurements, timeS, waveform);
     this.#advisor.review(sweep, mirrored, scales);

@@ -72,7 +72,10 @@ function radarOf(reader: SweepReader, processor: Processor): Radar {
       const request = { carrierHz, bandwidthHz, rampS, sampleRateHz };
       checkOptions(request);
       if (source.configure) return source.configure(request);
-      throw new BeatnoteError('setting', 'a recording cannot be configured; open it again with other options');
+      throw new BeatnoteError(
+        'setting',
+        'only a device can be configured while it runs; open this source again with other options',
+      );
     },
     close: (): Promise<void> => reader.close(),
   };

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Notify } from '../model/notice.js';
-import type { Signal, Sweep } from '../model/sweep.js';
+import { type Sweep, swapped } from '../model/sweep.js';
 import type { SweepSource } from '../sources/source.js';
-import { type OpenedSource, openSource } from './open-source.js';
+import { kindOf, openSweeps } from './open-source.js';
 import type { RadarOptions } from './options.js';
 
 /** A source's sweeps as the options want them: paced, mirrored, and cut off by a duration or a signal. */
@@ -15,16 +15,18 @@ export class SweepReader implements AsyncIterable<Sweep> {
   #first?: Promise<IteratorResult<Sweep>>;
   #closed?: Promise<void>;
 
-  private constructor({ source, speed }: OpenedSource, options: RadarOptions) {
+  private constructor(source: SweepSource, live: boolean, options: RadarOptions) {
     this.source = source;
-    this.live = source.configure !== undefined;
-    this.#sweeps = this.#read(speed, options);
+    this.live = live;
+    // What is live keeps its own pace.
+    this.#sweeps = this.#read(live ? Infinity : (options.speed ?? Infinity), options);
     options.signal?.addEventListener('abort', () => void this.close(), { signal: this.#ending.signal });
   }
 
   static async open(name: string, options: RadarOptions, notify: Notify): Promise<SweepReader> {
     options.signal?.throwIfAborted();
-    const reader = new SweepReader(await openSource(name, options, notify), options);
+    const live = (await kindOf(name)) !== 'file';
+    const reader = new SweepReader(await openSweeps(name, options, notify), live, options);
     if (options.signal?.aborted) await reader.close();
     options.signal?.throwIfAborted();
     return reader;
@@ -61,14 +63,10 @@ export class SweepReader implements AsyncIterable<Sweep> {
         const earlyMs = startMs + (1000 * sweep.timeS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         if (signal.aborted) return;
-        yield swapIq ? { ...sweep, up: swapped(sweep.up), down: swapped(sweep.down) } : sweep;
+        yield swapIq ? swapped(sweep) : sweep;
       }
     } catch (error) {
       if (!signal.aborted) throw error;
     }
   }
-}
-
-function swapped({ i, q }: Signal): Signal {
-  return q ? { i: q, q: i } : { i };
 }

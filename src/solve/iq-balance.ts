@@ -10,6 +10,12 @@ const LEAST_SNR = 100;
 const MOST_IMAGE_POWER = 0.25;
 const MEMORY_LOOKS = 200;
 
+export interface Imbalance {
+  /** Q's amplitude over I's. */
+  readonly gain: number;
+  readonly skewRad: number;
+}
+
 /**
  * Unequal gain and phase in I and Q add a share of the signal's own conjugate to it, which mirrors every tone.
  * This measures that share opposite the strongest tone, and takes it out.
@@ -22,6 +28,16 @@ export class IqBalance {
 
   constructor(length: number) {
     this.#window = Window.hann(length);
+  }
+
+  /** As learned so far, if there has been an echo to learn from. */
+  get imbalance(): Imbalance | undefined {
+    if (this.#weight === 0) return undefined;
+    const [re, im] = [this.#re, this.#im];
+    return {
+      gain: Math.hypot(1 - re, im) / Math.hypot(1 + re, im),
+      skewRad: Math.atan2(im, 1 - re) + Math.atan2(im, 1 + re),
+    };
   }
 
   correct(signal: Signal): Signal {

@@ -17,6 +17,11 @@ export class Displacement {
   #known?: { readonly displacementM: number; readonly estimate: Reading };
   #following = true;
 
+  /** Turns of phase may have gone uncounted. */
+  interrupt(): void {
+    this.#following = false;
+  }
+
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
   update(look: Look, estimate: Reading, carrierHz: number): number | undefined {
     const [last, known] = [this.#last, this.#known];

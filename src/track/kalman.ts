@@ -56,6 +56,10 @@ export class MotionFilter {
     p[2][2] += noise.biasM2PerS3 * elapsedS;
   }
 
+  blurRange(sdM: number): void {
+    this.#covariance[0][0] += sdM ** 2;
+  }
+
   update({ rangeM, velocityMps, rangeSdM, velocitySdMps, correlation }: Reading): void {
     // Taking the range's share out of the Doppler leaves two measurements with independent errors.
     const share = (correlation * velocitySdMps) / rangeSdM;

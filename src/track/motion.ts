@@ -11,6 +11,8 @@ const MANOEUVRE_MEMORY_S = 0.3;
 /** A real echo wanders over its target, so averaging range for longer than this gains nothing. */
 const RANGE_MEMORY_S = 0.3;
 const BIAS_MEMORY_S = 10;
+/** Sound cards lose or insert up to about a tenth of a second at a time. */
+const GAP_SD_S = 0.1;
 /** Until it shows otherwise, a target is taken to scatter like a person. */
 const FIRST_SCATTER_CELLS = 0.25;
 const MOST_SCATTER_CELLS = 0.5;
@@ -86,6 +88,10 @@ export class Motion {
       velocityM2PerS3: manoeuvres[course],
       biasM2PerS3: velocitySdMps ** 2 / BIAS_MEMORY_S,
     });
+  }
+
+  doubtTime(): void {
+    this.#filter.blurRange(GAP_SD_S * this.estimate.velocityMps);
   }
 
   /** Learns how far this target's measurements stray. Call it before `update`. */

@@ -23,6 +23,10 @@ export interface Scale {
 export class Odometer {
   #looks: Look[] = [];
 
+  restart(): void {
+    this.#looks = [];
+  }
+
   /** Gives a result at the end of each stretch that is long and clear enough. */
   add(look: Look, motion: Motion, cell: Cell): Scale | undefined {
     const looks = this.#looks;

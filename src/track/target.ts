@@ -150,6 +150,12 @@ export class Target {
     this.#cell = cellOf(triangle);
   }
 
+  doubtTime(): void {
+    this.motion.doubtTime();
+    this.#odometer.restart();
+    this.#displacement.interrupt();
+  }
+
   /** How well a measurement fits: a log likelihood that is positive inside the gate, and zero outside. */
   affinity(measurement: Measurement): number {
     // A spread mover and the clutter that it passes are close enough to steal each other's measurements.

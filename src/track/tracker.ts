@@ -25,6 +25,11 @@ export class Tracker {
     this.#kind = kind;
   }
 
+  /** The next sweep may be earlier or later than it says. */
+  doubtTime(): void {
+    for (const target of this.#targets) target.doubtTime();
+  }
+
   predict(timeS: number, triangle: Triangle): Expectation[] {
     for (const target of this.#targets) target.predict(timeS, triangle);
     return this.#targets.flatMap((target) => target.expectation ?? []);

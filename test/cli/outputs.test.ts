@@ -104,6 +104,8 @@ it('ends cleanly when its reader goes', async () => {
   expect(await ended).toMatchObject({ code: 0, stderr: expect.not.stringContaining('error') });
 });
 
-it('lists the devices and the scenes', async () => {
-  expect((await beatnote('list')).stdout).toMatch(/native .*urad .*bench .*walker /s);
+it('lists ports, inputs, devices, profiles and scenes', async () => {
+  expect((await beatnote('list')).stdout).toMatch(
+    /Serial ports.*Audio inputs.*native .*urad .*k-lc6 .*bench .*walker /s,
+  );
 });

@@ -50,7 +50,7 @@ it('can be aborted while it waits', async () => {
 });
 
 it.each([
-  [{ bandwidthHz: 400e6 }, /cannot sweep 23.925 GHz to 24.325 GHz: it covers 24 GHz to 24.25 GHz/],
+  [{ bandwidthHz: 2e9 }, /cannot sweep 23.125 GHz to 25.125 GHz: it covers 23.5 GHz to 24.75 GHz/],
   [{ sampleRateHz: 1e6 }, /cannot sample at 1 MS\/s: it does 1 kS\/s to 200 kS\/s/],
   [{ rampS: 1e-3 }, /cannot ramp in 1 ms: at 16 kS\/s it does 2 ms to 512 ms/],
 ])("refuses %j with the device's limits", async (options, advice) => {

@@ -58,7 +58,9 @@ it('believes the sync over a stated ramp, and says so', async () => {
 });
 
 it.each([
-  [({ i, q }: Heard) => [i, q], {}, /no sync found .* check its lead and level/],
+  [({ i }: Heard) => [i, 0], {}, /no sync found .* check its lead and level/],
+  [({ i }: Heard) => [i, i], {}, /no sync found .* hold the same signal/],
+  [() => [0, 0], {}, /no sync found .* every channel is silent/],
   [({ i }: Heard) => [i], {}, /has 1 channel, so no sync/],
   [({ i, sync }: Heard) => [i, sync], { channels: ['sync', 'beat'] }, /channel 2 has one, so correct --channels/],
   [({ i, sync }: Heard) => [i, sync], { bandwidthHz: undefined }, /does not say what was swept; give --bandwidth/],

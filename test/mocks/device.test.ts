@@ -67,7 +67,7 @@ it('stops sweeping when the host falls silent', () => {
 });
 
 it.each([
-  [{ bandwidthHz: 300e6 }, Refusal.outOfRange],
+  [{ bandwidthHz: 2e9 }, Refusal.outOfRange],
   [{ sampleTicks: 1 }, Refusal.outOfRange],
   [{ mode: Mode.cw }, Refusal.unsupported],
 ])('refuses %j, and changes nothing', (changes, reason) => {

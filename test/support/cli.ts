@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type SpawnOptionsWithoutStdio, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { ROOT } from './folder.js';
@@ -8,7 +8,7 @@ export const BIN = join(ROOT, 'dist', 'src', 'cli', 'main.js');
 export const PATIENTLY = { timeout: 60_000 };
 
 /** Starts a program, and ends it with the test if it is still running. */
-export function launch(program: string, args: string[], options: { cwd?: string; shell?: boolean } = {}) {
+export function launch(program: string, args: string[], options: SpawnOptionsWithoutStdio = {}) {
   const child = spawn(program, args, options);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {

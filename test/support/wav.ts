@@ -35,21 +35,23 @@ export interface Heard {
   i: number;
   q: number;
   timeS: number;
+  /** From 0 to 2 over a triangle. */
+  ramps: number;
 }
 
 /** What a sound card hears of a scene. The ramp runs free of its clock, and the sync's edges take a few samples. */
-export function listen(keys: SceneKeys, durationS: number): Heard[] {
+export function listen(keys: SceneKeys, durationS: number, rampClock = (timeS: number) => timeS): Heard[] {
   const scene = sceneOf({ ...keys, radar: { sample_rate: '48kHz', adc_bits: 16, ...keys.radar } });
   const { waveform } = scene;
   const simulator = new Simulator(scene);
   return Array.from({ length: Math.round(durationS * waveform.sampleRateHz) }, (_, n) => {
     const timeS = n / waveform.sampleRateHz;
-    const ramps = (timeS / waveform.rampS + 0.37) % 2;
+    const ramps = (rampClock(timeS) / waveform.rampS + 0.37) % 2;
     const rising = ramps < 1;
     const height = rising ? ramps : 2 - ramps;
     const [i, q] = simulator.sample({ timeS, waveform, height, rising }).map((code) => code / 32_768 - 1);
     const samplesToTurn = Math.min(height, 1 - height) * waveform.rampS * waveform.sampleRateHz;
-    return { sync: (rising ? 0.6 : -0.6) * Math.tanh(samplesToTurn), i, q, timeS };
+    return { sync: (rising ? 0.6 : -0.6) * Math.tanh(samplesToTurn), i, q, timeS, ramps };
   });
 }
 

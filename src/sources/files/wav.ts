@@ -1,7 +1,8 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, warning } from '../../model/notice.js';
 import type { SampleStream } from '../framing/sample-stream.js';
-import type { Input } from './input.js';
+import type { SourceContext } from '../source.js';
+import { Input } from './input.js';
 import { type SampleReader, sampleReader } from './wav-samples.js';
 
 const MAX_CHANNELS = 64;
@@ -28,6 +29,14 @@ interface Format {
   readonly read: SampleReader;
 }
 
+export async function openWav(path: string, { notify, signal }: SourceContext): Promise<SampleStream> {
+  const input = await Input.open(path, signal);
+  return readWav(input, notify).catch((error) => {
+    input.close();
+    throw error;
+  });
+}
+
 /** Reads the header, and leaves the samples to be streamed. */
 export async function readWav(input: Input, notify: Notify): Promise<SampleStream> {
   const refuse = (why: string): BeatnoteError => new BeatnoteError('format', `${input.name} ${why}`);
@@ -46,7 +55,16 @@ export async function readWav(input: Input, notify: Notify): Promise<SampleStrea
       if (!format) throw refuse(`has no format chunk before its samples; ${CONVERT}`);
       const dataBytes = longDataBytes || (size > 0 && size < UNKNOWN_LENGTH_FROM ? size : Infinity);
       const { channelCount, sampleRateHz } = format;
-      return { name: input.name, channelCount, sampleRateHz, blocks: blocksOf(input, format, dataBytes, notify) };
+      return {
+        name: input.name,
+        channelCount,
+        sampleRateHz,
+        blocks: blocksOf(input, format, dataBytes, notify),
+        get progress(): number | undefined {
+          return input.progress;
+        },
+        close: async (): Promise<void> => input.close(),
+      };
     }
     const body = await input.peek(Math.min(size, FORMAT_BYTES));
     if (id === 'fmt ') format = parseFormat(body, bigEndian, refuse);

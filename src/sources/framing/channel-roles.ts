@@ -3,9 +3,9 @@ import type { ChannelRole } from '../../model/options.js';
 import { count } from '../../model/text.js';
 import type { SampleStream } from './sample-stream.js';
 
-const LAYOUTS = ['beat,sync', 'i,q,sync'];
+const LAYOUTS = ['beat,sync', 'i,q,sync', 'i,q'];
 
-/** Refuses a stream, or stated roles, that cannot give a sync and a beat. */
+/** Refuses a stream, or stated roles, that cannot give triangles. */
 export function checkRoles({ name, channelCount }: SampleStream, roles?: readonly ChannelRole[]): void {
   const has = `${name} has ${count(channelCount, 'channel')}`;
   if (channelCount === 1) {
@@ -20,7 +20,7 @@ export function checkRoles({ name, channelCount }: SampleStream, roles?: readonl
   }
   const used = roles.filter((role) => role !== 'skip');
   if (!LAYOUTS.includes(used.sort().join(','))) {
-    throw new BeatnoteError('usage', `--channels ${roles.join(',')} must name one sync, and either beat or i and q`);
+    throw new BeatnoteError('usage', `--channels ${roles.join(',')} must name a sync and a beat, or i and q`);
   }
 }
 

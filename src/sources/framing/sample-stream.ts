@@ -1,3 +1,5 @@
+import type { Triangle } from '../../model/waveform.js';
+
 /** Continuous samples, not yet cut into sweeps. */
 export interface SampleStream {
   readonly name: string;
@@ -5,6 +7,15 @@ export interface SampleStream {
   readonly channelCount: number;
   /** Each block has one array for each channel, at full scale ±1. */
   readonly blocks: AsyncIterableIterator<Float64Array[]>;
+  /** Whether it goes on until it is closed. */
+  readonly live?: boolean;
+  /** What a ramp generator sweeps meanwhile. `fixedSlope` is as on `RampGenerator`. */
+  readonly commanded?: { readonly triangle: Triangle; readonly fixedSlope: boolean };
+  /** Of the first sample, where that is known. */
+  readonly startUnixS?: number;
+  /** The share read so far, where the length is known. */
+  readonly progress?: number;
+  close(): Promise<void>;
 }
 
 /** The part of a stream that is still needed. */

@@ -5,7 +5,7 @@ export class Mailbox<T> implements AsyncIterable<T> {
   #wake?: () => void;
   #end?: { readonly error?: Error };
 
-  constructor(onEmpty: () => void) {
+  constructor(onEmpty: () => void = (): void => undefined) {
     this.#onEmpty = onEmpty;
   }
 

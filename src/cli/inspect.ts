@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import { count, printable } from '../model/text.js';
+import { formatSi } from '../model/units.js';
+import type { Inspection } from '../pipeline/inspect/inspect.js';
+import { interruptibly } from './interrupt.js';
+import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote inspect walk.wav
+  beatnote inspect /dev/ttyUSB0 --profile k-lc6
+  beatnote inspect audio --ramp-generator /dev/ttyUSB0 --profile k-lc6 --json`;
+
+export function addInspectCommand(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('say what is in a signal, and what is wrong with it')
+    .argument('<source>', SOURCE_HELP)
+    .option('--json', 'for programs to read')
+    .addHelpText('after', EXAMPLES);
+  const radarOptions = addRadarFlags(command, { search: false });
+  command.action((source: string, { json }: { json?: boolean }) =>
+    interruptibly(async ({ signal }) => {
+      const { inspect } = await import('../pipeline/inspect/inspect.js');
+      const inspection = await inspect(source, { ...radarOptions(), signal });
+      process.stdout.write(`${json ? asJson(inspection) : asText(inspection)}\n`);
+    }),
+  );
+}
+
+function asJson({ sampleRateHz, frames, channels, rampS, sweeps, lostSweeps, findings }: Inspection): string {
+  const report = {
+    sample_rate_hz: sampleRateHz,
+    frames,
+    channels: channels.map(({ role = null, clippedShare, ...level }) => ({
+      role,
+      ...level,
+      clipped_share: clippedShare,
+    })),
+    ramp_s: rampS ?? null,
+    sweeps,
+    lost_sweeps: lostSweeps,
+    findings,
+  };
+  return JSON.stringify(report, undefined, 2);
+}
+
+function asText({ sampleRateHz, frames, channels, rampS, findings }: Inspection): string {
+  const row = (cells: (string | number)[]): string => cells.map((cell) => String(cell).padStart(9)).join('');
+  const ramps = rampS === undefined ? '' : `, in ramps of ${formatSi(rampS, 's', 5)}`;
+  return [
+    `${count(frames, 'frame')} at ${formatSi(sampleRateHz, 'S/s')}${ramps}`,
+    '',
+    row(['channel', 'role', 'rms', 'peak', 'offset', 'clipped']),
+    ...channels.map(({ role = '?', rms, peak, offset, clippedShare }, k) =>
+      row([
+        k + 1,
+        role,
+        ...[rms, peak, offset].map((level) => level.toFixed(4)),
+        `${(100 * clippedShare).toFixed(1)}%`,
+      ]),
+    ),
+    '',
+    ...findings.map(({ level, message }) => `${level}: ${printable(message)}`),
+  ].join('\n');
+}

@@ -1,0 +1,109 @@
+import { BeatnoteError } from '../../model/errors.js';
+import { note, warning } from '../../model/notice.js';
+import { count } from '../../model/text.js';
+import { formatSi } from '../../model/units.js';
+import { FREE_RUNNING } from '../band.js';
+import type { SampleStream } from '../framing/sample-stream.js';
+import type { RampGenerator, SourceContext } from '../source.js';
+import { PaddingStripper } from './padding.js';
+import { Recorder } from './recorder.js';
+import type { RecorderMessage } from './recorder-messages.js';
+
+const DEFAULT_RATE_HZ = 48_000;
+const RATE_CHECK_S = 10;
+const NOTABLE_SHORTFALL = 0.05;
+/** The last sweep of a run needs samples beyond its apex. */
+const OVERRUN_S = 0.2;
+
+/** Captures from a sound card. It takes over the generator, and closes it on failure. */
+export async function openAudio(
+  input: string | undefined,
+  context: SourceContext,
+  generator?: RampGenerator,
+): Promise<SampleStream> {
+  const { options, notify, signal } = context;
+  const name = input === undefined ? 'the audio input' : `audio input "${input}"`;
+  const asked = { sampleRateHz: options.sampleRateHz ?? DEFAULT_RATE_HZ, channelCount: options.channels?.length ?? 2 };
+  const recorder = new Recorder(name, { type: 'record', input, ...asked });
+  const messages = recorder.messages[Symbol.asyncIterator]();
+  const closing = new AbortController();
+  const close = async (): Promise<void> => {
+    closing.abort();
+    await Promise.all([recorder.close(), generator?.close()]);
+  };
+  signal?.addEventListener('abort', () => recorder.messages.end(signal.reason), { signal: closing.signal });
+  generator?.sweeps[Symbol.asyncIterator]()
+    .next()
+    .catch((error) => recorder.messages.end(error));
+
+  try {
+    signal?.throwIfAborted();
+    const { sampleRateHz, channelCount } = (await messages.next()).value as RecorderMessage & { type: 'format' };
+    if (channelCount !== asked.channelCount) {
+      const fault = `${name} delivers ${count(channelCount, 'channel')}, not ${asked.channelCount}`;
+      throw new BeatnoteError('device', `${fault}; use a stereo line input, or correct --channels`);
+    }
+    notify(note('audio', `${name}: ${count(channelCount, 'channel')} at ${formatSi(sampleRateHz, 'S/s')}`));
+    if (!generator) notify(FREE_RUNNING);
+    const capture = new Capture(name, sampleRateHz, context);
+    return {
+      name,
+      sampleRateHz,
+      channelCount,
+      live: true,
+      commanded: generator && { triangle: generator.waveform, fixedSlope: generator.fixedSlope },
+      blocks: capture.blocksOf(messages),
+      get startUnixS(): number | undefined {
+        return capture.startUnixS;
+      },
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Turns the recorder's blocks into the card's own samples, and checks their rate. */
+class Capture {
+  startUnixS?: number;
+  readonly #name: string;
+  readonly #rateHz: number;
+  readonly #context: SourceContext;
+  readonly #stripper: PaddingStripper;
+  #frames = 0;
+  #checked = { frames: 0, strippedFrames: 0 };
+
+  constructor(name: string, rateHz: number, context: SourceContext) {
+    this.#name = name;
+    this.#rateHz = rateHz;
+    this.#context = context;
+    this.#stripper = new PaddingStripper(rateHz);
+  }
+
+  async *blocksOf(messages: AsyncIterable<RecorderMessage>): AsyncGenerator<Float64Array[]> {
+    const { durationS = Infinity } = this.#context.options;
+    for await (const message of messages) {
+      const block = message.type === 'block' ? this.#stripper.strip(message.channels) : [];
+      if (!block[0]?.length) continue;
+      this.#frames += block[0].length;
+      this.startUnixS ??= Date.now() / 1000 - this.#frames / this.#rateHz;
+      this.#checkRate();
+      yield block;
+      // A run must end on time even when it has no sweeps to tell the time by.
+      if (this.#frames / this.#rateHz > durationS + OVERRUN_S) return;
+    }
+  }
+
+  /** The library keeps to the stated rate by the computer's clock, so its padding shows how far the card falls short. */
+  #checkRate(): void {
+    const frames = this.#frames - this.#checked.frames;
+    if (frames < RATE_CHECK_S * this.#rateHz) return;
+    const share = frames / (frames + this.#stripper.strippedFrames - this.#checked.strippedFrames);
+    this.#checked = { frames: this.#frames, strippedFrames: this.#stripper.strippedFrames };
+    if (share > 1 - NOTABLE_SHORTFALL) return;
+    const rates = `about ${formatSi(share * this.#rateHz, 'S/s', 3)}, not ${formatSi(this.#rateHz, 'S/s')}`;
+    const advice = "give the card's own --sample-rate, and close other programs";
+    this.#context.notify(warning('sample-rate', `${this.#name} delivers ${rates}, which scales velocities; ${advice}`));
+  }
+}

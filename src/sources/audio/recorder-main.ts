@@ -1,0 +1,79 @@
+// The process that owns the audio library, which prints noise, needs ALSA, and can abort whatever process it is in.
+import { messageOf } from '../../model/errors.js';
+import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
+
+/** Its own types leave out `mediaDevices`. */
+type Library = typeof import('node-web-audio-api') & { mediaDevices: MediaDevices };
+
+/** With the library's own small buffer, it loses samples several times a second. */
+const LATENCY_S = 0.08;
+const BLOCK_FRAMES = 1024;
+
+const COUNTER = `registerProcessor('counter', class extends AudioWorkletProcessor {
+  process([channels]) {
+    if (channels.length > 0) this.port.postMessage(channels.length);
+    return channels.length === 0;
+  }
+});`;
+
+function send(message: RecorderMessage): void {
+  if (process.connected) process.send?.(message);
+}
+
+async function inputsOf({ mediaDevices }: Library): Promise<MediaDeviceInfo[]> {
+  return (await mediaDevices.enumerateDevices()).filter(({ kind }) => kind === 'audioinput');
+}
+
+function choose(inputs: MediaDeviceInfo[], name: string): MediaDeviceInfo {
+  const alike = inputs.filter(({ label }) => label.toLowerCase().includes(name.toLowerCase()));
+  const chosen = alike.find(({ label }) => label.length === name.length) ?? (alike.length === 1 ? alike[0] : undefined);
+  if (chosen) return chosen;
+  const names = (alike.length > 0 ? alike : inputs).map(({ label }) => `"${label}"`).join(', ');
+  throw new Error(`${alike.length > 0 ? 'several inputs have' : 'no input has'} that name; use one of ${names}`);
+}
+
+async function record(library: Library, request: RecorderRequest & { type: 'record' }): Promise<void> {
+  const { input, sampleRateHz: sampleRate, channelCount } = request;
+  const inputs = await inputsOf(library);
+  if (inputs.length === 0) throw new Error('there is no audio input; plug one in, and see `beatnote list`');
+  const deviceId = input === undefined ? undefined : choose(inputs, input).deviceId;
+  const audio = { sampleRate, channelCount, latency: LATENCY_S, ...(deviceId && { deviceId }) };
+
+  // With no output, nothing is played and no second clock takes part.
+  const context = new library.AudioContext({ sampleRate, sinkId: { type: 'none' } } as AudioContextOptions);
+  await context.audioWorklet.addModule(URL.createObjectURL(new Blob([COUNTER], { type: 'text/javascript' })));
+  const source = context.createMediaStreamSource(await library.mediaDevices.getUserMedia({ audio }));
+
+  // Only a worklet sees the true count of channels. It does not record, since a busy computer stalls one.
+  const counter = new library.AudioWorkletNode(context, 'counter');
+  source.connect(counter).connect(context.destination);
+  const delivered = await new Promise<number>((resolve) => {
+    counter.port.onmessage = ({ data }): void => resolve(data);
+  });
+  source.disconnect();
+  counter.disconnect();
+  send({ type: 'format', sampleRateHz: context.sampleRate, channelCount: delivered });
+
+  const recorder = context.createScriptProcessor(BLOCK_FRAMES, delivered, 1);
+  recorder.onaudioprocess = ({ inputBuffer }): void =>
+    send({
+      type: 'block',
+      channels: Array.from({ length: delivered }, (_, k) => inputBuffer.getChannelData(k).slice()),
+    });
+  source.connect(recorder).connect(context.destination);
+}
+
+async function obey(request: RecorderRequest): Promise<void> {
+  const library = (await import('node-web-audio-api').catch((error) => {
+    const fault = messageOf(error).split('\n')[0];
+    throw new Error(`node-web-audio-api does not load (${fault}); on Linux, install libasound2`);
+  })) as unknown as Library;
+  if (request.type === 'record') await record(library, request);
+  else send({ type: 'inputs', names: (await inputsOf(library)).map(({ label }) => label) });
+}
+
+// Ctrl-C reaches this process too, and the parent decides when it ends.
+process.on('SIGINT', () => undefined).on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+process.once('message', (request: RecorderRequest) =>
+  obey(request).catch((error) => send({ type: 'failure', why: messageOf(error) })),
+);

@@ -1,0 +1,11 @@
+/** What the recorder process is asked, once. */
+export type RecorderRequest =
+  | { readonly type: 'list' }
+  | { readonly type: 'record'; readonly input?: string; readonly sampleRateHz: number; readonly channelCount: number };
+
+export type RecorderMessage =
+  | { readonly type: 'inputs'; readonly names: string[] }
+  /** What is really delivered. */
+  | { readonly type: 'format'; readonly sampleRateHz: number; readonly channelCount: number }
+  | { readonly type: 'block'; readonly channels: Float32Array[] }
+  | { readonly type: 'failure'; readonly why: string };

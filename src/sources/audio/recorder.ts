@@ -1,0 +1,66 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { BeatnoteError } from '../../model/errors.js';
+import { Mailbox } from '../mailbox.js';
+import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
+
+/** Counted in ticks, so that a pause of this process is not blamed on the recorder. */
+const PATIENCE_S = 10;
+/** About ten seconds. What is dropped beyond this shows as a break in the sync. */
+const MAX_WAITING_MESSAGES = 500;
+
+/** The audio library, in a process of its own. Its messages end with an error if it fails in any way. */
+export class Recorder {
+  readonly messages = new Mailbox<RecorderMessage>();
+  readonly #name: string;
+  readonly #child: ChildProcess;
+  readonly #ended: Promise<unknown>;
+  readonly #timer: NodeJS.Timeout;
+
+  constructor(name: string, request: RecorderRequest) {
+    this.#name = name;
+    this.#child = fork(new URL('./recorder-main.js', import.meta.url), {
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      // Only a loader, for running from source. Other flags may name a script, or a debugger's port.
+      execArgv: import.meta.url.endsWith('.ts') ? ['--import', 'tsx'] : [],
+    });
+    this.#ended = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
+    void this.#ended.then(() => {
+      const how = this.#child.signalCode ?? `exit code ${this.#child.exitCode}`;
+      this.#fail(`the audio library crashed (${how}); run again, or record to a WAV file with another program`);
+    });
+
+    let silentS = 0;
+    this.#timer = setInterval(() => {
+      if (++silentS > PATIENCE_S) this.#fail(`the audio system gave nothing for ${PATIENCE_S} s; check the device`);
+    }, 1000);
+    this.#child.on('message', (message: RecorderMessage) => {
+      silentS = 0;
+      if (message.type === 'failure') this.#fail(message.why);
+      else if (this.messages.size < MAX_WAITING_MESSAGES) this.messages.put(message);
+    });
+    this.#child.send(request, () => undefined);
+  }
+
+  async close(): Promise<void> {
+    this.messages.end();
+    clearInterval(this.#timer);
+    this.#child.kill('SIGKILL');
+    await this.#ended;
+  }
+
+  #fail(why: string): void {
+    const advice = why.includes(';') ? '' : '; check the device and --sample-rate, and see `beatnote list`';
+    this.messages.end(new BeatnoteError('device', `cannot use ${this.#name}: ${why}${advice}`));
+  }
+}
+
+export async function listAudioInputs(): Promise<string[]> {
+  const recorder = new Recorder('audio', { type: 'list' });
+  try {
+    for await (const message of recorder.messages) if (message.type === 'inputs') return message.names;
+    return [];
+  } finally {
+    await recorder.close();
+  }
+}
