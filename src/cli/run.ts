@@ -8,7 +8,8 @@ import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 const EXAMPLES = `
 Examples:
   beatnote run mock:traffic
-  beatnote run /dev/ttyUSB0 --bandwidth 200MHz --ramp 10ms --csv logs/
+  beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/
+  beatnote run audio --ramp-generator /dev/ttyUSB0 --profile k-lc6
   beatnote run walk.wav --carrier 2.45GHz --bandwidth 87MHz --targets moving
   beatnote run I_log.txt --device urad --carrier 24.125GHz --bandwidth 240MHz`;
 

@@ -82,7 +82,8 @@ it('lists its inputs, names a wrong one, and says when all is silent', async (co
   expect((await start('inspect', 'audio', '--duration', '0.5s').ended).stdout).toContain('every channel is silent');
 });
 
-it.skipIf(process.platform !== 'linux')('fails alone, in one line, where there is no audio device', async () => {
+it('fails alone, in one line, where there is no audio device', async ({ skip }) => {
+  skip(process.platform !== 'linux', 'only ALSA can be told to have no devices');
   const { start } = audioEnvironment('');
   const { stderr, code } = await start('run', 'audio', ...BAND_FLAGS).ended;
   expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: cannot use the audio input: [^\n]+\n$/)]);

@@ -12,6 +12,8 @@ import { needsProgram } from '../support/needs.js';
 it("the shipped .hex is what Debian's gcc-avr builds from the source", (context) => {
   needsProgram(context, 'avr-gcc');
   needsProgram(context, 'make');
+  const compiler = execFileSync('avr-gcc', ['-dumpversion'], { encoding: 'utf8' }).trim();
+  context.skip(compiler !== '5.4.0', `avr-gcc ${compiler} builds other bytes than Debian 12's 5.4.0`);
   const fresh = join(tempFolder(), 'fresh.hex');
   execFileSync('make', ['-C', FIRMWARE_FOLDER, `HEX=${fresh}`]);
   expect(readFileSync(fresh).equals(readFileSync(HEX)), 'run make in hw/firmware').toBe(true);

@@ -19,6 +19,8 @@ export function audioEnvironment(alsaConfig: string) {
 export async function startPulse(context: TestContext) {
   needsProgram(context, 'pulseaudio');
   needsProgram(context, 'paplay');
+  const plugins = ['/usr/share/alsa/alsa.conf.d/50-pulseaudio.conf', '/etc/alsa/conf.d/50-pulseaudio.conf'];
+  context.skip(!plugins.some(existsSync), "ALSA's PulseAudio plug-in (libasound2-plugins) is not installed");
   const { env, socket, start } = audioEnvironment(
     'pcm.default { type pulse hint { show on description "Test input" } }\nctl.default { type pulse }',
   );
