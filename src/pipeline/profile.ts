@@ -1,9 +1,16 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
+import {
+  CHANNEL_ROLES,
+  MODES,
+  REGIONS,
+  type SearchOptions,
+  type SourceOptions,
+  SYNC_LEVELS,
+  TARGET_KINDS,
+} from '../model/options.js';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
 import { anyValue, notNegative, positive, quantity, TomlKind, table, version } from '../sources/files/toml.js';
-import type { RadarOptions } from './options.js';
 
 function oneOf<const T extends string>(choices: readonly T[]): z.ZodType<T> {
   const word = z.enum(choices, `must be one of ${choices.join(', ')}`);
@@ -92,7 +99,7 @@ export function describeProfiles(): [name: string, description: string][] {
   return PROFILES.supplied().map((name) => [name, PROFILES.load(name).description]);
 }
 
-export function loadProfile(nameOrPath: string): RadarOptions {
+export function loadProfile(nameOrPath: string): SourceOptions & SearchOptions & { calibration?: string } {
   const keys = PROFILES.load(nameOrPath);
   return {
     device: keys.device,
