@@ -11,7 +11,12 @@ export function limitsOf({ frontEnd, waveform: { carrierHz, bandwidthHz } }: Sce
   const [lowHz, highHz] = sweepHz[0] >= REACH_HZ[0] && sweepHz[1] <= REACH_HZ[1] ? REACH_HZ : sweepHz;
   return {
     abilities:
-      Ability.triangle | Ability.deviceTuning | Ability.rampOnly | Ability.real | (frontEnd.iq ? Ability.iq : 0),
+      Ability.triangle |
+      Ability.sawtooth |
+      Ability.deviceTuning |
+      Ability.rampOnly |
+      Ability.real |
+      (frontEnd.iq ? Ability.iq : 0),
     adcBits: frontEnd.adcBits,
     dacBits: 0,
     clockHz: CLOCK_HZ,
@@ -46,7 +51,7 @@ export function defaultSettings({ frontEnd, waveform }: Scene): Settings {
 export function refusalOf(settings: Settings, limits: Limits): number | undefined {
   const { mode, tuning, channels, carrierKhz, bandwidthHz, sampleTicks, rampSamples, watchdogMs } = settings;
   const sampling = [Ability.rampOnly, Ability.real, Ability.iq][channels];
-  if (mode !== Mode.triangle || tuning !== Tuning.device || !(limits.abilities & sampling)) return Refusal.unsupported;
+  if (mode > Mode.sawtooth || tuning !== Tuning.device || !(limits.abilities & sampling)) return Refusal.unsupported;
 
   const within =
     carrierKhz - bandwidthHz / 2e3 >= limits.minFrequencyKhz &&

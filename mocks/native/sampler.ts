@@ -1,4 +1,4 @@
-import { type Block, BlockFlag, MAX_BLOCK_WORDS, type Settings } from '../../firmware-protocol/messages.js';
+import { type Block, BlockFlag, MAX_BLOCK_WORDS, Mode, type Settings } from '../../firmware-protocol/messages.js';
 import type { Waveform } from '../../src/model/waveform.js';
 import type { Simulator } from '../scene/simulator.js';
 
@@ -24,14 +24,14 @@ export class Sampler {
 
   /** The blocks that are complete by `untilS` after the start. */
   *blocksUntil(untilS: number): Generator<Block> {
-    const { generation, channels, rampSamples } = this.#settings;
+    const { generation, mode, channels, rampSamples } = this.#settings;
     for (;;) {
       const rampOffset = this.#taken % rampSamples;
       // With nothing sampled, one empty block stands for each triangle.
       const samples = channels ? Math.min(MAX_BLOCK_WORDS / channels, rampSamples - rampOffset) : 2 * rampSamples;
       if (this.#timeS(this.#taken + samples) > untilS) return;
 
-      const rising = this.#taken % (2 * rampSamples) < rampSamples;
+      const rising = mode === Mode.sawtooth || this.#taken % (2 * rampSamples) < rampSamples;
       const words: number[] = [];
       for (let n = 0.5; channels > 0 && n < samples; n++) {
         const along = (rampOffset + n) / rampSamples;

@@ -11,13 +11,16 @@ type Flags = Partial<Record<keyof RadarOptions, Option>>;
 
 const sourceFlags = (): Flags => ({
   profile: new Option('--profile <name|file>', 'saved options, from `beatnote list` or a TOML file'),
-  device: parsed('--device <name>', 'the protocol or log layout: native (default), urad', (text) => text.toLowerCase()),
+  device: parsed('--device <name>', 'the protocol or log layout: one from `beatnote list` (default native)', (text) =>
+    text.toLowerCase(),
+  ),
   baudRate: baudOption(),
   mode: choice('--mode <mode>', 'the waveform', MODES),
   carrierHz: quantity('--carrier <frequency>', 'the centre of the sweep, such as 24.125GHz', 'frequency'),
   bandwidthHz: quantity('--bandwidth <frequency>', 'the width of the sweep, such as 240MHz', 'frequency'),
   rampS: quantity('--ramp <time>', 'one slope, such as 5ms; measured where there is a sync', 'time'),
   sampleRateHz: quantity('--sample-rate <rate>', 'such as 20kHz', 'sample rate'),
+  prfHz: quantity('--prf <frequency>', "how often a frame's chirps repeat, on a Position2Go", 'frequency'),
   channels: parsed('--channels <roles>', `each channel in order, from ${CHANNEL_ROLES.join(', ')}`, (text) =>
     text.split(',').map((role) => oneOf(role, CHANNEL_ROLES)),
   ),

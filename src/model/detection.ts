@@ -1,20 +1,31 @@
 import type { Reading } from './reading.js';
 
-/** One target as a single sweep shows it. */
+/** One target as a single sweep shows it. What that sweep cannot tell is absent. */
 export interface Detection {
-  /** At the apex. */
-  readonly rangeM: number;
+  /** At the apex. From a sawtooth it includes the Doppler shift, which one ramp cannot take out. */
+  readonly rangeM?: number;
   /** Positive moving away. */
-  readonly velocityMps: number;
-  /** The echo over the noise in one unwindowed bin, averaged over both ramps. */
-  readonly snrDb: number;
+  readonly velocityMps?: number;
+  /** The echo over the noise in one unwindowed bin, averaged over the ramps. */
+  readonly snrDb?: number;
   /** The signed beats: transmitted minus received frequency. */
-  readonly upHz: number;
-  readonly downHz: number;
+  readonly upHz?: number;
+  readonly downHz?: number;
+  readonly azimuthDeg?: number;
 }
 
+/** What is assumed of a velocity that was not measured. */
+export const UNKNOWN_VELOCITY = { velocityMps: 0, velocitySdMps: 5, correlation: 0 } as const;
+
 /** A detection with all that the tracker needs to know about it. */
-export interface Measurement extends Detection, Reading {
+export interface Measurement extends Omit<Detection, keyof Reading>, Reading {
+  /**
+   * The velocity was not measured, and `rangeM` is too great by `couplingS` times it. `followsS` is the exact time
+   * since the ramp before, where that is known.
+   */
+  readonly rangeOnly?: { readonly couplingS: number; readonly followsS?: number };
+  /** A module found it, and has already told it from its neighbours. */
+  readonly reported?: boolean;
   /** The echo's squared amplitude, at full scale 1. */
   readonly power: number;
   /** Its phase in the middle of the up ramp and of the down ramp. */

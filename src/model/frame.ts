@@ -7,7 +7,7 @@ export interface RangeProfile {
   /** Point k is at k times this range. */
   readonly stepM: number;
   readonly upDb: Float32Array;
-  readonly downDb: Float32Array;
+  readonly downDb?: Float32Array;
 }
 
 /** All that one sweep gave. */
@@ -16,12 +16,13 @@ export interface Frame {
   readonly timeS: number;
   /** The apex in Unix time, where the source knows it. */
   readonly unixTimeS?: number;
-  readonly waveform: Waveform;
+  /** Absent, like the profile, from a module that gives only targets. */
+  readonly waveform?: Waveform;
   /** In order of id. */
   readonly tracks: readonly Track[];
   /** In order of range. */
   readonly detections: readonly Detection[];
   readonly clipped: boolean;
   /** Worked out on demand. */
-  profile(): RangeProfile;
+  profile?(): RangeProfile;
 }

@@ -11,7 +11,8 @@ export const SYNC_LEVELS = ['high', 'low'] as const;
 export const REGIONS = ['eu', 'uk', 'us'] as const;
 export type Region = (typeof REGIONS)[number];
 
-export const MODES = ['fmcw'] as const;
+export const MODES = ['fmcw', 'dual-slope', 'sawtooth', 'cw'] as const;
+export type Mode = (typeof MODES)[number];
 
 /** The waveform fields are sent to a device, or describe a file. What a device reports back wins. */
 export interface SourceOptions extends Partial<Waveform> {
@@ -19,7 +20,9 @@ export interface SourceOptions extends Partial<Waveform> {
   readonly device?: string;
   readonly baudRate?: number;
   /** Default `fmcw`, the triangle. */
-  readonly mode?: (typeof MODES)[number];
+  readonly mode?: Mode;
+  /** How often the chirps of one frame repeat, on a board that does not say. */
+  readonly prfHz?: number;
   /** The role of each channel in order. Default: found from the signal. */
   readonly channels?: readonly ChannelRole[];
   /** The level of the sync on the up ramp. Default `high`. */

@@ -7,17 +7,23 @@ export interface Signal {
 }
 
 /**
- * One triangle. Both ramps hold the same number of samples, centred in the ramp;
- * they may leave out its ends.
+ * One period of the waveform. Both ramps hold the same number of samples, centred in the ramp; they may leave out its
+ * ends. Where there is only one, `down` is `up` reversed, which is what a still scene would give.
  */
 export interface Sweep {
-  /** From the first sample of the run to the apex. */
+  /** Absent for a triangle. In CW, the bandwidth is zero and the ramp time is the capture's. */
+  readonly shape?: 'sawtooth' | 'cw';
+  /** From the first sample of the run to the middle of this sweep. */
   readonly timeS: number;
   /** The apex in Unix time, where the source knows it. */
   readonly unixTimeS?: number;
   readonly waveform: Waveform;
   readonly up: Signal;
   readonly down: Signal;
+  /** A steeper triangle over the same band, taken just after. */
+  readonly second?: { readonly rampS: number; readonly up: Signal; readonly down: Signal };
+  /** The exact time since the sweep before, where sweeps follow each other on one clock. */
+  readonly followsS?: number;
   readonly clipped: boolean;
   /** Samples were lost or gained just before it, so the time since the last sweep is in doubt. */
   readonly afterGap?: boolean;
@@ -43,10 +49,24 @@ export function channelsOf(signal: Signal): Float64Array[] {
   return signal.q ? [signal.i, signal.q] : [signal.i];
 }
 
+/** The samples of a sweep that has one ramp, or none. */
+export function single(
+  shape: NonNullable<Sweep['shape']>,
+  up: Signal,
+): Pick<Sweep, 'shape' | 'up' | 'down' | 'clipped'> {
+  return { shape, up, down: mapSignal(up, (samples) => samples.toReversed()), clipped: isClipped(up) };
+}
+
+/** Unsigned ADC codes, at full scale ±1. */
+export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
+  return Float64Array.from(codes, (code) => code / 2 ** (bits - 1) - 1);
+}
+
 /** With I and Q exchanged, which mirrors the spectrum. */
 export function swapped(sweep: Sweep): Sweep {
   const swap = ({ i, q }: Signal): Signal => (q ? { i: q, q: i } : { i });
-  return { ...sweep, up: swap(sweep.up), down: swap(sweep.down) };
+  const second = sweep.second && { ...sweep.second, up: swap(sweep.second.up), down: swap(sweep.second.down) };
+  return { ...sweep, up: swap(sweep.up), down: swap(sweep.down), second };
 }
 
 /** Amplifiers saturate a little short of the converter's last code. */

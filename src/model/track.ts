@@ -11,6 +11,8 @@ export interface Track {
   readonly velocitySdMps: number;
   /** Absent while coasting. */
   readonly snrDb?: number;
+  /** From a module that measures it. */
+  readonly azimuthDeg?: number;
   /** From the echo's phase: positive away, from where the track began. Absent when it moves too fast to follow. */
   readonly displacementMm?: number;
 }

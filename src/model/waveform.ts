@@ -15,6 +15,7 @@ export interface Waveform extends Triangle {
 }
 
 export function describeTriangle({ carrierHz, bandwidthHz, rampS }: Triangle): string {
+  if (bandwidthHz === 0) return `${formatSi(carrierHz, 'Hz')} CW`;
   return `${formatSi(carrierHz, 'Hz')}, ${formatSi(bandwidthHz, 'Hz')} in ${formatSi(rampS, 's', 4)}`;
 }
 

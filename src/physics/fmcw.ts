@@ -34,6 +34,11 @@ export function hzPerMps({ carrierHz, bandwidthHz }: Triangle): number {
   return (2 * (carrierHz - bandwidthHz / 2)) / LIGHT_MPS;
 }
 
+/** On an up ramp alone, each m/s reads as this many metres. */
+export function dopplerCouplingS({ carrierHz, bandwidthHz, rampS }: Triangle): number {
+  return (carrierHz * rampS) / bandwidthHz;
+}
+
 /** A target that speeds up has a greater Doppler shift on the down ramp, which reads as this much less range. */
 export function rangeLagM(triangle: Triangle, accelerationMps2: number): number {
   return (hzPerMps(triangle) * accelerationMps2 * triangle.rampS) / (2 * hzPerMetre(triangle));

@@ -10,7 +10,7 @@ import { Corrector } from '../solve/calibration/corrector.js';
 import { measureRangePoint } from '../solve/calibration/range-point.js';
 import { SweepMean } from '../solve/calibration/sweep-mean.js';
 import { readCalibration, writeCalibration } from './calibration-file.js';
-import { CalibrationGuard, setupOf } from './calibration-guard.js';
+import { CalibrationGuard, calibratable, setupOf } from './calibration-guard.js';
 import { type RadarOptions, resolveOptions } from './options.js';
 import { Processor } from './processor.js';
 import { SweepReader } from './sweep-reader.js';
@@ -59,7 +59,8 @@ async function capture(
   const untilS = reader.live && options.durationS === undefined ? LIVE_DURATION_S : Infinity;
   const processor = new Processor({ targets: 'moving' }, notify);
   let captured: Capture | undefined;
-  for await (const sweep of reader) {
+  for await (const taken of reader) {
+    const sweep = calibratable(taken);
     if (sweep.timeS > untilS) break;
     if (!captured) check(sweep);
     captured = { mean: captured?.mean ?? new SweepMean(sweep), last: sweep };

@@ -1,12 +1,19 @@
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { SourceOptions } from '../model/options.js';
+import { type Capture, isReport } from '../model/report.js';
 import type { Sweep } from '../model/sweep.js';
 import { type Calibration, mismatchOf, type Setup } from '../solve/calibration/calibration.js';
 
-export function setupOf({ waveform, up }: Sweep, { swapIq = false, upWhen }: SourceOptions): Setup {
+export function setupOf({ waveform, up, shape }: Sweep, { swapIq = false, upWhen }: SourceOptions): Setup {
   const iq = up.q !== undefined;
-  return { ...waveform, iq, swapIq: iq && swapIq, upWhenHigh: upWhen !== 'low' };
+  return { ...waveform, sawtooth: shape === 'sawtooth', iq, swapIq: iq && swapIq, upWhenHigh: upWhen !== 'low' };
+}
+
+/** Refuses what has no ramps to correct. */
+export function calibratable(capture: Capture): Sweep {
+  if (!isReport(capture) && capture.shape !== 'cw') return capture;
+  throw new BeatnoteError('usage', 'this source gives no ramps to calibrate; leave the calibration out');
 }
 
 /** A ramp that wanders about the limit must not switch the calibration at every sweep. */

@@ -34,6 +34,7 @@ const BOUNDS: Record<NumberKey, readonly [name: string, least: number, most: num
   bandwidthHz: ['bandwidth', 1e4, 1e11, 'Hz'],
   rampS: ['ramp time', 1e-6, 0.9, 's'],
   sampleRateHz: ['sample rate', 500, 1e9, 'S/s'],
+  prfHz: ['repetition frequency', 1, 1e7, 'Hz'],
   baudRate: ['baud rate', 50, 1e8, 'Bd'],
   minRangeM: ['least range', 0, Infinity, 'm'],
   maxRangeM: ['greatest range', 1e-3, Infinity, 'm'],

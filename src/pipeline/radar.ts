@@ -2,7 +2,7 @@ import { BeatnoteError } from '../model/errors.js';
 import type { Frame } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import type { Waveform } from '../model/waveform.js';
-import { CalibrationGuard } from './calibration-guard.js';
+import { CalibrationGuard, calibratable } from './calibration-guard.js';
 import { checkOptions, type RadarOptions, resolveOptions } from './options.js';
 import { Processor } from './processor.js';
 import { SweepReader } from './sweep-reader.js';
@@ -31,7 +31,7 @@ export async function openRadar(source: string, given: RadarOptions = {}): Promi
   try {
     // Only a sweep shows the true settings, and a refusal should come before anything is logged.
     const first = guard && (await reader.peek());
-    if (first) guard.check(first);
+    if (first) guard.check(calibratable(first));
   } catch (error) {
     await reader.close();
     throw error;

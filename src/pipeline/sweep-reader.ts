@@ -1,18 +1,19 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Notify } from '../model/notice.js';
-import { type Sweep, swapped } from '../model/sweep.js';
+import { type Capture, isReport } from '../model/report.js';
+import { swapped } from '../model/sweep.js';
 import type { SweepSource } from '../sources/source.js';
 import { kindOf, openSweeps } from './open-source.js';
 import type { RadarOptions } from './options.js';
 
 /** A source's sweeps as the options want them: paced, mirrored, and cut off by a duration or a signal. */
-export class SweepReader implements AsyncIterable<Sweep> {
+export class SweepReader implements AsyncIterable<Capture> {
   readonly source: SweepSource;
   /** Whether it goes on until it is stopped. */
   readonly live: boolean;
-  readonly #sweeps: AsyncGenerator<Sweep>;
+  readonly #sweeps: AsyncGenerator<Capture>;
   readonly #ending = new AbortController();
-  #first?: Promise<IteratorResult<Sweep>>;
+  #first?: Promise<IteratorResult<Capture>>;
   #closed?: Promise<void>;
 
   private constructor(source: SweepSource, live: boolean, options: RadarOptions) {
@@ -33,12 +34,12 @@ export class SweepReader implements AsyncIterable<Sweep> {
   }
 
   /** The first sweep, which the loop will still be given. */
-  async peek(): Promise<Sweep | undefined> {
+  async peek(): Promise<Capture | undefined> {
     this.#first ??= this.#sweeps.next();
     return (await this.#first).value;
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Sweep> {
+  async *[Symbol.asyncIterator](): AsyncGenerator<Capture> {
     try {
       const first = await this.peek();
       if (first) yield first;
@@ -54,7 +55,7 @@ export class SweepReader implements AsyncIterable<Sweep> {
     return this.#closed;
   }
 
-  async *#read(speed: number, { durationS = Infinity, swapIq }: RadarOptions): AsyncGenerator<Sweep> {
+  async *#read(speed: number, { durationS = Infinity, swapIq }: RadarOptions): AsyncGenerator<Capture> {
     const { signal } = this.#ending;
     const startMs = performance.now();
     try {
@@ -63,7 +64,7 @@ export class SweepReader implements AsyncIterable<Sweep> {
         const earlyMs = startMs + (1000 * sweep.timeS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         if (signal.aborted) return;
-        yield swapIq ? swapped(sweep) : sweep;
+        yield swapIq && !isReport(sweep) ? swapped(sweep) : sweep;
       }
     } catch (error) {
       if (!signal.aborted) throw error;

@@ -38,17 +38,17 @@ const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
   velocity_sd_mps: ({ velocitySdMps }): Cell => uncertainty(velocitySdMps),
   snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
   displacement_mm: ({ displacementMm }): Cell => optional(displacementMm, 3),
-  // No source measures these two yet. Their places are part of the format.
+  // No source measures this. Its place is part of the format.
   rcs_dbsm: (): Cell => undefined,
-  azimuth_deg: (): Cell => undefined,
+  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 1),
 };
 
 const DETECTION_CELLS: Record<string, (detection: Detection) => Cell> = {
-  range_m: ({ rangeM }): Cell => fixed(rangeM, 4),
-  velocity_mps: ({ velocityMps }): Cell => fixed(velocityMps, 4),
-  snr_db: ({ snrDb }): Cell => fixed(snrDb, 1),
-  f_up_hz: ({ upHz }): Cell => fixed(upHz, 3),
-  f_down_hz: ({ downHz }): Cell => fixed(downHz, 3),
+  range_m: ({ rangeM }): Cell => optional(rangeM, 4),
+  velocity_mps: ({ velocityMps }): Cell => optional(velocityMps, 4),
+  snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
+  f_up_hz: ({ upHz }): Cell => optional(upHz, 3),
+  f_down_hz: ({ downHz }): Cell => optional(downHz, 3),
 };
 
 function tableOf<T>(

@@ -38,7 +38,7 @@ export class Tally {
   }
 
   summary(): string {
-    const signalS = this.last ? this.last.timeS + this.last.waveform.rampS : 0;
+    const signalS = this.last ? this.last.timeS + (this.last.waveform?.rampS ?? 0) : 0;
     const sweeps = `${count(this.#sweeps, 'sweep')} in ${signalS.toFixed(1)} s of signal`;
     return `${sweeps}, ${this.health.lostSweeps} lost, ${count(this.#tracks, 'track')}`;
   }

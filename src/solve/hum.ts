@@ -56,8 +56,8 @@ export class HumMeter {
       const gain = 2 * Math.sin(Math.PI * line.hz * apartS);
       if (Math.abs(gain) < 2 * Math.PI * LEAST_DRIFT_HZ * apartS) continue;
       for (const ramp of RAMPS) {
-        const middleS = sweep.timeS + (ramp === 'up' ? -rampS : rampS) / 2 - apartS / 2;
-        const [value] = transformAt(changes[ramp], (line.hz * length) / sampleRateHz);
+        const middleS = sweep.timeS + (sweep.shape ? 0 : ramp === 'up' ? -rampS : rampS) / 2 - apartS / 2;
+        const [value] = transformAt(changes[sweep.shape ? 'up' : ramp], (line.hz * length) / sampleRateHz);
         const look = turned(value, -2 * Math.PI * line.hz * middleS, 2 / (sum * gain));
         const mean = line.means[ramp];
         mean.re += weight * (look.re - mean.re);

@@ -34,6 +34,8 @@ export interface PairingScene {
   readonly triangle: Triangle;
   readonly iq: boolean;
   readonly expectations: readonly Expectation[];
+  /** What other evidence adds to a pair's score. */
+  witness?(pair: Pair): number;
 }
 
 export interface ScoredPair extends Pair {
@@ -77,7 +79,7 @@ export class Pairer {
       .sort((a, b) => b.score - a.score)[0];
   }
 
-  #score(pair: Pair, { triangle, expectations }: PairingScene): ScoredPair {
+  #score(pair: Pair, { triangle, expectations, witness }: PairingScene): ScoredPair {
     const { up, down, reading } = pair;
     const trust = this.#trust;
 
@@ -94,7 +96,8 @@ export class Pairer {
     const isStill =
       Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + STILL_CELLS * cellOf(triangle).velocityMps;
     const prior =
-      PRIOR_SCORE -
+      PRIOR_SCORE +
+      (witness?.(pair) ?? 0) -
       Math.log(1 + (reading.velocityMps / USUAL_SPEED_MPS) ** 2) +
       (isStill ? STILL_SCORE : 0) +
       (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0);

@@ -1,4 +1,4 @@
-import type { Expectation, Measurement } from '../model/detection.js';
+import type { Expectation } from '../model/detection.js';
 import type { RangeProfile } from '../model/frame.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Signal, Sweep } from '../model/sweep.js';
@@ -10,31 +10,23 @@ import { mergeFindings } from './merge.js';
 import { Pairer, type ScoredPair } from './pairing.js';
 import { profileOf } from './profile.js';
 import { both, RAMPS, type Ramps } from './ramps.js';
+import { SecondSlope } from './second-slope.js';
 import { shareAmongTracks } from './shared-tones.js';
+import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from './solver.js';
 import { SuspectScreen } from './suspects.js';
 import type { Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { View } from './view.js';
 
-const DEFAULT_FALSE_ALARM_RATE = 1e-4;
-const CLEAR_SNR = 50;
-
-export interface Solution {
-  /** In order of range. */
-  readonly measurements: Measurement[];
-  /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
-  readonly mirrored: boolean;
-  profile(): RangeProfile;
-}
-
 /** Turns triangles of one shape into measurements. docs/solver.md explains the steps. */
-export class TriangleSolver {
+export class TriangleSolver implements Solver {
   readonly #options: SearchOptions;
   readonly #offsetM: number;
   readonly #balance: IqBalance;
   readonly #toneFinder: ToneFinder;
   readonly #changeFinders: Ramps<ChangeFinder>;
   readonly #screen: SuspectScreen;
+  readonly #secondSlope: SecondSlope;
   readonly #tonePairer = new Pairer();
   readonly #changePairer = new Pairer();
 
@@ -46,6 +38,7 @@ export class TriangleSolver {
     this.#offsetM = offsetM;
     this.#balance = new IqBalance(length);
     this.#screen = new SuspectScreen(length);
+    this.#secondSlope = new SecondSlope(falseAlarmRate);
     this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
     this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate));
   }
@@ -72,10 +65,11 @@ export class TriangleSolver {
     this.#balance.learn(signals.up, direct.up.tones, binHz);
 
     const [tones, patches] = this.#screen.screen(sweep, direct, change);
+    const witness = this.#secondSlope.witness(sweep, balance);
     const pair = (pairer: Pairer, found: Ramps<readonly Tone[]>, expectedHz: Ramps<number[]>): ScoredPair[] =>
       pairer.pair(
         both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])),
-        { triangle: waveform, iq, expectations },
+        { triangle: waveform, iq, expectations, witness },
       );
     // The centre of a patch that holds several points is none of them.
     const isOneEcho = (patch: ScoredPair): boolean =>
@@ -94,21 +88,12 @@ export class TriangleSolver {
       },
     );
 
-    const {
-      targets,
-      minRangeM = rangeResolutionM(waveform) / 2,
-      maxRangeM = Infinity,
-      maxSpeedMps = Infinity,
-    } = this.#options;
-    const isSought = ({ rangeM, velocityMps }: Measurement): boolean =>
-      rangeM >= minRangeM && rangeM <= maxRangeM && Math.abs(velocityMps) <= maxSpeedMps;
+    const unshifted = measurements.map((one) => ({ ...one, rangeM: one.rangeM - this.#offsetM }));
     return {
-      measurements: measurements
-        .map((one) => ({ ...one, rangeM: one.rangeM - this.#offsetM }))
-        .filter(isSought)
-        .sort((a, b) => a.rangeM - b.rangeM),
+      measurements: sought(unshifted, this.#options, rangeResolutionM(waveform) / 2),
       mirrored: isMirrored(direct, binHz),
-      profile: (): RangeProfile => profileOf(targets === 'moving' ? change : direct, waveform, this.#offsetM),
+      profile: (): RangeProfile =>
+        profileOf(this.#options.targets === 'moving' ? change : direct, waveform, this.#offsetM),
     };
   }
 }

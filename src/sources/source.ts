@@ -1,12 +1,12 @@
 import type { Notify } from '../model/notice.js';
 import type { SourceOptions } from '../model/options.js';
-import type { Sweep } from '../model/sweep.js';
+import type { Capture } from '../model/report.js';
 import type { Waveform } from '../model/waveform.js';
 
 /** A device, a mock or a recording. Nothing downstream knows which. */
 export interface SweepSource {
   /** Read once. It ends with the recording, or when the source is closed. */
-  readonly sweeps: AsyncIterable<Sweep>;
+  readonly sweeps: AsyncIterable<Capture>;
   /** Sweeps that were taken and will never be given. */
   readonly lostSweeps: number;
   /** The share read so far, where the length is known. */

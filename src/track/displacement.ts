@@ -36,7 +36,7 @@ export class Displacement {
     const wasFollowing = this.#following;
     this.#following =
       last.carrierHz === carrierHz &&
-      [look, last].every(({ patch, blind }) => !patch && !blind) &&
+      [look, last].every(({ patch, blind, reported }) => !patch && !blind && !reported) &&
       speedMps * (look.timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
       Math.abs(upRad - downRad) < MOST_DISAGREEMENT_RAD;
     if (!this.#following) return undefined;

@@ -44,7 +44,11 @@ export class History {
   /** From the last few Doppler speeds and a new one, where they are all clean. Otherwise it is taken as none. */
   accelerationMps2(next: Measurement, timeS: number): number {
     const looks = [...this.looks.slice(1 - ACCELERATION_LOOKS), { ...next, timeS }];
-    if (looks.length < ACCELERATION_LOOKS || looks.some(({ patch, doubtful }) => patch || doubtful)) return 0;
+    if (
+      looks.length < ACCELERATION_LOOKS ||
+      looks.some((look) => look.patch || look.doubtful || look.rangeOnly || look.reported)
+    )
+      return 0;
     return fitLine(
       looks.map((look) => look.timeS),
       looks.map((look) => look.velocityMps),

@@ -56,6 +56,21 @@ export class MotionFilter {
     p[2][2] += noise.biasM2PerS3 * elapsedS;
   }
 
+  /** The range as a ramp alone reads it, with `couplingS` times the velocity in it. */
+  apparentRange(couplingS: number): Pick<Reading, 'rangeM' | 'rangeSdM'> {
+    const weights = [1, couplingS, 0];
+    const leverage = this.#covariance.map((row) => dot(row, weights));
+    return { rangeM: dot(this.#state, weights), rangeSdM: Math.sqrt(dot(leverage, weights)) };
+  }
+
+  updateRange({ rangeM, rangeSdM }: Reading, couplingS: number): void {
+    this.#observe([1, couplingS, 0], rangeM, rangeSdM ** 2);
+  }
+
+  updateVelocity(velocityMps: number, sdMps: number): void {
+    this.#observe([0, 1, 0], velocityMps, sdMps ** 2);
+  }
+
   blurRange(sdM: number): void {
     this.#covariance[0][0] += sdM ** 2;
   }

@@ -14,7 +14,11 @@ const TRAVEL_SDS = 4;
 const TRAVEL_ALONE_SDS = 20;
 
 /** Whether one sweep's measurement is of the kind asked for, as far as one sweep can tell. */
-export function isOfKind({ changing, velocityMps, velocitySdMps }: Measurement, kind: TargetKind = 'all'): boolean {
+export function isOfKind(
+  { changing, velocityMps, velocitySdMps, rangeOnly }: Measurement,
+  kind: TargetKind = 'all',
+): boolean {
+  if (rangeOnly && kind === 'still') return !changing;
   if (kind === 'moving') return changing && Math.abs(velocityMps) + 2 * velocitySdMps >= MOVING_MPS;
   return kind === 'all' || !changing || Math.abs(velocityMps) - 2 * velocitySdMps < MOVING_MPS;
 }

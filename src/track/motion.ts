@@ -1,4 +1,5 @@
 import { clamp } from '../dsp/statistics.js';
+import { type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
 import { type Reading, widened } from '../model/reading.js';
 import type { Cell } from '../physics/fmcw.js';
 import { MotionFilter } from './kalman.js';
@@ -20,6 +21,7 @@ const MOST_SCATTER_CELLS = 0.5;
 const MOST_SCATTER_SHARE = 0.015;
 /** A body's echo wanders slowly over it, so this share of its scatter outlasts any averaging. */
 const LASTING_SCATTER_SHARE = 0.5;
+const UNKNOWN_RANGE_SD_M = 1000;
 const FIRST_BIAS_CELLS = 0.08;
 /** A stated bandwidth is often wrong by this much, which scales range rate against Doppler. */
 const FIRST_BIAS_SHARE = 0.15;
@@ -37,11 +39,17 @@ export class Motion {
   #recentManoeuvre = MANOEUVRE_M2_PER_S3;
   #noise: Pick<Reading, 'rangeSdM' | 'velocitySdMps'>;
 
-  constructor(first: Reading, cell: Cell) {
+  constructor(first: Measurement, cell: Cell) {
     this.rangeScatterM = new Scatter(FIRST_SCATTER_CELLS * cell.rangeM);
     this.velocityScatterMps = new Scatter(FIRST_SCATTER_CELLS * cell.velocityMps);
     this.#usualMps = first.velocityMps;
     this.#noise = this.scattered(first);
+    if (first.rangeOnly) {
+      this.#noise = { ...this.#noise, velocitySdMps: 0 };
+      this.#filter = new MotionFilter({ ...first, rangeSdM: UNKNOWN_RANGE_SD_M }, 0);
+      this.update(first);
+      return;
+    }
     const biasSdMps = Math.hypot(FIRST_BIAS_CELLS * cell.velocityMps, FIRST_BIAS_SHARE * first.velocityMps);
     this.#filter = new MotionFilter(this.scattered(first), biasSdMps);
   }
@@ -52,6 +60,11 @@ export class Motion {
 
   get prediction(): Reading {
     return this.#filter.prediction;
+  }
+
+  /** What a sweep like this one would measure. */
+  predictionFor({ rangeOnly }: Measurement): Reading {
+    return rangeOnly ? { ...UNKNOWN_VELOCITY, ...this.#filter.apparentRange(rangeOnly.couplingS) } : this.prediction;
   }
 
   get bias(): { mps: number; sdMps: number } {
@@ -95,8 +108,10 @@ export class Motion {
   }
 
   /** Learns how far this target's measurements stray. Call it before `update`. */
-  learn(reading: Reading, cell: Cell): void {
-    const { rangeM, velocityMps } = this.prediction;
+  learn(reading: Measurement, cell: Cell): void {
+    const { velocityMps } = this.prediction;
+    const expected = this.predictionFor(reading);
+    const { rangeM } = expected;
     const weight = Math.min(1, this.#sinceLearnedS / MANOEUVRE_MEMORY_S);
     this.#sinceLearnedS = 0;
     this.#usualMps += weight * (velocityMps - this.#usualMps);
@@ -104,14 +119,23 @@ export class Motion {
       weight * ((2 * (velocityMps - this.#usualMps) ** 2) / MANOEUVRE_MEMORY_S - this.#recentManoeuvre);
     const mostCells = MOST_SCATTER_CELLS + (MOST_SCATTER_SHARE * rangeM) / cell.rangeM;
     this.rangeScatterM.add(reading.rangeM - rangeM, reading.rangeSdM, mostCells * cell.rangeM);
-    this.velocityScatterMps.add(reading.velocityMps - velocityMps, reading.velocitySdMps, mostCells * cell.velocityMps);
+    this.velocityScatterMps.add(
+      reading.velocityMps - expected.velocityMps,
+      reading.velocitySdMps,
+      mostCells * cell.velocityMps,
+    );
     const { rangeSdM, velocitySdMps, correlation } = this.scattered(reading);
     // One poor ramp makes both figures uncertain, but leaves the other ramp as good as ever.
     const share = Math.sqrt(1 - correlation ** 2);
-    this.#noise = { rangeSdM: share * rangeSdM, velocitySdMps: share * velocitySdMps };
+    this.#noise = { rangeSdM: share * rangeSdM, velocitySdMps: reading.rangeOnly ? 0 : share * velocitySdMps };
   }
 
-  update(reading: Reading): void {
-    this.#filter.update(this.scattered(reading));
+  update(reading: Measurement): void {
+    if (reading.rangeOnly) this.#filter.updateRange(this.scattered(reading), reading.rangeOnly.couplingS);
+    else this.#filter.update(this.scattered(reading));
+  }
+
+  updateVelocity(velocityMps: number, sdMps: number): void {
+    this.#filter.updateVelocity(velocityMps, sdMps);
   }
 }

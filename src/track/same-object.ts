@@ -28,6 +28,7 @@ export function mergeParts(targets: readonly Target[], cell: Cell): Target[] {
 }
 
 function isPartOf(main: Target, part: Target, cell: Cell): boolean {
+  if (main.reported && part.reported) return false;
   const [a, b] = [main.motion.estimate, part.motion.estimate];
   const speedMps = Math.abs(a.velocityMps);
   const slackMps = SPEED_SLACK_SHARE * speedMps + 3 * Math.hypot(a.velocitySdMps, b.velocitySdMps);

@@ -36,7 +36,7 @@ export function swappedLooks(all: readonly Look[], triangle: Triangle): Look[] |
 }
 
 const isClear = ({ doubtful, blind }: Look): boolean => !doubtful && !blind;
-const isDopplerLed = ({ upHz, downHz }: Look): boolean => upHz * downHz > 0;
+const isDopplerLed = ({ upHz = 0, downHz = 0 }: Look): boolean => upHz * downHz > 0;
 
 /** How fast the range parts from where the Doppler would take it. */
 function unexplainedRate(looks: readonly Look[]): { mps: number; sdMps: number } {
@@ -49,10 +49,11 @@ function unexplainedRate(looks: readonly Look[]): { mps: number; sdMps: number }
 
 /** The other reading takes the lesser beat with the opposite sign. */
 function swapped(look: Look, triangle: Triangle): Look {
-  const [up, down] = Math.abs(look.upHz) < Math.abs(look.downHz) ? [-1, 1] : [1, -1];
-  const beats = { upHz: up * look.upHz, downHz: down * look.downHz };
+  const { upHz = 0, downHz = 0 } = look;
+  const [up, down] = Math.abs(upHz) < Math.abs(downHz) ? [-1, 1] : [1, -1];
+  const beats = { upHz: up * upHz, downHz: down * downHz };
   const { rangeM, velocityMps } = motionOf(triangle, beats);
-  const offsetM = motionOf(triangle, look).rangeM - look.rangeM;
+  const offsetM = motionOf(triangle, { upHz, downHz }).rangeM - look.rangeM;
   const phasesRad = [up * look.phasesRad[0], down * look.phasesRad[1]] as const;
   return { ...look, ...beats, rangeM: rangeM - offsetM, velocityMps, phasesRad };
 }

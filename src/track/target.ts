@@ -10,6 +10,7 @@ import { History } from './history.js';
 import { MOVING_MPS, showsMotion } from './kind.js';
 import { Motion } from './motion.js';
 import { Odometer, type Scale } from './odometer.js';
+import { speedByPhase } from './phase-speed.js';
 import { swappedLooks } from './swap.js';
 
 const GATE_DISTANCE2 = 18;
@@ -18,6 +19,8 @@ const GATE_SLACK_CELLS = 0.04;
 const LEVEL_SD_DB = 8;
 /** What lies further under a track's level is noise, which fits any gate when its errors are wide. */
 const DEEPEST_FADE_SDS = 3;
+/** Of the azimuth, from one look to the next. */
+const [TURN_SD_DEG, MOST_TURN_DEG] = [8, 30];
 const TIGHT_CELLS = 0.07;
 const TIGHT_SDS = 2.5;
 const LEAST_TIGHT_SHARE = 0.75;
@@ -93,6 +96,11 @@ export class Target {
     return !this.moving && !this.pointLike && Math.abs(velocityMps) > velocitySdMps + MOVING_MPS;
   }
 
+  /** Whether a module reported it in this very sweep, and so told it from every other. */
+  get reported(): boolean {
+    return this.#misses === 0 && !!this.#history.last.reported;
+  }
+
   get lost(): boolean {
     return this.#misses >= LOST_AFTER_MISSES;
   }
@@ -162,13 +170,21 @@ export class Target {
     const isSpread = measurement.patch || this.#history.recentMean(({ patch }) => patch) >= 0.5;
     if (isSpread && measurement.changing !== this.changing) return 0;
 
+    const turnDeg = (measurement.azimuthDeg ?? 0) - (this.#history.last.azimuthDeg ?? 0);
+    if (Math.abs(turnDeg) > MOST_TURN_DEG) return 0;
+
     const { rangeM, velocityMps } = this.#cell;
-    const gate = widened(this.motion.prediction, GATE_SLACK_CELLS * rangeM, GATE_SLACK_CELLS * velocityMps);
+    const gate = widened(
+      this.motion.predictionFor(measurement),
+      GATE_SLACK_CELLS * rangeM,
+      GATE_SLACK_CELLS * velocityMps,
+    );
     const { distance2, areaM2PerS } = separation(gate, this.motion.scattered(measurement));
     if (!(distance2 < GATE_DISTANCE2)) return 0;
     const levelSds = (toDb(measurement.power) - this.levelDb) / LEVEL_SD_DB;
     if (levelSds < -DEEPEST_FADE_SDS) return 0;
-    const misfit = (distance2 + levelSds ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
+    const misfit =
+      (distance2 + levelSds ** 2 + (turnDeg / TURN_SD_DEG) ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
     return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
   }
 
@@ -178,11 +194,15 @@ export class Target {
     const measurement = { ...solved, rangeM: solved.rangeM + lagM };
     const noiseM = measurement.patch ? 0 : TIGHT_SDS * measurement.rangeSdM;
     const tight =
-      Math.abs(measurement.rangeM - motion.prediction.rangeM) < Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
+      Math.abs(measurement.rangeM - motion.predictionFor(measurement).rangeM) <
+      Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
     const look = { ...measurement, timeS: this.#timeS, tight: measurement.blind ? this.pointLike : tight };
+    const byPhase = speedByPhase(this.#history.last, look, motion.prediction, triangle.carrierHz);
     if (!measurement.doubtful && !measurement.blind) motion.learn(measurement, this.#cell);
     motion.update(measurement);
-    this.#history.add(look);
+    if (byPhase) motion.updateVelocity(byPhase.mps, byPhase.sdMps);
+    // With no Doppler of its own, a look takes the track's.
+    this.#history.add(measurement.rangeOnly ? { ...look, velocityMps: motion.estimate.velocityMps } : look);
     remember(this.#hits, true, HIT_SHARE_SWEEPS);
     this.#misses = 0;
     if (!measurement.doubtful || measurement.blind) this.#sureS = this.#timeS;
@@ -193,7 +213,8 @@ export class Target {
       this.#movingForS = this.moving ? this.#movingForS + this.#timeS - this.#movedS : LEAST_PAUSE_S;
       this.#movedS = this.#timeS;
     }
-    this.scale = this.moving ? this.#odometer.add(look, motion, this.#cell) : undefined;
+    this.scale =
+      this.moving && !look.rangeOnly && !look.reported ? this.#odometer.add(look, motion, this.#cell) : undefined;
   }
 
   miss(): void {
@@ -225,7 +246,7 @@ export class Target {
 
   report(id: number): Track {
     const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike);
-    const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps };
+    const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps, azimuthDeg: this.#history.last.azimuthDeg };
     if (this.#misses > 0) return { ...figures, state: 'coasting' };
     const displacementMm = this.#displacementM === undefined ? undefined : 1000 * this.#displacementM;
     return { ...figures, state: 'measured', snrDb: this.#history.last.snrDb, displacementMm };

@@ -22,13 +22,15 @@ export class HumWatch {
   readonly #changing = new LineMeter([...MAINS_HZ, ...FLOOR_HZ]);
   #cancellers?: Ramps<ClutterCanceller>;
   #length = 0;
+  #ramps = 2;
 
   add(sweep: Sweep): void {
     const { rampS, sampleRateHz } = sweep.waveform;
     if (!this.#cancellers || this.#length !== sweep.up.i.length) this.#cancellers = both(() => new ClutterCanceller());
     this.#length = sweep.up.i.length;
-    for (const ramp of RAMPS) {
-      const startS = sweep.timeS - (ramp === 'up' ? rampS : 0);
+    this.#ramps = sweep.shape ? 1 : 2;
+    for (const ramp of RAMPS.slice(0, this.#ramps)) {
+      const startS = sweep.timeS - (sweep.shape ? rampS / 2 : ramp === 'up' ? rampS : 0);
       const change = this.#cancellers[ramp].cancel(sweep[ramp], sweep.timeS);
       this.#whole.add(sweep[ramp].i, startS, sampleRateHz);
       if (change) this.#changing.add(change.i, startS, sampleRateHz);
@@ -37,8 +39,8 @@ export class HumWatch {
 
   findings(rampS = Number.NaN): Notice[] {
     return MAINS_HZ.flatMap((hz, line) => {
-      const cycles = 2 * rampS * hz;
-      const inStep = Math.abs(cycles - Math.round(cycles)) < 2 * rampS * IN_STEP_HZ;
+      const cycles = this.#ramps * rampS * hz;
+      const inStep = Math.abs(cycles - Math.round(cycles)) < this.#ramps * rampS * IN_STEP_HZ;
       const { amplitudes } = inStep ? this.#whole : this.#changing;
       const level = amplitudes[line];
       if (!(level > Math.max(NOTABLE, OVER_FLOOR * median(amplitudes.slice(MAINS_HZ.length))))) return [];

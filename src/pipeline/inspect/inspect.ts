@@ -1,7 +1,9 @@
 import { BeatnoteError } from '../../model/errors.js';
-import { type Notice, type Notify, warning } from '../../model/notice.js';
+import { type Notice, type Notify, note, warning } from '../../model/notice.js';
 import type { ChannelRole } from '../../model/options.js';
+import { isReport } from '../../model/report.js';
 import { channelsOf, type Sweep, swapped } from '../../model/sweep.js';
+import { count } from '../../model/text.js';
 import { Survey } from '../../solve/survey.js';
 import { type FramedStream, frameStream } from '../../sources/framing/frame-stream.js';
 import type { SampleStream } from '../../sources/framing/sample-stream.js';
@@ -61,6 +63,9 @@ class Inspector {
   #watch = new ChannelWatch(0, 0);
   #roles?: readonly ChannelRole[];
   #unframed?: Notice;
+  /** The most at once, from a module that gives only targets. */
+  #reportedTargets?: number;
+  #shape: Sweep['shape'];
   #sweeps = 0;
   #lostSweeps = 0;
   #rampSumS = 0;
@@ -70,11 +75,11 @@ class Inspector {
   }
 
   readSweeps(source: SweepSource): Promise<void> {
-    return this.#read(source, ({ up, down, waveform: { sampleRateHz } }) => {
+    return this.#read(source, ({ up, down, shape, waveform: { sampleRateHz } }) => {
       if (!this.#roles) this.#watch = new ChannelWatch(channelsOf(up).length, sampleRateHz);
       this.#roles = up.q ? ['i', 'q'] : ['beat'];
       this.#watch.add(channelsOf(up));
-      this.#watch.add(channelsOf(down));
+      if (!shape) this.#watch.add(channelsOf(down));
     });
   }
 
@@ -105,13 +110,19 @@ class Inspector {
 
   conclude(notices: readonly Notice[]): Inspection {
     const watch = this.#watch;
-    const rampS = this.#sweeps > 0 ? this.#rampSumS / this.#sweeps : undefined;
+    const rampS = this.#rampSumS > 0 ? this.#rampSumS / this.#sweeps : undefined;
     const [sweeps, lostSweeps] = [this.#sweeps, this.#lostSweeps];
-    const fault = wiringFaultOf(watch.meter, this.#unframed ? 'unframed' : 'framed');
+    const fault =
+      this.#reportedTargets === undefined
+        ? wiringFaultOf(watch.meter, this.#unframed ? 'unframed' : 'framed')
+        : note(
+            'targets',
+            `the module gives no samples; it reported up to ${count(this.#reportedTargets, 'target')} at once`,
+          );
     const found = fault
       ? [fault]
       : [
-          ...(this.#unframed ? [this.#unframed] : sweepFindings(this.#survey, sweeps, lostSweeps)),
+          ...(this.#unframed ? [this.#unframed] : sweepFindings(this.#survey, sweeps, lostSweeps, this.#shape)),
           ...watch.findings(this.#roles),
           ...this.#hum.findings(rampS),
         ];
@@ -132,10 +143,15 @@ class Inspector {
     const { durationS = Infinity, swapIq } = this.#context.options;
     for await (const sweep of source.sweeps) {
       if (sweep.timeS > durationS) break;
+      this.#sweeps++;
+      if (isReport(sweep)) {
+        this.#reportedTargets = Math.max(this.#reportedTargets ?? 0, sweep.targets.length);
+        continue;
+      }
       onSweep?.(sweep);
       this.#hum.add(sweep);
       this.#survey.add(swapIq ? swapped(sweep) : sweep);
-      this.#sweeps++;
+      this.#shape = sweep.shape;
       this.#rampSumS += sweep.waveform.rampS;
     }
     this.#lostSweeps = source.lostSweeps;

@@ -1,5 +1,6 @@
 import { median } from '../../dsp/statistics.js';
 import { type Notice, note, warning } from '../../model/notice.js';
+import type { Sweep } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import { formatSi, toDb } from '../../model/units.js';
 import type { Imbalance } from '../../solve/iq-balance.js';
@@ -15,14 +16,20 @@ const LARGE_SKEW_DEG = 30;
 const PICTURES: readonly Picture[] = ['echo', 'mirrored', 'unswept', 'up', 'down'];
 
 /** What the sweeps themselves show. */
-export function sweepFindings({ looks, imbalance }: Survey, sweeps: number, lostSweeps: number): Notice[] {
+export function sweepFindings(
+  { looks, imbalance }: Survey,
+  sweeps: number,
+  lostSweeps: number,
+  shape: Sweep['shape'],
+): Notice[] {
   if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
+  if (shape === 'cw') return [note('sweeps', `${count(sweeps, 'CW capture')}, ${lostSweeps} lost`)];
   const [usual] = PICTURES.map((picture) => looks.filter((look) => look.picture === picture)).sort(
     (a, b) => b.length - a.length,
   );
   return [
     note('sweeps', `${count(sweeps, 'sweep')}, ${lostSweeps} lost`),
-    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length) : NO_ECHO,
+    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length, shape) : NO_ECHO,
     ...(imbalance ? [balanceFinding(imbalance)] : []),
   ];
 }
@@ -32,7 +39,7 @@ const NO_ECHO = warning(
   'no peak stands above the noise; aim at a wall a few metres off, and check the power, the tuning lead and the gain',
 );
 
-function peakFinding(looks: readonly Look[], share: number): Notice {
+function peakFinding(looks: readonly Look[], share: number, shape: Sweep['shape']): Notice {
   const [{ picture, peaks }] = looks;
   const beat = (ramp: Ramp): string => formatSi(median(looks.map((look) => look.peaks[ramp]?.hz ?? 0)), 'Hz', 3);
   const often = `in ${Math.round(100 * share)}% of sweeps`;
@@ -53,10 +60,8 @@ function peakFinding(looks: readonly Look[], share: number): Notice {
   }
   const snrDb = toDb(median(looks.map((look) => look.peaks.up?.snr ?? 1))).toFixed(0);
   const order = (peaks.down?.hz ?? 0) < 0 ? ', so I and Q are in order' : '';
-  return note(
-    'echo',
-    `the strongest echo beats at ${beat('up')} up and ${beat('down')} down${order}; SNR ${snrDb} dB, ${often}`,
-  );
+  const beats = shape ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
+  return note('echo', `the strongest echo beats at ${beats}${order}; SNR ${snrDb} dB, ${often}`);
 }
 
 function balanceFinding({ gain, skewRad }: Imbalance): Notice {

@@ -34,7 +34,7 @@ export class Screen {
 
   draw(tally: Tally, frame: Frame, size: { columns: number; rows: number }, hint: string): string[] {
     const width = Math.min(size.columns - 1, WIDEST);
-    const head = [`${printable(this.#options.title)}  ${describeWaveform(frame.waveform)}`, ''];
+    const head = [`${printable(this.#options.title)}  ${frame.waveform ? describeWaveform(frame.waveform) : ''}`, ''];
     const table = this.#table(frame.tracks, clamp(size.rows - 6, 2, TRACK_LINES));
     const foot = ['', statusLine(tally, frame, hint)];
     const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;
@@ -47,7 +47,7 @@ export class Screen {
     const row = (cells: string[]): string =>
       cells.map((cell, k) => (WIDTHS[k] ? cell.padStart(WIDTHS[k]) : `  ${cell}`)).join('');
     const shown = tracks.length > lines ? tracks.slice(0, lines - 1) : tracks;
-    const rows = shown.map(({ id, rangeM, rangeSdM, velocityMps, velocitySdMps, snrDb, state }) =>
+    const rows = shown.map(({ id, rangeM, rangeSdM, velocityMps, velocitySdMps, snrDb, state, azimuthDeg }) =>
       row([
         String(id + this.#options.idOffset),
         fixed(rangeM, 3),
@@ -55,7 +55,7 @@ export class Screen {
         fixed(velocityMps, 2).replace(/^(?=.*[1-9])(?!-)/, '+'),
         `±${fixed(Math.max(velocitySdMps, 0.01), 2)}`,
         snrDb === undefined ? '' : fixed(snrDb, 0),
-        state,
+        azimuthDeg === undefined ? state : `${state} at ${fixed(azimuthDeg, 0)}°`,
       ]),
     );
     if (tracks.length === 0) rows.push('       no targets');
@@ -65,7 +65,8 @@ export class Screen {
   }
 
   #profile(frame: Frame, width: number, rampLines: number): string[] {
-    const profile = frame.profile();
+    const profile = frame.profile?.();
+    if (!profile || !frame.waveform) return [];
     this.#spanM ||= FIRST_SPAN_CELLS * rangeResolutionM(frame.waveform);
     for (const { rangeM } of frame.tracks) while (rangeM > 0.95 * this.#spanM) this.#spanM *= 1.5;
     const spanM = Math.min(this.#options.maxRangeM ?? this.#spanM, profile.stepM * profile.upDb.length);

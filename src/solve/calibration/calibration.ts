@@ -15,6 +15,7 @@ const LEAST_BASELINE_CELLS = 2;
 
 /** Everything that a calibration is only true for. */
 export interface Setup extends Waveform {
+  readonly sawtooth: boolean;
   readonly iq: boolean;
   readonly swapIq: boolean;
   readonly upWhenHigh: boolean;
@@ -75,6 +76,8 @@ export function mismatchOf(made: Setup, now: Setup): string | undefined {
       return `${name} ${formatSi(made[key], unit)}, not ${formatSi(now[key], unit)}`;
     }
   }
+  if (made.sawtooth !== now.sawtooth)
+    return made.sawtooth ? 'a sawtooth, not a triangle' : 'a triangle, not a sawtooth';
   if (made.iq !== now.iq) return made.iq ? 'I/Q channels, not one real one' : 'one real channel, not I/Q';
   if (made.swapIq !== now.swapIq) return `--swap-iq ${made.swapIq ? 'on' : 'off'}`;
   if (made.upWhenHigh !== now.upWhenHigh) return `--up-when ${made.upWhenHigh ? 'high' : 'low'}`;

@@ -37,6 +37,8 @@ export class Corrector {
       return positions ? mapSignal(clean, (samples) => resampleAt(samples, positions)) : clean;
     });
     const bandwidthHz = this.#bandwidthHz ?? sweep.waveform.bandwidthHz;
-    return { ...sweep, ...ramps, waveform: { ...sweep.waveform, bandwidthHz } };
+    // A second slope was not calibrated, so its beats would contradict the straightened ones.
+    const second = this.#positions ? undefined : sweep.second;
+    return { ...sweep, ...ramps, second, waveform: { ...sweep.waveform, bandwidthHz } };
   }
 }

@@ -4,6 +4,7 @@ import type { ChannelRole } from '../../model/options.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Sweep } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
 import { type Band, statedBand } from '../band.js';
+import { checkMode } from '../modes.js';
 import type { SourceContext, SweepSource } from '../source.js';
 import { checkRoles } from './channel-roles.js';
 import { Framer } from './framer.js';
@@ -28,6 +29,7 @@ export async function frameStream(
   const { carrierHz, bandwidthHz, rampS: statedRampS } = stream.commanded?.triangle ?? stated;
   const options = { ...stated, carrierHz, bandwidthHz, rampS: statedRampS };
   const band = statedBand(stream.name, options);
+  checkMode(stream.name, options, ['fmcw', 'sawtooth']);
   checkRoles(stream, options.channels);
 
   const window = new SampleWindow(stream.channelCount);
@@ -35,7 +37,11 @@ export async function frameStream(
   const { sampleRateHz } = stream;
   const rampS = found.finder.periodSamples / 2 / sampleRateHz;
   report(stream, found, { options, notify });
-  const framer = new Framer(window, { ...sweptIn(rampS, band, stream), ...found, sampleRateHz }, notify);
+  const framer = new Framer(
+    window,
+    { ...sweptIn(rampS, band, stream), ...found, sampleRateHz, sawtooth: options.mode === 'sawtooth' },
+    notify,
+  );
 
   async function* sweeps(): AsyncGenerator<Sweep> {
     for (;;) {
@@ -67,14 +73,17 @@ function sweptIn(rampS: number, band: Band, { commanded }: SampleStream): Band {
 
 function report(stream: SampleStream, { finder, roles, fault }: Found, { options, notify }: SourceContext): void {
   const { name, sampleRateHz } = stream;
-  const rampSamples = finder.periodSamples / 2;
+  const isSawtooth = finder.kind === 'pulse' && options.mode === 'sawtooth';
+  const marksTriangles = finder.kind === 'pulse' && !isSawtooth;
+  const rampSamples = finder.periodSamples / (isSawtooth ? 1 : 2);
   const rampS = rampSamples / sampleRateHz;
   if (rampSamples < MIN_RAMP_SAMPLES || rampSamples > MAX_RAMP_SAMPLES) {
     const size = `has ${Math.round(rampSamples)} samples a ramp, outside ${MIN_RAMP_SAMPLES} to ${MAX_RAMP_SAMPLES}`;
     throw new BeatnoteError('signal', `${name} ${size}; change the ramp time or the sample rate`);
   }
-  if (finder.kind === 'pulse' && options.rampS && Math.abs((2 * rampS) / options.rampS - 1) < EACH_SLOPE_SHARE) {
-    const advice = 'halve them with a flip-flop, or record I and Q with no sync';
+  if (marksTriangles && options.rampS && Math.abs((2 * rampS) / options.rampS - 1) < EACH_SLOPE_SHARE) {
+    const advice =
+      'for a sawtooth, add --mode sawtooth; for a triangle, halve them with a flip-flop, or record I and Q with no sync';
     throw new BeatnoteError(
       'signal',
       `${name} has a pulse on every slope, which does not say its direction; ${advice}`,
@@ -89,9 +98,14 @@ function report(stream: SampleStream, { finder, roles, fault }: Found, { options
   if (options.rampS && differs(options.rampS, rampS)) {
     const advice = stream.commanded ? "so check the sound card's rate" : 'using it, so leave out --ramp';
     notify(warning('ramp', `${measured}, not the stated ${formatSi(options.rampS, 's')}; ${advice}`));
-  } else if (finder.kind === 'pulse' && !options.rampS) {
+  } else if (marksTriangles && !options.rampS) {
     const doubt = 'with a sawtooth or a pulse on every slope, ranges come out halved';
-    notify(warning('ramp', `${measured}, if each begins a triangle; ${doubt}, so give --ramp to confirm`));
+    notify(
+      warning(
+        'ramp',
+        `${measured}, if each begins a triangle; ${doubt}, so give --ramp to confirm, or --mode sawtooth`,
+      ),
+    );
   } else {
     notify(note('ramp', measured));
   }

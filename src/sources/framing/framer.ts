@@ -7,6 +7,7 @@ import { count } from '../../model/text.js';
 import type { Band } from '../band.js';
 import { RampLengths } from './ramp-lengths.js';
 import type { SampleWindow } from './sample-stream.js';
+import { sawtoothOf } from './sawtooth.js';
 import type { Turn, TurnFinder } from './turns.js';
 
 /** The count of samples in a ramp is kept until it is this far from the rate of the source. */
@@ -21,6 +22,8 @@ export interface Framing extends Band {
   readonly sampleRateHz: number;
   readonly roles: readonly ChannelRole[];
   readonly finder: TurnFinder;
+  /** Only up ramps are given. Between pulses, one lasts the whole period. */
+  readonly sawtooth: boolean;
 }
 
 /**
@@ -63,7 +66,8 @@ export class Framer {
       // A triangle that lost most of its samples leaves less than half a period behind.
       if (gap > 0) this.#lose(Math.max(1, Math.round(gap)));
       this.#accounted = end.at;
-      yield { ...sweep, afterGap: gap > 0 };
+      const followsS = gap > 0 ? undefined : (end.at - start.at) / this.#framing.sampleRateHz;
+      yield { ...sweep, afterGap: gap > 0, followsS };
     }
     // A live run is told while it lasts.
     const missed = Math.floor(this.#periodsSinceGood(finder.doneUntil)) - LONGEST_PERIODS;
@@ -102,13 +106,14 @@ export class Framer {
     if (![up, down].flatMap(channelsOf).every((samples) => samples.every(Number.isFinite))) return undefined;
 
     const rampS = halfPeriod / sampleRateHz;
-    return {
+    const triangle = {
       timeS: apex / sampleRateHz,
       waveform: { carrierHz, bandwidthHz, rampS, sampleRateHz: this.#rampSamples / rampS },
       up,
       down,
       clipped: isClipped(mapSignal(signal, (samples) => samples.subarray(start - origin, end - origin))),
     };
+    return this.#framing.sawtooth ? sawtoothOf(triangle, this.#framing.finder.kind === 'pulse') : triangle;
   }
 
   #periodsSinceGood(sample: number): number {

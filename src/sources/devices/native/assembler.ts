@@ -1,6 +1,6 @@
-import { type Block, BlockFlag, type Configured, type Limits } from '../../../../firmware-protocol/messages.js';
+import { type Block, BlockFlag, type Configured, type Limits, Mode } from '../../../../firmware-protocol/messages.js';
 import { resample } from '../../../dsp/resample.js';
-import { isClipped, mapSignal, type Signal, type Sweep } from '../../../model/sweep.js';
+import { isClipped, mapSignal, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { waveformOf } from './settings.js';
 
@@ -48,7 +48,7 @@ export class SweepAssembler {
     const era = this.#era;
     if (!era) return;
     const gapS = Math.max(timeS, timeOf(era, this.#counter)) - timeOf(era, this.#accounted);
-    this.lostSweeps += Math.floor(gapS / (2 * era.waveform.rampS));
+    this.lostSweeps += Math.floor(gapS / (sweepSamplesOf(era) / era.waveform.sampleRateHz));
     this.#counter = 0;
     this.#enter({ ...era, firstSample: 0, startS: timeOf(era, this.#accounted) + gapS });
   }
@@ -58,14 +58,15 @@ export class SweepAssembler {
     if (era?.reply.settings.generation !== block.generation) return undefined;
     const { rampSamples, channels } = era.reply.settings;
     const samples = block.words.length / channels;
-    if (!Number.isInteger(samples) || block.rampOffset + samples > rampSamples) return undefined;
+    const isStray = block.flags & BlockFlag.downRamp && sweepSamplesOf(era) === rampSamples;
+    if (isStray || !Number.isInteger(samples) || block.rampOffset + samples > rampSamples) return undefined;
 
     const place = block.rampOffset + (block.flags & BlockFlag.downRamp ? rampSamples : 0);
     const firstSample = this.#unwrap(block.counter) - place;
     if (firstSample < this.#accounted) return undefined;
     this.#skipTo(era, firstSample);
     if (place === 0) {
-      const channel = (): Float64Array => new Float64Array(2 * rampSamples);
+      const channel = (): Float64Array => new Float64Array(sweepSamplesOf(era));
       this.#open = { firstSample, filled: 0, signal: { i: channel(), q: channels === 2 ? channel() : undefined } };
     }
 
@@ -77,7 +78,7 @@ export class SweepAssembler {
       if (open.signal.q) open.signal.q[place + n] = block.words[n * channels + 1] / middleCode - 1;
     }
     open.filled += samples;
-    if (open.filled < 2 * rampSamples) return undefined;
+    if (open.filled < sweepSamplesOf(era)) return undefined;
     this.#accounted = firstSample + open.filled;
     return sweepOf(era, open);
   }
@@ -94,11 +95,15 @@ export class SweepAssembler {
   }
 
   #skipTo(era: Era, sample: number): void {
-    const sweepSamples = 2 * era.reply.settings.rampSamples;
+    const sweepSamples = sweepSamplesOf(era);
     const lost = Math.max(0, Math.floor((sample - this.#accounted) / sweepSamples));
     this.lostSweeps += lost;
     this.#accounted += lost * sweepSamples;
   }
+}
+
+function sweepSamplesOf({ reply: { settings } }: Era): number {
+  return (settings.mode === Mode.triangle ? 2 : 1) * settings.rampSamples;
 }
 
 function timeOf(era: Era, sample: number): number {
@@ -110,6 +115,15 @@ function sweepOf(era: Era, { firstSample, signal }: OpenTriangle): Sweep {
   // A late Q would put a mirror image beside every echo.
   const qDelay = era.reply.qDelayTicks / sampleTicks;
   const aligned = signal.q && qDelay > 0 ? { i: signal.i, q: resample(signal.q, -qDelay, 1, signal.q.length) } : signal;
+  if (era.reply.settings.mode === Mode.sawtooth) {
+    const { waveform } = era;
+    return {
+      ...single('sawtooth', aligned),
+      waveform,
+      timeS: timeOf(era, firstSample + rampSamples / 2),
+      followsS: waveform.rampS,
+    };
+  }
   return {
     timeS: timeOf(era, firstSample + rampSamples),
     waveform: era.waveform,

@@ -117,7 +117,8 @@ class NativeDriver implements RampGenerator {
   async #apply(change: SourceOptions): Promise<Waveform> {
     if (!this.#device || this.#closed) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
     const { identity, assembler } = this.#device;
-    const request = { ...change, tuning: this.#context.options.tuning, rampOnly: this.#rampOnly };
+    const { tuning, mode } = this.#context.options;
+    const request = { ...change, tuning, mode, rampOnly: this.#rampOnly };
     const plan = planSettings(identity, request);
     const guard = new SettingsGuard(identity, request, this.#context);
     guard.permit(plan.settings);

@@ -6,6 +6,7 @@ import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import type { Band } from '../../band.js';
+import { checkMode } from '../../modes.js';
 import { planTuning, usableTuning } from './tuning.js';
 
 const WATCHDOG_MS = 2000;
@@ -17,6 +18,11 @@ const SAMPLINGS = [
   { ability: Ability.real, name: 'one real channel', refusal: 'cannot send real samples; check --channels' },
   { ability: Ability.iq, name: 'I/Q', refusal: 'cannot send I/Q samples; check --channels' },
 ] as const;
+
+const SHAPES = {
+  fmcw: { mode: Mode.triangle, ability: Ability.triangle },
+  sawtooth: { mode: Mode.sawtooth, ability: Ability.sawtooth },
+} as const;
 
 export interface Request extends SourceOptions {
   /** Something else captures the beat. */
@@ -52,7 +58,7 @@ export function isSameTiming(a: Settings, b: Settings): boolean {
 export function isSolvable(settings: Settings, limits: Limits, rampOnly = false): boolean {
   const { mode, channels, carrierKhz, bandwidthHz, sampleTicks, rampSamples } = settings;
   return (
-    mode === Mode.triangle &&
+    (mode === Mode.triangle || mode === Mode.sawtooth) &&
     (rampOnly ? channels === 0 : [1, 2].includes(channels) && limits.adcBits > 0) &&
     rampSamples >= MIN_RAMP_SAMPLES &&
     [carrierKhz, bandwidthHz, sampleTicks, limits.clockHz].every((value) => value > 0)
@@ -62,7 +68,9 @@ export function isSolvable(settings: Settings, limits: Limits, rampOnly = false)
 /** Turns a request into the next settings, keeping what it leaves unsaid, or refuses it with the device's limits. */
 export function planSettings({ name, limits, settings }: Identity, request: Request): Plan {
   const refuse: Refuse = (why) => new BeatnoteError('setting', `${printable(name)} ${why}`);
-  if (!(limits.abilities & Ability.triangle)) throw refuse('cannot sweep a triangle; use another device');
+  const modes = (['fmcw', 'sawtooth'] as const).filter((mode) => limits.abilities & SHAPES[mode].ability);
+  if (modes.length === 0) throw refuse('cannot sweep; use another device');
+  const { mode } = SHAPES[checkMode(printable(name), request, modes)];
   const tuning = usableTuning(printable(name), limits, request.tuning);
 
   const channels = channelCount(request) ?? (settings.channels || (limits.abilities & Ability.real ? 1 : 2));
@@ -84,7 +92,7 @@ export function planSettings({ name, limits, settings }: Identity, request: Requ
     settings: {
       ...tuned.settings,
       generation: (settings.generation % 255) + 1,
-      mode: Mode.triangle,
+      mode,
       channels,
       sampleTicks,
       rampSamples,

@@ -1,0 +1,32 @@
+import { type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
+import type { Report } from '../model/report.js';
+import type { Triangle } from '../model/waveform.js';
+import { LIGHT_MPS } from '../physics/fmcw.js';
+
+/** A module states no errors. These are the least that is assumed, and tracks learn the rest. */
+const RANGE_SD_CELLS = 0.05;
+const VELOCITY_SD_MPS = 0.05;
+
+/** The tracker thinks in cells. This sweep has the module's range cell, and a velocity cell of 0.6 m/s. */
+export function likeTriangle({ resolutionM }: Report): Triangle {
+  return { carrierHz: 24.125e9, bandwidthHz: LIGHT_MPS / (2 * resolutionM), rampS: 0.01 };
+}
+
+export function measurementsOf({ targets, resolutionM }: Report): Measurement[] {
+  return targets.map(({ rangeM, velocityMps, azimuthDeg, moving }) => ({
+    ...(velocityMps === undefined
+      ? { ...UNKNOWN_VELOCITY, rangeOnly: { couplingS: 0 } }
+      : { velocityMps, velocitySdMps: VELOCITY_SD_MPS, correlation: 0 }),
+    rangeM,
+    rangeSdM: RANGE_SD_CELLS * resolutionM,
+    azimuthDeg,
+    changing: moving,
+    reported: true,
+    power: 1,
+    phasesRad: [0, 0],
+    patch: false,
+    unsigned: false,
+    blind: false,
+    doubtful: false,
+  }));
+}

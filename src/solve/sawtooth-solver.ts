@@ -1,0 +1,92 @@
+import { type Expectation, type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
+import type { RangeProfile } from '../model/frame.js';
+import type { SearchOptions } from '../model/options.js';
+import type { Signal, Sweep } from '../model/sweep.js';
+import { dopplerCouplingS, hzPerMetre, rangeResolutionM } from '../physics/fmcw.js';
+import { ChangeFinder } from './change-finder.js';
+import { IqBalance } from './iq-balance.js';
+import { mergeFindings } from './merge.js';
+import type { ScoredPair } from './pairing.js';
+import { profileOf } from './profile.js';
+import type { Ramps } from './ramps.js';
+import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from './solver.js';
+import { SuspectScreen } from './suspects.js';
+import { negated, type Tone } from './tone.js';
+import { ToneFinder } from './tone-finder.js';
+import type { ChangeView, View } from './view.js';
+
+/**
+ * Solves up ramps alone. One beat cannot tell range from Doppler, so each measurement is their sum, and the tracker
+ * takes them apart. Every tone stands as a pair with its own mirror, which lets the triangle's later steps serve.
+ */
+export class SawtoothSolver implements Solver {
+  readonly #options: SearchOptions;
+  readonly #offsetM: number;
+  readonly #balance: IqBalance;
+  readonly #toneFinder: ToneFinder;
+  readonly #changeFinder: ChangeFinder;
+  readonly #screen: SuspectScreen;
+
+  constructor({ up }: Sweep, options: SearchOptions, offsetM: number) {
+    const [length, iq] = [up.i.length, up.q !== undefined];
+    const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
+    this.#options = options;
+    this.#offsetM = offsetM;
+    this.#balance = new IqBalance(length);
+    this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
+    this.#changeFinder = new ChangeFinder(length, iq, falseAlarmRate);
+    this.#screen = new SuspectScreen(length);
+  }
+
+  solve(sweep: Sweep, tracked: readonly Expectation[]): Solution {
+    const { waveform, timeS, followsS } = sweep;
+    const [metreHz, couplingS] = [hzPerMetre(waveform), dopplerCouplingS(waveform)];
+    const binHz = waveform.sampleRateHz / sweep.up.i.length;
+    const beatOf = ({ rangeM, velocityMps }: Expectation): number =>
+      metreHz * (rangeM + this.#offsetM + couplingS * velocityMps);
+
+    const balance = (signal: Signal): Signal => this.#balance.correct(signal);
+    const signal = balance(sweep.up);
+    const direct = this.#toneFinder.find(signal, binHz, tracked.filter(({ pointLike }) => pointLike).map(beatOf));
+    const change = this.#changeFinder.find(sweep.up, timeS, binHz, balance);
+    this.#balance.learn(signal, direct.tones, binHz);
+
+    const views = { direct: mirrored(direct), change: mirroredChange(change) };
+    const [tones, patches] = this.#screen.screen(sweep, views.direct, views.change);
+    const pairsOf = (found: readonly Tone[]): ScoredPair[] =>
+      found.flatMap((up) => {
+        const [expectation] = tracked
+          .filter((one) => Math.abs(beatOf(one) - up.hz) < up.reachHz)
+          .sort((a, b) => Number(b.pointLike) - Number(a.pointLike));
+        const doubtful = !!up.suspect || (up.margin ?? 1) < 1;
+        if (doubtful && !(up.suspect ? expectation?.pointLike : expectation)) return [];
+        const reading = { ...UNKNOWN_VELOCITY, rangeM: up.hz / metreHz - this.#offsetM, rangeSdM: up.sdHz / metreHz };
+        return { up, down: negated(up), reading, expectation, doubtful, ...UNPAIRED };
+      });
+    const measurements = mergeFindings(
+      { views: views.direct, pairs: pairsOf(tones.up) },
+      { views: views.change, pairs: pairsOf(patches.up) },
+    ).map((one): Measurement => {
+      const [rad] = one.phasesRad;
+      return { ...one, downHz: undefined, phasesRad: [rad, rad], rangeOnly: { couplingS, followsS } };
+    });
+
+    const strongest = direct.tones.toSorted((a, b) => b.snr - a.snr).at(0);
+    const shown = this.#options.targets === 'moving' ? views.change : views.direct;
+    return {
+      measurements: sought(measurements, this.#options, rangeResolutionM(waveform) / 2),
+      mirrored: !!strongest && strongest.snr > CLEAR_SNR && strongest.hz < -binHz && !tones.up.some(({ hz }) => hz > 0),
+      profile: (): RangeProfile => ({ ...profileOf(shown, waveform, this.#offsetM), downDb: undefined }),
+    };
+  }
+}
+
+const UNPAIRED = { score: 0, coherent: false, proven: false, unsigned: false } as const;
+
+function mirrored(view: View): Ramps<View> {
+  return { up: view, down: { tones: [], powerAt: (hz: number): number => view.powerAt(-hz) } };
+}
+
+function mirroredChange(view: ChangeView): Ramps<ChangeView> {
+  return { up: view, down: { ...mirrored(view).down, noiseAt: (hz: number): number => view.noiseAt(-hz) } };
+}

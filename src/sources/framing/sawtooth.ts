@@ -1,0 +1,26 @@
+import { mapSignal, type Signal, type Sweep, single } from '../../model/sweep.js';
+
+/** The receiver rings after the fly-back. As much goes at the other end, to stay centred. */
+const FLYBACK_SHARE = 0.08;
+
+/** The one ramp in what was cut as a triangle: its first half, or with `isWhole` both halves. */
+export function sawtoothOf({ up, down, waveform, timeS }: Sweep, isWhole: boolean): Sweep {
+  if (!isWhole) return { ...single('sawtooth', up), waveform, timeS: timeS - waveform.rampS / 2 };
+  const join = (first: Float64Array, second?: Float64Array): Float64Array => {
+    const whole = new Float64Array(2 * first.length);
+    whole.set(first);
+    whole.set(second ?? [], first.length);
+    return whole;
+  };
+  const ramp: Signal = { i: join(up.i, down.i), q: up.q && join(up.q, down.q) };
+  return {
+    ...single('sawtooth', withoutFlyback(ramp)),
+    waveform: { ...waveform, rampS: 2 * waveform.rampS },
+    timeS,
+  };
+}
+
+export function withoutFlyback(ramp: Signal): Signal {
+  const trimmed = Math.floor(FLYBACK_SHARE * ramp.i.length);
+  return mapSignal(ramp, (samples) => samples.subarray(trimmed, samples.length - trimmed));
+}
