@@ -26,7 +26,11 @@ export default {
     forbid(
       'mocks-share-no-signal-code-with-the-solver',
       { path: '^mocks/' },
-      { path: '^src/', pathNot: '^src/(model|physics|sources/(links|files/toml|devices/adf4158/registers))' },
+      {
+        path: '^src/',
+        pathNot:
+          '^src/(model|physics|sources/(links|files/toml|devices/(adf4158/registers|[^/]+/protocol|urad/settings)))',
+      },
     ),
     forbid('protocol-stands-alone', { path: '^firmware-protocol/' }, { pathNot: '^firmware-protocol/' }),
     forbid('maths-has-no-io', { path: '^src/(solve|track|dsp|physics|model)/' }, { dependencyTypes: ['core'] }),

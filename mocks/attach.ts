@@ -11,7 +11,12 @@ const LONGEST_STEP_S = 0.1;
  * Plays a device on a stream at `speed` times real time, until the stream closes.
  * While nobody reads the stream, the scene waits.
  */
-export async function attach(device: WireDevice, stream: Duplex, speed: number): Promise<void> {
+export async function attach(
+  device: WireDevice,
+  stream: Duplex,
+  speed: number,
+  onTime?: (passedS: number) => void,
+): Promise<void> {
   let open = true;
   const hangUp = (): void => {
     open = false;
@@ -29,8 +34,10 @@ export async function attach(device: WireDevice, stream: Duplex, speed: number):
     const nowMs = performance.now();
     const hostS = (nowMs - lastMs) / 1000;
     lastMs = nowMs;
-    const signalS = speed === Infinity ? LONGEST_STEP_S : Math.min(hostS * speed, LONGEST_STEP_S);
-    send(device.advance(stream.writableNeedDrain ? 0 : signalS, hostS));
+    const signalS = speed === Infinity ? (device.stepS ?? LONGEST_STEP_S) : Math.min(hostS * speed, LONGEST_STEP_S);
+    const passedS = stream.writableNeedDrain ? 0 : signalS;
+    onTime?.(passedS);
+    send(device.advance(passedS, hostS));
   }
 }
 
@@ -39,10 +46,14 @@ export function memoryLink(device: WireDevice, name: string, speed: number): Lin
   const [toDevice, toHost] = [new PassThrough(), new PassThrough()];
   const hostEnd = Duplex.from({ readable: toHost, writable: toDevice });
   const deviceEnd = Duplex.from({ readable: toDevice, writable: toHost });
-  const finished = attach(device, deviceEnd, speed);
+  let nowS = 0;
+  const finished = attach(device, deviceEnd, speed, (passedS) => {
+    nowS += passedS;
+  });
   return {
     name,
     stream: hostEnd,
+    nowS: (): number => nowS,
     async close(): Promise<void> {
       hostEnd.destroy();
       await finished;

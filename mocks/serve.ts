@@ -5,7 +5,7 @@ import { BeatnoteError, messageOf, systemCodeOf } from '../src/model/errors.js';
 import type { Link } from '../src/sources/links/link.js';
 import { openSerialLink } from '../src/sources/links/serial.js';
 import { attach } from './attach.js';
-import { NativeMock } from './native/device.js';
+import { makeMock } from './devices.js';
 import { openPty } from './pty.js';
 import type { Scene } from './scene/scene.js';
 import type { WireDevice } from './wire-device.js';
@@ -26,9 +26,9 @@ export interface MockServer {
   close(): Promise<void>;
 }
 
-/** Serves a mock radar at `speed` times real time. */
-export function serveMock(scene: Scene, address: MockAddress, speed = 1): Promise<MockServer> {
-  return serveDevice(() => new NativeMock(scene), address, speed);
+/** Serves a mock of a device at `speed` times real time. */
+export function serveMock(scene: Scene, address: MockAddress, speed = 1, device = 'native'): Promise<MockServer> {
+  return serveDevice(() => makeMock(scene, device), address, speed);
 }
 
 export async function serveDevice(make: () => WireDevice, address: MockAddress, speed = 1): Promise<MockServer> {

@@ -31,6 +31,7 @@ export interface FrontEnd {
 
 export interface SceneTarget extends Motion {
   readonly name: string;
+  readonly azimuthRad: number;
   readonly rcsM2: number;
   readonly swingM: number;
   readonly periodS: number;

@@ -4,18 +4,21 @@ import type { WireDevice } from '../../mocks/wire-device.js';
 import { BeatnoteError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
-import { baudOption, choice, parsed, speedOption, wholeNumber } from './parsers.js';
+import { baudOption, parsed, speedOption, wholeNumber } from './parsers.js';
 
 const EXAMPLES = `
 Examples:
   beatnote mock --listen 0
   beatnote mock --scene traffic --pty
+  beatnote mock --device ops24x --model ops241-b --pty
   beatnote mock --scene my-room.toml --port /dev/ttyUSB1
   beatnote mock --firmware hw/firmware/beatnote.hex --profile k-lc1a --pty`;
 
 const DEFAULT_PROFILE = 'k-lc6';
 
 interface MockFlags {
+  readonly device?: string;
+  readonly model?: string;
   readonly scene?: string;
   readonly firmware?: string;
   readonly profile?: string;
@@ -30,7 +33,8 @@ export function addMockCommand(program: Command): void {
   program
     .command('mock')
     .description('serve a simulated radar, and print the source to connect to')
-    .addOption(choice('--device <name>', 'the protocol', ['native']))
+    .option('--device <name>', 'one from `beatnote list` (default native)')
+    .option('--model <name>', 'where that device has several, such as ops241-b or position2go')
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
     .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
@@ -48,7 +52,8 @@ export function addMockCommand(program: Command): void {
 }
 
 async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
-  const address = addressOf(flags);
+  const { baudRateOf } = await import('../pipeline/inventory.js');
+  const address = addressOf({ ...flags, baud: flags.baud ?? baudRateOf(flags.device?.toLowerCase()) });
   const { serveDevice } = await import('../../mocks/serve.js');
   const server = await serveDevice(await deviceMaker(flags), address, flags.speed);
   signal.addEventListener('abort', () => void server.close());
@@ -62,13 +67,21 @@ async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   if (!signal.aborted) throw new BeatnoteError('link', `lost ${server.source}; check the connection and run again`);
 }
 
-async function deviceMaker({ scene: sceneName, firmware, profile }: MockFlags): Promise<() => WireDevice> {
+async function deviceMaker({
+  scene: sceneName,
+  device,
+  model,
+  firmware,
+  profile,
+}: MockFlags): Promise<() => WireDevice> {
   const scene = (await import('../../mocks/scene/load.js')).loadScene(sceneName);
   if (firmware === undefined) {
     if (profile) throw new BeatnoteError('usage', '--profile is the front end for --firmware; give both, or neither');
-    const { NativeMock } = await import('../../mocks/native/device.js');
-    return () => new NativeMock(scene);
+    const { makeMock } = await import('../../mocks/devices.js');
+    return () => makeMock(scene, device, model);
   }
+  if (device || model)
+    throw new BeatnoteError('usage', '--firmware is a device of its own; leave out --device and --model');
   const { loadProfile } = await import('../pipeline/profile.js');
   const { tuning } = loadProfile(profile ?? DEFAULT_PROFILE);
   if (!tuning) throw new BeatnoteError('usage', `${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);

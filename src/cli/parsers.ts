@@ -40,7 +40,9 @@ export function positiveNumber(text: string): number {
 }
 
 export const baudOption = (): Option =>
-  parsed('--baud <rate>', 'of a serial port (default 1000000)', (text) => wholeNumber(text, 100_000_000));
+  parsed('--baud <rate>', "of a serial port (default: the device's usual one)", (text) =>
+    wholeNumber(text, 100_000_000),
+  );
 
 export const speedOption = (help: string): Option =>
   parsed('--speed <N|max>', help, (text) => (text.toLowerCase() === 'max' ? Infinity : positiveNumber(text)));

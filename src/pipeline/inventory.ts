@@ -1,11 +1,15 @@
 import { messageOf } from '../model/errors.js';
 import { listAudioInputs } from '../sources/audio/recorder.js';
-import { DEVICES } from '../sources/devices/registry.js';
+import { DEVICES, findDevice } from '../sources/devices/registry.js';
 import { listSerialPorts } from '../sources/links/serial.js';
 import { describeScenes } from './mock-source.js';
 import { describeProfiles } from './profile.js';
 
 export type Entry = readonly [name: string, description: string];
+
+export function baudRateOf(device?: string): number {
+  return findDevice(device).baudRate;
+}
 
 /** Everything that can be opened from this machine, by heading. */
 export async function inventory(): Promise<Record<string, Entry[]>> {
@@ -15,7 +19,7 @@ export async function inventory(): Promise<Record<string, Entry[]>> {
       (names) => names.map((name): Entry => [name, '']),
       (error): Entry[] => [['none', messageOf(error)]],
     ),
-    'Devices (--device)': Array.from(DEVICES, ([name, { description }]) => [name, description]),
+    'Devices (--device)': Object.entries(DEVICES).map(([name, { description }]) => [name, description]),
     'Profiles (--profile)': describeProfiles(),
     'Scenes (mock:SCENE)': describeScenes(),
   };

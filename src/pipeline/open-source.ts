@@ -2,7 +2,7 @@ import { BeatnoteError } from '../model/errors.js';
 import type { Notify } from '../model/notice.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { statedBand } from '../sources/band.js';
-import { type Driver, findDevice, findDriver } from '../sources/devices/registry.js';
+import { type Device, findDevice } from '../sources/devices/registry.js';
 import { openWav } from '../sources/files/wav.js';
 import { frameStream } from '../sources/framing/frame-stream.js';
 import type { SampleStream } from '../sources/framing/sample-stream.js';
@@ -30,7 +30,8 @@ export async function kindOf(name: string): Promise<SourceKind> {
   return scheme || (await looksLikeSerialPort(name)) ? 'device' : 'file';
 }
 
-export async function openSweeps(name: string, options: RadarOptions, notify: Notify): Promise<SweepSource> {
+export async function openSweeps(name: string, given: RadarOptions, notify: Notify): Promise<SweepSource> {
+  const options = { ...(await impliedOptions(name, given)), ...given };
   // Checked first, so that no sound card is opened in vain.
   if (AUDIO.test(name) && options.rampGenerator === undefined) statedBand('a sound card', options);
   const source = await openSource(name, options, notify);
@@ -39,6 +40,12 @@ export async function openSweeps(name: string, options: RadarOptions, notify: No
     await source.close();
     throw error;
   });
+}
+
+/** The options that a source implies. The `lines` mock cannot say what it sweeps, but its scene can. */
+export async function impliedOptions(name: string, { device }: RadarOptions): Promise<RadarOptions> {
+  const mock = device === 'lines' && MOCK.exec(name);
+  return mock ? (await import('./mock-source.js')).sweepOfScene(mock[1]) : {};
 }
 
 /** Devices and their logs give sweeps. Sound cards and WAV files give samples that have yet to be cut. */
@@ -50,12 +57,17 @@ export async function openSource(
   const kind = await kindOf(name);
   const context = { options, notify, signal: options.signal, simulated: kind === 'mock' };
   const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `${name} ${why}`);
-  if (kind === 'file') return (findDevice(options.device).openLog ?? openWav)(name, context);
+  const driver = findDevice(options.device);
+  if (kind === 'file') {
+    const open = driver.openLog ?? (driver === findDevice() ? openWav : undefined);
+    if (open) return open(name, context);
+    throw refuse(`is no port, and --device ${options.device} has no log files; see \`beatnote list\``);
+  }
   if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
   if (kind === 'audio') return openAudio(AUDIO.exec(name)?.[1], context, await openGenerator(context));
 
-  const driver = findDriver(options.device);
-  if (options.upWhen === 'low') throw refuse('marks its own ramps, and has no sync; leave out --up-when');
+  if (options.upWhen === 'low' && options.device !== 'lines')
+    throw refuse('marks its own ramps, and has no sync; leave out --up-when');
   if (options.rampGenerator !== undefined) throw refuse('makes its own ramps; leave out --ramp-generator');
   return driver.connect(await openLink(name, driver, options), context);
 }
@@ -63,16 +75,20 @@ export async function openSource(
 async function openGenerator(context: SourceContext): Promise<RampGenerator | undefined> {
   const { rampGenerator: name, device } = context.options;
   if (name === undefined) return undefined;
-  const [kind, driver] = [await kindOf(name), findDriver(device)];
+  const [kind, driver] = [await kindOf(name), findDevice(device)];
   if (!driver.generate || kind === 'audio' || kind === 'file') {
     throw new BeatnoteError('usage', `${name} cannot be a ramp generator; name a native device's port`);
   }
   return driver.generate(await openLink(name, driver, context.options), { ...context, simulated: kind === 'mock' });
 }
 
-async function openLink(name: string, driver: Driver, { speed = 1, baudRate, signal }: RadarOptions): Promise<Link> {
+async function openLink(
+  name: string,
+  driver: Device,
+  { speed = 1, baudRate, signal, device }: RadarOptions,
+): Promise<Link> {
   const mock = MOCK.exec(name);
   // Loaded on demand, since its TOML and schema libraries would slow every other start.
-  if (mock) return (await import('./mock-source.js')).openMockLink(mock[1], speed);
+  if (mock) return (await import('./mock-source.js')).openMockLink(mock[1], speed, device);
   return SCHEME.test(name) ? openTcpLink(name, signal) : openSerialLink(name, baudRate ?? driver.baudRate);
 }

@@ -29,6 +29,7 @@ it('opens a version 1 file whole', () => {
       name: 'cart',
       rangeM: 9,
       velocityMps: -1,
+      azimuthRad: 0,
       rcsM2: 10,
       swingM: 0.5,
       periodS: 4,

@@ -9,7 +9,7 @@ import { type FramedStream, frameStream } from '../../sources/framing/frame-stre
 import type { SampleStream } from '../../sources/framing/sample-stream.js';
 import type { SourceContext, SweepSource } from '../../sources/source.js';
 import { wiringFaultOf } from '../../sources/wiring.js';
-import { kindOf, openSource } from '../open-source.js';
+import { impliedOptions, kindOf, openSource } from '../open-source.js';
 import { type RadarOptions, resolveOptions } from '../options.js';
 import { type ChannelReport, ChannelWatch } from './channels.js';
 import { HumWatch } from './hum.js';
@@ -31,9 +31,11 @@ export interface Inspection {
 
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
 export async function inspect(name: string, given: RadarOptions): Promise<Inspection> {
-  const stated = await resolveOptions(given);
+  const resolved = await resolveOptions(given);
+  const stated = { ...(await impliedOptions(name, resolved)), ...resolved };
   const kind = await kindOf(name);
-  const takesBand = kind === 'file' || (kind === 'audio' && stated.rampGenerator === undefined);
+  const takesBand =
+    kind === 'file' || stated.device === 'lines' || (kind === 'audio' && stated.rampGenerator === undefined);
   const lacksBand = takesBand && !(stated.carrierHz && stated.bandwidthHz);
   const durationS = stated.durationS ?? (kind === 'file' ? Infinity : LIVE_DURATION_S);
   const options = { ...stated, ...(lacksBand && ANY_BAND), durationS };

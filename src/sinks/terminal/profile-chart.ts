@@ -21,7 +21,9 @@ export class ProfileChart {
 
   draw(profile: RangeProfile, markers: readonly Marker[], spanM: number, width: number, rampLines: number): string[] {
     const columns = width - LABEL_WIDTH;
-    const [up, down] = [profile.upDb, profile.downDb].map((levels) => pool(levels, spanM / profile.stepM, columns));
+    const [up, down] = [profile.upDb, profile.downDb].map((levels) =>
+      levels ? pool(levels, spanM / profile.stepM, columns) : [],
+    );
     const { floorDb, topDb } = this.#follow(median(profile.upDb), Math.max(...up, ...down));
 
     const bars = (name: string, levelsDb: number[]): string[] =>
@@ -46,7 +48,7 @@ export class ProfileChart {
     const ticks = Array.from({ length: Math.ceil(spanM / tickM) }, (_, k) => Number((k * tickM).toPrecision(6)));
     return [
       ...bars('up', up),
-      ...bars('down', down),
+      ...(down.length > 0 ? bars('down', down) : []),
       place(
         '',
         '─',

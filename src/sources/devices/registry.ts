@@ -1,41 +1,64 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
+import type { SampleStream } from '../framing/sample-stream.js';
 import type { Link } from '../links/link.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
+import { Distance2Go } from './distance2go/driver.js';
+import { Ld24xx } from './ld24xx/driver.js';
+import { connectLines, openLinesFile } from './lines/open.js';
+import { type Module, runModule } from './module.js';
 import { connectNative, generateNative } from './native/driver.js';
+import { Ops24x } from './ops24x/driver.js';
+import { Urad } from './urad/driver.js';
 import { openUradLog } from './urad/log.js';
-
-export interface Driver {
-  readonly baudRate: number;
-  /** Takes over the link, and closes it on failure. */
-  connect(link: Link, context: SourceContext): Promise<SweepSource>;
-  generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
-}
 
 export interface Device {
   readonly description: string;
-  readonly driver?: Driver;
-  openLog?(path: string, context: SourceContext): Promise<SweepSource>;
+  readonly baudRate: number;
+  /** Takes over the link, and closes it on failure. */
+  connect(link: Link, context: SourceContext): Promise<SweepSource | SampleStream>;
+  generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
+  openLog?(path: string, context: SourceContext): Promise<SweepSource | SampleStream>;
 }
 
-const NATIVE_DRIVER: Driver = { baudRate: DEFAULT_BAUD_RATE, connect: connectNative, generate: generateNative };
-
-export const DEVICES: ReadonlyMap<string, Device> = new Map<string, Device>([
-  ['native', { description: "beatnote's own protocol, on a serial port or TCP", driver: NATIVE_DRIVER }],
-  ['urad', { description: 'Anteral uRAD text logs', openLog: openUradLog }],
-]);
-
-export function findDevice(name = 'native'): Device {
-  const device = DEVICES.get(name);
-  if (device) return device;
-  throw new BeatnoteError('usage', `unknown device "${name}"; use ${[...DEVICES.keys()].join(' or ')}`);
+function module(description: string, baudRate: number, make: (link: Link, context: SourceContext) => Module): Device {
+  return {
+    description,
+    baudRate,
+    connect: (link, context): Promise<SweepSource> => runModule(make(link, context), context),
+  };
 }
 
-export function findDriver(name?: string): Driver {
-  const { driver } = findDevice(name);
-  if (driver) return driver;
-  throw new BeatnoteError(
-    'usage',
-    `--device ${name} reads log files and has no live driver; give it a log as the source`,
-  );
+export const DEVICES = {
+  native: {
+    description: "beatnote's own protocol",
+    baudRate: DEFAULT_BAUD_RATE,
+    connect: connectNative,
+    generate: generateNative,
+  },
+  urad: {
+    ...module('Anteral uRAD, or its text logs', 1_000_000, (...args) => new Urad(...args)),
+    openLog: openUradLog,
+  },
+  ops24x: module('OmniPreSense OPS241-B, OPS243-C and OPS243-A', 19_200, (...args) => new Ops24x(...args)),
+  distance2go: module('Infineon Distance2Go and Position2Go', 115_200, (...args) => new Distance2Go(...args)),
+  ld2450: module('Hi-Link LD2450: targets with azimuth', 256_000, (...args) => new Ld24xx('ld2450', ...args)),
+  ld2410: module('Hi-Link LD2410: distances', 256_000, (...args) => new Ld24xx('ld2410', ...args)),
+  lines: {
+    description: 'a sketch that prints one sample a line, or such a file',
+    baudRate: 115_200,
+    connect: connectLines,
+    openLog: openLinesFile,
+  },
+} satisfies Record<string, Device>;
+
+export type DeviceName = keyof typeof DEVICES;
+
+export function deviceName(name = 'native'): DeviceName {
+  if (Object.hasOwn(DEVICES, name)) return name as DeviceName;
+  throw new BeatnoteError('usage', `unknown device "${name}"; use ${Object.keys(DEVICES).join(', ')}`);
+}
+
+export function findDevice(name?: string): Device {
+  return DEVICES[deviceName(name)];
 }

@@ -35,7 +35,7 @@ export class Session {
   readonly #link: Link;
   readonly #listener: SessionListener;
   readonly #decoder = new FrameDecoder();
-  readonly #eavesdropper = new Eavesdropper();
+  readonly #eavesdropper = new Eavesdropper('native');
   #sequence = 0;
   #lastHeard?: number;
   #pending?: Pending;

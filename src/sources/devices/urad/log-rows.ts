@@ -5,8 +5,6 @@ import { type Line, linesOf } from '../../files/lines.js';
 import { type LogLine, parseLogLine } from './log-line.js';
 import { MAX_SAMPLES, MIN_SAMPLES } from './timing.js';
 
-/** I and Q, each up and down. */
-export const SEGMENTS = 4;
 /** A title or a header may take a few lines. A file with no sweep among this many is not a log. */
 const MAX_LEADING_FAULTS = 100;
 /** Twins are stamped as they are written, a moment apart at most. */
@@ -20,9 +18,11 @@ interface Row extends LogLine {
 export class LogRows {
   lostSweeps = 0;
   readonly #inputs: readonly Input[];
+  readonly #segments: number;
   readonly #notify: Notify;
 
-  constructor(inputs: readonly Input[], notify: Notify) {
+  constructor(inputs: readonly Input[], segments: number, notify: Notify) {
+    this.#segments = segments;
     this.#inputs = inputs;
     this.#notify = notify;
   }
@@ -68,10 +68,7 @@ export class LogRows {
     if (width !== undefined || input.closed) return;
     const telling = leading.find(({ line }) => /^"?\d/.test(line.text)) ?? leading[0];
     const fault = telling ? `line ${telling.line.number} ${telling.fault}` : 'it is empty';
-    throw new BeatnoteError(
-      'format',
-      `${input.name} is not a uRAD triangle log: ${fault}; check the file and --device`,
-    );
+    throw new BeatnoteError('format', `${input.name} is not a uRAD log: ${fault}; check the file, --device and --mode`);
   }
 
   #parse(line: Line, width?: number): LogLine | string {
@@ -79,7 +76,7 @@ export class LogRows {
     if (typeof parsed === 'string') return parsed;
     const found = parsed.codes.length;
     if (width !== undefined) return found === width ? parsed : `has ${found} samples, not ${width}`;
-    const segments = SEGMENTS / this.#inputs.length;
+    const segments = this.#segments / this.#inputs.length;
     const fits = found % segments === 0 && found >= segments * MIN_SAMPLES && found <= segments * MAX_SAMPLES;
     return fits ? parsed : `has ${found} samples before its time, not ${segments} × ${MIN_SAMPLES} to ${MAX_SAMPLES}`;
   }

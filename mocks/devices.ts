@@ -1,0 +1,34 @@
+import { BeatnoteError } from '../src/model/errors.js';
+import { Distance2GoMock } from './modules/distance2go.js';
+import { Ld24xxMock } from './modules/ld24xx.js';
+import { LinesMock } from './modules/lines.js';
+import { Ops24xMock } from './modules/ops24x.js';
+import { UradMock } from './modules/urad.js';
+import { NativeMock } from './native/device.js';
+import type { Scene } from './scene/scene.js';
+import type { WireDevice } from './wire-device.js';
+
+type Models = Record<string, (scene: Scene) => WireDevice>;
+
+function modelsOf<const T extends string>(Mock: new (scene: Scene, model: T) => WireDevice, ...names: T[]): Models {
+  return Object.fromEntries(names.map((name) => [name, (scene: Scene): WireDevice => new Mock(scene, name)]));
+}
+
+/** Each device's models, the usual one first. */
+const MOCKS: Record<string, Models> = {
+  native: modelsOf(NativeMock, 'native'),
+  urad: modelsOf(UradMock, 'shield', 'silent'),
+  ops24x: modelsOf(Ops24xMock, 'ops243-c', 'ops241-b', 'ops243-a'),
+  distance2go: modelsOf(Distance2GoMock, 'distance2go', 'position2go', 'alternating'),
+  ld2450: modelsOf(Ld24xxMock, 'ld2450'),
+  ld2410: modelsOf(Ld24xxMock, 'ld2410'),
+  lines: modelsOf(LinesMock, 'lines'),
+};
+
+export function makeMock(scene: Scene, device = 'native', model?: string): WireDevice {
+  const choose = <T>(noun: string, choices: Record<string, T>, name = Object.keys(choices)[0]): T => {
+    if (Object.hasOwn(choices, name.toLowerCase())) return choices[name.toLowerCase()];
+    throw new BeatnoteError('usage', `unknown ${noun} "${name}"; use ${Object.keys(choices).join(', ')}`);
+  };
+  return choose('model', choose('device', MOCKS, device), model)(scene);
+}

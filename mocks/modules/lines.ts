@@ -1,0 +1,37 @@
+import type { Scene } from '../scene/scene.js';
+import { Simulator } from '../scene/simulator.js';
+import type { WireDevice } from '../wire-device.js';
+
+const BANNER = 'FMCW sketch\r\nready\r\n';
+
+/** A first sketch: a banner, and then the sync and the ADC codes of each sample, at the scene's own settings. */
+export class LinesMock implements WireDevice {
+  readonly running = true;
+  readonly stepS = 0.02;
+  readonly #scene: Scene;
+  readonly #simulator: Simulator;
+  #nowS = 0;
+  #printed = 0;
+
+  constructor(scene: Scene) {
+    this.#scene = scene;
+    this.#simulator = new Simulator(scene);
+  }
+
+  receive(): Uint8Array[] {
+    return [];
+  }
+
+  advance(signalS: number): Uint8Array[] {
+    const { waveform, frontEnd } = this.#scene;
+    let text = this.#nowS === 0 && signalS > 0 ? BANNER : '';
+    this.#nowS += signalS;
+    for (; this.#printed + 1 < this.#nowS * waveform.sampleRateHz; this.#printed++) {
+      const timeS = (this.#printed + 0.5) / waveform.sampleRateHz;
+      const ramps = (timeS / waveform.rampS) % 2;
+      const codes = this.#simulator.sample({ timeS, waveform, height: Math.min(ramps, 2 - ramps), rising: ramps < 1 });
+      text += `${[Number(ramps < 1), ...codes.slice(0, frontEnd.iq ? 2 : 1)].join(',')}\r\n`;
+    }
+    return text ? [Buffer.from(text)] : [];
+  }
+}

@@ -1,0 +1,157 @@
+import { BeatnoteError } from '../../../model/errors.js';
+import { note } from '../../../model/notice.js';
+import { fromCodes, isClipped, MIN_RAMP_SAMPLES, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import { printable } from '../../../model/text.js';
+import { formatSi } from '../../../model/units.js';
+import type { Waveform } from '../../../model/waveform.js';
+import type { Link } from '../../links/link.js';
+import { checkMode } from '../../modes.js';
+import type { SourceContext } from '../../source.js';
+import { announce, type Module, permit } from '../module.js';
+import type { Port } from '../port.js';
+import { Client } from './client.js';
+import { Direction, decodeFrame, fields, type Message, Status } from './protocol.js';
+
+const GET_FRAME = Uint8Array.of(0x01, 1);
+const TRIGGER_OFF = fields([0x02, 1], [0, 4]);
+const BOTH_PARTS = 2;
+
+/** An Infineon Distance2Go or Position2Go, polled for frames. It solves with what the board says is set. */
+export class Distance2Go implements Module {
+  readonly port: Port<Message>;
+  readonly #client: Client;
+  readonly #context: SourceContext;
+  #name = '';
+  #reachKhz = [0, 0];
+  #alternates = false;
+  #waveform?: Waveform;
+  #silentPolls = 0;
+
+  constructor(link: Link, context: SourceContext) {
+    this.#client = new Client(link);
+    this.port = this.#client.port;
+    this.#context = context;
+  }
+
+  async start(): Promise<void> {
+    const { options, notify } = this.#context;
+    const wantsTriangle = checkMode('a Distance2Go', options, ['fmcw', 'sawtooth']) === 'fmcw';
+    if (options.channels)
+      throw new BeatnoteError('usage', 'a Distance2Go names its own channels; leave out --channels');
+    await this.#client.discover();
+    await this.#client.request('trigger off', 'base', TRIGGER_OFF);
+    const info = await this.#client.query('device information', 'base', 0x22, 0x23, 17);
+    this.#reachKhz = [info.readUInt32LE(1), info.readUInt32LE(5)];
+    this.#name = printable(info.toString('latin1', 17)).trim();
+
+    this.#alternates = wantsTriangle;
+    await this.configure(options);
+    if (wantsTriangle && !this.#alternates) {
+      notify(note('sawtooth', 'the board will not alternate its chirps, so velocity comes from the tracks'));
+    }
+  }
+
+  async configure(request: Partial<Waveform>): Promise<Waveform> {
+    const now = await this.#readBack();
+    const { carrierHz = now.waveform.carrierHz, bandwidthHz = now.waveform.bandwidthHz } = request;
+    this.#checkTiming(now.waveform, request);
+    const [lowKhz, highKhz] = [-0.5, 0.5].map((side) => Math.round((carrierHz + side * bandwidthHz) / 1e3));
+    const reach = this.#reachKhz.map((khz) => formatSi(1e3 * khz, 'Hz')).join(' to ');
+    const refusal = new BeatnoteError(
+      'setting',
+      `${this.#name} sweeps within ${reach}; change --bandwidth or --carrier`,
+    );
+    if (lowKhz < this.#reachKhz[0] || highKhz > this.#reachKhz[1]) throw refusal;
+    permit({ carrierHz, bandwidthHz }, this.#context);
+
+    const sweep = async (direction: number): Promise<boolean> => {
+      const set = fields([0x01, 1], [lowKhz, 4], [highKhz, 4], [direction, 1], [now.power, 1]);
+      return (await this.#client.request('set sweep', 'sweep', set)).code === Status.ok;
+    };
+    // A triangle needs two chirps in one frame.
+    const asked = this.#alternates && (await sweep(Direction.alternating)) && (await this.#askForChirps(2)) >= 2;
+    this.#alternates = asked && (await this.#readBack()).direction === Direction.alternating;
+    if (!this.#alternates) await sweep(Direction.up);
+
+    const { waveform, direction } = await this.#readBack();
+    if (!this.#alternates && direction !== Direction.up) throw this.port.failure('no up chirps');
+    this.#waveform = waveform;
+    if (Math.abs(waveform.bandwidthHz / bandwidthHz - 1) > 0.01) throw refusal;
+    return announce(this.#name, waveform, this.#alternates ? 'triangle' : 'sawtooth', this.#context);
+  }
+
+  async read(): Promise<Sweep[] | string> {
+    const startS = this.port.nowS;
+    const answer = await this.#client.exchange('base', GET_FRAME);
+    this.#silentPolls = answer === 'silent' ? this.#silentPolls + 1 : 0;
+    if (this.#silentPolls > 1) throw this.port.unanswered('get a frame');
+    if (typeof answer === 'string') return 'arrived damaged';
+    const payload = answer.payloads.find(([type]) => type === 0x00);
+    const frame = payload && decodeFrame(payload);
+    if (!frame?.chirps.length) return `had status ${answer.code} and no frame in a known layout`;
+
+    const waveform = this.#waveform as Waveform;
+    const { prfHz } = this.#context.options;
+    // Sampling may outlast the chirp.
+    const length = Math.round(waveform.rampS * waveform.sampleRateHz);
+    const chirps = frame.chirps.map(({ i, q }): Signal => {
+      const channel = (codes: number[]): Float64Array => fromCodes(codes.slice(0, length), frame.bits);
+      return { i: channel(i), q: q && channel(q) };
+    });
+    if (chirps[0].i.length < MIN_RAMP_SAMPLES) return `had under ${MIN_RAMP_SAMPLES} samples a chirp`;
+    if (this.#alternates) {
+      const [up, down] = chirps;
+      return down
+        ? [{ up, down, waveform, clipped: isClipped(up, down), timeS: startS + waveform.rampS }]
+        : 'had one chirp';
+    }
+    // The board does not say when its later chirps begin.
+    return chirps.slice(0, prfHz ? undefined : 1).map((chirp, k) => ({
+      ...single('sawtooth', chirp),
+      waveform,
+      timeS: startS + waveform.rampS / 2 + k / (prfHz ?? 1),
+      followsS: prfHz && k > 0 ? 1 / prfHz : undefined,
+    }));
+  }
+
+  async stop(): Promise<void> {
+    if (!this.port.recognised) return;
+    await this.#client.settle();
+    await this.#client.exchange('base', TRIGGER_OFF);
+  }
+
+  async #readBack(): Promise<{ waveform: Waveform; direction: number; power: number }> {
+    const sweep = await this.#client.query('read sweep', 'sweep', 0x00, 0x01, 11);
+    const chirp = await this.#client.query('chirp duration', 'base', 0x34, 0x35, 5);
+    const adc = await this.#client.query('read ADC', 'adc', 0x00, 0x01, 5);
+    const [lowHz, highHz] = [1, 5].map((at) => 1e3 * sweep.readUInt32LE(at));
+    const waveform = {
+      carrierHz: (lowHz + highHz) / 2,
+      bandwidthHz: highHz - lowHz,
+      rampS: chirp.readUInt32LE(1) / 1e9,
+      sampleRateHz: adc.readUInt32LE(1),
+    };
+    if (!Object.values(waveform).every((value) => value > 0)) throw this.port.failure('settings of zero');
+    return { waveform, direction: sweep[9], power: sweep[10] };
+  }
+
+  /** Returns how many chirps a frame then has. */
+  async #askForChirps(least: number): Promise<number> {
+    const read = (): Promise<Buffer> => this.#client.query('read frame format', 'base', 0x40, 0x41, 11);
+    const format = await read();
+    if (format.readUInt32LE(5) >= least) return format.readUInt32LE(5);
+    const wanted = fields([0x41, 1], [format.readUInt32LE(1), 4], [least, 4], [format[9], 1], [BOTH_PARTS, 1]);
+    await this.#client.request('set frame format', 'base', wanted);
+    return (await read()).readUInt32LE(5);
+  }
+
+  /** No message sets the chirp's duration, and a changed rate would change what the samples cover. */
+  #checkTiming(own: Waveform, { rampS = own.rampS, sampleRateHz = own.sampleRateHz }: Partial<Waveform>): void {
+    const { prfHz = 0 } = this.#context.options;
+    const timing = `${this.#name} chirps in ${formatSi(own.rampS, 's')} at ${formatSi(own.sampleRateHz, 'S/s')}`;
+    if (Math.max(Math.abs(rampS / own.rampS - 1), Math.abs(sampleRateHz / own.sampleRateHz - 1)) > 0.01) {
+      throw new BeatnoteError('setting', `${timing}; leave out --ramp and --sample-rate`);
+    }
+    if (prfHz * own.rampS > 1) throw new BeatnoteError('setting', `${timing}, and cannot repeat sooner; lower --prf`);
+  }
+}

@@ -1,0 +1,71 @@
+import { BeatnoteError } from '../../../model/errors.js';
+import { Input } from '../../files/input.js';
+import { linesOf } from '../../files/lines.js';
+import type { SampleStream } from '../../framing/sample-stream.js';
+import type { Link } from '../../links/link.js';
+import type { SourceContext } from '../../source.js';
+import { lineCutter } from '../line-cutter.js';
+import { Port } from '../port.js';
+import { type LineSource, parseRow, samplesOf } from './samples.js';
+
+/** Outlasts a board that reboots when its port is opened. */
+const SILENCE_MS = 4000;
+const LEAST_FIRST_LINES = 200;
+
+/** A sketch that prints samples, and is never written to. */
+export function connectLines(link: Link, context: SourceContext): Promise<SampleStream> {
+  const cut = lineCutter();
+  const port = new Port(link, 'lines', (chunk) => [cut(chunk)]);
+  const empty = (): BeatnoteError => port.failure('no lines of samples');
+  let closed = false;
+  const close = (): Promise<void> => {
+    closed = true;
+    port.interrupt(empty());
+    return port.close();
+  };
+  async function* lines(): AsyncGenerator<string> {
+    try {
+      // A few numbers now and then, as another device's reports are, do not count as samples.
+      const firstUntilMs = performance.now() + SILENCE_MS;
+      for (let count = 0; ; ) {
+        context.signal?.throwIfAborted();
+        const arrival = await port.next(SILENCE_MS, (some) => !port.recognised || some.some(parseRow));
+        count += arrival?.item.filter(parseRow).length ?? 0;
+        port.recognised ||= count > LEAST_FIRST_LINES;
+        if (!arrival || (!port.recognised && performance.now() > firstUntilMs)) throw empty();
+        yield* arrival.item;
+      }
+    } catch (error) {
+      if (!closed) throw error;
+    }
+  }
+  return opened({ name: link.name, live: true, lines: lines(), empty, close }, context);
+}
+
+export async function openLinesFile(path: string, context: SourceContext): Promise<SampleStream> {
+  const input = await Input.open(path, context.signal);
+  async function* lines(): AsyncGenerator<string> {
+    for await (const { text } of linesOf(input)) yield text;
+  }
+  const source = {
+    name: input.name,
+    lines: lines(),
+    empty: (): BeatnoteError =>
+      new BeatnoteError(
+        'format',
+        `${input.name} is not lines of numbers, one sample on each; check the file and --device`,
+      ),
+    get progress(): number | undefined {
+      return input.progress;
+    },
+    close: async (): Promise<void> => input.close(),
+  };
+  return opened(source, context);
+}
+
+function opened(source: LineSource, context: SourceContext): Promise<SampleStream> {
+  return samplesOf(source, context).catch(async (error) => {
+    await source.close();
+    throw error;
+  });
+}

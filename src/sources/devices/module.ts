@@ -1,0 +1,120 @@
+import { BeatnoteError } from '../../model/errors.js';
+import { note, warning } from '../../model/notice.js';
+import { type Capture, isReport } from '../../model/report.js';
+import { describeWaveform, type Waveform } from '../../model/waveform.js';
+import { type Band, checkBand } from '../band.js';
+import type { SourceContext, SweepSource } from '../source.js';
+import type { Port } from './port.js';
+
+/** So many lost in a row means that none will come whole. */
+const HOPELESS_READS = 50;
+/** Rows are written to the microsecond, and their times must rise. */
+const LEAST_STEP_S = 1e-5;
+
+/** What a vendor's module must be told and asked. `runModule` calls one method at a time. */
+export interface Module {
+  readonly port: Port<unknown>;
+  start(): Promise<void>;
+  /** The next captures, timed by the port's clock, or why one was lost. */
+  read(): Promise<Capture[] | string>;
+  configure?(request: Partial<Waveform>): Promise<Waveform>;
+  /** Called on every way out, even when `start` failed. */
+  stop(): Promise<void>;
+}
+
+/** Starts a module and makes a source of it. It closes the port on failure. */
+export async function runModule(module: Module, context: SourceContext): Promise<SweepSource> {
+  const source = new ModuleSource(module, context);
+  const abort = (): void => module.port.interrupt(context.signal?.reason);
+  context.signal?.addEventListener('abort', abort);
+  try {
+    await module.start();
+    return source;
+  } catch (error) {
+    await source.close();
+    throw error;
+  } finally {
+    context.signal?.removeEventListener('abort', abort);
+  }
+}
+
+/** Refuses a sweep outside the band, or warns if the user allows it. */
+export function permit(band: Band, { options, notify }: SourceContext): void {
+  const trespass = checkBand(band, options);
+  if (trespass) notify(warning('band', trespass));
+}
+
+export function announce(name: string, waveform: Waveform, detail: string, { notify }: SourceContext): Waveform {
+  notify(note('settings', `${name}: ${describeWaveform(waveform)}, ${detail}`));
+  return waveform;
+}
+
+class ModuleSource implements SweepSource {
+  readonly sweeps: AsyncIterable<Capture> = this.#captures();
+  readonly configure?: SweepSource['configure'];
+  lostSweeps = 0;
+  readonly #module: Module;
+  readonly #context: SourceContext;
+  #turn: Promise<unknown> = Promise.resolve();
+  #closed = false;
+  #origin?: { readonly portS: number; readonly unixS: number };
+  #lastS = -Infinity;
+
+  constructor(module: Module, context: SourceContext) {
+    this.#module = module;
+    this.#context = context;
+    const configure = module.configure?.bind(module);
+    this.configure = configure && ((request): Promise<Waveform> => this.#inTurn(() => configure(request)));
+  }
+
+  async close(): Promise<void> {
+    const { port } = this.#module;
+    this.#closed = true;
+    port.interrupt(new BeatnoteError('usage', `${port.name} is closed; open it again`));
+    await this.#turn;
+    port.interrupt();
+    await this.#module.stop().catch(() => undefined);
+    await port.close();
+  }
+
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#turn.then(() => {
+      if (this.#closed) throw new BeatnoteError('usage', `${this.#module.port.name} is closed; open it again`);
+      return work();
+    });
+    this.#turn = result.catch(() => undefined);
+    return result;
+  }
+
+  async *#captures(): AsyncGenerator<Capture> {
+    const { port } = this.#module;
+    for (let lostInARow = 0; !this.#closed; ) {
+      const read = await this.#inTurn(() => this.#module.read()).catch((error) => {
+        if (this.#closed) return [];
+        throw error;
+      });
+      if (port.droppedItems > 0) this.#lose('came faster than it was read; close other programs');
+      port.droppedItems = 0;
+      if (typeof read !== 'string') {
+        lostInARow = 0;
+        for (const capture of read) yield this.#timed(capture);
+        continue;
+      }
+      const fault = `${read}; try a shorter cable, and check --baud`;
+      if (++lostInARow >= HOPELESS_READS) throw new BeatnoteError('link', `every sweep from ${port.name} ${fault}`);
+      this.#lose(fault);
+    }
+  }
+
+  #lose(fault: string): void {
+    this.lostSweeps++;
+    this.#context.notify(warning('loss', `a sweep from ${this.#module.port.name} ${fault}`));
+  }
+
+  #timed(capture: Capture): Capture {
+    const halfS = isReport(capture) ? 0 : capture.waveform.rampS / (capture.shape ? 2 : 1);
+    this.#origin ??= { portS: capture.timeS - halfS, unixS: Date.now() / 1000 };
+    this.#lastS = Math.max(capture.timeS - this.#origin.portS, this.#lastS + LEAST_STEP_S);
+    return { ...capture, timeS: this.#lastS, unixTimeS: this.#origin.unixS + this.#lastS };
+  }
+}

@@ -1,0 +1,154 @@
+import { mean } from '../../../dsp/statistics.js';
+import { BeatnoteError } from '../../../model/errors.js';
+import { fromCodes, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import { printable } from '../../../model/text.js';
+import { formatSi } from '../../../model/units.js';
+import type { Waveform } from '../../../model/waveform.js';
+import { LIGHT_MPS } from '../../../physics/fmcw.js';
+import { spinOf } from '../../framing/beat-rhythm.js';
+import type { Link } from '../../links/link.js';
+import { checkMode } from '../../modes.js';
+import type { SourceContext } from '../../source.js';
+import { lineCutter } from '../line-cutter.js';
+import { announce, type Module, permit } from '../module.js';
+import { Port } from '../port.js';
+import { countsOf, type Model, modelOf, parseReply, type Reply } from './replies.js';
+import { BUFFER_SAMPLES, COMBO_START_HZ, planDoppler, planRanging } from './settings.js';
+
+const ADC_BITS = 12;
+const ANSWER_MS = 1000;
+const QUIET_MS = 100;
+const BUFFER_MS = 2000;
+const SAME_BAND_SHARE = 0.01;
+const MODES = { 'OPS241-B': ['sawtooth'], 'OPS243-C': ['sawtooth', 'cw'], 'OPS243-A': ['cw'] } as const;
+
+/** An OmniPreSense sensor, set to print raw I and Q. Nothing here writes its flash. */
+export class Ops24x implements Module {
+  readonly port: Port<Reply>;
+  readonly #context: SourceContext;
+  #model: Model = 'OPS243-C';
+  #isCw = false;
+  #waveform?: Waveform;
+  /** Which way echoes turn is not documented, so it is learned. */
+  #spin = 0;
+
+  constructor(link: Link, context: SourceContext) {
+    const cut = lineCutter();
+    this.port = new Port(link, 'ops24x', (chunk) => cut(chunk).map(parseReply));
+    this.#context = context;
+  }
+
+  async start(): Promise<void> {
+    const { options } = this.#context;
+    if (options.channels) throw new BeatnoteError('usage', 'an OPS24x always gives I and Q; leave out --channels');
+    await this.#idle();
+    const product = printable(String(await this.#ask('?P', 'Product')));
+    this.port.recognised = true;
+    const model = modelOf(product);
+    if (!model) {
+      throw new BeatnoteError('device', `${this.port.name} is an "${product}"; use an OPS241-B, OPS243-C or OPS243-A`);
+    }
+    this.#model = model;
+    this.#isCw = checkMode(`an ${model}`, options, MODES[model]) === 'cw';
+    await this.#apply(options);
+  }
+
+  configure(request: Partial<Waveform>): Promise<Waveform> {
+    const { carrierHz, bandwidthHz, rampS, sampleRateHz } = this.#waveform as Waveform;
+    if (this.#isCw) return this.#apply({ ...request, sampleRateHz: request.sampleRateHz ?? sampleRateHz });
+    return this.#apply({
+      carrierHz: request.carrierHz ?? carrierHz,
+      bandwidthHz: request.bandwidthHz ?? bandwidthHz,
+      rampS: request.rampS ?? (request.sampleRateHz ? undefined : rampS),
+      sampleRateHz: request.sampleRateHz,
+    });
+  }
+
+  async read(): Promise<Sweep[] | string> {
+    const isRaw = (reply: Reply): boolean => 'I' in reply || 'Q' in reply;
+    const first = await this.port.next(BUFFER_MS, isRaw);
+    if (!first) throw this.port.failure('no raw samples after "PA"');
+    const second = 'I' in first.item ? await this.port.next(BUFFER_MS, isRaw) : undefined;
+    const [i, q] = [first.item.I, second?.item.Q].map((value) => countsOf(value, BUFFER_SAMPLES));
+    if (!i || !q) {
+      // The next I has been taken, so its Q must go too.
+      if (second && 'I' in second.item) await this.port.next(BUFFER_MS, isRaw);
+      return 'lacked its I or its Q';
+    }
+    const signal = this.#upright({ i: fromCodes(i, ADC_BITS), q: fromCodes(q, ADC_BITS) });
+    return [
+      { ...single(this.#isCw ? 'cw' : 'sawtooth', signal), waveform: this.#waveform as Waveform, timeS: first.timeS },
+    ];
+  }
+
+  async stop(): Promise<void> {
+    if (!this.port.recognised) return;
+    this.port.write('PIOror');
+    await this.port.drain(QUIET_MS / 2, ANSWER_MS);
+  }
+
+  async #apply(request: Partial<Waveform>): Promise<Waveform> {
+    const model = this.#model;
+    const isRanging = model === 'OPS241-B' || !this.#isCw;
+    const { commands, waveform: planned } = isRanging ? planRanging(model, request) : planDoppler(model, request);
+    const isFixed = planned.carrierHz === 0;
+    if (!isFixed) permit(planned, this.#context);
+    const before = this.#waveform;
+    if (isFixed && before) this.#checkFixed(before, request);
+
+    if (before) await this.#idle();
+    this.port.write(commands.join(''));
+    const waveform = isRanging ? await this.#readBack(planned) : planned;
+    if (isFixed) {
+      this.#checkFixed(waveform, request);
+      permit(waveform, this.#context);
+    }
+    this.#waveform = waveform;
+    await this.#ask('PA', 'PowerMode');
+    return announce(model, waveform, this.#isCw ? 'I/Q' : 'sawtooth, I/Q', this.#context);
+  }
+
+  /** The bandwidth follows from the range resolution, which is the one thing whose reply is documented. */
+  async #readBack(planned: Waveform): Promise<Waveform> {
+    const bandwidthHz = 1e6 * Math.round(LIGHT_MPS / (2e6 * Number(await this.#ask('?z', 'RangeResolution'))));
+    const isFixed = planned.carrierHz === 0;
+    if (
+      isFixed
+        ? !(bandwidthHz > 0 && bandwidthHz < Infinity)
+        : Math.abs(bandwidthHz / planned.bandwidthHz - 1) > SAME_BAND_SHARE
+    ) {
+      const fault = `${this.port.name} reports a bandwidth of ${bandwidthHz / 1e6} MHz, which it was not asked for`;
+      throw new BeatnoteError('device', `${fault}; update its firmware`);
+    }
+    return isFixed ? { ...planned, carrierHz: COMBO_START_HZ + bandwidthHz / 2, bandwidthHz } : planned;
+  }
+
+  #checkFixed(own: Waveform, { carrierHz = own.carrierHz, bandwidthHz = own.bandwidthHz }: Partial<Waveform>): void {
+    const offHz = Math.max(Math.abs(carrierHz - own.carrierHz), Math.abs(bandwidthHz - own.bandwidthHz));
+    if (offHz < SAME_BAND_SHARE * own.bandwidthHz) return;
+    const band = `${formatSi(own.bandwidthHz, 'Hz')} around ${formatSi(own.carrierHz, 'Hz')}`;
+    throw new BeatnoteError('setting', `an ${this.#model} sweeps ${band} only; leave out --bandwidth and --carrier`);
+  }
+
+  /** The port may have opened in the middle of a long dump. */
+  async #idle(): Promise<void> {
+    this.port.write('\rPI');
+    await this.port.drain(QUIET_MS, 2 * ANSWER_MS);
+  }
+
+  async #ask(command: string, key: string): Promise<unknown> {
+    for (let attempt = 0; attempt < 2; attempt++) {
+      this.port.write(command);
+      const answer = await this.port.next(ANSWER_MS, (reply) => key in reply);
+      if (answer) return answer.item[key];
+    }
+    throw this.port.unanswered(command);
+  }
+
+  /** Ranges are positive, which shows the order of I and Q. Speeds may be either, and keep the order given. */
+  #upright({ i, q }: Required<Signal>): Signal {
+    if (this.#isCw) return { i, q };
+    this.#spin += mean(spinOf(i, q));
+    return this.#spin >= 0 ? { i, q } : { i, q: q.map((value) => -value) };
+  }
+}

@@ -1,0 +1,26 @@
+export const MODELS = ['OPS241-B', 'OPS243-C', 'OPS243-A'] as const;
+export type Model = (typeof MODELS)[number];
+
+export type Reply = Record<string, unknown>;
+
+/** The JSON object on a line. Plain reports and damaged lines give an empty one. */
+export function parseReply(line: string): Reply {
+  try {
+    return line.startsWith('{') ? JSON.parse(line) : {};
+  } catch {
+    return {};
+  }
+}
+
+/** By the words that the vendor's own software looks for. */
+export function modelOf(product: string): Model | undefined {
+  if (!product.includes('243')) return product.includes('FMCW') ? 'OPS241-B' : undefined;
+  if (/ombo|OPS243-C/.test(product)) return 'OPS243-C';
+  return /oppler|OPS243-A/.test(product) ? 'OPS243-A' : undefined;
+}
+
+/** The 12-bit counts of a raw line, if it holds just so many. */
+export function countsOf(value: unknown, length: number): number[] | undefined {
+  const isCount = (code: unknown): boolean => Number.isInteger(code) && Number(code) >= 0 && Number(code) < 4096;
+  return Array.isArray(value) && value.length === length && value.every(isCount) ? value : undefined;
+}

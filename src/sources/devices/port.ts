@@ -1,0 +1,110 @@
+import { BeatnoteError, messageOf } from '../../model/errors.js';
+import type { Link } from '../links/link.js';
+import { Eavesdropper } from './eavesdropper.js';
+
+/** Beyond this, the oldest are dropped. */
+const MAX_WAITING_ITEMS = 2000;
+
+export interface Arrival<T> {
+  readonly item: T;
+  readonly timeS: number;
+}
+
+/** A module's link, read as items that `decode` cuts from its bytes. Each is stamped when it arrives. */
+export class Port<T> {
+  readonly name: string;
+  /** Items that nobody took in time. */
+  droppedItems = 0;
+  /** Set once the right device has answered, after which silence is no sign of a wrong one. */
+  recognised = false;
+  readonly #link: Link;
+  readonly #eavesdropper: Eavesdropper;
+  readonly #waiting: Arrival<T>[] = [];
+  #chunks = 0;
+  #wake?: () => void;
+  #lost?: BeatnoteError;
+  #interruption?: unknown;
+
+  constructor(link: Link, device: string, decode: (chunk: Buffer) => T[]) {
+    this.name = link.name;
+    this.#link = link;
+    this.#eavesdropper = new Eavesdropper(device);
+    link.stream.on('data', (chunk: Buffer) => {
+      this.#eavesdropper.hear(chunk);
+      this.#chunks++;
+      const timeS = this.nowS;
+      for (const item of decode(chunk)) this.#waiting.push({ item, timeS });
+      this.droppedItems += this.#waiting.splice(0, this.#waiting.length - MAX_WAITING_ITEMS).length;
+      this.#wake?.();
+    });
+    const lose = (why: string): void => {
+      this.#lost ??= new BeatnoteError('link', `lost ${link.name}: ${why}; check the connection and run again`);
+      this.#wake?.();
+    };
+    link.stream.on('error', (error) => lose(messageOf(error))).on('close', () => lose('it was closed or unplugged'));
+  }
+
+  get nowS(): number {
+    return this.#link.nowS?.() ?? performance.now() / 1000;
+  }
+
+  write(bytes: Uint8Array | string): void {
+    if (!this.#lost) this.#link.stream.write(bytes);
+  }
+
+  /** The next item that passes `test`, or nothing if none comes in time. Those before it are dropped. */
+  async next(timeoutMs: number, test: (item: T) => boolean = (): boolean => true): Promise<Arrival<T> | undefined> {
+    for (const untilMs = performance.now() + timeoutMs; ; ) {
+      for (let arrival = this.#waiting.shift(); arrival; arrival = this.#waiting.shift()) {
+        if (test(arrival.item)) return arrival;
+      }
+      if (performance.now() >= untilMs) return undefined;
+      await this.#wait(untilMs - performance.now());
+    }
+  }
+
+  /** Drops all that comes until the line is quiet. Says whether anything came, or that it never fell quiet. */
+  async drain(quietMs: number, mostMs: number): Promise<'clean' | 'drained' | 'busy'> {
+    const untilMs = performance.now() + mostMs;
+    for (let found = this.#waiting.length > 0; ; found = true) {
+      const before = this.#chunks;
+      await this.#wait(quietMs);
+      this.#waiting.length = 0;
+      if (this.#chunks === before) return found ? 'drained' : 'clean';
+      if (performance.now() > untilMs) return 'busy';
+    }
+  }
+
+  /** Makes every wait throw `reason`, until this is called with none. */
+  interrupt(reason?: unknown): void {
+    this.#interruption = reason;
+    if (reason) this.#wake?.();
+  }
+
+  unanswered(command: string): BeatnoteError {
+    return this.failure(`no answer to "${command}"`);
+  }
+
+  failure(what: string): BeatnoteError {
+    const why = this.recognised ? 'check its cable and power' : this.#eavesdropper.diagnose();
+    return new BeatnoteError('device', `${what} from ${this.name}: ${why}`);
+  }
+
+  close(): Promise<void> {
+    return this.#link.close();
+  }
+
+  async #wait(ms: number): Promise<void> {
+    if (!this.#interruption && !this.#lost) {
+      let timer: NodeJS.Timeout | undefined;
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+        // After a pause of this process, what has arrived meanwhile must be read before the time counts as up.
+        timer = setTimeout(() => setImmediate(resolve), ms);
+      });
+      clearTimeout(timer);
+    }
+    if (this.#interruption) throw this.#interruption;
+    if (this.#lost && this.#waiting.length === 0) throw this.#lost;
+  }
+}
