@@ -44,7 +44,7 @@ export interface ScoredPair extends Pair {
   readonly expectation?: Expectation;
   /** Whether level and phase agree at the apex, as one steady echo's do. */
   readonly coherent: boolean;
-  /** Coherent, on a radar where that means something. */
+  /** Coherent, on a radar where that means something, or borne out by a second slope. */
   readonly proven: boolean;
   /** It stands only because a track expects it. */
   readonly doubtful: boolean;
@@ -95,9 +95,10 @@ export class Pairer {
 
     const isStill =
       Math.abs(reading.velocityMps) < 3 * reading.velocitySdMps + STILL_CELLS * cellOf(triangle).velocityMps;
+    const witnessed = witness?.(pair) ?? 0;
     const prior =
       PRIOR_SCORE +
-      (witness?.(pair) ?? 0) -
+      witnessed -
       Math.log(1 + (reading.velocityMps / USUAL_SPEED_MPS) ** 2) +
       (isStill ? STILL_SCORE : 0) +
       (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0);
@@ -114,7 +115,7 @@ export class Pairer {
       score: claim?.expectation.standing === 'refuted' ? REFUTED_SHARE * score : score,
       expectation: claim?.expectation,
       coherent,
-      proven: coherent && trust > LEAST_PROVING_TRUST,
+      proven: witnessed > 0 || (coherent && trust > LEAST_PROVING_TRUST),
       doubtful: [up, down].some((tone) => tone.suspect || tone.shared) || isFaint(pair),
     };
   }

@@ -15,6 +15,10 @@ import { negated, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { ChangeView, View } from './view.js';
 
+const POINT_NOISES = 10;
+const POINT_LEFTOVER = 1e-4;
+const POINT_CLEARANCE = 3;
+
 /**
  * Solves up ramps alone. One beat cannot tell range from Doppler, so each measurement is their sum, and the tracker
  * takes them apart. Every tone stands as a pair with its own mirror, which lets the triangle's later steps serve.
@@ -61,7 +65,8 @@ export class SawtoothSolver implements Solver {
         const doubtful = !!up.suspect || (up.margin ?? 1) < 1;
         if (doubtful && !(up.suspect ? expectation?.pointLike : expectation)) return [];
         const reading = { ...UNKNOWN_VELOCITY, rangeM: up.hz / metreHz - this.#offsetM, rangeSdM: up.sdHz / metreHz };
-        return { up, down: negated(up), reading, expectation, doubtful, ...UNPAIRED };
+        const proven = isPoint(up, found);
+        return { up, down: negated(up), reading, expectation, doubtful, proven, ...UNPAIRED };
       });
     const measurements = mergeFindings(
       { views: views.direct, pairs: pairsOf(tones.up) },
@@ -81,7 +86,14 @@ export class SawtoothSolver implements Solver {
   }
 }
 
-const UNPAIRED = { score: 0, coherent: false, proven: false, unsigned: false } as const;
+const UNPAIRED = { score: 0, coherent: false, unsigned: false } as const;
+
+/** With no second ramp to agree with, a point shows by standing alone and by fitting down to the noise. */
+function isPoint(tone: Tone, all: readonly Tone[]): boolean {
+  const { leftover = Infinity, snr, hz, reachHz } = tone;
+  const isAlone = all.every((other) => other === tone || Math.abs(other.hz - hz) > POINT_CLEARANCE * reachHz);
+  return isAlone && snr > CLEAR_SNR && leftover < POINT_LEFTOVER + POINT_NOISES / snr;
+}
 
 function mirrored(view: View): Ramps<View> {
   return { up: view, down: { tones: [], powerAt: (hz: number): number => view.powerAt(-hz) } };

@@ -11,6 +11,7 @@ import type { View } from './view.js';
 
 /** Offset and leakage are fitted as fixed tones inside the blanked half cell. They span nearly any parabola. */
 const LEAKAGE_BIN = 0.25;
+const BESIDE_BINS = [-1.5, 1.5];
 const MAX_TONES = 16;
 const MAX_PASSES = 3;
 /** A new peak nearer than this to a known tone is that tone's own imperfection. */
@@ -63,6 +64,7 @@ export class ToneFinder {
         maskHz: MASK_BINS * binHz,
         power: powerOf(tone),
         snr: (powerOf(tone) * this.#hann.length) / (noise * (this.#iq ? 2 : 4)),
+        leftover: Math.max(...BESIDE_BINS.map((apart) => remainder.at(tone.bin + apart))) / powerOf(tone),
         phaseRad: Math.atan2(tone.im, tone.re),
       };
     });

@@ -16,6 +16,8 @@ export interface Tone {
   readonly phaseRad: number;
   /** Its level over the detection threshold. Under 1, it counts only with a strong partner or a track's word. */
   readonly margin?: number;
+  /** What the fit left beside it, as a share of its power. Noise alone leaves about 3 / snr. */
+  readonly leftover?: number;
   /** Likely not an echo. */
   readonly suspect?: boolean;
   /** It stands for two targets that cross. Each has its own, and all but the first are copies. */

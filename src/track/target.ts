@@ -197,9 +197,9 @@ export class Target {
       Math.abs(measurement.rangeM - motion.predictionFor(measurement).rangeM) <
       Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
     const look = { ...measurement, timeS: this.#timeS, tight: measurement.blind ? this.pointLike : tight };
-    const byPhase = speedByPhase(this.#history.last, look, motion.prediction, triangle.carrierHz);
     if (!measurement.doubtful && !measurement.blind) motion.learn(measurement, this.#cell);
     motion.update(measurement);
+    const byPhase = speedByPhase(this.#history.last, look, motion.estimate, triangle.carrierHz);
     if (byPhase) motion.updateVelocity(byPhase.mps, byPhase.sdMps);
     // With no Doppler of its own, a look takes the track's.
     this.#history.add(measurement.rangeOnly ? { ...look, velocityMps: motion.estimate.velocityMps } : look);

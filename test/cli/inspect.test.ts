@@ -70,6 +70,16 @@ it.each([1, 2, 5])('reports a file of %d channels as JSON, with its offset, and 
   });
 });
 
+it.each([
+  ['ops24x', 'echo'],
+  ['lines', 'echo'],
+  ['ld2450', 'targets'],
+])('finds nothing wrong with the %s mock', async (device, code) => {
+  const { findings } = await inspect('mock:walker', { device, speed: Infinity, durationS: 1.5 });
+  expect(findings.filter(({ level }) => level === 'warning')).toEqual([]);
+  expect(findings.map((finding) => finding.code)).toContain(code);
+});
+
 it('prints a table for people', async () => {
   const { stdout } = await beatnote('inspect', 'mock:bench', '--speed', 'max');
   expect(stdout).toMatch(

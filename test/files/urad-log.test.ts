@@ -32,12 +32,12 @@ const seconds = ({ unixS }: Triangle) => unixS.toFixed(3);
 const date = ({ unixS }: Triangle) => new Date(unixS * 1000).toISOString().replace('T', ' ').replace('Z', '');
 
 /** Writes each file with its own line for every triangle, and reads the log by the last one. */
-function read(files: Record<string, (triangle: Triangle, sweep: number) => unknown[]>) {
+function read(files: Record<string, (triangle: Triangle, sweep: number) => unknown[]>, mode?: 'sawtooth') {
   const [folder, all] = [tempFolder(), triangles()];
   const paths = Object.entries(files).map(([name, line]) =>
     tempFile(name, all.map((triangle, sweep) => `${line(triangle, sweep).flat().join(' ')}\n`).join(''), folder),
   );
-  return readAll(paths.at(-1) as string, { ...BAND, device: 'urad' });
+  return readAll(paths.at(-1) as string, { ...BAND, device: 'urad', mode });
 }
 
 const ONE_FILE = { 'IQ.txt': (t: Triangle) => [t.i, t.q, seconds(t)] };
@@ -54,6 +54,12 @@ it.each([ONE_FILE, TWINS, FOUR_FILES])('gives the truth from layout %#', async (
   expect([frames.length, warned]).toEqual([40, []]);
   expect(frames[39].timeS).toBeCloseTo(1.951, 4);
   expect(frames[39].tracks).toMatchObject([{ rangeM: expect.closeTo(8.098, 2), velocityMps: expect.closeTo(-2, 1) }]);
+});
+
+it('reads a sawtooth log when told that it is one', async () => {
+  const line = (t: Triangle) => [t.i.slice(0, 200), t.q.slice(0, 200), seconds(t)];
+  const { frames } = await read({ 'IQ_sawtooth.txt': line }, 'sawtooth');
+  expect(frames[39].tracks).toMatchObject([{ rangeM: expect.closeTo(8.099, 1), velocityMps: expect.closeTo(-2, 1) }]);
 });
 
 it('knows the time in UTC from Unix seconds, and not from a date without a zone', async () => {

@@ -35,6 +35,7 @@ export function tapped(device: WireDevice, change: (frame: Uint8Array) => Uint8A
     get running() {
       return device.running;
     },
+    stepS: device.stepS,
     receive: (bytes) => device.receive(bytes).flatMap(change),
     advance: (signalS, hostS) => device.advance(signalS, hostS).flatMap(change),
   };

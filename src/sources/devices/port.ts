@@ -3,7 +3,7 @@ import type { Link } from '../links/link.js';
 import { Eavesdropper } from './eavesdropper.js';
 
 /** Beyond this, the oldest are dropped. */
-const MAX_WAITING_ITEMS = 2000;
+const MAX_WAITING_ITEMS = 5000;
 
 export interface Arrival<T> {
   readonly item: T;

@@ -15,7 +15,7 @@ const LEAST_FIRST_LINES = 200;
 /** A sketch that prints samples, and is never written to. */
 export function connectLines(link: Link, context: SourceContext): Promise<SampleStream> {
   const cut = lineCutter();
-  const port = new Port(link, 'lines', (chunk) => [cut(chunk)]);
+  const port = new Port(link, 'lines', (chunk) => [cut(chunk)].filter((some) => some.length > 0));
   const empty = (): BeatnoteError => port.failure('no lines of samples');
   let closed = false;
   const close = (): Promise<void> => {
