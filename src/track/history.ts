@@ -1,5 +1,6 @@
 import { fitLine, mean } from '../dsp/statistics.js';
 import type { Measurement } from '../model/detection.js';
+import { toDb } from '../model/units.js';
 
 const RECENT_LOOKS = 20;
 const ACCELERATION_LOOKS = 4;
@@ -32,6 +33,14 @@ export class History {
 
   get last(): Look {
     return this.looks[this.looks.length - 1];
+  }
+
+  get levelDb(): number {
+    return this.recentMean(({ power }) => toDb(power));
+  }
+
+  get changing(): boolean {
+    return this.recentMean(({ changing }) => changing) >= 0.5;
   }
 
   add(look: Look): void {

@@ -32,7 +32,7 @@ export function showsMotion(motion: Motion, history: History, pointLike: boolean
   const { looks } = history;
   const dopplerMps = direction * median(looks.slice(-DOPPLER_LOOKS).map((look) => look.velocityMps));
   const dopplerAgrees =
-    history.recentMean(({ changing }) => changing) >= 0.5 &&
+    history.changing &&
     dopplerMps > Math.max(speedMps / 2, (2 * motion.velocityScatterMps.sd) / Math.sqrt(DOPPLER_LOOKS));
   const isClean = pointLike && history.recentMean(({ patch }) => patch) < 0.5;
   if (dopplerAgrees && isClean) return true;

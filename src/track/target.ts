@@ -1,11 +1,10 @@
 import { mean, remember } from '../dsp/statistics.js';
 import type { Expectation, Measurement } from '../model/detection.js';
-import { separation, widened } from '../model/reading.js';
 import type { Track } from '../model/track.js';
-import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import { type Cell, cellOf, rangeLagM } from '../physics/fmcw.js';
 import { Displacement } from './displacement.js';
+import { affinityOf } from './gate.js';
 import { History } from './history.js';
 import { MOVING_MPS, showsMotion } from './kind.js';
 import { Motion } from './motion.js';
@@ -13,14 +12,6 @@ import { Odometer, type Scale } from './odometer.js';
 import { speedByPhase } from './phase-speed.js';
 import { swappedLooks } from './swap.js';
 
-const GATE_DISTANCE2 = 18;
-/** Even the cleanest echo is allowed to stray this share of a cell. */
-const GATE_SLACK_CELLS = 0.04;
-const LEVEL_SD_DB = 8;
-/** What lies further under a track's level is noise, which fits any gate when its errors are wide. */
-const DEEPEST_FADE_SDS = 3;
-/** Of the azimuth, from one look to the next. */
-const [TURN_SD_DEG, MOST_TURN_DEG] = [8, 30];
 const TIGHT_CELLS = 0.07;
 const TIGHT_SDS = 2.5;
 const LEAST_TIGHT_SHARE = 0.75;
@@ -79,11 +70,11 @@ export class Target {
   }
 
   get levelDb(): number {
-    return this.#history.recentMean(({ power }) => toDb(power));
+    return this.#history.levelDb;
   }
 
   get changing(): boolean {
-    return this.#history.recentMean(({ changing }) => changing) >= 0.5;
+    return this.#history.changing;
   }
 
   get moving(): boolean {
@@ -164,28 +155,8 @@ export class Target {
     this.#displacement.interrupt();
   }
 
-  /** How well a measurement fits: a log likelihood that is positive inside the gate, and zero outside. */
   affinity(measurement: Measurement): number {
-    // A spread mover and the clutter that it passes are close enough to steal each other's measurements.
-    const isSpread = measurement.patch || this.#history.recentMean(({ patch }) => patch) >= 0.5;
-    if (isSpread && measurement.changing !== this.changing) return 0;
-
-    const turnDeg = (measurement.azimuthDeg ?? 0) - (this.#history.last.azimuthDeg ?? 0);
-    if (Math.abs(turnDeg) > MOST_TURN_DEG) return 0;
-
-    const { rangeM, velocityMps } = this.#cell;
-    const gate = widened(
-      this.motion.predictionFor(measurement),
-      GATE_SLACK_CELLS * rangeM,
-      GATE_SLACK_CELLS * velocityMps,
-    );
-    const { distance2, areaM2PerS } = separation(gate, this.motion.scattered(measurement));
-    if (!(distance2 < GATE_DISTANCE2)) return 0;
-    const levelSds = (toDb(measurement.power) - this.levelDb) / LEVEL_SD_DB;
-    if (levelSds < -DEEPEST_FADE_SDS) return 0;
-    const misfit =
-      (distance2 + levelSds ** 2 + (turnDeg / TURN_SD_DEG) ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
-    return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
+    return affinityOf(measurement, this.motion, this.#history, this.#cell);
   }
 
   hit(solved: Measurement, triangle: Triangle): void {

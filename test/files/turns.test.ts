@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import type { RadarOptions } from '../../src/index.js';
+import { openWav } from '../../src/sources/files/wav.js';
+import { frameStream } from '../../src/sources/framing/frame-stream.js';
 import { tempFile } from '../support/folder.js';
 import { judge } from '../support/judge.js';
 import { readAll, type SceneKeys, sceneOf } from '../support/scenes.js';
-import { BAND, type Heard, listen, wavOf } from '../support/wav.js';
+import { BAND, type Heard, listen, recordingOf, wavOf } from '../support/wav.js';
 
 const MOVER = { name: 'mover', range: 12, velocity: 1.5, rcs: 10 };
 const ONE = { radar: { ramp: '7.994ms' }, target: [MOVER] };
@@ -132,3 +134,18 @@ describe.each([
     }
   });
 });
+
+it.each([
+  [true, 241.2e6],
+  [false, 240e6],
+])(
+  'a ramp half a percent longer than commanded, with a fixed slope %s, sweeps %d Hz',
+  async (fixedSlope, bandwidthHz) => {
+    const context = { options: {}, notify: () => undefined };
+    const wav = await openWav(recordingOf({ radar: { ramp: '8.04ms' } }, 0.5), context);
+    const framed = await frameStream({ ...wav, commanded: { triangle: { ...BAND, ...STATED }, fixedSlope } }, context);
+    const { value } = await framed.sweeps[Symbol.asyncIterator]().next();
+    await framed.close();
+    expect(value.waveform.bandwidthHz / bandwidthHz).toBeCloseTo(1, 5);
+  },
+);

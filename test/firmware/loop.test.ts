@@ -1,10 +1,12 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
+import { memoryLink } from '../../mocks/attach.js';
 import { emulate } from '../../mocks/firmware/emulate.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { FrontEndTuning } from '../../src/model/tuning.js';
 import { loadProfile } from '../../src/pipeline/profile.js';
+import { generateNative } from '../../src/sources/devices/native/driver.js';
 import { serveDevice } from '../support/bench-device.js';
-import { beatnote, parseCsv, startBeatnote } from '../support/cli.js';
+import { beatnote, PATIENTLY, parseCsv, startBeatnote } from '../support/cli.js';
 import { HEX } from '../support/firmware.js';
 import { judge } from '../support/judge.js';
 import { readAll, sceneOf } from '../support/scenes.js';
@@ -58,4 +60,16 @@ it('is offered by `beatnote mock --firmware`', async () => {
   const [, source] = await mock.printed(/^(.+)\n/);
   const { stdout } = await beatnote('run', source, '--profile', 'k-lc1a', '--duration', '1s', '--targets', 'still');
   expect(parseCsv(stdout).at(-1)?.range_m).toBeCloseTo(15, 1);
+});
+
+it.each(['k-lc6', 'adf4158'])('only sweeps as the ramp generator of a %s, and stays alive', async (profile) => {
+  const options = loadProfile(profile);
+  const board = emulate(HEX, SCENE, options.tuning as FrontEndTuning);
+  const link = memoryLink(board, 'the board', 1);
+  const generator = await generateNative(link, { options, notify: () => undefined });
+  const ended = generator.sweeps[Symbol.asyncIterator]().next();
+  await vi.waitUntil(() => (link.nowS?.() ?? 0) > 2.5, PATIENTLY);
+  expect([board.running, generator.waveform.rampS, generator.fixedSlope]).toEqual([true, 0.008, profile === 'adf4158']);
+  await generator.close();
+  expect([(await ended).done, board.running]).toEqual([true, false]);
 });
