@@ -1,12 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
+const common = {
+  setupFiles: 'test/support/seed.ts',
+  execArgv: ['--expose-gc'],
+  // Only a guard against hangs: no test asserts speed.
+  testTimeout: 120_000,
+};
+const CAPTURE = 'test/audio/capture.test.ts';
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',
-    setupFiles: 'test/support/seed.ts',
-    execArgv: ['--expose-gc'],
-    // Only a guard against hangs: no test asserts speed.
-    testTimeout: 120_000,
+    projects: [
+      { test: { ...common, name: 'main', include: ['test/**/*.test.ts'], exclude: [CAPTURE] } },
+      // Alone and last, since the audio library loses samples on a busy computer.
+      { test: { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } } },
+    ],
   },
 });

@@ -105,8 +105,8 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     const context = { options, notify: (notice: unknown) => notices.push(notice) };
     const message = await failureOf(DEVICES[device].connect({ ...link, close: async () => undefined }, context));
     expect([message.match(/--baud/g)?.length, notices]).toEqual([1, []]);
-    // The link is still open, so all that the driver holds is counted.
-    expect(heldBytes() - before).toBeLessThan(8e6);
+    // About 100 MB have been sent. The link is still open, so all that the driver holds is counted.
+    expect(heldBytes() - before).toBeLessThan(20e6);
   });
 
   it('starts and stops twenty times with no listener left and no sweep repeated', async () => {

@@ -149,3 +149,12 @@ it.each([
     expect(value.waveform.bandwidthHz / bandwidthHz).toBeCloseTo(1, 5);
   },
 );
+
+it('keeps the velocity right when a third of the samples are lost, in many gaps', async () => {
+  const instants = listen(ONE, 6)
+    .filter((_, n) => n < 24_000 || n % 3000 < 1900)
+    .map(({ i, sync }) => [i, sync]);
+  const run = await solve(ONE, instants);
+  expect([idsIn(run), run.warned]).toEqual([1, ['loss']]);
+  expect(run.frames.at(-1)?.tracks).toMatchObject([{ velocityMps: expect.closeTo(1.5, 1) }]);
+});
