@@ -106,7 +106,9 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     const message = await failureOf(DEVICES[device].connect({ ...link, close: async () => undefined }, context));
     expect([message.match(/--baud/g)?.length, notices]).toEqual([1, []]);
     // About 100 MB have been sent. The link is still open, so all that the driver holds is counted.
-    expect(heldBytes() - before).toBeLessThan(20e6);
+    clearInterval(timer);
+    // Buffers are freed a moment after a collection.
+    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(20e6);
   });
 
   it('starts and stops twenty times with no listener left and no sweep repeated', async () => {
