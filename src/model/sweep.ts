@@ -57,6 +57,11 @@ export function single(
   return { shape, up, down: mapSignal(up, (samples) => samples.toReversed()), clipped: isClipped(up) };
 }
 
+/** From the start of a sweep to the instant that its `timeS` names. */
+export function untilMiddleS({ shape, waveform }: Pick<Sweep, 'shape' | 'waveform'>): number {
+  return waveform.rampS / (shape ? 2 : 1);
+}
+
 /** Unsigned ADC codes, at full scale ±1. */
 export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
   return Float64Array.from(codes, (code) => code / 2 ** (bits - 1) - 1);

@@ -6,6 +6,7 @@ import { type Block, type Message, Mode, Refusal, StopReason, Tuning } from '../
 import { EmulatedBoard } from '../../mocks/firmware/board.js';
 import { loadHex } from '../../mocks/firmware/hex.js';
 import { HEX } from '../support/firmware.js';
+import { hex } from '../support/hex.js';
 
 const SETTINGS = {
   generation: 1,
@@ -162,5 +163,5 @@ it.each([
 });
 
 it.each(golden.refused)('refuses the golden frame with $name', ({ wire, reason }) => {
-  expect(bench().send(Buffer.from(wire.replaceAll(' ', ''), 'hex'))).toMatchObject([{ type: 'refused', reason }]);
+  expect(bench().send(hex(wire))).toMatchObject([{ type: 'refused', reason }]);
 });

@@ -5,6 +5,7 @@ import { expect, it, type TestContext } from 'vitest';
 import { encodeFrame } from '../../firmware-protocol/framing.js';
 import golden from '../../firmware-protocol/golden-frames.json' with { type: 'json' };
 import { ROOT, tempFile } from '../support/folder.js';
+import { hex } from '../support/hex.js';
 import { needsProgram } from '../support/needs.js';
 import { messagesIn } from '../support/wire.js';
 
@@ -38,7 +39,7 @@ function compile(context: TestContext, body: string) {
 }
 
 const snake = (name: string) => name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-const bytesOf = (wires: string[]) => Buffer.from(wires.join('').replaceAll(' ', ''), 'hex');
+const bytesOf = (wires: string[]) => hex(wires.join(''));
 
 /** A golden message's fields as C's designated initialisers. */
 function initialisers(path: string, fields: object): string[] {

@@ -1,9 +1,11 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
 import { type Capture, isReport } from '../../model/report.js';
+import { untilMiddleS } from '../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../model/waveform.js';
 import { type Band, checkBand } from '../band.js';
 import type { SourceContext, SweepSource } from '../source.js';
+import { OneAtATime } from './one-at-a-time.js';
 import type { Port } from './port.js';
 
 /** So many lost in a row means that none will come whole. */
@@ -55,7 +57,7 @@ class ModuleSource implements SweepSource {
   lostSweeps = 0;
   readonly #module: Module;
   readonly #context: SourceContext;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #calls = new OneAtATime();
   #closed = false;
   #origin?: { readonly portS: number; readonly unixS: number };
   #lastS = -Infinity;
@@ -71,19 +73,17 @@ class ModuleSource implements SweepSource {
     const { port } = this.#module;
     this.#closed = true;
     port.interrupt(new BeatnoteError('usage', `${port.name} is closed; open it again`));
-    await this.#turn;
+    await this.#calls.idle;
     port.interrupt();
     await this.#module.stop().catch(() => undefined);
     await port.close();
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#turn.then(() => {
+    return this.#calls.run(() => {
       if (this.#closed) throw new BeatnoteError('usage', `${this.#module.port.name} is closed; open it again`);
       return work();
     });
-    this.#turn = result.catch(() => undefined);
-    return result;
   }
 
   async *#captures(): AsyncGenerator<Capture> {
@@ -112,7 +112,7 @@ class ModuleSource implements SweepSource {
   }
 
   #timed(capture: Capture): Capture {
-    const halfS = isReport(capture) ? 0 : capture.waveform.rampS / (capture.shape ? 2 : 1);
+    const halfS = isReport(capture) ? 0 : untilMiddleS(capture);
     this.#origin ??= { portS: capture.timeS - halfS, unixS: Date.now() / 1000 };
     this.#lastS = Math.max(capture.timeS - this.#origin.portS, this.#lastS + LEAST_STEP_S);
     return { ...capture, timeS: this.#lastS, unixTimeS: this.#origin.unixS + this.#lastS };

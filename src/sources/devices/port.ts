@@ -1,5 +1,5 @@
-import { BeatnoteError, messageOf } from '../../model/errors.js';
-import type { Link } from '../links/link.js';
+import { BeatnoteError } from '../../model/errors.js';
+import { type Link, onLoss } from '../links/link.js';
 import { Eavesdropper } from './eavesdropper.js';
 
 /** Beyond this, the oldest are dropped. */
@@ -37,11 +37,10 @@ export class Port<T> {
       this.droppedItems += this.#waiting.splice(0, this.#waiting.length - MAX_WAITING_ITEMS).length;
       this.#wake?.();
     });
-    const lose = (why: string): void => {
-      this.#lost ??= new BeatnoteError('link', `lost ${link.name}: ${why}; check the connection and run again`);
+    onLoss(link, (error) => {
+      this.#lost ??= error;
       this.#wake?.();
-    };
-    link.stream.on('error', (error) => lose(messageOf(error))).on('close', () => lose('it was closed or unplugged'));
+    });
   }
 
   get nowS(): number {

@@ -52,13 +52,7 @@ export const DEVICES = {
   },
 } satisfies Record<string, Device>;
 
-export type DeviceName = keyof typeof DEVICES;
-
-export function deviceName(name = 'native'): DeviceName {
-  if (Object.hasOwn(DEVICES, name)) return name as DeviceName;
+export function findDevice(name = 'native'): Device {
+  if (Object.hasOwn(DEVICES, name)) return DEVICES[name as keyof typeof DEVICES];
   throw new BeatnoteError('usage', `unknown device "${name}"; use ${Object.keys(DEVICES).join(', ')}`);
-}
-
-export function findDevice(name?: string): Device {
-  return DEVICES[deviceName(name)];
 }

@@ -20,7 +20,7 @@ export function sawtoothOf({ up, down, waveform, timeS }: Sweep, isWhole: boolea
   };
 }
 
-export function withoutFlyback(ramp: Signal): Signal {
+function withoutFlyback(ramp: Signal): Signal {
   const trimmed = Math.floor(FLYBACK_SHARE * ramp.i.length);
   return mapSignal(ramp, (samples) => samples.subarray(trimmed, samples.length - trimmed));
 }

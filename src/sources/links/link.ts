@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { BeatnoteError, messageOf } from '../../model/errors.js';
 
 /** An open byte stream to a device. */
 export interface Link {
@@ -8,4 +9,11 @@ export interface Link {
   /** A simulated device's clock, which need not run in real time. */
   nowS?(): number;
   close(): Promise<void>;
+}
+
+/** Calls back whenever the link fails or closes, with the error to give the user. */
+export function onLoss({ name, stream }: Link, listener: (error: BeatnoteError) => void): void {
+  const lose = (why: string): void =>
+    listener(new BeatnoteError('link', `lost ${name}: ${why}; check the connection and run again`));
+  stream.on('error', (error) => lose(messageOf(error))).on('close', () => lose('it was closed or unplugged'));
 }

@@ -16,6 +16,7 @@ import type { Waveform } from '../../../model/waveform.js';
 import type { Link } from '../../links/link.js';
 import { Mailbox } from '../../mailbox.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
+import { OneAtATime } from '../one-at-a-time.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';
 import { isSameTiming, isSolvable, type Plan, planSettings, waveformOf } from './settings.js';
@@ -61,7 +62,7 @@ class NativeDriver implements RampGenerator {
   readonly #session: Session;
   readonly #rampOnly: boolean;
   #device?: { identity: Identity; readonly assembler: SweepAssembler };
-  #configuring: Promise<unknown> = Promise.resolve();
+  readonly #changes = new OneAtATime();
   #heartbeat?: NodeJS.Timeout;
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
@@ -101,9 +102,7 @@ class NativeDriver implements RampGenerator {
 
   configure(request: SourceOptions): Promise<Waveform> {
     // Each plan builds on the settings that the one before it left.
-    const result = this.#configuring.then(() => this.#apply(request));
-    this.#configuring = result.catch(() => undefined);
-    return result;
+    return this.#changes.run(() => this.#apply(request));
   }
 
   async close(): Promise<void> {

@@ -1,9 +1,10 @@
 import { decodeMessage, encodeMessage } from '../../../../firmware-protocol/codec.js';
 import { type Frame, FrameDecoder, PROTOCOL_VERSION } from '../../../../firmware-protocol/framing.js';
 import { type Command, type Message, Refusal, type Reply } from '../../../../firmware-protocol/messages.js';
-import { BeatnoteError, messageOf } from '../../../model/errors.js';
-import type { Link } from '../../links/link.js';
+import { BeatnoteError } from '../../../model/errors.js';
+import { type Link, onLoss } from '../../links/link.js';
 import { Eavesdropper } from '../eavesdropper.js';
+import { OneAtATime } from '../one-at-a-time.js';
 
 export const RETRY_MS = 250;
 
@@ -39,7 +40,7 @@ export class Session {
   #sequence = 0;
   #lastHeard?: number;
   #pending?: Pending;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #requests = new OneAtATime();
   #failure?: BeatnoteError;
 
   constructor(link: Link, listener: SessionListener) {
@@ -49,10 +50,7 @@ export class Session {
       this.#eavesdropper.hear(chunk);
       for (const frame of this.#decoder.push(chunk)) this.#receive(frame);
     });
-    const lose = (why: string): void =>
-      this.#fail(new BeatnoteError('link', `lost ${link.name}: ${why}; check the connection and run again`));
-    link.stream.on('error', (error) => lose(messageOf(error)));
-    link.stream.on('close', () => lose('it was closed or unplugged'));
+    onLoss(link, (error) => this.#fail(error));
   }
 
   /** Whether a command waits for its answer, so that the link must be read. */
@@ -74,7 +72,7 @@ export class Session {
     attempts: number,
     signal?: AbortSignal,
   ): Promise<Reply & { type: T }> {
-    const result = this.#turn.then(async () => {
+    return this.#requests.run(async () => {
       const reply = await this.#exchange(command, attempts, signal);
       if (reply.type === answer) return reply as Reply & { type: T };
       const why = reply.type === 'refused' ? REFUSALS[reply.reason] : undefined;
@@ -83,8 +81,6 @@ export class Session {
         `${this.#link.name} refused "${command.type}": ${why ?? 'its answer makes no sense; update its firmware'}`,
       );
     });
-    this.#turn = result.catch(() => undefined);
-    return result;
   }
 
   async #exchange(command: Command, attempts: number, signal?: AbortSignal): Promise<Reply> {

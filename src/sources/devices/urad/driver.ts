@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Sweep } from '../../../model/sweep.js';
+import { type Sweep, untilMiddleS } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import type { Link } from '../../links/link.js';
 import { checkMode } from '../../modes.js';
@@ -83,7 +83,7 @@ export class Urad implements Module {
       return `was not ${expected} bytes long`;
     }
     const sweep = samplesOf(unpackReply(reply, segments), waveformOf(config));
-    return [{ ...sweep, timeS: startS + sweep.waveform.rampS / (sweep.shape ? 2 : 1) }];
+    return [{ ...sweep, timeS: startS + untilMiddleS(sweep) }];
   }
 
   async stop(): Promise<void> {
