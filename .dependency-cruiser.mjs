@@ -1,5 +1,5 @@
 // Imports point down this list, and the folders of one step do not import each other.
-const steps = [['cli'], ['pipeline', 'sinks'], ['sources', 'solve', 'track'], ['dsp', 'physics'], ['model']];
+const steps = [['cli', 'web'], ['pipeline', 'sinks'], ['sources', 'solve', 'track'], ['dsp', 'physics'], ['model']];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 

@@ -25,7 +25,7 @@ async function walk(path: string, radar: string, body: string, velocityMps: numb
   for await (const { timeS, tracks } of await openRadar(`mock:${path}`, { durationS, speed: Infinity })) {
     const trueM = startM + velocityMps * timeS;
     if (timeS > SETTLE_S)
-      sweeps.push(tracks.map((one) => ({ errorM: Math.abs(one.rangeM - trueM), sdM: one.rangeSdM })));
+      sweeps.push(tracks.map((one) => ({ errorM: Math.abs(Number(one.rangeM) - trueM), sdM: Number(one.rangeSdM) })));
   }
   return sweeps;
 }

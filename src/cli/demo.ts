@@ -1,5 +1,5 @@
-// `npm start`: the mock radar, logged to logs/. Any arguments are passed on to `beatnote run`.
+// `npm start`: the mock radar, logged to logs/, with the live page. Any arguments are passed on to `beatnote run`.
 import { runProgram } from './program.js';
 
-const inPipe = process.stdout.isTTY ? [] : ['--csv', '-', '--duration', '10s'];
-process.exitCode = await runProgram(['run', 'mock', '--csv', 'logs/', ...inPipe, ...process.argv.slice(2)]);
+const shown = process.stdout.isTTY ? ['--web'] : ['--csv', '-', '--duration', '10s'];
+process.exitCode = await runProgram(['run', 'mock', '--csv', 'logs/', ...shown, ...process.argv.slice(2)]);

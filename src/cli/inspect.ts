@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
-import type { Inspection } from '../pipeline/inspect/inspect.js';
+import type { Inspection } from '../pipeline/inspect/inspector.js';
 import { interruptibly } from './interrupt.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 

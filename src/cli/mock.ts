@@ -4,7 +4,7 @@ import type { WireDevice } from '../../mocks/wire-device.js';
 import { BeatnoteError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
-import { baudOption, parsed, speedOption, wholeNumber } from './parsers.js';
+import { baudOption, parsed, portNumber, speedOption } from './parsers.js';
 
 const EXAMPLES = `
 Examples:
@@ -39,9 +39,10 @@ export function addMockCommand(program: Command): void {
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
     .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
     .addOption(
-      parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', (text) =>
-        wholeNumber(text, 65_535),
-      ).conflicts(['port', 'pty']),
+      parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', portNumber).conflicts([
+        'port',
+        'pty',
+      ]),
     )
     .addOption(new Option('--port <path>', 'on a serial port').conflicts('pty'))
     .option('--pty', 'on a new pseudo-terminal (needs socat)')

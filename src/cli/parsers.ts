@@ -34,6 +34,8 @@ export function wholeNumber(text: string, most: number): number {
   throw new Error(`"${text}" is not a whole number from 0 to ${most}`);
 }
 
+export const portNumber = (text: string): number => wholeNumber(text, 65_535);
+
 export function positiveNumber(text: string): number {
   if (Number(text) > 0) return Number(text);
   throw new Error(`"${text}" is not a number above zero`);

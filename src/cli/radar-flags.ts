@@ -30,7 +30,7 @@ const sourceFlags = (): Flags => ({
   region: choice('--region <region>', 'whose band to keep to, in place of 24 to 24.25 GHz', REGIONS),
   allowOutOfBand: new Option('--allow-out-of-band', 'command a sweep outside that band'),
   durationS: quantity('--duration <time>', 'stop after this much signal', 'time'),
-  speed: speedOption('the pace of a file (default max) or the mock (default 1)'),
+  speed: speedOption('the pace of a file (default max; 1 with --web) or the mock (default 1)'),
 });
 
 const searchFlags = (): Flags => ({

@@ -1,13 +1,14 @@
 import { type Command, Option } from 'commander';
+import { SPEED_UNITS } from '../model/units.js';
 import { FORMATS } from '../sinks/formats.js';
 import { interruptibly } from './interrupt.js';
 import type { OutputFlags } from './measure.js';
-import { choice } from './parsers.js';
+import { choice, parsed, portNumber } from './parsers.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
-  beatnote run mock:traffic
+  beatnote run mock:traffic --web
   beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/
   beatnote run audio --ramp-generator /dev/ttyUSB0 --profile k-lc6
   beatnote run walk.wav --carrier 2.45GHz --bandwidth 87MHz --targets moving
@@ -25,6 +26,9 @@ export function addRunCommand(program: Command): void {
     new Option('--csv <file|folder/|->', 'where tracks go; may be repeated').argParser(collect),
     new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
     choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
+    parsed('--web [port]', 'serve the live page on 127.0.0.1; 0 is any free port', portNumber),
+    new Option('--plot <file.svg>', 'draw the range-time picture when the run ends'),
+    choice('--speed-unit <unit>', 'of the views and the plot, never the logs', Object.keys(SPEED_UNITS)),
     new Option('--append', 'add to a file that exists').conflicts('force'),
     new Option('--force', 'replace a file that exists'),
   ];

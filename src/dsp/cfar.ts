@@ -51,6 +51,11 @@ export class Cfar {
     return weaker >= this.#rank;
   }
 
+  /** The least power that passes. */
+  threshold(spectrum: Levels, bin: number): number {
+    return this.noise(spectrum, bin) * this.#rankedMean * this.#factor;
+  }
+
   /** The mean power of the noise around a bin. */
   noise(spectrum: Levels, bin: number): number {
     return this.#gather(spectrum, bin).sort()[this.#rank - 1] / this.#rankedMean;

@@ -1,4 +1,5 @@
 import type { Detection } from './detection.js';
+import type { Capture } from './report.js';
 import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
 
@@ -8,6 +9,19 @@ export interface RangeProfile {
   readonly stepM: number;
   readonly upDb: Float32Array;
   readonly downDb?: Float32Array;
+  /** What an echo must reach to be detected, at a range on one ramp. */
+  thresholdDb(rangeM: number, ramp: 'up' | 'down'): number;
+  /** Where the beats of each detection lie. */
+  readonly peaks: readonly { readonly upM: number; readonly downM?: number }[];
+}
+
+/** Echo power against velocity, in dB of full scale, from an unswept carrier. */
+export interface SpeedProfile {
+  /** Point k is at `firstMps` plus k times `stepMps`. */
+  readonly firstMps: number;
+  readonly stepMps: number;
+  readonly levelsDb: Float32Array;
+  thresholdDb(velocityMps: number): number;
 }
 
 /** All that one sweep gave. */
@@ -25,4 +39,8 @@ export interface Frame {
   readonly clipped: boolean;
   /** Worked out on demand. */
   profile?(): RangeProfile;
+  /** In CW, in place of `profile`. */
+  speedProfile?(): SpeedProfile;
+  /** @internal What the source gave. */
+  readonly capture: Capture;
 }

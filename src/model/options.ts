@@ -1,5 +1,5 @@
 import type { FrontEndTuning } from './tuning.js';
-import type { Waveform } from './waveform.js';
+import type { Triangle, Waveform } from './waveform.js';
 
 export const CHANNEL_ROLES = ['sync', 'beat', 'i', 'q', 'skip'] as const;
 export type ChannelRole = (typeof CHANNEL_ROLES)[number];
@@ -14,13 +14,24 @@ export type Region = (typeof REGIONS)[number];
 export const MODES = ['fmcw', 'dual-slope', 'sawtooth', 'cw'] as const;
 export type Mode = (typeof MODES)[number];
 
+/** What a running device can be asked for. It keeps what is left out. */
+export interface SweepRequest extends Partial<Waveform> {
+  /** Default `fmcw`, the triangle. */
+  readonly mode?: Mode;
+}
+
+/** What a device does now, and what of that it can change. */
+export interface Controls {
+  readonly mode: Mode;
+  readonly modes: readonly Mode[];
+  readonly adjustable: readonly (keyof Triangle)[];
+}
+
 /** The waveform fields are sent to a device, or describe a file. What a device reports back wins. */
-export interface SourceOptions extends Partial<Waveform> {
+export interface SourceOptions extends SweepRequest {
   /** The protocol on a port, or the layout of a log file. Default `native`. */
   readonly device?: string;
   readonly baudRate?: number;
-  /** Default `fmcw`, the triangle. */
-  readonly mode?: Mode;
   /** How often the chirps of one frame repeat, on a board that does not say. */
   readonly prfHz?: number;
   /** The role of each channel in order. Default: found from the signal. */
@@ -48,4 +59,15 @@ export interface SearchOptions {
   readonly maxSpeedMps?: number;
   /** The chance that noise passes the threshold in one bin of one ramp. Default 1e-4. */
   readonly falseAlarmRate?: number;
+}
+
+export function searchOf({ targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate }: SearchOptions): SearchOptions {
+  return { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate };
+}
+
+/** A change in how sweeps are solved, made while they run. */
+export interface Adjustment {
+  /** Replaces every search option. */
+  readonly search?: SearchOptions;
+  readonly background?: 'take' | 'drop';
 }

@@ -1,3 +1,4 @@
+import type { Adjustment } from './options.js';
 import type { Sweep } from './sweep.js';
 
 export interface ReportedTarget {
@@ -17,8 +18,8 @@ export interface Report {
   readonly targets: readonly ReportedTarget[];
 }
 
-/** What a source gives at one time. */
-export type Capture = Sweep | Report;
+/** What a source gives at one time. An adjustment holds from this capture on. */
+export type Capture = (Sweep | Report) & { readonly adjustment?: Adjustment };
 
 export function isReport(capture: Capture): capture is Report {
   return 'targets' in capture;

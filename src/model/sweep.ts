@@ -62,6 +62,21 @@ export function untilMiddleS({ shape, waveform }: Pick<Sweep, 'shape' | 'wavefor
   return waveform.rampS / (shape ? 2 : 1);
 }
 
+/** A measured ramp time wanders by less than this. */
+const SAME_RAMP_SHARE = 0.05;
+
+/** Whether two sweeps were taken with the same settings. */
+export function isSameShape(a: Sweep, b: Sweep): boolean {
+  return (
+    a.shape === b.shape &&
+    a.up.i.length === b.up.i.length &&
+    !a.up.q === !b.up.q &&
+    a.waveform.carrierHz === b.waveform.carrierHz &&
+    a.waveform.bandwidthHz === b.waveform.bandwidthHz &&
+    Math.abs(a.waveform.rampS / b.waveform.rampS - 1) < SAME_RAMP_SHARE
+  );
+}
+
 /** Unsigned ADC codes, at full scale ±1. */
 export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
   return Float64Array.from(codes, (code) => code / 2 ** (bits - 1) - 1);

@@ -4,14 +4,17 @@ export interface Track {
   readonly id: number;
   /** A coasting track was not seen in this sweep, and its figures are predictions. */
   readonly state: 'measured' | 'coasting';
-  readonly rangeM: number;
+  /** Absent in CW, like its uncertainty. */
+  readonly rangeM?: number;
   /** Positive moving away. */
   readonly velocityMps: number;
-  readonly rangeSdM: number;
+  readonly rangeSdM?: number;
   readonly velocitySdMps: number;
   /** Absent while coasting. */
   readonly snrDb?: number;
-  /** From a module that measures it. */
+  /** With a calibration that has a sphere in it. */
+  readonly rcsDbsm?: number;
+  /** Clockwise from straight ahead, from a scanning antenna or a module that measures it. */
   readonly azimuthDeg?: number;
   /** From the echo's phase: positive away, from where the track began. Absent when it moves too fast to follow. */
   readonly displacementMm?: number;

@@ -11,6 +11,9 @@ interface Dimension {
 export const fromDb = (db: number): number => 10 ** (db / 10);
 export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
 
+export const SPEED_UNITS = { 'm/s': 1, 'km/h': 1 / 3.6, mph: 0.44704 } as const;
+export type SpeedUnit = keyof typeof SPEED_UNITS;
+
 const HERTZ = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 };
 
 const DIMENSIONS = {
@@ -18,7 +21,7 @@ const DIMENSIONS = {
   'sample rate': { example: '48kHz', units: { ...HERTZ, 'S/s': 1, 'kS/s': 1e3, 'MS/s': 1e6 } },
   time: { example: '5ms', units: { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600 } },
   length: { example: '8m', units: { um: 1e-6, mm: 1e-3, cm: 1e-2, m: 1, km: 1e3, ft: 0.3048 } },
-  speed: { example: '50km/h', units: { 'mm/s': 1e-3, 'cm/s': 1e-2, 'm/s': 1, 'km/h': 1 / 3.6, mph: 0.44704 } },
+  speed: { example: '50km/h', units: { 'mm/s': 1e-3, 'cm/s': 1e-2, ...SPEED_UNITS } },
   power: {
     example: '13dBm',
     units: { uW: 1e-6, mW: 1e-3, W: 1, kW: 1e3, MW: 1e6, dBm: (db: number): number => fromDb(db - 30), dBW: fromDb },

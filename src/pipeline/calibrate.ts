@@ -44,7 +44,9 @@ export async function calibrate(
   const base = earlier ?? { setup: setupOf(captured.mean.sweep, options), points: [] };
 
   const calibration =
-    step.kind === 'background' ? withBackground(base, captured) : withPoint(base, captured, step.distanceM);
+    step.kind === 'background'
+      ? { ...base, background: captured.mean.background }
+      : withPoint(base, captured, step.distanceM);
   await writeCalibration(path, calibration);
   notify(note('calibration', `${path}: ${describe(calibration)}`));
 }
@@ -70,7 +72,7 @@ async function capture(
       notify(
         warning(
           'movement',
-          `something moves at ${mover.rangeM.toFixed(1)} m; keep the scene still, and repeat this step`,
+          `something moves at ${mover.rangeM?.toFixed(1)} m; keep the scene still, and repeat this step`,
         ),
       );
   }
@@ -81,14 +83,6 @@ async function capture(
     'signal',
     `${source} gave ${found}, and a calibration needs ${LEAST_SWEEPS}; capture for longer`,
   );
-}
-
-function withBackground(base: Calibration, { mean }: Capture): Calibration {
-  const { up, down, waveform } = mean.sweep;
-  return {
-    ...base,
-    background: { up, down, sweeps: mean.sweeps, rampSamples: waveform.rampS * waveform.sampleRateHz },
-  };
 }
 
 function withPoint(base: Calibration, { mean, last }: Capture, distanceM: number): Calibration {

@@ -6,6 +6,9 @@ import type { SweepSource } from '../sources/source.js';
 import { kindOf, openSweeps } from './open-source.js';
 import type { RadarOptions } from './options.js';
 
+/** A file that was held up for longer goes on from there, and does not hurry to catch up. */
+const MOST_LATE_MS = 250;
+
 /** A source's sweeps as the options want them: paced, mirrored, and cut off by a duration or a signal. */
 export class SweepReader implements AsyncIterable<Capture> {
   readonly source: SweepSource;
@@ -57,12 +60,13 @@ export class SweepReader implements AsyncIterable<Capture> {
 
   async *#read(speed: number, { durationS = Infinity, swapIq }: RadarOptions): AsyncGenerator<Capture> {
     const { signal } = this.#ending;
-    const startMs = performance.now();
+    let startMs = performance.now();
     try {
       for await (const sweep of this.source.sweeps) {
         if (sweep.timeS > durationS) return;
         const earlyMs = startMs + (1000 * sweep.timeS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
+        else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;
         yield swapIq && !isReport(sweep) ? swapped(sweep) : sweep;
       }

@@ -62,16 +62,36 @@ async function planLog({ table, target }: LogRequest, policy: LogPolicy): Promis
   // A named pipe or /dev/null has nothing to lose.
   if (!found.isFile()) return { ...fresh, flags: 'w' };
 
-  const source = statOf(policy.source);
-  if (source?.ino === found.ino && source.dev === found.dev) {
-    throw new BeatnoteError('usage', `${target} is the source, and writing to it would destroy it; name another file`);
-  }
+  refuseSource(target, found, policy);
   if (policy.force) return { ...fresh, flags: 'w' };
   if (!policy.append)
     throw new BeatnoteError('file', `${target} exists; add --append or --force, or name another file`);
   return found.size === 0
     ? { ...fresh, flags: 'a' }
     : { ...fresh, flags: 'a', ...(await continuation(fresh, found.size)) };
+}
+
+/** Refuses a file that is written whole, such as a plot, unless it has the right ending and may be replaced. */
+export function checkNewFile(path: string, extensions: readonly string[], policy: LogPolicy): void {
+  if (!extensions.some((extension) => path.toLowerCase().endsWith(extension))) {
+    throw new BeatnoteError('usage', `cannot write ${path}: its name must end in ${extensions.join(' or ')}`);
+  }
+  const found = statOf(path);
+  if (!found?.isFile()) return;
+  refuseSource(path, found, policy);
+  if (!policy.force) throw new BeatnoteError('file', `${path} exists; add --force, or name another file`);
+}
+
+function refuseSource(path: string, found: Stats, policy: LogPolicy): void {
+  const source = statOf(policy.source);
+  if (source?.ino === found.ino && source.dev === found.dev) {
+    throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
+  }
+}
+
+/** What to add to every track's id, so that appended rows reuse none. */
+export function idOffsetOf(plans: readonly LogPlan[]): number {
+  return Math.max(0, ...plans.map(({ lastTrackId }) => lastTrackId));
 }
 
 function statOf(path: string): Stats | undefined {

@@ -1,6 +1,6 @@
 import type { Frame } from '../model/frame.js';
 import { type Destination, fileDestination, stdoutDestination } from './destination.js';
-import type { LogPlan } from './log-plan.js';
+import { idOffsetOf, type LogPlan } from './log-plan.js';
 
 interface OpenLog {
   readonly plan: LogPlan;
@@ -10,16 +10,15 @@ interface OpenLog {
 
 /** The CSV and JSON-lines outputs of one run. */
 export class Logs {
-  /** Added to every track's id, so that appended rows reuse none. */
-  readonly idOffset: number;
+  readonly #idOffset: number;
   readonly #logs: OpenLog[] = [];
 
   private constructor(idOffset: number) {
-    this.idOffset = idOffset;
+    this.#idOffset = idOffset;
   }
 
   static async open(plans: readonly LogPlan[]): Promise<Logs> {
-    const logs = new Logs(Math.max(0, ...plans.map(({ lastTrackId }) => lastTrackId)));
+    const logs = new Logs(idOffsetOf(plans));
     for (const plan of plans) {
       const destination = plan.path === '-' ? stdoutDestination() : fileDestination(plan.path, plan.flags);
       logs.#logs.push({ plan, destination, rows: 0 });
@@ -37,7 +36,7 @@ export class Logs {
     let wanted = true;
     for (const log of this.#logs) {
       const { table, format } = log.plan;
-      const rows = table.rows(frame, this.idOffset);
+      const rows = table.rows(frame, this.#idOffset);
       if (rows.length === 0) continue;
       if (!(await log.destination.write(rows.map((cells) => format.row(table.columns, cells)).join(''))))
         wanted = false;

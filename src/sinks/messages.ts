@@ -1,6 +1,8 @@
 import type { Notice } from '../model/notice.js';
 import { count, printable } from '../model/text.js';
 
+const RECENT_MS = 30_000;
+
 export function printMessage(level: Notice['level'] | 'error', message: string): void {
   process.stderr.write(`${level}: ${printable(message)}\n`);
 }
@@ -11,8 +13,18 @@ export class Messages {
   beforePrint?: () => void;
   readonly #repeats = new Map<string, number>();
 
-  print({ level, code, message }: Notice): void {
+  readonly #latest = new Map<string, { readonly notice: Notice; readonly atMs: number }>();
+
+  /** The last warning of each kind that has come of late. */
+  get recentWarnings(): Notice[] {
+    const sinceMs = performance.now() - RECENT_MS;
+    return [...this.#latest.values()].filter(({ atMs }) => atMs > sinceMs).map(({ notice }) => notice);
+  }
+
+  print(notice: Notice): void {
+    const { level, code, message } = notice;
     if (level === 'warning') {
+      this.#latest.set(code, { notice, atMs: performance.now() });
       const repeats = this.#repeats.get(code);
       this.#repeats.set(code, repeats === undefined ? 0 : repeats + 1);
       if (repeats !== undefined) return;

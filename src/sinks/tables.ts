@@ -1,5 +1,6 @@
 import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
+import { fixed } from '../model/text.js';
 import type { Track } from '../model/track.js';
 
 /** A number already rounded to text, a word, or nothing. */
@@ -14,16 +15,11 @@ export interface Table {
 
 export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state']);
 
-export function fixed(value: number, decimals: number): string {
-  const text = value.toFixed(decimals);
-  return Number(text) === 0 ? text.replace('-', '') : text;
-}
-
 const optional = (value: number | undefined, decimals: number): Cell =>
   value === undefined ? undefined : fixed(value, decimals);
 
 /** Rounds up, so that an uncertainty is never understated, or written as zero. */
-const uncertainty = (value: number): Cell => fixed(Math.ceil(value * 1e4) / 1e4, 4);
+const uncertainty = (value: number | undefined): Cell => optional(value && Math.ceil(value * 1e4) / 1e4, 4);
 
 function timeCells({ unixTimeS, timeS }: Frame): Cell[] {
   return [unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString(), fixed(timeS, 6)];
@@ -32,14 +28,13 @@ function timeCells({ unixTimeS, timeS }: Frame): Cell[] {
 const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
   track_id: ({ id }, idOffset): Cell => String(id + idOffset),
   state: ({ state }): Cell => state,
-  range_m: ({ rangeM }): Cell => fixed(rangeM, 4),
+  range_m: ({ rangeM }): Cell => optional(rangeM, 4),
   velocity_mps: ({ velocityMps }): Cell => fixed(velocityMps, 4),
   range_sd_m: ({ rangeSdM }): Cell => uncertainty(rangeSdM),
   velocity_sd_mps: ({ velocitySdMps }): Cell => uncertainty(velocitySdMps),
   snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
   displacement_mm: ({ displacementMm }): Cell => optional(displacementMm, 3),
-  // No source measures this. Its place is part of the format.
-  rcs_dbsm: (): Cell => undefined,
+  rcs_dbsm: ({ rcsDbsm }): Cell => optional(rcsDbsm, 1),
   azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 1),
 };
 

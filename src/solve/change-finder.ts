@@ -25,6 +25,9 @@ const FAINT_SHARE = 0.55;
 const LEAST_BIN = 0.75;
 const MAX_PATCHES = 12;
 
+const nothing = (): number => 0;
+const NO_CHANGE: ChangeView = { tones: [], powerAt: nothing, thresholdAt: nothing, noiseAt: nothing };
+
 interface Patch {
   readonly peak: Peak;
   /** Indices into the spectrum. */
@@ -53,7 +56,7 @@ export class ChangeFinder {
 
   find(signal: Signal, timeS: number, binHz: number, balance: (signal: Signal) => Signal): ChangeView {
     const cancelled = this.#canceller.cancel(signal, timeS);
-    if (!cancelled) return { tones: [], powerAt: (): number => 0, noiseAt: (): number => 0 };
+    if (!cancelled) return NO_CHANGE;
     const balanced = balance(cancelled);
     const change = residualOf(balanced, new ToneFitter(balanced, this.#window, [0]).fit([]).fixed);
     const spectrum = this.#analyser.analyse(change);
@@ -92,6 +95,8 @@ export class ChangeFinder {
     return {
       tones,
       powerAt: (hz: number): number => spectrum.at(hz / binHz),
+      thresholdAt: (hz: number): number =>
+        (this.#factor * noiseAt((signal.q ? hz : Math.abs(hz)) / binHz)) / TONE_PEAK_SHARE,
       noiseAt: (hz: number): number => this.#map.at(hz / binHz),
     };
   }

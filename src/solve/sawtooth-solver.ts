@@ -78,10 +78,11 @@ export class SawtoothSolver implements Solver {
 
     const strongest = direct.tones.toSorted((a, b) => b.snr - a.snr).at(0);
     const shown = this.#options.targets === 'moving' ? views.change : views.direct;
+    const found = sought(measurements, this.#options, rangeResolutionM(waveform) / 2);
     return {
-      measurements: sought(measurements, this.#options, rangeResolutionM(waveform) / 2),
+      measurements: found,
       mirrored: !!strongest && strongest.snr > CLEAR_SNR && strongest.hz < -binHz && !tones.up.some(({ hz }) => hz > 0),
-      profile: (): RangeProfile => ({ ...profileOf(shown, waveform, this.#offsetM), downDb: undefined }),
+      profile: (): RangeProfile => profileOf(shown, found, sweep, this.#offsetM),
     };
   }
 }
@@ -96,7 +97,7 @@ function isPoint(tone: Tone, all: readonly Tone[]): boolean {
 }
 
 function mirrored(view: View): Ramps<View> {
-  return { up: view, down: { tones: [], powerAt: (hz: number): number => view.powerAt(-hz) } };
+  return { up: view, down: { ...view, tones: [], powerAt: (hz: number): number => view.powerAt(-hz) } };
 }
 
 function mirroredChange(view: ChangeView): Ramps<ChangeView> {

@@ -69,7 +69,11 @@ export class ToneFinder {
       };
     });
     const spectrum = this.#analyser.analyse(residualOf(signal, fit.fixed));
-    return { tones, powerAt: (hz: number): number => spectrum.at(hz / binHz) };
+    return {
+      tones,
+      powerAt: (hz: number): number => spectrum.at(hz / binHz),
+      thresholdAt: (hz: number): number => this.#cfar.threshold(remainder, (this.#iq ? hz : Math.abs(hz)) / binHz),
+    };
   }
 
   #detect(signal: Signal, expected: readonly number[]): { fit: ToneFit; remainder: Spectrum } {

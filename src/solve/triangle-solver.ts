@@ -89,11 +89,12 @@ export class TriangleSolver implements Solver {
     );
 
     const unshifted = measurements.map((one) => ({ ...one, rangeM: one.rangeM - this.#offsetM }));
+    const found = sought(unshifted, this.#options, rangeResolutionM(waveform) / 2);
     return {
-      measurements: sought(unshifted, this.#options, rangeResolutionM(waveform) / 2),
+      measurements: found,
       mirrored: isMirrored(direct, binHz),
       profile: (): RangeProfile =>
-        profileOf(this.#options.targets === 'moving' ? change : direct, waveform, this.#offsetM),
+        profileOf(this.#options.targets === 'moving' ? change : direct, found, sweep, this.#offsetM),
     };
   }
 }

@@ -5,6 +5,8 @@ export interface View {
   readonly tones: readonly Tone[];
   /** The spectrum that it searched. */
   powerAt(hz: number): number;
+  /** The power that a tone needs to be found there. */
+  thresholdAt(hz: number): number;
 }
 
 export interface ChangeView extends View {

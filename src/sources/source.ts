@@ -1,5 +1,5 @@
 import type { Notify } from '../model/notice.js';
-import type { SourceOptions } from '../model/options.js';
+import type { Controls, SourceOptions, SweepRequest } from '../model/options.js';
 import type { Capture } from '../model/report.js';
 import type { Waveform } from '../model/waveform.js';
 
@@ -11,8 +11,11 @@ export interface SweepSource {
   readonly lostSweeps: number;
   /** The share read so far, where the length is known. */
   readonly progress?: number;
+  /** False while a lost device is being sought. */
+  readonly connected?: boolean;
+  readonly controls?: Controls;
   /** Resolves to what was really set. */
-  configure?(request: Partial<Waveform>): Promise<Waveform>;
+  configure?(request: SweepRequest): Promise<Waveform>;
   close(): Promise<void>;
 }
 

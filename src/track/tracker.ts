@@ -17,12 +17,13 @@ export interface Tracking {
 
 /** Turns measurements into tracks. Call `predict` and then `update` for each sweep. */
 export class Tracker {
-  readonly #kind: TargetKind;
+  /** Which targets are shown. All are followed. */
+  kind: TargetKind;
   #targets: Target[] = [];
   #lastId = 0;
 
   constructor(kind: TargetKind = 'all') {
-    this.#kind = kind;
+    this.kind = kind;
   }
 
   /** The next sweep may be earlier or later than it says. */
@@ -60,7 +61,7 @@ export class Tracker {
   #isShown(target: Target): boolean {
     if (!target.confirmed || (target.refuted && target.lost) || target.motion.estimate.rangeM < 0) return false;
     if (target.id === undefined && target.undecided) return false;
-    return this.#kind === 'all' || target.moving === (this.#kind === 'moving');
+    return this.kind === 'all' || target.moving === (this.kind === 'moving');
   }
 }
 

@@ -25,7 +25,8 @@ export function launch(program: string, args: string[], options: SpawnOptionsWit
     child.kill();
     await ended;
   });
-  const printed = (pattern: RegExp) => vi.waitUntil(() => pattern.exec(output.stdout), PATIENTLY);
+  const printed = (pattern: RegExp, name: keyof typeof output = 'stdout') =>
+    vi.waitUntil(() => pattern.exec(output[name]), PATIENTLY);
   return { child, ended, printed };
 }
 

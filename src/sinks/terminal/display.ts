@@ -1,4 +1,4 @@
-import { createLogUpdate } from 'log-update';
+import type { createLogUpdate } from 'log-update';
 import type { Tally } from '../tally.js';
 import { Screen, type ScreenOptions } from './screen.js';
 
@@ -22,9 +22,26 @@ function sized(terminal: NodeJS.WriteStream): NodeJS.WriteStream {
   return terminal;
 }
 
+type Update = ReturnType<typeof createLogUpdate>;
+
+/** The live view on a terminal that no rows go to, and otherwise only the progress. */
+export async function showRun(
+  tally: Tally,
+  options: ScreenOptions,
+  rowsOnStdout: boolean,
+  quit: () => void,
+): Promise<Display> {
+  const terminal = [process.stdout, process.stderr].find(({ isTTY }) => isTTY);
+  if (!terminal || process.env.TERM === 'dumb' || (terminal === process.stdout && rowsOnStdout))
+    return showProgress(tally);
+  // Loaded on demand, since a pipe has no use for it.
+  const update = (await import('log-update')).createLogUpdate(sized(terminal));
+  if (terminal !== process.stdout) return showProgress(tally, update);
+  return showLiveView(tally, options, update, process.stdin.isTTY ? { quit } : undefined);
+}
+
 /** The table, the profile and the status line, redrawn in place. The last picture stays on the screen. */
-export function showLiveView(tally: Tally, options: ScreenOptions, keys: { quit(): void } | undefined): Display {
-  const update = createLogUpdate(sized(process.stdout));
+function showLiveView(tally: Tally, options: ScreenOptions, update: Update, keys?: { quit(): void }): Display {
   const screen = new Screen(options);
   const draw = (hint: string): void => {
     if (tally.last) update(screen.draw(tally, tally.last, sized(process.stdout), hint).join('\n'));
@@ -46,8 +63,7 @@ export function showLiveView(tally: Tally, options: ScreenOptions, keys: { quit(
 }
 
 /** How much of a long file has been read: in place on a terminal, and otherwise as a line now and then. */
-export function showProgress(tally: Tally, inPlace: boolean): Display {
-  const update = inPlace ? createLogUpdate(sized(process.stderr)) : undefined;
+function showProgress(tally: Tally, update?: Update): Display {
   const timer = setInterval(
     () => {
       const { progress } = tally.health;
@@ -56,7 +72,7 @@ export function showProgress(tally: Tally, inPlace: boolean): Display {
       if (update) update(line);
       else process.stderr.write(`${line}\n`);
     },
-    inPlace ? PROGRESS_AFTER_MS : LOGGED_PROGRESS_MS,
+    update ? PROGRESS_AFTER_MS : LOGGED_PROGRESS_MS,
   );
   return {
     clear: (): void => update?.clear(),

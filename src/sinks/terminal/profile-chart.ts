@@ -1,5 +1,6 @@
 import { clamp, median } from '../../dsp/statistics.js';
-import type { RangeProfile } from '../../model/frame.js';
+import { levelOver, type Trace } from '../picture/trace.js';
+import { type Extent, roundStep } from '../picture/waterfall.js';
 
 const BLOCKS = ' ▁▂▃▄▅▆▇█';
 const LABEL_WIDTH = 6;
@@ -9,22 +10,31 @@ const COLUMNS_PER_TICK = 10;
 const SCALE_INERTIA = 0.9;
 
 export interface Marker {
-  readonly rangeM: number;
+  readonly place: number;
   readonly label: string;
 }
 
-/** Bars of echo strength against range for both ramps, over an axis that marks the tracks. */
+/** The stretch of the axis that is shown, and the unit that its numbers are in. */
+export interface Ruler {
+  readonly extent: Extent;
+  readonly unit: string;
+  readonly unitSize: number;
+}
+
+/** Bars of echo strength for each trace, over an axis that marks the tracks. */
 export class ProfileChart {
   /** Lines beside the bars: the axis, its numbers, and the markers. */
   static readonly AXIS_LINES = 3;
   #scale?: { floorDb: number; topDb: number };
 
-  draw(profile: RangeProfile, markers: readonly Marker[], spanM: number, width: number, rampLines: number): string[] {
+  draw(traces: readonly Trace[], markers: readonly Marker[], ruler: Ruler, width: number, rampLines: number): string[] {
     const columns = width - LABEL_WIDTH;
-    const [up, down] = [profile.upDb, profile.downDb].map((levels) =>
-      levels ? pool(levels, spanM / profile.stepM, columns) : [],
+    const [low, high] = ruler.extent;
+    const size = (high - low) / columns;
+    const levels = traces.map((trace) =>
+      Array.from({ length: columns }, (_, column) => levelOver(trace, low + (column + 0.5) * size, size) || -Infinity),
     );
-    const { floorDb, topDb } = this.#follow(median(profile.upDb), Math.max(...up, ...down));
+    const { floorDb, topDb } = this.#follow(median(traces[0].levelsDb), Math.max(...levels.flat()));
 
     const bars = (name: string, levelsDb: number[]): string[] =>
       Array.from({ length: rampLines }, (_, line) => {
@@ -35,31 +45,26 @@ export class ProfileChart {
         return (line === rampLines - 1 ? name : '').padEnd(LABEL_WIDTH) + cells.join('');
       });
 
-    const columnOf = (rangeM: number): number => Math.floor((columns * rangeM) / spanM);
-    const place = (name: string, fill: string, items: readonly Marker[]): string => {
+    const line = (name: string, fill: string, items: readonly Marker[]): string => {
       const cells: string[] = new Array(columns).fill(fill);
-      for (const { rangeM, label } of items) {
-        const at = columnOf(rangeM);
+      for (const { place, label } of items) {
+        const at = Math.floor((place - low) / size + 1e-9);
         if (at >= 0 && at + label.length <= columns) cells.splice(at, label.length, ...label);
       }
       return name.padEnd(LABEL_WIDTH) + cells.join('');
     };
-    const tickM = roundStep((spanM * COLUMNS_PER_TICK) / columns);
-    const ticks = Array.from({ length: Math.ceil(spanM / tickM) }, (_, k) => Number((k * tickM).toPrecision(6)));
+    const tick = roundStep((size * COLUMNS_PER_TICK) / ruler.unitSize);
+    const first = Math.ceil(low / ruler.unitSize / tick);
+    const numbers = Array.from({ length: Math.ceil(columns / COLUMNS_PER_TICK) + 1 }, (_, k): Marker => {
+      const value = Number(((first + k) * tick).toPrecision(6));
+      return { place: value * ruler.unitSize, label: String(value) };
+    });
+    const ticks = numbers.map(({ place }) => ({ place, label: '┬' }));
     return [
-      ...bars('up', up),
-      ...(down.length > 0 ? bars('down', down) : []),
-      place(
-        '',
-        '─',
-        ticks.map((rangeM) => ({ rangeM, label: '┬' })),
-      ),
-      place(
-        'm',
-        ' ',
-        ticks.map((rangeM) => ({ rangeM, label: String(rangeM) })),
-      ),
-      place('track', ' ', markers),
+      ...traces.flatMap(({ name }, k) => bars(name, levels[k])),
+      line('', '─', ticks),
+      line(ruler.unit, ' ', numbers),
+      line('track', ' ', markers),
     ];
   }
 
@@ -70,18 +75,4 @@ export class ProfileChart {
     this.#scale = { floorDb: ease(last.floorDb, noiseDb), topDb: Math.max(topDb, ease(last.topDb, topDb)) };
     return this.#scale;
   }
-}
-
-/** The highest level in each column, so that no narrow peak falls between two. */
-function pool(levelsDb: Float32Array, points: number, columns: number): number[] {
-  return Array.from({ length: columns }, (_, column) => {
-    const from = Math.round((column * points) / columns);
-    const to = Math.max(from + 1, Math.round(((column + 1) * points) / columns));
-    return Math.max(...levelsDb.subarray(from, to));
-  });
-}
-
-function roundStep(least: number): number {
-  const decade = 10 ** Math.floor(Math.log10(least));
-  return decade * ([1, 2, 5].find((step) => step * decade >= least) ?? 10);
 }

@@ -1,10 +1,10 @@
 import { clamp } from '../../dsp/statistics.js';
 import type { Frame } from '../../model/frame.js';
-import { printable } from '../../model/text.js';
+import { fixed, printable, signed } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
+import { SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
 import { describeWaveform } from '../../model/waveform.js';
-import { rangeResolutionM } from '../../physics/fmcw.js';
-import { fixed } from '../tables.js';
+import { endOf, placeOf, tracesOf } from '../picture/trace.js';
 import type { Tally } from '../tally.js';
 import { ProfileChart } from './profile-chart.js';
 
@@ -13,20 +13,21 @@ const MOST_RAMP_LINES = 4;
 const WIDEST = 120;
 const NARROWEST_CHART = 30;
 /** A sound card reaches hundreds of cells beyond any echo, so the chart starts near and widens as tracks need. */
-const FIRST_SPAN_CELLS = 32;
+const [FIRST_SPAN_POINTS, FIRST_SPAN_MPS] = [64, 8];
 const WIDTHS = [5, 11, 8, 14, 8, 8];
 
 export interface ScreenOptions {
   readonly title: string;
   readonly idOffset: number;
   readonly maxRangeM?: number;
+  readonly speedUnit?: SpeedUnit;
 }
 
 /** Lays out the live view as lines of text. Its height depends on the terminal alone, so nothing jumps. */
 export class Screen {
   readonly #options: ScreenOptions;
   readonly #chart = new ProfileChart();
-  #spanM = 0;
+  readonly #spans = { range: 0, velocity: FIRST_SPAN_MPS };
 
   constructor(options: ScreenOptions) {
     this.#options = options;
@@ -46,14 +47,16 @@ export class Screen {
   #table(tracks: readonly Track[], lines: number): string[] {
     const row = (cells: string[]): string =>
       cells.map((cell, k) => (WIDTHS[k] ? cell.padStart(WIDTHS[k]) : `  ${cell}`)).join('');
+    const { speedUnit = 'm/s' } = this.#options;
+    const unitMps = SPEED_UNITS[speedUnit];
     const shown = tracks.length > lines ? tracks.slice(0, lines - 1) : tracks;
     const rows = shown.map(({ id, rangeM, rangeSdM, velocityMps, velocitySdMps, snrDb, state, azimuthDeg }) =>
       row([
         String(id + this.#options.idOffset),
-        fixed(rangeM, 3),
-        `±${fixed(Math.max(rangeSdM, 0.001), 3)}`,
-        fixed(velocityMps, 2).replace(/^(?=.*[1-9])(?!-)/, '+'),
-        `±${fixed(Math.max(velocitySdMps, 0.01), 2)}`,
+        rangeM === undefined ? '' : fixed(rangeM, 3),
+        rangeSdM === undefined ? '' : `±${fixed(Math.max(rangeSdM, 0.001), 3)}`,
+        signed(velocityMps / unitMps, 2),
+        `±${fixed(Math.max(velocitySdMps / unitMps, 0.01), 2)}`,
         snrDb === undefined ? '' : fixed(snrDb, 0),
         azimuthDeg === undefined ? state : `${state} at ${fixed(azimuthDeg, 0)}°`,
       ]),
@@ -61,17 +64,29 @@ export class Screen {
     if (tracks.length === 0) rows.push('       no targets');
     if (shown.length < tracks.length) rows.push(`       and ${tracks.length - shown.length} more`);
     const padding = new Array(lines - rows.length).fill('');
-    return [row(['track', 'range m', '', 'velocity m/s', '', 'SNR dB', 'state']), ...rows, ...padding];
+    return [row(['track', 'range m', '', `velocity ${speedUnit}`, '', 'SNR dB', 'state']), ...rows, ...padding];
   }
 
   #profile(frame: Frame, width: number, rampLines: number): string[] {
-    const profile = frame.profile?.();
-    if (!profile || !frame.waveform) return [];
-    this.#spanM ||= FIRST_SPAN_CELLS * rangeResolutionM(frame.waveform);
-    for (const { rangeM } of frame.tracks) while (rangeM > 0.95 * this.#spanM) this.#spanM *= 1.5;
-    const spanM = Math.min(this.#options.maxRangeM ?? this.#spanM, profile.stepM * profile.upDb.length);
-    const markers = frame.tracks.map(({ id, rangeM }) => ({ rangeM, label: `▲${id + this.#options.idOffset}` }));
-    return this.#chart.draw(profile, markers, spanM, width, rampLines);
+    const traces = tracesOf(frame);
+    if (traces.length === 0) return [];
+    const [{ axis, start, step }] = traces;
+    const { idOffset, maxRangeM, speedUnit = 'm/s' } = this.#options;
+    const markers = frame.tracks.map((track) => ({
+      place: placeOf(track, axis) ?? 0,
+      label: `▲${track.id + idOffset}`,
+    }));
+    this.#spans[axis] ||= FIRST_SPAN_POINTS * step;
+    for (const { place } of markers) while (Math.abs(place) > 0.95 * this.#spans[axis]) this.#spans[axis] *= 1.5;
+    const span = Math.min((axis === 'range' ? maxRangeM : undefined) ?? this.#spans[axis], endOf(traces[0]));
+    const [unit, unitSize] = axis === 'range' ? ['m', 1] : [speedUnit, SPEED_UNITS[speedUnit]];
+    return this.#chart.draw(
+      traces,
+      markers,
+      { extent: [start < 0 ? -span : 0, span], unit, unitSize },
+      width,
+      rampLines,
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 import { resample } from '../../dsp/resample.js';
 import { channelsOf, mapSignal, type Signal, type Sweep } from '../../model/sweep.js';
 import { both, type Ramps } from '../ramps.js';
+import type { Background } from './calibration.js';
 
 /** The mean of many sweeps, which keeps what stands still and loses noise and hum. */
 export class SweepMean {
@@ -19,6 +20,11 @@ export class SweepMean {
     const rampS = this.#meanRampS;
     const sampleRateHz = (waveform.sampleRateHz * waveform.rampS) / rampS;
     return { ...this.#first, ...this.#mean, waveform: { ...waveform, rampS, sampleRateHz } };
+  }
+
+  get background(): Background {
+    const { up, down, waveform } = this.sweep;
+    return { up, down, sweeps: this.sweeps, rampSamples: waveform.rampS * waveform.sampleRateHz };
   }
 
   add(sweep: Sweep): void {

@@ -1,5 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
+import type { Controls, SweepRequest } from '../../model/options.js';
 import { type Capture, isReport } from '../../model/report.js';
 import { untilMiddleS } from '../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../model/waveform.js';
@@ -19,7 +20,8 @@ export interface Module {
   start(): Promise<void>;
   /** The next captures, timed by the port's clock, or why one was lost. */
   read(): Promise<Capture[] | string>;
-  configure?(request: Partial<Waveform>): Promise<Waveform>;
+  readonly controls?: Controls;
+  configure?(request: SweepRequest): Promise<Waveform>;
   /** Called on every way out, even when `start` failed. */
   stop(): Promise<void>;
 }
@@ -67,6 +69,10 @@ class ModuleSource implements SweepSource {
     this.#context = context;
     const configure = module.configure?.bind(module);
     this.configure = configure && ((request): Promise<Waveform> => this.#inTurn(() => configure(request)));
+  }
+
+  get controls(): Controls | undefined {
+    return this.#module.controls;
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
+import type { Controls, SweepRequest } from '../../../model/options.js';
 import { fromCodes, isClipped, MIN_RAMP_SAMPLES, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -15,6 +16,7 @@ import { Direction, decodeFrame, fields, type Message, Status } from './protocol
 const GET_FRAME = Uint8Array.of(0x01, 1);
 const TRIGGER_OFF = fields([0x02, 1], [0, 4]);
 const BOTH_PARTS = 2;
+const MODES = ['fmcw', 'sawtooth'] as const;
 
 /** An Infineon Distance2Go or Position2Go, polled for frames. It solves with what the board says is set. */
 export class Distance2Go implements Module {
@@ -35,7 +37,7 @@ export class Distance2Go implements Module {
 
   async start(): Promise<void> {
     const { options, notify } = this.#context;
-    const wantsTriangle = checkMode('a Distance2Go', options, ['fmcw', 'sawtooth']) === 'fmcw';
+    const wantsTriangle = checkMode('a Distance2Go', options, MODES) === 'fmcw';
     if (options.channels)
       throw new BeatnoteError('usage', 'a Distance2Go names its own channels; leave out --channels');
     await this.#client.discover();
@@ -51,7 +53,12 @@ export class Distance2Go implements Module {
     }
   }
 
-  async configure(request: Partial<Waveform>): Promise<Waveform> {
+  get controls(): Controls {
+    return { mode: this.#alternates ? 'fmcw' : 'sawtooth', modes: MODES, adjustable: ['carrierHz', 'bandwidthHz'] };
+  }
+
+  async configure(request: SweepRequest): Promise<Waveform> {
+    const alternates = request.mode ? checkMode('a Distance2Go', request, MODES) === 'fmcw' : this.#alternates;
     const now = await this.#readBack();
     const { carrierHz = now.waveform.carrierHz, bandwidthHz = now.waveform.bandwidthHz } = request;
     this.#checkTiming(now.waveform, request);
@@ -69,7 +76,7 @@ export class Distance2Go implements Module {
       return (await this.#client.request('set sweep', 'sweep', set)).code === Status.ok;
     };
     // A triangle needs two chirps in one frame.
-    const asked = this.#alternates && (await sweep(Direction.alternating)) && (await this.#askForChirps(2)) >= 2;
+    const asked = alternates && (await sweep(Direction.alternating)) && (await this.#askForChirps(2)) >= 2;
     this.#alternates = asked && (await this.#readBack()).direction === Direction.alternating;
     if (!this.#alternates) await sweep(Direction.up);
 

@@ -9,7 +9,7 @@ import {
 } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
-import type { SourceOptions } from '../../../model/options.js';
+import type { Controls, SourceOptions } from '../../../model/options.js';
 import type { Sweep } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
 import type { Waveform } from '../../../model/waveform.js';
@@ -19,7 +19,7 @@ import type { RampGenerator, SourceContext, SweepSource } from '../../source.js'
 import { OneAtATime } from '../one-at-a-time.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';
-import { isSameTiming, isSolvable, type Plan, planSettings, waveformOf } from './settings.js';
+import { controlsOf, isSameTiming, isSolvable, type Plan, planSettings, waveformOf } from './settings.js';
 import { SettingsGuard } from './settings-guard.js';
 
 /** Outlasts a board that takes 3 s to reboot when its port is opened. */
@@ -85,6 +85,10 @@ class NativeDriver implements RampGenerator {
     return this.#device?.assembler.lostSweeps ?? 0;
   }
 
+  get controls(): Controls | undefined {
+    return this.#device && controlsOf(this.#device.identity);
+  }
+
   get fixedSlope(): boolean {
     return this.#device?.identity.settings.tuning === Tuning.pllRegisters;
   }
@@ -116,14 +120,15 @@ class NativeDriver implements RampGenerator {
   async #apply(change: SourceOptions): Promise<Waveform> {
     if (!this.#device || this.#closed) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
     const { identity, assembler } = this.#device;
-    const { tuning, mode } = this.#context.options;
-    const request = { ...change, tuning, mode, rampOnly: this.#rampOnly };
+    const isRunning = this.#heartbeat !== undefined;
+    const mode = change.mode ?? (isRunning ? controlsOf(identity).mode : undefined);
+    const request = { ...change, tuning: this.#context.options.tuning, mode, rampOnly: this.#rampOnly };
     const plan = planSettings(identity, request);
     const guard = new SettingsGuard(identity, request, this.#context);
     guard.permit(plan.settings);
 
     // A PLL is written only while it is stopped.
-    const paused = plan.pllWords && this.#heartbeat !== undefined;
+    const paused = plan.pllWords && isRunning;
     if (paused) {
       await this.#command({ type: 'stop' });
       assembler.restart(this.#elapsedS);

@@ -1,6 +1,6 @@
 import { Ability, type Identity, type Limits, Mode, type Settings } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import type { SourceOptions } from '../../../model/options.js';
+import type { Controls, SourceOptions } from '../../../model/options.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -24,6 +24,8 @@ const SHAPES = {
   sawtooth: { mode: Mode.sawtooth, ability: Ability.sawtooth },
 } as const;
 
+type NativeMode = keyof typeof SHAPES;
+
 export interface Request extends SourceOptions {
   /** Something else captures the beat. */
   readonly rampOnly?: boolean;
@@ -46,6 +48,12 @@ export function waveformOf(settings: Settings, { clockHz }: Limits): Waveform {
   };
 }
 
+export function controlsOf({ limits, settings }: Identity): Controls & { readonly modes: readonly NativeMode[] } {
+  const modes = (Object.keys(SHAPES) as NativeMode[]).filter((mode) => limits.abilities & SHAPES[mode].ability);
+  const mode = modes.find((name) => SHAPES[name].mode === settings.mode) ?? 'fmcw';
+  return { mode, modes, adjustable: ['carrierHz', 'bandwidthHz', 'rampS'] };
+}
+
 export function describeSampling({ channels }: Settings): string {
   return SAMPLINGS[channels]?.name ?? `${channels} channels`;
 }
@@ -66,9 +74,10 @@ export function isSolvable(settings: Settings, limits: Limits, rampOnly = false)
 }
 
 /** Turns a request into the next settings, keeping what it leaves unsaid, or refuses it with the device's limits. */
-export function planSettings({ name, limits, settings }: Identity, request: Request): Plan {
+export function planSettings(identity: Identity, request: Request): Plan {
+  const { name, limits, settings } = identity;
   const refuse: Refuse = (why) => new BeatnoteError('setting', `${printable(name)} ${why}`);
-  const modes = (['fmcw', 'sawtooth'] as const).filter((mode) => limits.abilities & SHAPES[mode].ability);
+  const { modes } = controlsOf(identity);
   if (modes.length === 0) throw refuse('cannot sweep; use another device');
   const { mode } = SHAPES[checkMode(printable(name), request, modes)];
   const tuning = usableTuning(printable(name), limits, request.tuning);

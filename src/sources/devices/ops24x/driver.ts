@@ -1,5 +1,6 @@
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
+import type { Controls, SweepRequest } from '../../../model/options.js';
 import { fromCodes, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -49,14 +50,22 @@ export class Ops24x implements Module {
       throw new BeatnoteError('device', `${this.port.name} is an "${product}"; use an OPS241-B, OPS243-C or OPS243-A`);
     }
     this.#model = model;
-    this.#isCw = checkMode(`an ${model}`, options, MODES[model]) === 'cw';
     await this.#apply(options);
   }
 
-  configure(request: Partial<Waveform>): Promise<Waveform> {
+  get controls(): Controls {
+    const band = this.#model === 'OPS241-B' ? (['carrierHz', 'bandwidthHz'] as const) : [];
+    const [mode, adjustable] = this.#isCw ? (['cw', []] as const) : (['sawtooth', [...band, 'rampS']] as const);
+    return { mode, modes: MODES[this.#model], adjustable };
+  }
+
+  configure(request: SweepRequest): Promise<Waveform> {
+    const { mode } = this.controls;
+    if ((request.mode ?? mode) !== mode) return this.#apply(request);
     const { carrierHz, bandwidthHz, rampS, sampleRateHz } = this.#waveform as Waveform;
-    if (this.#isCw) return this.#apply({ ...request, sampleRateHz: request.sampleRateHz ?? sampleRateHz });
+    if (this.#isCw) return this.#apply({ ...request, mode, sampleRateHz: request.sampleRateHz ?? sampleRateHz });
     return this.#apply({
+      mode,
       carrierHz: request.carrierHz ?? carrierHz,
       bandwidthHz: request.bandwidthHz ?? bandwidthHz,
       rampS: request.rampS ?? (request.sampleRateHz ? undefined : rampS),
@@ -87,14 +96,15 @@ export class Ops24x implements Module {
     await this.port.drain(QUIET_MS / 2, ANSWER_MS);
   }
 
-  async #apply(request: Partial<Waveform>): Promise<Waveform> {
+  async #apply(request: SweepRequest): Promise<Waveform> {
     const model = this.#model;
-    const isRanging = model === 'OPS241-B' || !this.#isCw;
+    const isCw = checkMode(`an ${model}`, request, MODES[model]) === 'cw';
+    const isRanging = model === 'OPS241-B' || !isCw;
     const { commands, waveform: planned } = isRanging ? planRanging(model, request) : planDoppler(model, request);
     const isFixed = planned.carrierHz === 0;
     if (!isFixed) permit(planned, this.#context);
     const before = this.#waveform;
-    if (isFixed && before) this.#checkFixed(before, request);
+    if (isFixed && before && !this.#isCw) this.#checkFixed(before, request);
 
     if (before) await this.#idle();
     this.port.write(commands.join(''));
@@ -104,6 +114,7 @@ export class Ops24x implements Module {
       permit(waveform, this.#context);
     }
     this.#waveform = waveform;
+    this.#isCw = isCw;
     await this.#ask('PA', 'PowerMode');
     return announce(model, waveform, this.#isCw ? 'I/Q' : 'sawtooth, I/Q', this.#context);
   }

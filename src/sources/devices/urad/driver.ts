@@ -1,4 +1,5 @@
 import { BeatnoteError } from '../../../model/errors.js';
+import type { Controls, SweepRequest } from '../../../model/options.js';
 import { type Sweep, untilMiddleS } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import type { Link } from '../../links/link.js';
@@ -19,6 +20,7 @@ import {
 import { planConfig, waveformOf } from './settings.js';
 import { samplesOf } from './sweep.js';
 
+const MODES: readonly UradMode[] = ['fmcw', 'dual-slope', 'sawtooth', 'cw'];
 const ANSWER_MS = 250;
 /** The shield takes 2 s to boot, and a module left in mid-packet swallows up to eight bytes. */
 const FIRST_ATTEMPTS = 14;
@@ -48,7 +50,6 @@ export class Urad implements Module {
 
   async start(): Promise<void> {
     const { options } = this.#context;
-    this.#mode = checkMode('a uRAD', options, ['fmcw', 'dual-slope', 'sawtooth', 'cw']);
     if (options.channels) throw new BeatnoteError('usage', 'a uRAD always gives I and Q; leave out --channels');
     const config = this.#plan(options);
     this.#mayBeOn = true;
@@ -57,7 +58,13 @@ export class Urad implements Module {
     await this.#send(config);
   }
 
-  configure(request: Partial<Waveform>): Promise<Waveform> {
+  get controls(): Controls {
+    const adjustable =
+      this.#mode === 'cw' ? (['carrierHz'] as const) : (['carrierHz', 'bandwidthHz', 'rampS'] as const);
+    return { mode: this.#mode, modes: MODES, adjustable };
+  }
+
+  configure(request: SweepRequest): Promise<Waveform> {
     return this.#send(this.#plan(request));
   }
 
@@ -96,17 +103,20 @@ export class Urad implements Module {
     }
   }
 
-  #plan({ carrierHz, bandwidthHz, rampS, sampleRateHz }: Partial<Waveform>): Config {
-    const was = this.#request;
+  #plan({ carrierHz, bandwidthHz, rampS, sampleRateHz, mode: asked = this.#mode }: SweepRequest): Config {
+    const mode = checkMode('a uRAD', { mode: asked }, MODES);
+    // A CW capture is far longer than any ramp.
+    const was = (mode === 'cw') === (this.#mode === 'cw') ? this.#request : { ...this.#request, rampS: undefined };
     const request = {
       carrierHz: carrierHz ?? was.carrierHz,
       bandwidthHz: bandwidthHz ?? was.bandwidthHz,
       rampS: rampS ?? was.rampS,
       sampleRateHz,
     };
-    const config = planConfig(this.#mode, request);
+    const config = planConfig(mode, request);
     permit(waveformOf(config), this.#context);
     this.#request = request;
+    this.#mode = mode;
     return config;
   }
 

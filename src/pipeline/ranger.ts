@@ -1,0 +1,82 @@
+import { type Notify, note } from '../model/notice.js';
+import type { SearchOptions } from '../model/options.js';
+import { isSameShape, type Sweep } from '../model/sweep.js';
+import type { Background, Calibration } from '../solve/calibration/calibration.js';
+import { Corrector } from '../solve/calibration/corrector.js';
+import { SweepMean } from '../solve/calibration/sweep-mean.js';
+import { SawtoothSolver } from '../solve/sawtooth-solver.js';
+import type { Solver } from '../solve/solver.js';
+import { TriangleSolver } from '../solve/triangle-solver.js';
+import { type CalibrationGuard, setupOf } from './calibration-guard.js';
+
+const BACKGROUND_S = 2;
+
+export type BackgroundState = 'none' | 'taking' | 'applied';
+
+/** All that holds for one shape of sweep, one search and one calibration. Tracks outlive it. */
+interface Stage {
+  readonly first: Sweep;
+  readonly search: SearchOptions;
+  readonly calibration?: Calibration;
+  readonly background?: Background;
+  readonly corrector?: Corrector;
+  readonly solver: Solver;
+}
+
+/** Keeps the solver and the corrections that suit each sweep, as settings change under it. */
+export class Ranger {
+  readonly #notify: Notify;
+  readonly #guard?: CalibrationGuard;
+  #stage?: Stage;
+  #taking?: { mean?: SweepMean; fromS?: number };
+  #background?: Background;
+
+  constructor(notify: Notify, guard?: CalibrationGuard) {
+    this.#notify = notify;
+    this.#guard = guard;
+  }
+
+  get backgroundState(): BackgroundState {
+    return this.#taking ? 'taking' : this.#background ? 'applied' : 'none';
+  }
+
+  /** One that is taken here stands in for the calibration's, until the sweep changes. */
+  setBackground(action: 'take' | 'drop'): void {
+    this.#taking = action === 'take' ? {} : undefined;
+    this.#background = undefined;
+  }
+
+  /** The sweep as corrected, and the solver for it. */
+  prepare(raw: Sweep, search: SearchOptions): { sweep: Sweep; solver: Solver } {
+    const reshaped = !this.#stage || !isSameShape(this.#stage.first, raw);
+    this.#learnBackground(raw, reshaped);
+    const calibration = this.#guard?.calibrationFor(raw, reshaped);
+    const background = this.#background;
+    let stage = reshaped ? undefined : this.#stage;
+    if (stage?.search !== search || stage.calibration !== calibration || stage.background !== background) {
+      const applied = background ? { setup: setupOf(raw, {}), points: [], ...calibration, background } : calibration;
+      const corrector = applied && new Corrector(applied, raw);
+      const Kind = raw.shape === 'sawtooth' ? SawtoothSolver : TriangleSolver;
+      const solver = new Kind(raw, search, corrector?.offsetM ?? 0);
+      stage = { first: raw, search, calibration, background, corrector, solver };
+      this.#stage = stage;
+    }
+    return { sweep: stage.corrector?.apply(raw) ?? raw, solver: stage.solver };
+  }
+
+  #learnBackground(raw: Sweep, reshaped: boolean): void {
+    if (reshaped && (this.#background || this.#taking?.mean)) {
+      this.setBackground('drop');
+      this.#notify(note('background', 'the sweep changed, so the background was dropped; take it again'));
+    }
+    const taking = this.#taking;
+    if (!taking) return;
+    taking.fromS ??= raw.timeS;
+    taking.mean ??= new SweepMean(raw);
+    taking.mean.add(raw);
+    if (raw.timeS - taking.fromS < BACKGROUND_S) return;
+    this.#background = taking.mean.background;
+    this.#taking = undefined;
+    this.#notify(note('background', `subtracting a background of ${taking.mean.sweeps} sweeps`));
+  }
+}

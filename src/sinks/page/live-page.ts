@@ -1,0 +1,139 @@
+import type { Writable } from 'node:stream';
+import { BeatnoteError } from '../../model/errors.js';
+import type { Frame } from '../../model/frame.js';
+import type { Notice } from '../../model/notice.js';
+import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../model/options.js';
+import type { SpeedUnit } from '../../model/units.js';
+import { FORMATS } from '../formats.js';
+import { type ColumnOptions, columnOf } from '../picture/column.js';
+import { TRACKS } from '../tables.js';
+import type { Tally } from '../tally.js';
+import { Feed } from './feed.js';
+import type { Order, Status } from './protocol.js';
+import { type PageServer, type Site, servePage } from './server.js';
+import { snapshotOf } from './snapshot.js';
+import { Spool } from './spool.js';
+
+const PICTURE_MS = 66;
+/** Of signal. One clipped sweep would be gone before anyone saw it. */
+const CLIPPING_SHOWN_S = 1;
+
+/** The radar, as far as the page sees and steers it. */
+export interface Steerable {
+  readonly live: boolean;
+  readonly connected: boolean;
+  readonly controls: Controls | undefined;
+  readonly search: SearchOptions;
+  readonly backgroundState: Status['background'];
+  configure(request: SweepRequest): Promise<unknown>;
+  adjust(adjustment: Adjustment): void;
+}
+
+export interface PageOptions {
+  readonly title: string;
+  readonly speedUnit: SpeedUnit;
+  readonly idOffset: number;
+  readonly radar: Steerable;
+  readonly tally: Tally;
+  /** What the user should know of the signal now. */
+  notices(): readonly Notice[];
+}
+
+/** Shows a run in any number of browser tabs, and takes their orders. */
+export class LivePage implements Site {
+  readonly #options: PageOptions;
+  readonly #feed = new Feed();
+  readonly #spool = new Spool();
+  #server?: PageServer;
+  #timer?: NodeJS.Timeout;
+  #clippedS = -Infinity;
+  #pause?: { readonly over: Promise<void>; end(): void };
+  #ended = false;
+
+  constructor(options: PageOptions) {
+    this.#options = options;
+    this.#spool.append(FORMATS.csv.header(TRACKS.columns));
+  }
+
+  /** Resolves to the page's address. */
+  async serve(port: number | undefined): Promise<string> {
+    this.#server = await servePage(this, port);
+    this.#timer = setInterval(() => {
+      const { last } = this.#options.tally;
+      this.#feed.send(() => ({ status: this.#status(), snapshot: last && snapshotOf(last, this.#columnOptions) }));
+    }, PICTURE_MS);
+    return this.#server.url;
+  }
+
+  /** Resolves when the next frame is wanted, which for a paused file is once it plays again. */
+  async add(frame: Frame): Promise<void> {
+    if (frame.clipped) this.#clippedS = frame.timeS;
+    this.#feed.add(columnOf(frame, this.#feed.last, this.#columnOptions));
+    const rows = TRACKS.rows(frame, this.#options.idOffset);
+    if (rows.length > 0) this.#spool.append(rows.map((cells) => FORMATS.csv.row(TRACKS.columns, cells)).join(''));
+    await this.#pause?.over;
+  }
+
+  /** No more frames will come, and the page stays as it is. */
+  end(): void {
+    this.#ended = true;
+    this.#pause?.end();
+    this.#feed.flush();
+    this.#feed.touch();
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    await this.#server?.close();
+    this.#spool.close();
+  }
+
+  watch(stream: Writable): void {
+    this.#feed.watch(stream);
+  }
+
+  tracksCsv(): Iterable<Buffer> {
+    return this.#spool.read();
+  }
+
+  async obey(order: Order): Promise<void> {
+    const { radar } = this.#options;
+    if (this.#ended) throw new BeatnoteError('usage', 'the source has ended; run it again to try other settings');
+    if ('configure' in order) await radar.configure(order.configure);
+    else if ('adjust' in order) radar.adjust(order.adjust);
+    else if (radar.live) throw new BeatnoteError('usage', 'a live source cannot wait; the page can hold its picture');
+    else this.#setPaused(order.pause);
+    this.#feed.touch();
+  }
+
+  #setPaused(paused: boolean): void {
+    this.#pause?.end();
+    let end = (): void => undefined;
+    const over = new Promise<void>((resolve) => {
+      end = resolve;
+    });
+    this.#pause = paused ? { over, end } : undefined;
+  }
+
+  get #columnOptions(): ColumnOptions {
+    return { idOffset: this.#options.idOffset, maxRangeM: this.#options.radar.search.maxRangeM };
+  }
+
+  #status(): Status {
+    const { title, speedUnit, radar, tally, notices } = this.#options;
+    const [ofLink, ofFile] = [radar.connected ? 'live' : 'reconnecting', this.#pause ? 'paused' : 'playing'] as const;
+    return {
+      title,
+      speedUnit,
+      state: this.#ended ? 'ended' : radar.live ? ofLink : ofFile,
+      sweepsPerS: tally.sweepsPerS,
+      lostSweeps: tally.health.lostSweeps,
+      clipping: (tally.last?.timeS ?? 0) - this.#clippedS < CLIPPING_SHOWN_S,
+      progress: tally.health.progress,
+      notices: notices(),
+      controls: radar.controls,
+      search: radar.search,
+      background: radar.backgroundState,
+    };
+  }
+}

@@ -1,0 +1,104 @@
+import type { Frame } from '../../model/frame.js';
+import type { Track } from '../../model/track.js';
+import { fromDb, toDb } from '../../model/units.js';
+import { cropped, levelOver, placeOf, type Strip, tracesOf } from './trace.js';
+
+/** After a longer silence, the picture shows a gap. */
+const LONGEST_GAP_S = 0.5;
+
+export interface TrackPoint extends Pick<Track, 'id' | 'rangeM' | 'velocityMps' | 'displacementMm' | 'azimuthDeg'> {
+  readonly timeS: number;
+}
+
+/** A stretch of time in a waterfall: the mean of its spectra, and where the tracks were. */
+export interface Column {
+  readonly fromS: number;
+  readonly untilS: number;
+  readonly sweeps: number;
+  readonly strip?: Strip;
+  readonly points: readonly TrackPoint[];
+}
+
+export interface ColumnOptions {
+  /** Added to each track's id, as in the logs. */
+  readonly idOffset: number;
+  readonly maxRangeM?: number;
+}
+
+export function farthestOf({ tracks }: Frame, { axis }: Strip, maxRangeM = 0): number {
+  const places = tracks.map((track) => Math.abs(placeOf(track, axis) ?? 0));
+  return Math.max(axis === 'range' ? maxRangeM : 0, ...places);
+}
+
+/** The column of one frame, which reaches back to the end of the one before. */
+export function columnOf(frame: Frame, previous: Column | undefined, { idOffset, maxRangeM }: ColumnOptions): Column {
+  const { timeS, tracks, waveform } = frame;
+  const [first, second] = tracesOf(frame).map((trace) => cropped(trace, farthestOf(frame, trace, maxRangeM)));
+  const follows = previous && timeS - previous.untilS < Math.max(LONGEST_GAP_S, 3 * (waveform?.rampS ?? 0));
+  return {
+    fromS: follows ? previous.untilS : timeS - (waveform?.rampS ?? 0),
+    untilS: timeS,
+    sweeps: 1,
+    strip: second ? blend(first, second, 0.5) : first,
+    points: tracks.map(({ id, rangeM, velocityMps, displacementMm, azimuthDeg }) => ({
+      timeS,
+      id: id + idOffset,
+      rangeM,
+      velocityMps,
+      displacementMm,
+      azimuthDeg,
+    })),
+  };
+}
+
+/** Two neighbours as one. Of each track it keeps points at least `pointGapS` apart. */
+export function joined(earlier: Column, later: Column, pointGapS: number): Column {
+  const sweeps = earlier.sweeps + later.sweeps;
+  const lastS = new Map<number, number>();
+  const points = [...earlier.points, ...later.points].filter(({ id, timeS }) => {
+    const isDue = timeS - (lastS.get(id) ?? -Infinity) >= pointGapS;
+    if (isDue) lastS.set(id, timeS);
+    return isDue;
+  });
+  const strip = earlier.strip && later.strip && blend(earlier.strip, later.strip, later.sweeps / sweeps);
+  return { fromS: earlier.fromS, untilS: later.untilS, sweeps, strip: strip ?? later.strip, points };
+}
+
+/** A mean of powers, on the later strip's points. */
+function blend(earlier: Strip, later: Strip, laterShare: number): Strip {
+  if (earlier.axis !== later.axis) return later;
+  const levelsDb = new Float32Array(later.levelsDb.length).map((_, k) => {
+    const before = levelOver(earlier, later.start + k * later.step, later.step);
+    const now = later.levelsDb[k];
+    return Number.isNaN(before) ? now : toDb((1 - laterShare) * fromDb(before) + laterShare * fromDb(now));
+  });
+  return { ...later, levelsDb };
+}
+
+/** Each track's points in order, by its id. */
+export function pathsOf(columns: readonly Column[]): Map<number, TrackPoint[]> {
+  const paths = new Map<number, TrackPoint[]>();
+  for (const { points } of columns) {
+    for (const point of points) {
+      if (!paths.has(point.id)) paths.set(point.id, []);
+      paths.get(point.id)?.push(point);
+    }
+  }
+  return paths;
+}
+
+/** The unbroken runs of a path, as time and value. It breaks where the value is unknown, or the track was not shown. */
+export function runsOf(
+  path: readonly TrackPoint[],
+  read: (point: TrackPoint) => number | undefined,
+): [timeS: number, value: number][][] {
+  const steps = path.slice(1).map(({ timeS }, k) => timeS - path[k].timeS);
+  const longestS = Math.max(LONGEST_GAP_S, 3 * (steps.sort((a, b) => a - b)[steps.length >> 1] ?? 0));
+  const runs: [number, number][][] = [[]];
+  path.forEach((point, k) => {
+    const value = read(point);
+    if (value === undefined || (k > 0 && point.timeS - path[k - 1].timeS > longestS)) runs.push([]);
+    if (value !== undefined) runs[runs.length - 1].push([point.timeS, value]);
+  });
+  return runs.filter((run) => run.length > 0);
+}

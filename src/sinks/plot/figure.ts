@@ -1,0 +1,125 @@
+import { encode } from 'fast-png';
+import { clamp } from '../../dsp/statistics.js';
+import { SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
+import { type Column, pathsOf, runsOf, type TrackPoint } from '../picture/column.js';
+import { levelColours, trackColour } from '../picture/palette.js';
+import { placeOf } from '../picture/trace.js';
+import { type Extent, extentAround, lastingValues, paint, type Waterfall, waterfallOf } from '../picture/waterfall.js';
+import { element, Panel, text } from './svg.js';
+
+const [WIDTH, HEIGHT] = [960, 680];
+const UPPER = { x: 80, y: 62, width: 770, height: 370 };
+const LOWER = { ...UPPER, y: 452, height: 170 };
+const KEY = { ...UPPER, x: 866, width: 14 };
+/** A shorter track has no room for its number. */
+const LABELLED_WIDTH = 25;
+const LEAST_SPAN_MPS = 1;
+
+export interface FigureOptions {
+  readonly title: string;
+  readonly settings: string;
+  readonly speedUnit: SpeedUnit;
+  readonly maxRangeM?: number;
+}
+
+/** The waterfall with its tracks, and their velocities below it. */
+export function drawFigure(
+  columns: readonly Column[],
+  { title, settings, speedUnit, maxRangeM }: FigureOptions,
+): string {
+  const timeS: Extent = [0, columns.at(-1)?.untilS || 1];
+  const waterfall = waterfallOf(columns, timeS, maxRangeM);
+  const perMps = 1 / SPEED_UNITS[speedUnit];
+  const [scale, name] = waterfall.axis === 'range' ? [1, 'Range (m)'] : [perMps, `Velocity (${speedUnit})`];
+  const velocityOf = ({ velocityMps }: TrackPoint): number => velocityMps * perMps;
+  const upper = new Panel(UPPER, timeS, [scale * waterfall.places[0], scale * waterfall.places[1]]);
+  const lower = new Panel(
+    LOWER,
+    timeS,
+    extentAround([0, ...lastingValues(columns, velocityOf)], LEAST_SPAN_MPS * perMps),
+  );
+  const paths = pathsOf(columns);
+  const hasLevels = columns.some(({ strip }) => strip);
+
+  const page = { xmlns: 'http://www.w3.org/2000/svg', width: WIDTH, height: HEIGHT, viewBox: `0 0 ${WIDTH} ${HEIGHT}` };
+  return element(
+    'svg',
+    {
+      ...page,
+      'xmlns:xlink': 'http://www.w3.org/1999/xlink',
+      'font-family': 'Helvetica, Arial, sans-serif',
+      'font-size': 14,
+    },
+    element('rect', { width: WIDTH, height: HEIGHT, fill: 'white' }),
+    text(UPPER.x, 28, title, { 'font-size': 17, 'font-weight': 'bold' }),
+    text(UPPER.x, 49, settings, { fill: '#555' }),
+    hasLevels ? picture(waterfall) + levelKey(waterfall.levelsDb) : upper.grid,
+    lines(upper, paths, (point) => {
+      const place = placeOf(point, waterfall.axis);
+      return place && place * scale;
+    }),
+    upper.frame + upper.bottomAxis() + upper.sideAxis('left', name),
+    lower.grid + lines(lower, paths, velocityOf),
+    lower.frame + lower.bottomAxis('Time (s)') + lower.sideAxis('left', `Velocity (${speedUnit})`),
+    text(LOWER.x + LOWER.width, HEIGHT - 16, 'Numbers are track ids. Velocity is positive moving away.', {
+      'text-anchor': 'end',
+      'font-size': 11,
+      fill: '#555',
+    }),
+  );
+}
+
+function picture(waterfall: Waterfall): string {
+  const [width, height] = [Math.round(1.5 * UPPER.width), UPPER.height];
+  const png = Buffer.from(encode({ width, height, data: paint(waterfall, width, height, 'light') }));
+  const source = `data:image/png;base64,${png.toString('base64')}`;
+  return element('image', { ...UPPER, preserveAspectRatio: 'none', 'xlink:href': source });
+}
+
+function levelKey(levelsDb: Extent): string {
+  const stops = levelColours('light', 9).map((colour, k) =>
+    element('stop', { offset: `${12.5 * k}%`, 'stop-color': `rgb(${colour.join(',')})` }),
+  );
+  const key = new Panel(KEY, [0, 1], levelsDb);
+  return [
+    element('linearGradient', { id: 'levels', x1: 0, x2: 0, y1: 1, y2: 0 }, ...stops),
+    element('rect', { ...KEY, fill: 'url(#levels)' }),
+    key.frame + key.sideAxis('right', 'Echo (dBFS)'),
+  ].join('');
+}
+
+function lines(
+  panel: Panel,
+  paths: Map<number, TrackPoint[]>,
+  read: (point: TrackPoint) => number | undefined,
+): string {
+  const { x, y, width, height } = panel.box;
+  const drawn = [...paths].flatMap(([id, path]) => {
+    const runs = runsOf(path, read).map((run) => run.map(([timeS, value]) => [panel.xOf(timeS), panel.yOf(value)]));
+    if (runs.length === 0) return [];
+    // The closing stroke of no length makes a lone point show as a dot.
+    const d = runs
+      .map((run) => `M${run.map((spot) => spot.map((at) => at.toFixed(1)).join(' ')).join('L')}h0`)
+      .join('');
+    const colour = trackColour(id, 'light');
+    const longest = runs.reduce((best, run) => (run.length > best.length ? run : best));
+    const [[startX, startY], [endX]] = [longest[0], longest[longest.length - 1]];
+    const label = (style: Record<string, string | number>): string =>
+      text(clamp(startX + 3, x + 3, x + width - 20), Math.max(y + 12, startY - 6), String(id), style);
+    const isLabelled = endX - startX >= LABELLED_WIDTH && startY >= y && startY <= y + height;
+    return [
+      element('path', { d, stroke: 'white', 'stroke-width': 3.2, 'stroke-opacity': 0.8 }),
+      element('path', { d, stroke: colour, 'stroke-width': 1.6, 'data-track': id }),
+      isLabelled ? label({ stroke: 'white', 'stroke-width': 3 }) + label({ fill: colour }) : '',
+    ];
+  });
+  const style = {
+    fill: 'none',
+    'stroke-linejoin': 'round',
+    'stroke-linecap': 'round',
+    'font-size': 12,
+    'font-weight': 'bold',
+  };
+  // A nested picture cuts off what leaves it.
+  return element('svg', { ...panel.box, viewBox: `${x} ${y} ${width} ${height}`, ...style }, ...drawn);
+}

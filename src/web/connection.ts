@@ -1,0 +1,40 @@
+import { HEARTBEAT_MS, type Order, type Picture, ROUTES } from '../sinks/page/protocol.js';
+
+const RETRY_MS = 700;
+const SILENCE_MS = 8 * HEARTBEAT_MS;
+
+/** Keeps a stream of pictures open while the tab is in sight. Each new connection begins with the recent past. */
+export function watchPictures(onPicture: (picture: Picture) => void, onLost: () => void): void {
+  let events: EventSource | undefined;
+  let timer: number | undefined;
+  const after = (ms: number, action: () => void): void => {
+    clearTimeout(timer);
+    timer = window.setTimeout(action, ms);
+  };
+  const lose = (): void => {
+    events?.close();
+    onLost();
+    after(RETRY_MS, connect);
+  };
+  function connect(): void {
+    events?.close();
+    clearTimeout(timer);
+    if (document.hidden) return;
+    events = new EventSource(ROUTES.pictures);
+    events.onerror = lose;
+    events.onmessage = ({ data }): void => {
+      after(SILENCE_MS, lose);
+      onPicture(JSON.parse(data));
+    };
+    after(SILENCE_MS, lose);
+  }
+  document.addEventListener('visibilitychange', connect);
+  connect();
+}
+
+/** Rejects with the reason, if the order is refused. */
+export async function post(order: Order): Promise<void> {
+  const request = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(order) };
+  const response = await fetch(ROUTES.control, request).catch(() => undefined);
+  if (!response?.ok) throw new Error((await response?.text()) ?? 'beatnote does not answer; check that it still runs');
+}

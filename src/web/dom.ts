@@ -1,0 +1,13 @@
+export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+/** The only way that text reaches the page, so that nothing from a device or a file name becomes markup. */
+export function setText(target: string | Element, text: string): void {
+  const element = typeof target === 'string' ? byId(target) : target;
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export function cssColour(name: 'card' | 'line' | 'ink' | 'faint' | 'accent' | 'second'): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}

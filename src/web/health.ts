@@ -1,0 +1,41 @@
+import { describeWaveform } from '../model/waveform.js';
+import type { Picture } from '../sinks/page/protocol.js';
+import { byId, setText } from './dom.js';
+
+function show(id: string, text: string, isAlarm = false): void {
+  setText(id, text);
+  byId(id).classList.toggle('alarm', isAlarm);
+}
+
+/** It goes on while the charts are held. */
+export function drawHealth({ status, snapshot }: Picture, isHeld: boolean): void {
+  const { title, state, sweepsPerS, lostSweeps, clipping, progress, notices } = status;
+  showLink(isHeld ? `${state}, picture held` : state, state === 'reconnecting');
+  byId('offline').hidden = true;
+  document.title = `${title} · beatnote`;
+  setText('title', title);
+  setText('waveform', snapshot?.waveform ? describeWaveform(snapshot.waveform) : '');
+  show('rate', sweepsPerS.toFixed(1));
+  show('lost', String(lostSweeps), lostSweeps > 0);
+  show('clipping', clipping ? 'CLIPPING' : 'none', clipping);
+  const share = progress === undefined ? '' : `, ${Math.floor(100 * progress)}%`;
+  show('elapsed', `${(snapshot?.timeS ?? 0).toFixed(1)} s${share}`);
+
+  const list = byId('notices');
+  while (list.children.length > notices.length) list.lastChild?.remove();
+  notices.forEach(({ level, message }, k) => {
+    const item = list.children[k] ?? list.appendChild(document.createElement('li'));
+    item.classList.toggle('alarm', level === 'warning');
+    setText(item, level === 'warning' ? `Warning: ${message}` : message);
+  });
+}
+
+export function drawLoss(): void {
+  showLink('disconnected', true);
+  byId('offline').hidden = false;
+}
+
+function showLink(state: string, isStale: boolean): void {
+  show('state', state, isStale);
+  document.body.classList.toggle('stale', isStale);
+}

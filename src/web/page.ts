@@ -1,0 +1,98 @@
+import { SPEED_UNITS, type SpeedUnit } from '../model/units.js';
+import { HISTORY_S, type Picture } from '../sinks/page/protocol.js';
+import { type Column, pathsOf } from '../sinks/picture/column.js';
+import type { Theme } from '../sinks/picture/palette.js';
+import { waterfallOf } from '../sinks/picture/waterfall.js';
+import { post, watchPictures } from './connection.js';
+import { Controls } from './controls.js';
+import { byId, setText } from './dom.js';
+import { drawReadout, drawTable } from './figures.js';
+import { drawHealth, drawLoss } from './health.js';
+import { drawPlan } from './plan-view.js';
+import { followedOf, type Scene } from './scene.js';
+import { SweepCharts } from './sweep-charts.js';
+import { TimeCharts } from './time-charts.js';
+
+/** The last picture, with all the columns that are still in the history. */
+let latest: Picture | undefined;
+/** A live source goes on while it is paused, so the page holds what it showed. */
+let held: Picture | undefined;
+let chosen: number | undefined;
+let isDrawDue = false;
+
+const [span, speedUnit, theme] = ['span', 'speed-unit', 'theme'].map((id) => byId<HTMLSelectElement>(id));
+const prefersDark = matchMedia('(prefers-color-scheme: dark)');
+const charts = [new TimeCharts(), new SweepCharts()];
+const controls = new Controls();
+
+function receive(picture: Picture): void {
+  const earlier: readonly Column[] = picture.first ? [] : (latest?.columns ?? []);
+  const sinceS = (picture.snapshot?.timeS ?? 0) - HISTORY_S;
+  if (!latest) speedUnit.value = picture.status.speedUnit;
+  // Time runs back only when another run has begun, whose ids mean other targets.
+  if ((picture.snapshot?.timeS ?? 0) < (latest?.snapshot?.timeS ?? 0)) [chosen, held] = [undefined, undefined];
+  latest = { ...picture, columns: [...earlier, ...picture.columns].filter(({ untilS }) => untilS > sinceS) };
+  drawHealth(picture, held !== undefined);
+  controls.draw(picture);
+  setText('pause', held || picture.status.state === 'paused' ? 'Resume' : 'Pause');
+  byId<HTMLButtonElement>('pause').disabled = picture.status.state === 'ended';
+  if (!held) redraw();
+}
+
+function redraw(): void {
+  if (!isDrawDue) requestAnimationFrame(draw);
+  isDrawDue = true;
+}
+
+function draw(): void {
+  isDrawDue = false;
+  const shownTheme = (theme.value || (prefersDark.matches ? 'dark' : 'light')) as Theme;
+  document.documentElement.dataset.theme = shownTheme;
+  const picture = held ?? latest;
+  if (!picture?.snapshot) return;
+  const { snapshot, status } = picture;
+  const spanS = Number(span.value);
+  const untilS = status.state === 'ended' ? snapshot.timeS : Math.max(snapshot.timeS, spanS);
+  const fromS = Math.max(0, untilS - spanS);
+  const columns = picture.columns.filter((column) => column.untilS > fromS);
+  const scene: Scene = {
+    snapshot,
+    waterfall: waterfallOf(columns, [fromS, untilS], status.search.maxRangeM),
+    paths: pathsOf(columns),
+    chosen,
+    followed: followedOf(snapshot.tracks, chosen),
+    theme: shownTheme,
+    speedUnit: speedUnit.value as SpeedUnit,
+  };
+  drawReadout(scene);
+  drawTable(scene);
+  drawPlan(scene);
+  for (const chart of charts) chart.draw(scene);
+}
+
+function togglePause(): void {
+  const state = latest?.status.state;
+  // A refusal here means that the file has ended or the link is lost, and the page shows either.
+  if (state === 'playing' || state === 'paused') post({ pause: state === 'playing' }).catch(() => undefined);
+  else if (state !== 'ended') held = held ? undefined : latest;
+}
+
+function choose(id: number | undefined): void {
+  chosen = id === chosen ? undefined : id;
+  redraw();
+}
+
+speedUnit.replaceChildren(...Object.keys(SPEED_UNITS).map((unit) => new Option(unit)));
+theme.value = localStorage.getItem('theme') ?? '';
+theme.addEventListener('change', () => localStorage.setItem('theme', theme.value));
+for (const source of [span, speedUnit, theme, prefersDark]) source.addEventListener('change', redraw);
+new ResizeObserver(redraw).observe(document.body);
+byId('pause').onclick = togglePause;
+byId('tracks').onclick = ({ target }): void => choose(Number((target as Element).closest('tr')?.dataset.id));
+document.onkeydown = ({ key, target, ctrlKey, metaKey, altKey }): void => {
+  if (ctrlKey || metaKey || altKey || (target as Element).matches('input, select')) return;
+  if (key === 'p') togglePause();
+  if (key === 'n') choose(undefined);
+};
+draw();
+watchPictures(receive, drawLoss);

@@ -1,0 +1,88 @@
+import type uPlot from 'uplot';
+import { SPEED_UNITS } from '../model/units.js';
+import type { TrackPoint } from '../sinks/picture/column.js';
+import { levelColours } from '../sinks/picture/palette.js';
+import { placeOf } from '../sinks/picture/trace.js';
+import { type Extent, extentAround, lastingValues, paint } from '../sinks/picture/waterfall.js';
+import { Chart, drawPaths } from './chart.js';
+import { byId, setText } from './dom.js';
+import type { Scene } from './scene.js';
+
+/** The browser stretches the picture to its box, which is far cheaper than painting every pixel. */
+const [PAINTED_WIDTH, PAINTED_HEIGHT] = [480, 240];
+const [LEAST_SPAN_M, LEAST_SPAN_MPS, LEAST_SPAN_MM] = [1, 1, 0.1];
+
+type Read = (point: TrackPoint) => number | undefined;
+
+/** The title of the axis that spectra lie on, and how many of its units make one SI unit. */
+export function rulerOf({ waterfall, speedUnit }: Scene): { title: string; scale: number; extent: Extent } {
+  const [title, scale] =
+    waterfall.axis === 'range' ? ['range, m', 1] : [`velocity, ${speedUnit}`, 1 / SPEED_UNITS[speedUnit]];
+  return { title, scale, extent: [scale * waterfall.places[0], scale * waterfall.places[1]] };
+}
+
+/** The waterfall, and the histories that share its time axis. */
+export class TimeCharts {
+  readonly #waterfall = new Chart('waterfall');
+  readonly #ranges = new Chart('ranges');
+  readonly #velocities = new Chart('velocities');
+  readonly #displacement = new Chart('displacement');
+  readonly #image = new OffscreenCanvas(PAINTED_WIDTH, PAINTED_HEIGHT);
+
+  draw(scene: Scene): void {
+    const { waterfall, speedUnit, followed, paths } = scene;
+    const history = (chart: Chart, title: string, extent: Extent, read: Read, shown = scene): void =>
+      chart.draw({
+        across: ['time, s', waterfall.timeS],
+        up: [title, extent],
+        overlay: (plot): void => drawPaths(plot, shown, read),
+      });
+    const hasRange = waterfall.axis === 'range';
+    byId('ranges-card').hidden = !hasRange;
+    byId('displacement-card').hidden = !hasRange || scene.snapshot.spectra.length === 0;
+    this.#drawWaterfall(scene);
+
+    const rangeOf: Read = ({ rangeM }) => rangeM;
+    const [lowM, highM] = extentAround(lastingValues(waterfall.columns, rangeOf), LEAST_SPAN_M);
+    history(this.#ranges, 'm', [Math.max(0, lowM), highM], rangeOf);
+
+    const velocityOf: Read = ({ velocityMps }) => velocityMps / SPEED_UNITS[speedUnit];
+    const velocities = extentAround(
+      [0, ...lastingValues(waterfall.columns, velocityOf)],
+      LEAST_SPAN_MPS / SPEED_UNITS[speedUnit],
+    );
+    history(this.#velocities, speedUnit, velocities, velocityOf);
+
+    const own = new Map([...paths].filter(([id]) => id === (scene.chosen ?? followed?.id)));
+    const moves = [...own.values()].flat().flatMap(({ displacementMm }) => displacementMm ?? []);
+    const isKnown = followed?.displacementMm !== undefined;
+    setText('displaced', !followed ? '' : isKnown ? `track ${followed.id}` : 'too fast or spread');
+    history(this.#displacement, 'mm', extentAround(moves, LEAST_SPAN_MM), (point) => point.displacementMm, {
+      ...scene,
+      paths: own,
+    });
+  }
+
+  #drawWaterfall(scene: Scene): void {
+    const { waterfall, theme } = scene;
+    const { title, scale, extent } = rulerOf(scene);
+    const pixels = paint(waterfall, PAINTED_WIDTH, PAINTED_HEIGHT, theme);
+    this.#image.getContext('2d')?.putImageData(new ImageData(pixels, PAINTED_WIDTH), 0, 0);
+    const overlay = (plot: uPlot): void => {
+      const { left, top, width, height } = plot.bbox;
+      plot.ctx.drawImage(this.#image, left, top, width, height);
+      drawPaths(plot, scene, (point) => {
+        const place = placeOf(point, waterfall.axis);
+        return place && place * scale;
+      });
+    };
+    this.#waterfall.draw({ across: ['time, s', waterfall.timeS], up: [title, extent], overlay });
+
+    setText('waterfall-name', waterfall.axis === 'range' ? 'Range over time' : 'Speed over time');
+    byId('level-key').hidden = scene.snapshot.spectra.length === 0;
+    setText('floor', String(waterfall.levelsDb[0]));
+    setText('top', `${waterfall.levelsDb[1]} dBFS`);
+    const stops = levelColours(theme, 5).map((colour) => `rgb(${colour.join(' ')})`);
+    byId('levels').style.background = `linear-gradient(to right, ${stops.join(', ')})`;
+  }
+}
