@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const common = {
@@ -10,6 +11,8 @@ const CAPTURE = 'test/audio/capture.test.ts';
 
 export default defineConfig({
   test: {
+    // Many tests wait on a mock's clock, so even two cores have room for two.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     globalSetup: 'test/support/build.ts',
     projects: [
       { test: { ...common, name: 'main', include: ['test/**/*.test.ts'], exclude: [CAPTURE] } },

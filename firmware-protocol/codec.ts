@@ -50,6 +50,7 @@ const LAYOUTS: Layouts = {
     payload: struct({ generation: u8, flags: u8, counter: u32, rampOffset: u16, words: list(u16) }),
   },
   stopped: { code: 0x91, payload: struct({ reason: u8 }) },
+  azimuth: { code: 0x92, payload: struct({ counter: u32, centidegrees: u16 }) },
 };
 
 const TYPES = new Map(Object.entries(LAYOUTS).map(([type, { code }]) => [code, type as Message['type']]));

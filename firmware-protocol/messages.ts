@@ -101,5 +101,12 @@ export interface Stopped {
   readonly reason: number;
 }
 
+/** Where a turning antenna pointed when the sample counter had this value. */
+export interface Azimuth {
+  readonly type: 'azimuth';
+  readonly counter: number;
+  readonly centidegrees: number;
+}
+
 export type Reply = Identity | Configured | Done | Refused;
-export type Message = Command | Reply | Block | Stopped;
+export type Message = Command | Reply | Block | Stopped | Azimuth;

@@ -26,6 +26,12 @@ const MOCKS: Record<string, Models> = {
 };
 
 export function makeMock(scene: Scene, device = 'native', model?: string): WireDevice {
+  if (scene.pulses) {
+    throw new BeatnoteError(
+      'usage',
+      'no device sends pulses over a port; run this scene with `beatnote run mock:SCENE`',
+    );
+  }
   const choose = <T>(noun: string, choices: Record<string, T>, name = Object.keys(choices)[0]): T => {
     if (Object.hasOwn(choices, name.toLowerCase())) return choices[name.toLowerCase()];
     throw new BeatnoteError('usage', `unknown ${noun} "${name}"; use ${Object.keys(choices).join(', ')}`);

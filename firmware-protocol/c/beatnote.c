@@ -127,6 +127,10 @@ static bn_status payload(cursor *c, bn_message *m) {
     case BN_STOPPED:
       u8(c, &m->as.stopped.reason);
       break;
+    case BN_AZIMUTH:
+      u32(c, &m->as.azimuth.counter);
+      u16(c, &m->as.azimuth.centidegrees);
+      break;
     default:
       return BN_UNKNOWN_TYPE;
   }

@@ -26,6 +26,7 @@ enum bn_type {
   BN_REFUSED = 0x8f,
   BN_BLOCK = 0x90,
   BN_STOPPED = 0x91,
+  BN_AZIMUTH = 0x92,
 };
 
 enum bn_mode { BN_TRIANGLE, BN_SAWTOOTH, BN_CW };
@@ -90,6 +91,7 @@ typedef struct {
     struct { uint8_t request, reason; } refused;
     bn_block block;
     struct { uint8_t reason; } stopped;
+    struct { uint32_t counter; uint16_t centidegrees; } azimuth;
   } as;
 } bn_message;
 

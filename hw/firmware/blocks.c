@@ -9,7 +9,7 @@ enum { MOST_EMPTY_BLOCKS_PER_S = 100 };
 static bn_message slots[SLOTS];
 static volatile uint8_t head, tail, dropped;
 
-static uint8_t generation, channels, flags;
+static uint8_t generation, channels, flags, turn_flags;
 static uint16_t ramp_samples, ramp_offset;
 /* At the first sample of the open block. */
 static uint32_t counter;
@@ -50,6 +50,7 @@ uint32_t blocks_begin(const bn_settings *settings) {
   channels = settings->channels;
   ramp_samples = settings->ramp_samples;
   flags = ramp_offset = 0;
+  turn_flags = settings->mode == BN_TRIANGLE ? BN_DOWN_RAMP : 0;
   triangles_per_block = 1 + F_CPU / MOST_EMPTY_BLOCKS_PER_S / (2 * ramp_samples * settings->sample_ticks + 1);
   triangles_left = 1;
   open_block();
@@ -65,7 +66,7 @@ void blocks_put(uint16_t word) {
   ramp_offset += samples;
   if (ramp_offset == ramp_samples) {
     ramp_offset = 0;
-    flags ^= BN_DOWN_RAMP;
+    flags ^= turn_flags;
   }
   open_block();
 }

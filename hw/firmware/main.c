@@ -14,7 +14,8 @@ enum { CLOCK_STEP_US = 64 };
 static const char NAME[] = "beatnote ATmega328P";
 
 static const bn_limits LIMITS = {
-    .abilities = BN_CAN_TRIANGLE | BN_CAN_RAMP_ONLY | BN_CAN_REAL | BN_CAN_IQ | BN_CAN_TUNE_DAC | BN_CAN_TUNE_PLL,
+    .abilities = BN_CAN_TRIANGLE | BN_CAN_CW | BN_CAN_RAMP_ONLY | BN_CAN_REAL | BN_CAN_IQ | BN_CAN_TUNE_DAC |
+                 BN_CAN_TUNE_PLL,
     .adc_bits = 10,
     .dac_bits = DAC_BITS,
     .clock_hz = F_CPU,
@@ -37,7 +38,8 @@ static void send_block(bn_message *block) {
 
 static bn_status check(const bn_settings *asked) {
   bool is_dac = asked->tuning == BN_TUNE_DAC;
-  if (asked->mode != BN_TRIANGLE || asked->channels > 2 || !(is_dac || asked->tuning == BN_TUNE_PLL)) {
+  bool has_mode = asked->mode == BN_TRIANGLE || asked->mode == BN_CW;
+  if (!has_mode || asked->channels > 2 || !(is_dac || asked->tuning == BN_TUNE_PLL)) {
     return BN_UNSUPPORTED;
   }
   bool within = asked->generation != 0 && asked->watchdog_ms >= MIN_WATCHDOG_MS &&

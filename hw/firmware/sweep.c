@@ -15,7 +15,7 @@ static uint32_t pll_r0;
 
 /* These belong to the interrupt while it runs. The DAC's level has 16 bits of fraction. */
 static uint8_t channels, tuning, mux;
-static bool two_ticks_a_sample, rising, converting;
+static bool swept, two_ticks_a_sample, rising, converting;
 static uint16_t ramp_ticks, ticks_left;
 static int32_t level, half_step;
 
@@ -48,11 +48,11 @@ static uint8_t prescaler_log2(uint16_t period) {
 
 /* A PLL keeps its own time, so each triangle starts its ramp again to hold the two clocks together. */
 static inline void begin_ramp(bool up) {
-  if (up && tuning == BN_TUNE_PLL) {
+  if (up && swept && tuning == BN_TUNE_PLL) {
     pll_write(pll_r0);
     pll_write(pll_r0 | PLL_RAMP_ON);
   }
-  set_sync(up);
+  set_sync(up && swept);
   rising = up;
   ticks_left = ramp_ticks;
 }
@@ -78,7 +78,8 @@ uint32_t sweep_start(const bn_settings *settings) {
   two_ticks_a_sample = twice;
   ramp_ticks = settings->ramp_samples << twice;
   level = ((int32_t)settings->low_code << 16) + 0x8000;
-  half_step = step;
+  swept = settings->mode != BN_CW;
+  half_step = swept ? step : 0;
   mux = _BV(REFS0) | I_CHANNEL_A0;
   converting = false;
   ADCSRA = _BV(ADEN) | prescaler_log2(period);

@@ -68,8 +68,10 @@ export class EmulatedFrontEnd implements Wiring {
 
   #byPll(board: PllTuning, timeS: number): Transmitting | undefined {
     const { fields, sinceS } = this.#pll;
-    if (!fields.rampOn || fields.rampMode !== CONTINUOUS_TRIANGLE) return undefined;
+    if (fields.rampMode !== CONTINUOUS_TRIANGLE) return undefined;
     const { startHz, spanHz, rampS } = sweepOf(fields, board);
+    if (!fields.rampOn)
+      return { waveform: { ...FILTERED_FOR, carrierHz: startHz, bandwidthHz: 0 }, height: 0, rising: true };
     const ramps = ((timeS - sinceS) / rampS) % 2;
     return {
       waveform: { ...FILTERED_FOR, rampS, carrierHz: startHz + spanHz / 2, bandwidthHz: spanHz },

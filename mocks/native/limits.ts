@@ -13,6 +13,7 @@ export function limitsOf({ frontEnd, waveform: { carrierHz, bandwidthHz } }: Sce
     abilities:
       Ability.triangle |
       Ability.sawtooth |
+      Ability.cw |
       Ability.deviceTuning |
       Ability.rampOnly |
       Ability.real |
@@ -51,7 +52,7 @@ export function defaultSettings({ frontEnd, waveform }: Scene): Settings {
 export function refusalOf(settings: Settings, limits: Limits): number | undefined {
   const { mode, tuning, channels, carrierKhz, bandwidthHz, sampleTicks, rampSamples, watchdogMs } = settings;
   const sampling = [Ability.rampOnly, Ability.real, Ability.iq][channels];
-  if (mode > Mode.sawtooth || tuning !== Tuning.device || !(limits.abilities & sampling)) return Refusal.unsupported;
+  if (mode > Mode.cw || tuning !== Tuning.device || !(limits.abilities & sampling)) return Refusal.unsupported;
 
   const within =
     carrierKhz - bandwidthHz / 2e3 >= limits.minFrequencyKhz &&

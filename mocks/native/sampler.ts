@@ -1,4 +1,12 @@
-import { type Block, BlockFlag, MAX_BLOCK_WORDS, Mode, type Settings } from '../../firmware-protocol/messages.js';
+import {
+  type Azimuth,
+  type Block,
+  BlockFlag,
+  MAX_BLOCK_WORDS,
+  Mode,
+  type Settings,
+} from '../../firmware-protocol/messages.js';
+import { bearingDeg, DEGREE_RAD } from '../../src/model/units.js';
 import type { Waveform } from '../../src/model/waveform.js';
 import type { Simulator } from '../scene/simulator.js';
 
@@ -23,7 +31,7 @@ export class Sampler {
   }
 
   /** The blocks that are complete by `untilS` after the start. */
-  *blocksUntil(untilS: number): Generator<Block> {
+  *blocksUntil(untilS: number): Generator<Block | Azimuth> {
     const { generation, mode, channels, rampSamples } = this.#settings;
     for (;;) {
       const rampOffset = this.#taken % rampSamples;
@@ -31,7 +39,7 @@ export class Sampler {
       const samples = channels ? Math.min(MAX_BLOCK_WORDS / channels, rampSamples - rampOffset) : 2 * rampSamples;
       if (this.#timeS(this.#taken + samples) > untilS) return;
 
-      const rising = mode === Mode.sawtooth || this.#taken % (2 * rampSamples) < rampSamples;
+      const rising = mode !== Mode.triangle || this.#taken % (2 * rampSamples) < rampSamples;
       const words: number[] = [];
       for (let n = 0.5; channels > 0 && n < samples; n++) {
         const along = (rampOffset + n) / rampSamples;
@@ -39,6 +47,14 @@ export class Sampler {
         words.push(...this.#simulator.sample({ timeS, waveform: this.#waveform, height, rising }).slice(0, channels));
       }
       const counter = this.#counter();
+      const headingRad = this.#simulator.world.headingRad(this.#timeS(this.#taken));
+      if (headingRad !== undefined && rampOffset === 0) {
+        yield {
+          type: 'azimuth',
+          counter,
+          centidegrees: Math.round(100 * bearingDeg(headingRad / DEGREE_RAD)) % 36_000,
+        };
+      }
       this.#taken += samples;
       yield { type: 'block', generation, flags: rising ? 0 : BlockFlag.downRamp, counter, rampOffset, words };
     }

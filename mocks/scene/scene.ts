@@ -7,6 +7,8 @@ export interface Scene {
   readonly seed: number;
   /** The device's defaults; a host may ask for others. */
   readonly waveform: Waveform;
+  /** In place of a sweep. */
+  readonly pulses?: { readonly widthS: number; readonly prfHz: number };
   readonly frontEnd: FrontEnd;
   readonly targets: readonly SceneTarget[];
 }
@@ -27,12 +29,18 @@ export interface FrontEnd {
   readonly qGain: number;
   readonly qSkewRad: number;
   readonly bend: number;
+  /** How far to the right of the transmitter the receiver stands. */
+  readonly baselineM: number;
+  /** A fan beam that turns clockwise from azimuth zero. Its width is between the half-power points of one way. */
+  readonly scan?: { readonly radPerS: number; readonly beamwidthRad: number };
 }
 
 export interface SceneTarget extends Motion {
   readonly name: string;
   readonly azimuthRad: number;
   readonly rcsM2: number;
+  /** It answers with this radiated power, however faintly it is lit, and reflects nothing. */
+  readonly beaconW?: number;
   readonly swingM: number;
   readonly periodS: number;
   readonly fromS: number;
@@ -59,10 +67,26 @@ export function motionAt(target: SceneTarget, timeS: number): Motion | undefined
   return { rangeM, velocityMps: target.velocityMps + target.swingM * radPerS * Math.cos(radPerS * sinceS) };
 }
 
+/** From a target to the receiver. */
+export function returnPathOf({ rangeM, velocityMps }: Motion, azimuthRad: number, baselineM: number): Motion {
+  const acrossM = baselineM * Math.sin(azimuthRad);
+  const backM = baselineM === 0 ? rangeM : Math.sqrt(rangeM ** 2 + baselineM ** 2 - 2 * rangeM * acrossM);
+  return { rangeM: backM, velocityMps: (velocityMps * (rangeM - acrossM)) / backM };
+}
+
+/** All that a radar can know of a place is half of the way there and back. */
+export function halfPathOf(out: Motion, back: Motion): Motion {
+  return { rangeM: (out.rangeM + back.rangeM) / 2, velocityMps: (out.velocityMps + back.velocityMps) / 2 };
+}
+
 /** What a perfect radar would report, `timeS` after the mock was started. */
 export function truthAt(scene: Scene, timeS: number): Truth[] {
   return scene.targets.flatMap((target) => {
     const motion = motionAt(target, timeS);
-    return motion ? [{ name: target.name, ...motion }] : [];
+    if (!motion) return [];
+    return {
+      name: target.name,
+      ...halfPathOf(motion, returnPathOf(motion, target.azimuthRad, scene.frontEnd.baselineM)),
+    };
   });
 }

@@ -1,8 +1,10 @@
 import { z } from 'zod';
+import { plateRcsM2, sphereRcsM2 } from '../../src/physics/cross-section.js';
 import { anyValue, notNegative, positive, quantity, table, version } from '../../src/sources/files/toml.js';
 import type { Scene, SceneTarget } from './scene.js';
 
 const MAX_TARGETS = 64;
+const MAX_PULSED_RATE_HZ = 100e6;
 
 const radar = table({
   carrier: quantity('frequency', positive).prefault('24.125GHz'),
@@ -23,14 +25,27 @@ const radar = table({
   q_gain: quantity('gain', positive).default(1),
   q_skew: quantity('angle', anyValue).default(0),
   bend: z.number().min(-0.9).max(0.9).default(0),
-});
+  baseline: quantity('length', anyValue).default(0),
+  scan_rate: quantity('rate of turn', anyValue).default(0),
+  beamwidth: quantity('angle', positive).prefault('10deg'),
+  pulse_width: quantity('time', positive).optional(),
+  prf: quantity('frequency', positive).optional(),
+})
+  .refine((keys) => !keys.pulse_width === !keys.prf, 'pulses need both a pulse_width and a prf')
+  .refine(
+    ({ prf, sample_rate }) => !prf || (sample_rate <= MAX_PULSED_RATE_HZ && sample_rate >= 16 * prf),
+    'pulses need a sample_rate from 16 times the prf to 100 MS/s',
+  );
 
 const target = table({
   name: z.string().default('target'),
   range: quantity('length', positive),
   velocity: quantity('speed', anyValue).default(0),
   azimuth: quantity('angle', anyValue).default(0),
-  rcs: quantity('cross section', positive).default(1),
+  rcs: quantity('cross section', positive).optional(),
+  sphere: quantity('length', positive).optional(),
+  plate: quantity('area', positive).optional(),
+  beacon: quantity('power', positive).optional(),
   swing: quantity('length', anyValue).default(0),
   period: quantity('time', positive).optional(),
   from: quantity('time', notNegative).default(0),
@@ -41,22 +56,29 @@ const target = table({
 })
   .refine(({ swing, period }) => swing === 0 || period !== undefined, 'a swing needs a period')
   .refine(({ from, until, repeat }) => from < Math.min(until, repeat), '"from" must come before "until" and "repeat"')
-  .transform(
-    (keys): SceneTarget => ({
-      name: keys.name,
-      rangeM: keys.range,
-      velocityMps: keys.velocity,
-      azimuthRad: keys.azimuth,
-      rcsM2: keys.rcs,
-      swingM: keys.swing,
-      periodS: keys.period ?? Infinity,
-      fromS: keys.from,
-      untilS: keys.until,
-      repeatS: keys.repeat,
-      spreadM: keys.spread,
-      flutterMps: keys.flutter,
-    }),
+  .refine(
+    ({ rcs, sphere, plate, beacon }) => [rcs, sphere, plate, beacon].filter(Boolean).length <= 1,
+    'give only one of rcs, sphere, plate and beacon',
   );
+
+function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget {
+  const { rcs = 1, sphere, plate } = keys;
+  return {
+    name: keys.name,
+    rangeM: keys.range,
+    velocityMps: keys.velocity,
+    azimuthRad: keys.azimuth,
+    rcsM2: sphere ? sphereRcsM2(carrierHz, sphere) : plate ? plateRcsM2(carrierHz, plate) : rcs,
+    beaconW: keys.beacon,
+    swingM: keys.swing,
+    periodS: keys.period ?? Infinity,
+    fromS: keys.from,
+    untilS: keys.until,
+    repeatS: keys.repeat,
+    spreadM: keys.spread,
+    flutterMps: keys.flutter,
+  };
+}
 
 export const sceneSchema: z.ZodType<Scene> = table({
   version: version(1),
@@ -73,6 +95,7 @@ export const sceneSchema: z.ZodType<Scene> = table({
     rampS: radar.ramp,
     sampleRateHz: radar.sample_rate,
   },
+  pulses: radar.pulse_width && radar.prf ? { widthS: radar.pulse_width, prfHz: radar.prf } : undefined,
   frontEnd: {
     iq: radar.channels === 'iq',
     transmitW: radar.power,
@@ -88,6 +111,8 @@ export const sceneSchema: z.ZodType<Scene> = table({
     qGain: radar.q_gain,
     qSkewRad: radar.q_skew,
     bend: radar.bend,
+    baselineM: radar.baseline,
+    scan: radar.scan_rate ? { radPerS: radar.scan_rate, beamwidthRad: radar.beamwidth } : undefined,
   },
-  targets: target,
+  targets: target.map((keys) => targetOf(keys, radar.carrier)),
 }));

@@ -1,11 +1,10 @@
 import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
-import { noiseW, receivedW } from '../../src/physics/link-budget.js';
+import { noiseW } from '../../src/physics/link-budget.js';
 import { Random } from './random.js';
-import { type Scatterer, scatterersOf } from './scatterers.js';
-import { motionAt, type Scene, type SceneTarget } from './scene.js';
+import type { Scene } from './scene.js';
+import { peakVolts, World } from './world.js';
 
-const LOAD_OHMS = 50;
 /** The path from the transmitter straight into the receiver, as a range. */
 const LEAKAGE_RANGE_M = 0.08;
 /** The anti-alias filter: a Butterworth's magnitude, with its corner as a share of the sample rate. */
@@ -34,14 +33,14 @@ export interface Instant {
 export class Simulator {
   readonly #scene: Scene;
   readonly #random: Random;
-  readonly #bodies: { target: SceneTarget; scatterers: Scatterer[] }[];
+  readonly world: World;
   readonly #leakageRad: number;
 
   constructor(scene: Scene) {
     this.#scene = scene;
     this.#random = new Random(scene.seed);
     this.#leakageRad = this.#random.uniform(0, 2 * Math.PI);
-    this.#bodies = scene.targets.map((target) => ({ target, scatterers: scatterersOf(target, this.#random) }));
+    this.world = new World(scene, this.#random);
   }
 
   /** The ADC codes of I and Q. */
@@ -55,13 +54,13 @@ export class Simulator {
     for (const [multiple, share] of HUM_HARMONICS) {
       commonV += humV * share * Math.sin(2 * Math.PI * multiple * mainsHz * timeS);
     }
-    const noiseV = this.#peakVolts(noiseW(waveform.sampleRateHz, noiseFactor)) / Math.SQRT2;
+    const noiseV = peakVolts(noiseW(waveform.sampleRateHz, noiseFactor), this.#scene.frontEnd) / Math.SQRT2;
     const convert = (volts: number): number => this.#quantise(volts + commonV + noiseV * this.#random.gaussian());
     return [convert(inPhaseV), convert(skewedV)];
   }
 
   #mix({ timeS, waveform, height, rising }: Instant): [number, number] {
-    const { transmitW, antennaGain, leakageGain, bend } = this.#scene.frontEnd;
+    const { transmitW, leakageGain, bend } = this.#scene.frontEnd;
     const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
     const transmitHz = carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height));
     const slopeHzPerS = ((rising ? 1 : -1) * bandwidthHz) / rampS;
@@ -72,26 +71,14 @@ export class Simulator {
       sumV[0] += volts * Math.cos(phaseRad);
       sumV[1] += volts * Math.sin(phaseRad);
     };
-    add(this.#peakVolts(transmitW * leakageGain), LEAKAGE_RANGE_M, this.#leakageRad);
+    add(peakVolts(transmitW * leakageGain, this.#scene.frontEnd), LEAKAGE_RANGE_M, this.#leakageRad);
 
-    for (const { target, scatterers } of this.#bodies) {
-      const motion = motionAt(target, timeS);
-      if (!motion) continue;
-      const { rangeM, velocityMps } = motion;
+    for (const { volts, rangeM, velocityMps, phaseRad } of this.world.echoesAt(timeS, carrierHz)) {
       const cyclesPerS = (2 * (slopeHzPerS * rangeM + transmitHz * velocityMps)) / LIGHT_MPS;
       const passed = 1 / (1 + (cyclesPerS / (FILTER_CORNER * sampleRateHz)) ** (2 * FILTER_ORDER));
-      const voltsAtOneM2 = this.#peakVolts(passed * receivedW({ carrierHz, transmitW, antennaGain, rcsM2: 1, rangeM }));
-      for (const { rcsM2, offsetM, rockM, rockRadPerS, rockRad, phaseRad } of scatterers) {
-        const rockedM = rockM * Math.sin(rockRadPerS * timeS + rockRad);
-        add(voltsAtOneM2 * Math.sqrt(rcsM2), rangeM + offsetM + rockedM, phaseRad);
-      }
+      add(volts * Math.sqrt(passed), rangeM, phaseRad);
     }
     return sumV;
-  }
-
-  /** At the ADC, for a power at the antenna. */
-  #peakVolts(watts: number): number {
-    return Math.sqrt(2 * LOAD_OHMS * watts * this.#scene.frontEnd.receiverGain);
   }
 
   #quantise(volts: number): number {

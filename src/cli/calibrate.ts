@@ -9,11 +9,13 @@ const EXAMPLES = `
 Examples:
   beatnote calibrate background /dev/ttyUSB0 --calibration bench.json
   beatnote calibrate range /dev/ttyUSB0 --distance 8m --calibration bench.json
+  beatnote calibrate rcs /dev/ttyUSB0 --sphere 10cm --calibration bench.json
   beatnote run /dev/ttyUSB0 --calibration bench.json`;
 
 interface StepFlags {
   readonly calibration: string;
   readonly distance: number;
+  readonly sphere: number;
 }
 
 export function addCalibrateCommand(program: Command): void {
@@ -27,6 +29,7 @@ export function addCalibrateCommand(program: Command): void {
       .command(name)
       .description(description)
       .argument('<source>', SOURCE_HELP)
+      .addHelpText('after', EXAMPLES)
       .requiredOption('--calibration <file>', 'the JSON file to make or add to');
     const radarOptions = addRadarFlags(command, { search: false });
     return command.action((source: string, flags: StepFlags) =>
@@ -44,4 +47,11 @@ export function addCalibrateCommand(program: Command): void {
     kind: 'range',
     distanceM: distance,
   })).addOption(quantity('--distance <length>', 'from the antenna to the reflector', 'length').makeOptionMandatory());
+  addStep('rcs', 'measure a metal sphere, so that tracks carry their cross section', ({ sphere, distance }) => ({
+    kind: 'rcs',
+    radiusM: sphere,
+    distanceM: distance,
+  }))
+    .addOption(quantity('--sphere <radius>', 'such as 10cm', 'length').makeOptionMandatory())
+    .addOption(quantity('--distance <length>', 'roughly, where it is not the strongest echo', 'length'));
 }

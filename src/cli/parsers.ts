@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
+import { printMessage } from '../sinks/messages.js';
 
 /** An option whose text is parsed, and whose faults are reported under its name. */
 export function parsed<T>(flags: string, help: string, parse: (text: string) => T): Option {
@@ -16,6 +17,16 @@ export function parsed<T>(flags: string, help: string, parse: (text: string) => 
 
 export function quantity(flags: string, help: string, dimension: DimensionName): Option {
   return parsed(flags, help, (text) => parseQuantity(text, dimension));
+}
+
+/** For what nobody writes in SI units. A bare number is taken in `unit`, and a note says so. */
+export function quantityIn(unit: string, flags: string, help: string, dimension: DimensionName): Option {
+  return parsed(flags, help, (text) => {
+    if (!/\d\.?\s*$/.test(text)) return parseQuantity(text, dimension);
+    const value = parseQuantity(text + unit, dimension);
+    printMessage('note', `${flags.split(' ')[0]} ${text} is read as ${text}${unit}`);
+    return value;
+  });
 }
 
 export function choice(flags: string, help: string, choices: readonly string[]): Option {

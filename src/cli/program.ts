@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
+import { addCalcCommand } from './calc/calc.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
@@ -25,6 +26,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   addRunCommand(program);
   addInspectCommand(program);
   addCalibrateCommand(program);
+  addCalcCommand(program);
   addMockCommand(program);
   addListCommand(program);
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
 import type { RadarOptions } from '../pipeline/options.js';
-import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, speedOption } from './parsers.js';
+import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, quantityIn, speedOption } from './parsers.js';
 
 export const SOURCE_HELP =
   'mock, mock:SCENE, a serial port, tcp://HOST:PORT, audio, audio:NAME, a file, or - for stdin';
@@ -20,7 +20,9 @@ const sourceFlags = (): Flags => ({
   bandwidthHz: quantity('--bandwidth <frequency>', 'the width of the sweep, such as 240MHz', 'frequency'),
   rampS: quantity('--ramp <time>', 'one slope, such as 5ms; measured where there is a sync', 'time'),
   sampleRateHz: quantity('--sample-rate <rate>', 'such as 20kHz', 'sample rate'),
-  prfHz: quantity('--prf <frequency>', "how often a frame's chirps repeat, on a Position2Go", 'frequency'),
+  prfHz: quantity('--prf <frequency>', "how often pulses repeat, or a Position2Go's chirps", 'frequency'),
+  pulseWidthS: quantity('--pulse-width <time>', "such as 2us (default: the sync's)", 'time'),
+  scanRadPerS: quantityIn('rpm', '--scan-rate <rate>', 'of a turntable, such as 30rpm or 90deg/s', 'rate of turn'),
   channels: parsed('--channels <roles>', `each channel in order, from ${CHANNEL_ROLES.join(', ')}`, (text) =>
     text.split(',').map((role) => oneOf(role, CHANNEL_ROLES)),
   ),
@@ -40,6 +42,7 @@ const searchFlags = (): Flags => ({
   maxRangeM: quantity('--max-range <length>', 'ignore what is farther', 'length'),
   maxSpeedMps: quantity('--max-speed <speed>', 'ignore what is faster, such as 50km/h', 'speed'),
   falseAlarmRate: parsed('--false-alarm-rate <chance>', 'for each bin and ramp (default 1e-4)', positiveNumber),
+  angleRad: quantityIn('deg', '--angle <angle>', 'in CW, between the motion and the line of sight', 'angle'),
 });
 
 /** Adds the flags that say what to open and what to look for, and returns the way to read them back. */

@@ -24,8 +24,12 @@ export interface Measurement extends Omit<Detection, keyof Reading>, Reading {
    * since the ramp before, where that is known.
    */
   readonly rangeOnly?: { readonly couplingS: number; readonly followsS?: number };
-  /** A module found it, and has already told it from its neighbours. */
+  /** A module or the pulse solver found it, and has already told it from its neighbours. */
   readonly reported?: boolean;
+  /** Its range is timed by the sample clock, so no wrong bandwidth can set it against the Doppler. */
+  readonly timed?: boolean;
+  /** From a calibration with a sphere. */
+  readonly rcsM2?: number;
   /** The echo's squared amplitude, at full scale 1. */
   readonly power: number;
   /** Its phase in the middle of the up ramp and of the down ramp. */
@@ -39,6 +43,20 @@ export interface Measurement extends Omit<Detection, keyof Reading>, Reading {
   /** One of its beats was too near to zero to be measured. */
   readonly blind: boolean;
   /** Made of tones that may not be echoes, or may be another target's. It can continue a track, but not begin one. */
+  readonly doubtful: boolean;
+}
+
+/** A line in a CW spectrum. */
+export interface Speed {
+  readonly velocityMps: number;
+  readonly sdMps: number;
+  readonly snrDb: number;
+  readonly hz: number;
+  /** How long before the sweep's own time the middle of its window lies. */
+  readonly ageS: number;
+  /** The top of a hill of speeds, which jumps about. However strong, it must last to make a track. */
+  readonly broad?: boolean;
+  /** It may be interference, or a part of a stronger target. It can continue a track, but not begin one. */
   readonly doubtful: boolean;
 }
 

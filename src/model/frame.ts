@@ -1,5 +1,6 @@
 import type { Detection } from './detection.js';
 import type { Capture } from './report.js';
+import type { Sweep } from './sweep.js';
 import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
 
@@ -36,6 +37,8 @@ export interface Frame {
   readonly tracks: readonly Track[];
   /** In order of range. */
   readonly detections: readonly Detection[];
+  /** Absent for a triangle. */
+  readonly shape?: Sweep['shape'];
   readonly clipped: boolean;
   /** Worked out on demand. */
   profile?(): RangeProfile;

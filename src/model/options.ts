@@ -11,7 +11,7 @@ export const SYNC_LEVELS = ['high', 'low'] as const;
 export const REGIONS = ['eu', 'uk', 'us'] as const;
 export type Region = (typeof REGIONS)[number];
 
-export const MODES = ['fmcw', 'dual-slope', 'sawtooth', 'cw'] as const;
+export const MODES = ['fmcw', 'dual-slope', 'sawtooth', 'cw', 'pulsed'] as const;
 export type Mode = (typeof MODES)[number];
 
 /** What a running device can be asked for. It keeps what is left out. */
@@ -32,8 +32,12 @@ export interface SourceOptions extends SweepRequest {
   /** The protocol on a port, or the layout of a log file. Default `native`. */
   readonly device?: string;
   readonly baudRate?: number;
-  /** How often the chirps of one frame repeat, on a board that does not say. */
+  /** How often pulses repeat, or the chirps of one frame on a board that does not say. */
   readonly prfHz?: number;
+  /** Default: as long as the sync's pulse. */
+  readonly pulseWidthS?: number;
+  /** Of a steady turntable, positive clockwise. Azimuth is zero where it points at the first sample. */
+  readonly scanRadPerS?: number;
   /** The role of each channel in order. Default: found from the signal. */
   readonly channels?: readonly ChannelRole[];
   /** The level of the sync on the up ramp. Default `high`. */
@@ -59,10 +63,13 @@ export interface SearchOptions {
   readonly maxSpeedMps?: number;
   /** The chance that noise passes the threshold in one bin of one ramp. Default 1e-4. */
   readonly falseAlarmRate?: number;
+  /** In CW, between the motion and the line of sight. Speeds are divided by its cosine. */
+  readonly angleRad?: number;
 }
 
-export function searchOf({ targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate }: SearchOptions): SearchOptions {
-  return { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate };
+export function searchOf(options: SearchOptions): SearchOptions {
+  const { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad } = options;
+  return { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad };
 }
 
 /** A change in how sweeps are solved, made while they run. */

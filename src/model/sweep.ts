@@ -11,8 +11,15 @@ export interface Signal {
  * ends. Where there is only one, `down` is `up` reversed, which is what a still scene would give.
  */
 export interface Sweep {
-  /** Absent for a triangle. In CW, the bandwidth is zero and the ramp time is the capture's. */
-  readonly shape?: 'sawtooth' | 'cw';
+  /**
+   * Absent for a triangle. In CW and for a burst of pulses, the ramp time is the capture's. The bandwidth is then zero,
+   * or one over the pulse's width.
+   */
+  readonly shape?: 'sawtooth' | 'cw' | 'pulsed';
+  /** Of a burst. `up` holds so many equal rows, one after another, each from the leading edge of its pulse. */
+  readonly pulses?: number;
+  /** Where a turning antenna points in the middle of the sweep: clockwise, from 0 to 360. */
+  readonly azimuthDeg?: number;
   /** From the first sample of the run to the middle of this sweep. */
   readonly timeS: number;
   /** The apex in Unix time, where the source knows it. */
@@ -33,6 +40,11 @@ export interface Sweep {
 export const MIN_RAMP_SAMPLES = 32;
 export const MAX_RAMP_SAMPLES = 65_535;
 
+/** A continuous CW signal is cut every 10 ms, so that a ball is in several captures. */
+export function cwHopSamples(sampleRateHz: number): number {
+  return Math.max(MIN_RAMP_SAMPLES, Math.round(0.01 * sampleRateHz));
+}
+
 export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal {
   return { i: change(signal.i), q: signal.q && change(signal.q) };
 }
@@ -45,15 +57,23 @@ export function subtract(signal: Signal, part: Signal): Signal {
   };
 }
 
+/** Whether every sample is a number. */
+export function isWhole({ i, q }: Signal): boolean {
+  let sum = 0;
+  for (let n = 0; n < i.length; n++) sum += q ? i[n] + q[n] : i[n];
+  return Number.isFinite(sum);
+}
+
 export function channelsOf(signal: Signal): Float64Array[] {
   return signal.q ? [signal.i, signal.q] : [signal.i];
 }
 
-/** The samples of a sweep that has one ramp, or none. */
+/** The samples of a sweep that has one ramp, or none. A pulse may well clip the receiver, which is blind meanwhile. */
 export function single(
   shape: NonNullable<Sweep['shape']>,
   up: Signal,
 ): Pick<Sweep, 'shape' | 'up' | 'down' | 'clipped'> {
+  if (shape === 'pulsed') return { shape, up, down: up, clipped: false };
   return { shape, up, down: mapSignal(up, (samples) => samples.toReversed()), clipped: isClipped(up) };
 }
 

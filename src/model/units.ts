@@ -11,6 +11,14 @@ interface Dimension {
 export const fromDb = (db: number): number => 10 ** (db / 10);
 export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
 
+export const DEGREE_RAD = Math.PI / 180;
+
+/** Into the range from 0 to 360. */
+export const bearingDeg = (deg: number): number => ((deg % 360) + 360) % 360;
+
+/** The short way round, from −180 to 180. */
+export const turnDeg = (fromDeg: number, toDeg: number): number => bearingDeg(toDeg - fromDeg + 180) - 180;
+
 export const SPEED_UNITS = { 'm/s': 1, 'km/h': 1 / 3.6, mph: 0.44704 } as const;
 export type SpeedUnit = keyof typeof SPEED_UNITS;
 
@@ -24,12 +32,28 @@ const DIMENSIONS = {
   speed: { example: '50km/h', units: { 'mm/s': 1e-3, 'cm/s': 1e-2, ...SPEED_UNITS } },
   power: {
     example: '13dBm',
-    units: { uW: 1e-6, mW: 1e-3, W: 1, kW: 1e3, MW: 1e6, dBm: (db: number): number => fromDb(db - 30), dBW: fromDb },
+    units: {
+      fW: 1e-15,
+      pW: 1e-12,
+      nW: 1e-9,
+      uW: 1e-6,
+      mW: 1e-3,
+      W: 1,
+      kW: 1e3,
+      MW: 1e6,
+      dBm: (db: number): number => fromDb(db - 30),
+      dBW: fromDb,
+    },
   },
   'cross section': { example: '1m2', units: { cm2: 1e-4, m2: 1, dBsm: fromDb } },
   gain: { example: '10dB', units: { dB: fromDb, dBi: fromDb } },
   voltage: { example: '3.3V', units: { uV: 1e-6, mV: 1e-3, V: 1 } },
-  angle: { example: '5deg', units: { deg: Math.PI / 180, rad: 1 } },
+  angle: { example: '5deg', units: { deg: DEGREE_RAD, '°': DEGREE_RAD, rad: 1 } },
+  'rate of turn': {
+    example: '30rpm',
+    units: { rpm: Math.PI / 30, 'deg/s': DEGREE_RAD, '°/s': DEGREE_RAD, 'rad/s': 1, Hz: 2 * Math.PI },
+  },
+  area: { example: '100cm2', units: { mm2: 1e-6, cm2: 1e-4, m2: 1 } },
 } as const satisfies Record<string, Dimension>;
 
 export type DimensionName = keyof typeof DIMENSIONS;
@@ -40,7 +64,7 @@ const QUANTITY = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
 export function parseQuantity(text: string, name: DimensionName): number {
   const { example, units }: Dimension = DIMENSIONS[name];
   const refuse = (why: string): BeatnoteError =>
-    new BeatnoteError('usage', `"${text}" is not ${name === 'angle' ? 'an' : 'a'} ${name}: ${why}`);
+    new BeatnoteError('usage', `"${text}" is not ${name.startsWith('a') ? 'an' : 'a'} ${name}: ${why}`);
 
   const match = QUANTITY.exec(text.normalize('NFKC').replace('−', '-').trim());
   if (!match) throw refuse(`write a number and a unit, such as ${example}`);

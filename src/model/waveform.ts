@@ -19,6 +19,7 @@ export function describeTriangle({ carrierHz, bandwidthHz, rampS }: Triangle): s
   return `${formatSi(carrierHz, 'Hz')}, ${formatSi(bandwidthHz, 'Hz')} in ${formatSi(rampS, 's', 4)}`;
 }
 
-export function describeWaveform(waveform: Waveform): string {
-  return `${describeTriangle(waveform)}, ${formatSi(waveform.sampleRateHz, 'S/s', 3)}`;
+export function describeWaveform(waveform: Waveform, shape?: string): string {
+  const pulses = `${formatSi(waveform.carrierHz, 'Hz')}, pulses of ${formatSi(1 / waveform.bandwidthHz, 's', 3)}`;
+  return `${shape === 'pulsed' ? pulses : describeTriangle(waveform)}, ${formatSi(waveform.sampleRateHz, 'S/s', 3)}`;
 }

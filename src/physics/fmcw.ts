@@ -1,4 +1,4 @@
-import type { Triangle } from '../model/waveform.js';
+import type { Triangle, Waveform } from '../model/waveform.js';
 
 export const LIGHT_MPS = 299_792_458;
 
@@ -18,11 +18,21 @@ export function wavelengthM(frequencyHz: number): number {
   return LIGHT_MPS / frequencyHz;
 }
 
-export function rangeResolutionM({ bandwidthHz }: Triangle): number {
+export function rangeResolutionM({ bandwidthHz }: Pick<Triangle, 'bandwidthHz'>): number {
   return LIGHT_MPS / (2 * bandwidthHz);
 }
 
-export function hzPerMetre({ bandwidthHz, rampS }: Triangle): number {
+/** Where a still target's beat reaches the Nyquist frequency. */
+export function greatestRangeM(waveform: Omit<Waveform, 'carrierHz'>): number {
+  return waveform.sampleRateHz / 2 / hzPerMetre(waveform);
+}
+
+/** Nearer than this, the Doppler shift exceeds the range beat, and one real channel cannot tell which is which. */
+export function ambiguousInsideM(triangle: Triangle, speedMps: number): number {
+  return Math.abs(speedMps) * dopplerCouplingS(triangle);
+}
+
+export function hzPerMetre({ bandwidthHz, rampS }: Omit<Triangle, 'carrierHz'>): number {
   return (2 * bandwidthHz) / (LIGHT_MPS * rampS);
 }
 

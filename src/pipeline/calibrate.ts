@@ -3,11 +3,13 @@ import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { Sweep } from '../model/sweep.js';
 import { count } from '../model/text.js';
-import { formatSi } from '../model/units.js';
+import { formatSi, toDb } from '../model/units.js';
+import { sphereRcsM2 } from '../physics/cross-section.js';
 import { coveredAt } from '../solve/calibration/bend.js';
 import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibration.js';
 import { Corrector } from '../solve/calibration/corrector.js';
 import { measureRangePoint } from '../solve/calibration/range-point.js';
+import { measureSpherePoint } from '../solve/calibration/sphere-point.js';
 import { SweepMean } from '../solve/calibration/sweep-mean.js';
 import { readCalibration, writeCalibration } from './calibration-file.js';
 import { CalibrationGuard, calibratable, setupOf } from './calibration-guard.js';
@@ -17,12 +19,16 @@ import { SweepReader } from './sweep-reader.js';
 
 const LIVE_DURATION_S = 3;
 const LEAST_SWEEPS = 8;
+const MOST_RADIUS_M = 3;
 /** A reflector within this of an earlier distance replaces it. */
 const SAME_DISTANCE_M = 0.01;
 /** The points must agree on a bandwidth within this factor of the stated one. */
 const MOST_SCALE = 2.5;
 
-export type CalibrationStep = { readonly kind: 'background' } | { readonly kind: 'range'; readonly distanceM: number };
+export type CalibrationStep =
+  | { readonly kind: 'background' }
+  | { readonly kind: 'range'; readonly distanceM: number }
+  | { readonly kind: 'rcs'; readonly radiusM: number; readonly distanceM?: number };
 
 interface Capture {
   readonly mean: SweepMean;
@@ -38,15 +44,18 @@ export async function calibrate(
   notify: Notify,
 ): Promise<void> {
   const options = await resolveOptions(given);
+  if (step.kind === 'rcs' && !(step.radiusM > 0 && step.radiusM < MOST_RADIUS_M)) {
+    throw new BeatnoteError('usage', `a sphere of ${step.radiusM} m radius is impossible; check the unit, as in 10cm`);
+  }
   const earlier = existsSync(path) ? await readCalibration(path) : undefined;
   const guard = earlier && new CalibrationGuard(path, earlier, options, notify);
   const captured = await capture(source, options, notify, (first) => guard?.check(first));
   const base = earlier ?? { setup: setupOf(captured.mean.sweep, options), points: [] };
 
-  const calibration =
-    step.kind === 'background'
-      ? { ...base, background: captured.mean.background }
-      : withPoint(base, captured, step.distanceM);
+  let calibration: Calibration;
+  if (step.kind === 'background') calibration = { ...base, background: captured.mean.background };
+  else if (step.kind === 'range') calibration = withPoint(base, captured, step.distanceM);
+  else calibration = withSphere(base, captured, step, notify);
   await writeCalibration(path, calibration);
   notify(note('calibration', `${path}: ${describe(calibration)}`));
 }
@@ -96,6 +105,19 @@ function withPoint(base: Calibration, { mean, last }: Capture, distanceM: number
   throw new BeatnoteError('signal', `the echo at ${distanceM} m does not fit those at ${earlier}; check the distances`);
 }
 
+function withSphere(
+  base: Calibration,
+  { mean, last }: Capture,
+  { radiusM, distanceM }: CalibrationStep & { kind: 'rcs' },
+  notify: Notify,
+): Calibration {
+  const { cycles, power, rangeM } = measureSpherePoint(base, { mean: mean.sweep, single: last }, radiusM, distanceM);
+  const rcsDbsm = toDb(sphereRcsM2(last.waveform.carrierHz, radiusM));
+  notify(note('sphere', `the echo at ${rangeM.toFixed(2)} m is taken for the sphere, of ${rcsDbsm.toFixed(1)} dBsm`));
+  const others = (base.spheres ?? []).filter((other) => Math.abs(other.cycles - cycles) > 1);
+  return { ...base, spheres: [...others, { radiusM, cycles, power }] };
+}
+
 function describe(calibration: Calibration): string {
   const { background, setup } = calibration;
   const parts = background ? [`background from ${count(background.sweeps, 'sweep')}`] : [];
@@ -110,5 +132,6 @@ function describe(calibration: Calibration): string {
         : `offset ${range.offsetM.toFixed(3)} m`,
     );
   }
+  if (calibration.spheres?.length) parts.push(`cross sections from ${count(calibration.spheres.length, 'sphere')}`);
   return parts.join(', ');
 }

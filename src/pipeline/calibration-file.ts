@@ -9,7 +9,8 @@ import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibr
 import { both } from '../solve/ramps.js';
 
 const FORMAT = 'beatnote-calibration';
-const VERSION = 1;
+/** Version 1 had no spheres. */
+const VERSION = 2;
 
 const positive = z.number().positive();
 const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
@@ -20,7 +21,7 @@ const bend = z.array(z.number()).max(BEND_TERMS).refine(alwaysAdvances, 'turns t
 const fileSchema = z
   .object({
     format: z.literal(FORMAT, 'this is no beatnote calibration'),
-    version: z.literal(VERSION, `this beatnote reads version ${VERSION}, so it may need an update`),
+    version: z.literal([1, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
     settings: z.object({
       carrier_hz: positive,
       bandwidth_hz: positive,
@@ -34,6 +35,7 @@ const fileSchema = z
     range: z.array(
       z.object({ distance_m: positive, cycles: positive, bend: z.object({ up: bend, down: bend }).optional() }),
     ),
+    rcs: z.array(z.object({ radius_m: positive, cycles: positive, power: positive })).default([]),
     background: z.object({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
   })
   .refine(({ settings, background }) => {
@@ -81,7 +83,7 @@ export async function writeCalibration(path: string, calibration: Calibration): 
   }
 }
 
-function calibrationOf({ settings, range, background }: CalibrationFile): Calibration {
+function calibrationOf({ settings, range, rcs, background }: CalibrationFile): Calibration {
   const signalOf = ({ i, q }: z.infer<typeof signal>): Signal => ({
     i: Float64Array.from(i),
     q: q && Float64Array.from(q),
@@ -97,6 +99,7 @@ function calibrationOf({ settings, range, background }: CalibrationFile): Calibr
       swapIq: settings.swap_iq,
       upWhenHigh: settings.up_when === 'high',
     },
+    spheres: rcs.map(({ radius_m, cycles, power }) => ({ radiusM: radius_m, cycles, power })),
     points: range.map(({ distance_m, cycles, bend }) => ({ distanceM: distance_m, cycles, bend })),
     background: background && {
       sweeps: background.sweeps,
@@ -106,7 +109,7 @@ function calibrationOf({ settings, range, background }: CalibrationFile): Calibr
   };
 }
 
-function fileOf({ setup, points, background }: Calibration): CalibrationFile {
+function fileOf({ setup, points, spheres = [], background }: Calibration): CalibrationFile {
   const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(8)));
   return {
     format: FORMAT,
@@ -121,6 +124,7 @@ function fileOf({ setup, points, background }: Calibration): CalibrationFile {
       swap_iq: setup.swapIq,
       up_when: setup.upWhenHigh ? 'high' : 'low',
     },
+    rcs: spheres.map(({ radiusM, cycles, power }) => ({ radius_m: radiusM, cycles, power })),
     range: points.map(({ distanceM, cycles, bend }) => ({
       distance_m: distanceM,
       cycles,

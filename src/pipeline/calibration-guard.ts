@@ -12,7 +12,7 @@ export function setupOf({ waveform, up, shape }: Sweep, { swapIq = false, upWhen
 
 /** Refuses what has no ramps to correct. */
 export function calibratable(capture: Capture): Sweep {
-  if (!isReport(capture) && capture.shape !== 'cw') return capture;
+  if (!isReport(capture) && capture.shape !== 'cw' && capture.shape !== 'pulsed') return capture;
   throw new BeatnoteError('usage', 'this source gives no ramps to calibrate; leave the calibration out');
 }
 

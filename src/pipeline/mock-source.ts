@@ -1,17 +1,52 @@
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { memoryLink } from '../../mocks/attach.js';
 import { makeMock } from '../../mocks/devices.js';
 import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
-import type { Waveform } from '../model/waveform.js';
+import { pulseBlocks } from '../../mocks/scene/pulses.js';
+import { BeatnoteError } from '../model/errors.js';
+import type { SampleStream } from '../sources/framing/sample-stream.js';
 import type { Link } from '../sources/links/link.js';
+import type { RadarOptions } from './options.js';
 
 /** A link to a mock in this process. The bytes still pass through the real codec and driver. */
-export function openMockLink(sceneName: string | undefined, speed: number, device?: string): Link {
+export function openMockLink(sceneName: string | undefined, { speed = 1, device }: RadarOptions): Link {
   return memoryLink(makeMock(loadScene(sceneName), device), 'the mock', speed);
 }
 
+/** A pulsed scene, as a digitiser would hear it. Any other scene gives nothing. */
+export function openMockPulses(
+  sceneName: string | undefined,
+  { speed = 1, mode }: RadarOptions,
+): SampleStream | undefined {
+  const scene = loadScene(sceneName);
+  const { pulses, waveform, frontEnd } = scene;
+  if (!pulses) return undefined;
+  if (mode !== 'pulsed') throw new BeatnoteError('usage', `this scene sends pulses; leave out --mode ${mode}`);
+  const source = pulseBlocks(scene, pulses);
+  async function* paced(): AsyncGenerator<Float64Array[]> {
+    let dueMs = performance.now();
+    for (const block of source) {
+      dueMs += (1000 * block[0].length) / waveform.sampleRateHz / speed;
+      await (dueMs > performance.now() ? setTimeout(dueMs - performance.now()) : setImmediate());
+      yield block;
+    }
+  }
+  return {
+    name: 'the mock',
+    sampleRateHz: waveform.sampleRateHz,
+    channelCount: frontEnd.iq ? 3 : 2,
+    live: true,
+    startUnixS: Date.now() / 1000,
+    blocks: paced(),
+    close: async (): Promise<void> => void source.return(undefined),
+  };
+}
+
 /** What a user would have to state about a mock that cannot say it. */
-export function sweepOfScene(sceneName: string | undefined): Waveform {
-  return loadScene(sceneName).waveform;
+export function optionsOfScene(sceneName: string | undefined, { device }: RadarOptions): RadarOptions {
+  const { pulses, waveform } = loadScene(sceneName);
+  if (pulses) return { mode: 'pulsed', carrierHz: waveform.carrierHz, pulseWidthS: pulses.widthS };
+  return device === 'lines' ? waveform : {};
 }
 
 export function describeScenes(): [name: string, description: string][] {

@@ -1,7 +1,7 @@
 import { BeatnoteError } from '../model/errors.js';
 import type { Notify } from '../model/notice.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
-import { statedBand } from '../sources/band.js';
+import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { openWav } from '../sources/files/wav.js';
 import { frameStream } from '../sources/framing/frame-stream.js';
@@ -15,6 +15,9 @@ import type { RadarOptions } from './options.js';
 const MOCK = /^mock(?::(.+))?$/;
 const AUDIO = /^audio(?::(.+))?$/;
 const SCHEME = /^([a-z]{2,}):\/\//i;
+
+/** Loaded on demand, since its TOML and schema libraries would slow every other start. */
+const mocks = (): Promise<typeof import('./mock-source.js')> => import('./mock-source.js');
 
 export type SourceKind = 'mock' | 'device' | 'audio' | 'file';
 
@@ -32,8 +35,7 @@ export async function kindOf(name: string): Promise<SourceKind> {
 
 export async function openSweeps(name: string, given: RadarOptions, notify: Notify): Promise<SweepSource> {
   const options = { ...(await impliedOptions(name, given)), ...given };
-  // Checked first, so that no sound card is opened in vain.
-  if (AUDIO.test(name) && options.rampGenerator === undefined) statedBand('a sound card', options);
+  if (AUDIO.test(name) && options.rampGenerator === undefined) checkStated('a sound card', options);
   const source = await openSource(name, options, notify);
   if ('sweeps' in source) return source;
   return frameStream(source, { options, notify }).catch(async (error) => {
@@ -42,10 +44,10 @@ export async function openSweeps(name: string, given: RadarOptions, notify: Noti
   });
 }
 
-/** The options that a source implies. The `lines` mock cannot say what it sweeps, but its scene can. */
-export async function impliedOptions(name: string, { device }: RadarOptions): Promise<RadarOptions> {
-  const mock = device === 'lines' && MOCK.exec(name);
-  return mock ? (await import('./mock-source.js')).sweepOfScene(mock[1]) : {};
+/** The options that a source implies. Some mocks cannot say what they send, but their scenes can. */
+export async function impliedOptions(name: string, options: RadarOptions): Promise<RadarOptions> {
+  const mock = MOCK.exec(name);
+  return mock ? (await mocks()).optionsOfScene(mock[1], options) : {};
 }
 
 /** Devices and their logs give sweeps. Sound cards and WAV files give samples that have yet to be cut. */
@@ -65,6 +67,8 @@ export async function openSource(
   }
   if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
   if (kind === 'audio') return openAudio(AUDIO.exec(name)?.[1], context, await openGenerator(context));
+  const pulses = kind === 'mock' && (await mocks()).openMockPulses(MOCK.exec(name)?.[1], options);
+  if (pulses) return pulses;
 
   if (options.upWhen === 'low' && options.device !== 'lines')
     throw refuse('marks its own ramps, and has no sync; leave out --up-when');
@@ -82,13 +86,9 @@ async function openGenerator(context: SourceContext): Promise<RampGenerator | un
   return driver.generate(await openLink(name, driver, context.options), { ...context, simulated: kind === 'mock' });
 }
 
-async function openLink(
-  name: string,
-  driver: Device,
-  { speed = 1, baudRate, signal, device }: RadarOptions,
-): Promise<Link> {
+async function openLink(name: string, driver: Device, options: RadarOptions): Promise<Link> {
+  const { baudRate, signal } = options;
   const mock = MOCK.exec(name);
-  // Loaded on demand, since its TOML and schema libraries would slow every other start.
-  if (mock) return (await import('./mock-source.js')).openMockLink(mock[1], speed, device);
+  if (mock) return (await mocks()).openMockLink(mock[1], options);
   return SCHEME.test(name) ? openTcpLink(name, signal) : openSerialLink(name, baudRate ?? driver.baudRate);
 }

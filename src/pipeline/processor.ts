@@ -1,35 +1,41 @@
 import type { Detection, Measurement } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
-import { type Notify, note } from '../model/notice.js';
+import { type Notify, warning } from '../model/notice.js';
 import type { SearchOptions } from '../model/options.js';
 import { type Capture, isReport, type Report } from '../model/report.js';
-import type { Sweep } from '../model/sweep.js';
-import { DopplerFinder } from '../solve/doppler-finder.js';
+import { isSameShape, type Sweep } from '../model/sweep.js';
+import { DopplerSolver } from '../solve/cw/doppler-solver.js';
 import { likeTriangle, measurementsOf } from '../solve/reported.js';
 import { sought } from '../solve/solver.js';
+import { TrackIds } from '../track/ids.js';
 import { isOfKind } from '../track/kind.js';
+import { SpeedTracker } from '../track/speed-tracker.js';
 import { Tracker } from '../track/tracker.js';
 import { Advisor } from './advisor.js';
 import type { CalibrationGuard } from './calibration-guard.js';
 import { type BackgroundState, Ranger } from './ranger.js';
+import { Scanner } from './scanner.js';
 
-type Solved = Omit<Frame, 'capture'>;
+type Solved = Pick<Frame, 'tracks' | 'detections' | 'waveform' | 'profile' | 'speedProfile'>;
 
 /** Sweeps in, frames out, with no I/O and no clock: the same sweeps always give the same frames. */
 export class Processor {
-  #options: SearchOptions;
   readonly #notify: Notify;
   readonly #ranger: Ranger;
   readonly #advisor: Advisor;
+  readonly #ids = new TrackIds();
   readonly #tracker: Tracker;
-  #doppler?: DopplerFinder;
+  readonly #speedTracker = new SpeedTracker(this.#ids);
+  readonly #scanner = new Scanner(this.#ids);
+  #search: SearchOptions;
+  #doppler?: DopplerSolver;
 
-  constructor(options: SearchOptions, notify: Notify, guard?: CalibrationGuard) {
-    this.#options = options;
+  constructor(search: SearchOptions, notify: Notify, guard?: CalibrationGuard) {
+    this.#search = search;
     this.#notify = notify;
     this.#ranger = new Ranger(notify, guard);
     this.#advisor = new Advisor(notify);
-    this.#tracker = new Tracker(options.targets);
+    this.#tracker = new Tracker(search.targets, this.#ids);
   }
 
   get backgroundState(): BackgroundState {
@@ -37,53 +43,68 @@ export class Processor {
   }
 
   process(capture: Capture): Frame {
-    const { search, background } = capture.adjustment ?? {};
-    if (search) {
-      this.#options = search;
-      this.#tracker.kind = search.targets ?? 'all';
+    const { timeS, unixTimeS, adjustment } = capture;
+    if (adjustment?.search) {
+      this.#search = adjustment.search;
+      this.#tracker.kind = adjustment.search.targets ?? 'all';
       this.#doppler = undefined;
     }
-    if (background) this.#ranger.setBackground(background);
-    if (isReport(capture)) return { ...this.#follow(capture), capture };
-    return { ...(capture.shape === 'cw' ? this.#listen(capture) : this.#solve(capture)), capture };
+    if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
+    if (isReport(capture)) return { timeS, unixTimeS, capture, clipped: false, ...this.#follow(capture) };
+    const { shape, clipped } = capture;
+    return {
+      timeS,
+      unixTimeS,
+      capture,
+      shape,
+      clipped,
+      ...(shape === 'cw' ? this.#listen(capture) : this.#range(capture)),
+    };
   }
 
-  #solve(raw: Sweep): Solved {
-    const { sweep, solver } = this.#ranger.prepare(raw, this.#options);
-    const { timeS, unixTimeS, waveform, clipped } = sweep;
+  #range(raw: Sweep): Solved {
+    if (this.#search.angleRad)
+      this.#notify(warning('angle', '--angle applies only in CW, and is ignored; leave it out'));
+    const { sweep, solve } = this.#ranger.prepare(raw, this.#search);
+    const { timeS, waveform } = sweep;
+    if (this.#scanner.isTurning(sweep)) {
+      const { measurements, mirrored, profile } = solve([], true);
+      const { merged, tracks } = this.#scanner.update(measurements, sweep, this.#search.targets);
+      this.#advisor.review(sweep, mirrored, []);
+      return { waveform, tracks, detections: merged.map(detectionOf), profile };
+    }
     if (sweep.afterGap) this.#tracker.doubtTime();
-    const { measurements, mirrored, profile } = solver.solve(sweep, this.#tracker.predict(timeS, waveform));
+    const { measurements, mirrored, profile } = solve(this.#tracker.predict(timeS, waveform));
     const { tracks, scales } = this.#tracker.update(measurements, timeS, waveform);
     this.#advisor.review(sweep, mirrored, scales);
-    return { timeS, unixTimeS, waveform, clipped, tracks, detections: this.#detectionsOf(measurements), profile };
+    return { waveform, tracks, detections: this.#detectionsOf(measurements), profile };
   }
 
   #follow(report: Report): Solved {
-    const { timeS, unixTimeS } = report;
-    const [triangle, measurements] = [likeTriangle(report), sought(measurementsOf(report), this.#options, 0)];
-    this.#tracker.predict(timeS, triangle);
-    const { tracks } = this.#tracker.update(measurements, timeS, triangle);
-    return { timeS, unixTimeS, clipped: false, tracks, detections: this.#detectionsOf(measurements) };
+    const [triangle, measurements] = [likeTriangle(report), sought(measurementsOf(report), this.#search, 0)];
+    this.#tracker.predict(report.timeS, triangle);
+    const { tracks } = this.#tracker.update(measurements, report.timeS, triangle);
+    return { tracks, detections: this.#detectionsOf(measurements) };
   }
 
   #listen(sweep: Sweep): Solved {
-    const { timeS, unixTimeS, waveform, clipped } = sweep;
-    if (!this.#doppler) this.#notify(note('cw', 'CW gives speeds and no tracks; see them with --detections -'));
-    this.#doppler ??= new DopplerFinder(this.#options);
+    if (!this.#doppler || !isSameShape(this.#doppler.first, sweep))
+      this.#doppler = new DopplerSolver(sweep, this.#search);
+    const { speeds, cellMps, profile } = this.#doppler.solve(sweep);
     this.#advisor.review(sweep, false, []);
-    return { timeS, unixTimeS, waveform, clipped, tracks: [], detections: this.#doppler.find(sweep) };
+    return {
+      waveform: sweep.waveform,
+      tracks: this.#speedTracker.update(speeds, sweep.timeS, cellMps),
+      detections: speeds.map(({ velocityMps, snrDb, hz }) => ({ velocityMps, snrDb, upHz: hz })),
+      speedProfile: profile,
+    };
   }
 
   #detectionsOf(measurements: readonly Measurement[]): Detection[] {
-    return measurements
-      .filter((one) => isOfKind(one, this.#options.targets))
-      .map(({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, rangeOnly }) => ({
-        rangeM,
-        velocityMps: rangeOnly ? undefined : velocityMps,
-        snrDb,
-        upHz,
-        downHz,
-        azimuthDeg,
-      }));
+    return measurements.filter((one) => isOfKind(one, this.#search.targets)).map(detectionOf);
   }
+}
+
+function detectionOf({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, rangeOnly }: Measurement): Detection {
+  return { rangeM, velocityMps: rangeOnly ? undefined : velocityMps, snrDb, upHz, downHz, azimuthDeg };
 }

@@ -1,15 +1,18 @@
+import type { Expectation } from '../model/detection.js';
 import { type Notify, note } from '../model/notice.js';
 import type { SearchOptions } from '../model/options.js';
 import { isSameShape, type Sweep } from '../model/sweep.js';
 import type { Background, Calibration } from '../solve/calibration/calibration.js';
 import { Corrector } from '../solve/calibration/corrector.js';
 import { SweepMean } from '../solve/calibration/sweep-mean.js';
+import { PulseSolver } from '../solve/pulsed/pulse-solver.js';
 import { SawtoothSolver } from '../solve/sawtooth-solver.js';
-import type { Solver } from '../solve/solver.js';
+import type { Solution, Solver } from '../solve/solver.js';
 import { TriangleSolver } from '../solve/triangle-solver.js';
 import { type CalibrationGuard, setupOf } from './calibration-guard.js';
 
 const BACKGROUND_S = 2;
+const SOLVERS = { triangle: TriangleSolver, sawtooth: SawtoothSolver, pulsed: PulseSolver };
 
 export type BackgroundState = 'none' | 'taking' | 'applied';
 
@@ -21,6 +24,11 @@ interface Stage {
   readonly background?: Background;
   readonly corrector?: Corrector;
   readonly solver: Solver;
+}
+
+interface Prepared {
+  readonly sweep: Sweep;
+  solve(tracked: readonly Expectation[], turning?: boolean): Solution;
 }
 
 /** Keeps the solver and the corrections that suit each sweep, as settings change under it. */
@@ -46,8 +54,8 @@ export class Ranger {
     this.#background = undefined;
   }
 
-  /** The sweep as corrected, and the solver for it. */
-  prepare(raw: Sweep, search: SearchOptions): { sweep: Sweep; solver: Solver } {
+  /** The sweep as corrected, and the way to solve it. */
+  prepare(raw: Sweep, search: SearchOptions): Prepared {
     const reshaped = !this.#stage || !isSameShape(this.#stage.first, raw);
     this.#learnBackground(raw, reshaped);
     const calibration = this.#guard?.calibrationFor(raw, reshaped);
@@ -56,12 +64,21 @@ export class Ranger {
     if (stage?.search !== search || stage.calibration !== calibration || stage.background !== background) {
       const applied = background ? { setup: setupOf(raw, {}), points: [], ...calibration, background } : calibration;
       const corrector = applied && new Corrector(applied, raw);
-      const Kind = raw.shape === 'sawtooth' ? SawtoothSolver : TriangleSolver;
+      const Kind = SOLVERS[(raw.shape ?? 'triangle') as keyof typeof SOLVERS];
       const solver = new Kind(raw, search, corrector?.offsetM ?? 0);
       stage = { first: raw, search, calibration, background, corrector, solver };
       this.#stage = stage;
     }
-    return { sweep: stage.corrector?.apply(raw) ?? raw, solver: stage.solver };
+    const { corrector, solver } = stage;
+    const sweep = corrector?.apply(raw) ?? raw;
+    const { azimuthDeg } = sweep;
+    const solve = (tracked: readonly Expectation[], turning?: boolean): Solution => {
+      const solution = solver.solve(sweep, tracked, turning);
+      if (!corrector && azimuthDeg === undefined) return solution;
+      const measurements = solution.measurements.map((one) => ({ ...one, azimuthDeg, rcsM2: corrector?.rcsM2Of(one) }));
+      return { ...solution, measurements };
+    };
+    return { sweep, solve };
   }
 
   #learnBackground(raw: Sweep, reshaped: boolean): void {
@@ -70,7 +87,7 @@ export class Ranger {
       this.#notify(note('background', 'the sweep changed, so the background was dropped; take it again'));
     }
     const taking = this.#taking;
-    if (!taking) return;
+    if (!taking || raw.pulses) return;
     taking.fromS ??= raw.timeS;
     taking.mean ??= new SweepMean(raw);
     taking.mean.add(raw);

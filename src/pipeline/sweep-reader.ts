@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Notify } from '../model/notice.js';
 import { type Capture, isReport } from '../model/report.js';
-import { swapped } from '../model/sweep.js';
+import { type Sweep, swapped } from '../model/sweep.js';
+import { bearingDeg, DEGREE_RAD } from '../model/units.js';
 import type { SweepSource } from '../sources/source.js';
 import { kindOf, openSweeps } from './open-source.js';
 import type { RadarOptions } from './options.js';
@@ -58,7 +59,8 @@ export class SweepReader implements AsyncIterable<Capture> {
     return this.#closed;
   }
 
-  async *#read(speed: number, { durationS = Infinity, swapIq }: RadarOptions): AsyncGenerator<Capture> {
+  async *#read(speed: number, options: RadarOptions): AsyncGenerator<Capture> {
+    const { durationS = Infinity } = options;
     const { signal } = this.#ending;
     let startMs = performance.now();
     try {
@@ -68,10 +70,16 @@ export class SweepReader implements AsyncIterable<Capture> {
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;
-        yield swapIq && !isReport(sweep) ? swapped(sweep) : sweep;
+        yield isReport(sweep) ? sweep : oriented(sweep, options);
       }
     } catch (error) {
       if (!signal.aborted) throw error;
     }
   }
+}
+
+function oriented(sweep: Sweep, { swapIq, scanRadPerS }: RadarOptions): Sweep {
+  const upright = swapIq ? swapped(sweep) : sweep;
+  if (!scanRadPerS || sweep.azimuthDeg !== undefined) return upright;
+  return { ...upright, azimuthDeg: bearingDeg((scanRadPerS * sweep.timeS) / DEGREE_RAD) };
 }

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { BeatnoteError, fileError } from '../model/errors.js';
 import { FORMATS, type Format, type FormatName } from './formats.js';
-import type { Table } from './tables.js';
+import { type Table, versionWith } from './tables.js';
 
 export interface LogRequest {
   readonly table: Table;
@@ -113,25 +113,26 @@ function stampedPath(folder: string, { name }: Table, { extension }: Format): st
 async function continuation(
   { path, table, format }: LogPlan,
   size: number,
-): Promise<Pick<LogPlan, 'preamble' | 'lastTrackId'>> {
-  let columns: string | undefined;
+): Promise<Pick<LogPlan, 'table' | 'preamble' | 'lastTrackId'>> {
+  let columns: string[] | undefined;
   let lastTrackId = 0;
   let endsInNewline = false;
   try {
     for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
-      columns ??= format.columnsOf(line.trim()).join(',');
+      columns ??= format.columnsOf(line.trim());
       if (table.name === 'tracks') lastTrackId = Math.max(lastTrackId, format.trackIdOf(line) || 0);
     }
     for await (const last of createReadStream(path, { start: size - 1 })) endsInNewline = String(last) === '\n';
   } catch (error) {
     throw fileError('read', path, error);
   }
-  if (columns !== table.columns.join(',')) {
+  const version = versionWith(table, columns ?? []);
+  if (!version) {
     const expected = `a ${format.extension} log of ${table.name}`;
     throw new BeatnoteError(
       'format',
       `cannot append to ${path}: it does not begin as ${expected} does; name another file`,
     );
   }
-  return { preamble: endsInNewline ? '' : '\n', lastTrackId };
+  return { table: version, preamble: endsInNewline ? '' : '\n', lastTrackId };
 }

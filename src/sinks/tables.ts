@@ -9,6 +9,8 @@ export type Cell = string | undefined;
 export interface Table {
   readonly name: 'tracks' | 'detections';
   readonly columns: readonly string[];
+  /** How many of the columns each earlier version had. */
+  readonly earlierWidths?: readonly number[];
   /** `idOffset` is added to track ids, to continue those of an earlier run. */
   rows(frame: Frame, idOffset: number): Cell[][];
 }
@@ -44,6 +46,7 @@ const DETECTION_CELLS: Record<string, (detection: Detection) => Cell> = {
   snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
   f_up_hz: ({ upHz }): Cell => optional(upHz, 3),
   f_down_hz: ({ downHz }): Cell => optional(downHz, 3),
+  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 1),
 };
 
 function tableOf<T>(
@@ -63,4 +66,15 @@ function tableOf<T>(
 }
 
 export const TRACKS: Table = tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS);
-export const DETECTIONS: Table = tableOf('detections', ({ detections }) => detections, DETECTION_CELLS);
+export const DETECTIONS: Table = {
+  ...tableOf('detections', ({ detections }) => detections, DETECTION_CELLS),
+  earlierWidths: [7],
+};
+
+/** The version of a table that has just these columns, so that an older log can be continued. */
+export function versionWith(table: Table, columns: readonly string[]): Table | undefined {
+  const width = columns.length;
+  const isKnown = width === table.columns.length || table.earlierWidths?.includes(width);
+  if (!isKnown || columns.some((name, k) => name !== table.columns[k])) return undefined;
+  return { ...table, columns, rows: (...args): Cell[][] => table.rows(...args).map((cells) => cells.slice(0, width)) };
+}

@@ -54,8 +54,14 @@ export class ChangeFinder {
     this.#factor = twoCellFactor(falseAlarmRate);
   }
 
-  find(signal: Signal, timeS: number, binHz: number, balance: (signal: Signal) => Signal): ChangeView {
-    const cancelled = this.#canceller.cancel(signal, timeS);
+  find(
+    signal: Signal,
+    timeS: number,
+    binHz: number,
+    balance: (signal: Signal) => Signal,
+    turning: boolean,
+  ): ChangeView {
+    const cancelled = turning ? signal : this.#canceller.cancel(signal, timeS);
     if (!cancelled) return NO_CHANGE;
     const balanced = balance(cancelled);
     const change = residualOf(balanced, new ToneFitter(balanced, this.#window, [0]).fit([]).fixed);

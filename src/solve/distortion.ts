@@ -15,6 +15,8 @@ const RINGING_BINS = 3.5;
 const RINGING_SHARE = fromDb(-22);
 const TOLERANCE_BINS = 0.3;
 
+type Line = Pick<Tone, 'hz' | 'sdHz' | 'power'>;
+
 export interface Receiver {
   readonly sampleRateHz: number;
   readonly binHz: number;
@@ -23,7 +25,7 @@ export interface Receiver {
 }
 
 /** Whether the receiver could have made a tone from a stronger one: as a harmonic, a mirror image, or ringing. */
-export function isDistortion(tone: Tone, others: readonly Tone[], receiver: Receiver): boolean {
+export function isDistortion(tone: Line, others: readonly Line[], receiver: Receiver): boolean {
   const { sampleRateHz, binHz, iq, clipped } = receiver;
   return others.some((source) => {
     const isAt = (multiple: number): boolean => {

@@ -29,6 +29,12 @@ export class NoiseMap {
     }
   }
 
+  /** Of one point alone, which is quick. */
+  near(bin: number): number {
+    const map = this.#logPower;
+    return map ? Math.exp(map[Math.round(bin * this.#pointsPerBin) & (map.length - 1)]) : LEAST_POWER;
+  }
+
   at(bin: number): number {
     const map = this.#logPower;
     if (!map) return LEAST_POWER;

@@ -13,14 +13,24 @@ export function likeTriangle({ resolutionM }: Report): Triangle {
 }
 
 export function measurementsOf({ targets, resolutionM }: Report): Measurement[] {
-  return targets.map(({ rangeM, velocityMps, azimuthDeg, moving }) => ({
-    ...(velocityMps === undefined
-      ? { ...UNKNOWN_VELOCITY, rangeOnly: { couplingS: 0 } }
-      : { velocityMps, velocitySdMps: VELOCITY_SD_MPS, correlation: 0 }),
+  return targets.map(({ rangeM, velocityMps, azimuthDeg, moving }) => {
+    const doppler = velocityMps === undefined ? undefined : { velocityMps, velocitySdMps: VELOCITY_SD_MPS };
+    return { ...pointOf(rangeM, RANGE_SD_CELLS * resolutionM, doppler, moving), azimuthDeg };
+  });
+}
+
+/** A measurement that was not made from beats, and so has none of their doubts. */
+export function pointOf(
+  rangeM: number,
+  rangeSdM: number,
+  doppler: Pick<Measurement, 'velocityMps' | 'velocitySdMps'> | undefined,
+  changing: boolean,
+): Measurement {
+  return {
+    ...(doppler ? { ...doppler, correlation: 0 } : { ...UNKNOWN_VELOCITY, rangeOnly: { couplingS: 0 } }),
     rangeM,
-    rangeSdM: RANGE_SD_CELLS * resolutionM,
-    azimuthDeg,
-    changing: moving,
+    rangeSdM,
+    changing,
     reported: true,
     power: 1,
     phasesRad: [0, 0],
@@ -28,5 +38,5 @@ export function measurementsOf({ targets, resolutionM }: Report): Measurement[] 
     unsigned: false,
     blind: false,
     doubtful: false,
-  }));
+  };
 }

@@ -42,7 +42,7 @@ export class SawtoothSolver implements Solver {
     this.#screen = new SuspectScreen(length);
   }
 
-  solve(sweep: Sweep, tracked: readonly Expectation[]): Solution {
+  solve(sweep: Sweep, tracked: readonly Expectation[], turning = false): Solution {
     const { waveform, timeS, followsS } = sweep;
     const [metreHz, couplingS] = [hzPerMetre(waveform), dopplerCouplingS(waveform)];
     const binHz = waveform.sampleRateHz / sweep.up.i.length;
@@ -52,7 +52,7 @@ export class SawtoothSolver implements Solver {
     const balance = (signal: Signal): Signal => this.#balance.correct(signal);
     const signal = balance(sweep.up);
     const direct = this.#toneFinder.find(signal, binHz, tracked.filter(({ pointLike }) => pointLike).map(beatOf));
-    const change = this.#changeFinder.find(sweep.up, timeS, binHz, balance);
+    const change = this.#changeFinder.find(sweep.up, timeS, binHz, balance, turning);
     this.#balance.learn(signal, direct.tones, binHz);
 
     const views = { direct: mirrored(direct), change: mirroredChange(change) };

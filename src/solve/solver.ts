@@ -17,7 +17,8 @@ export interface Solution {
 
 /** Turns sweeps of one shape into measurements. */
 export interface Solver {
-  solve(sweep: Sweep, tracked: readonly Expectation[]): Solution;
+  /** While the antenna is `turning`, no sweep repeats the one before, so there is no clutter to cancel. */
+  solve(sweep: Sweep, tracked: readonly Expectation[], turning?: boolean): Solution;
 }
 
 /** Those within the user's gates, in order of range. */

@@ -43,7 +43,7 @@ export class TriangleSolver implements Solver {
     this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate));
   }
 
-  solve(sweep: Sweep, tracked: readonly Expectation[]): Solution {
+  solve(sweep: Sweep, tracked: readonly Expectation[], turning = false): Solution {
     const expectations = tracked.map((one) => ({ ...one, rangeM: one.rangeM + this.#offsetM }));
     const { waveform, timeS } = sweep;
     const iq = sweep.up.q !== undefined;
@@ -61,7 +61,7 @@ export class TriangleSolver implements Solver {
     const balance = (signal: Signal): Signal => this.#balance.correct(signal);
     const signals = both((ramp) => balance(sweep[ramp]));
     const direct = both((ramp) => this.#toneFinder.find(signals[ramp], binHz, pointsHz[ramp]));
-    const change = both((ramp) => this.#changeFinders[ramp].find(sweep[ramp], timeS, binHz, balance));
+    const change = both((ramp) => this.#changeFinders[ramp].find(sweep[ramp], timeS, binHz, balance, turning));
     this.#balance.learn(signals.up, direct.up.tones, binHz);
 
     const [tones, patches] = this.#screen.screen(sweep, direct, change);

@@ -31,6 +31,16 @@ export function statedBand(name: string, { carrierHz, bandwidthHz }: SourceOptio
   );
 }
 
+export function statedCarrierHz(name: string, { carrierHz }: SourceOptions): number {
+  if (carrierHz) return carrierHz;
+  throw new BeatnoteError('usage', `${name} does not say what was transmitted; give --carrier (such as 24.125GHz)`);
+}
+
+/** Refuses a stream whose sweep is not known, before it is opened in vain. */
+export function checkStated(name: string, options: SourceOptions): void {
+  (options.mode === 'cw' || options.mode === 'pulsed' ? statedCarrierHz : statedBand)(name, options);
+}
+
 /** Refuses a commanded sweep that leaves the permitted band. If the user allows that, returns what to warn of. */
 export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptions): string | undefined {
   const { region, allowOutOfBand } = options;

@@ -1,6 +1,6 @@
 import type { Measurement } from '../model/detection.js';
 import { separation, widened } from '../model/reading.js';
-import { toDb } from '../model/units.js';
+import { toDb, turnDeg } from '../model/units.js';
 import type { Cell } from '../physics/fmcw.js';
 import type { History } from './history.js';
 import type { Motion } from './motion.js';
@@ -20,8 +20,8 @@ export function affinityOf(measurement: Measurement, motion: Motion, history: Hi
   const isSpread = measurement.patch || history.recentMean(({ patch }) => patch) >= 0.5;
   if (isSpread && measurement.changing !== history.changing) return 0;
 
-  const turnDeg = (measurement.azimuthDeg ?? 0) - (history.last.azimuthDeg ?? 0);
-  if (Math.abs(turnDeg) > MOST_TURN_DEG) return 0;
+  const turnedDeg = turnDeg(history.last.azimuthDeg ?? 0, measurement.azimuthDeg ?? 0);
+  if (Math.abs(turnedDeg) > MOST_TURN_DEG) return 0;
 
   const { rangeM, velocityMps } = cell;
   const gate = widened(motion.predictionFor(measurement), GATE_SLACK_CELLS * rangeM, GATE_SLACK_CELLS * velocityMps);
@@ -30,6 +30,6 @@ export function affinityOf(measurement: Measurement, motion: Motion, history: Hi
   const levelSds = (toDb(measurement.power) - history.levelDb) / LEVEL_SD_DB;
   if (levelSds < -DEEPEST_FADE_SDS) return 0;
   const misfit =
-    (distance2 + levelSds ** 2 + (turnDeg / TURN_SD_DEG) ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
+    (distance2 + levelSds ** 2 + (turnedDeg / TURN_SD_DEG) ** 2) / 2 + Math.log(areaM2PerS / (rangeM * velocityMps));
   return Math.max(Number.EPSILON, GATE_DISTANCE2 - misfit);
 }

@@ -51,7 +51,7 @@ export class Motion {
       return;
     }
     const biasSdMps = Math.hypot(FIRST_BIAS_CELLS * cell.velocityMps, FIRST_BIAS_SHARE * first.velocityMps);
-    this.#filter = new MotionFilter(this.scattered(first), biasSdMps);
+    this.#filter = new MotionFilter(this.scattered(first), first.timed ? 0 : biasSdMps);
   }
 
   get estimate(): Reading {

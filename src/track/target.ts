@@ -1,6 +1,7 @@
 import { mean, remember } from '../dsp/statistics.js';
 import type { Expectation, Measurement } from '../model/detection.js';
 import type { Track } from '../model/track.js';
+import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import { type Cell, cellOf, rangeLagM } from '../physics/fmcw.js';
 import { Displacement } from './displacement.js';
@@ -217,7 +218,9 @@ export class Target {
 
   report(id: number): Track {
     const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike);
-    const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps, azimuthDeg: this.#history.last.azimuthDeg };
+    const { azimuthDeg, rcsM2 } = this.#history.last;
+    const rcsDbsm = rcsM2 && toDb(this.#history.recentMean((look) => look.rcsM2 ?? rcsM2));
+    const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps, azimuthDeg, rcsDbsm };
     if (this.#misses > 0) return { ...figures, state: 'coasting' };
     const displacementMm = this.#displacementM === undefined ? undefined : 1000 * this.#displacementM;
     return { ...figures, state: 'measured', snrDb: this.#history.last.snrDb, displacementMm };

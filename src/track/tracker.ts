@@ -4,6 +4,7 @@ import type { TargetKind } from '../model/options.js';
 import type { Track } from '../model/track.js';
 import type { Triangle } from '../model/waveform.js';
 import { cellOf } from '../physics/fmcw.js';
+import { TrackIds } from './ids.js';
 import type { Scale } from './odometer.js';
 import { mergeParts } from './same-object.js';
 import { Target } from './target.js';
@@ -20,9 +21,10 @@ export class Tracker {
   /** Which targets are shown. All are followed. */
   kind: TargetKind;
   #targets: Target[] = [];
-  #lastId = 0;
+  readonly #ids: TrackIds;
 
-  constructor(kind: TargetKind = 'all') {
+  constructor(kind: TargetKind = 'all', ids = new TrackIds()) {
+    this.#ids = ids;
     this.kind = kind;
   }
 
@@ -52,7 +54,7 @@ export class Tracker {
 
     const shown = this.#targets.filter((target) => this.#isShown(target));
     const tracks = shown.map((target) => {
-      target.id ??= ++this.#lastId;
+      target.id ??= this.#ids.next();
       return target.report(target.id);
     });
     return { tracks: tracks.sort((a, b) => a.id - b.id), scales: shown.flatMap(({ scale }) => scale ?? []) };

@@ -52,7 +52,7 @@ export class Controls {
     this.#fill('minRangeM', search.minRangeM);
     this.#fill('maxRangeM', search.maxRangeM);
     setText('background', BACKGROUND_LABELS[status.background]);
-    byId('background').hidden = !snapshot?.spectra.some(({ axis }) => axis === 'range');
+    byId('background').hidden = !snapshot?.beat || snapshot.shape === 'cw' || snapshot.shape === 'pulsed';
     for (const button of document.querySelectorAll<HTMLButtonElement>('form button')) {
       button.disabled = status.state === 'ended';
     }

@@ -14,7 +14,7 @@ export function drawHealth({ status, snapshot }: Picture, isHeld: boolean): void
   byId('offline').hidden = true;
   document.title = `${title} · beatnote`;
   setText('title', title);
-  setText('waveform', snapshot?.waveform ? describeWaveform(snapshot.waveform) : '');
+  setText('waveform', snapshot?.waveform ? describeWaveform(snapshot.waveform, snapshot.shape) : '');
   show('rate', sweepsPerS.toFixed(1));
   show('lost', String(lostSweeps), lostSweeps > 0);
   show('clipping', clipping ? 'CLIPPING' : 'none', clipping);

@@ -28,7 +28,7 @@ it('writes the header even with no rows', async () => {
 
 it('writes detections with their signed beats', async () => {
   const { stdout } = await run('bench', '--detections', '-');
-  expect(stdout).toMatch(/^time_utc,t_s,range_m,velocity_mps,snr_db,f_up_hz,f_down_hz\n/);
+  expect(stdout).toMatch(/^time_utc,t_s,range_m,velocity_mps,snr_db,f_up_hz,f_down_hz,azimuth_deg\n/);
   expect(parseCsv(stdout)[0]).toMatchObject({
     f_up_hz: expect.closeTo(500.3, 0),
     f_down_hz: expect.closeTo(-500.3, 0),
@@ -77,7 +77,8 @@ describe('a file that exists', () => {
   it.each([
     ['tracks-v1.csv', '--csv', /^\S+,3,measured,/],
     ['tracks-v1.jsonl', '--csv', /^\{\S+"track_id":3,/],
-    ['detections-v1.csv', '--detections', /^\S+,0\.008000,2\.\d+,/],
+    ['detections-v1.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4}\n/],
+    ['detections-v2.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4},\n/],
   ])('%s is continued by --append, with new ids', async (name, flag, nextRow) => {
     const before = textOf(fixture(name));
     const path = tempFile(name, before);

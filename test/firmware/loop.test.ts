@@ -31,6 +31,11 @@ it.each<RadarOptions & { profile: string }>([
   expect(run.notices.some(({ code }) => code === 'free-running')).toBe(options.profile !== 'adf4158');
 });
 
+it.each(['k-lc6', 'adf4158'])('holds the carrier of a %s for CW', async (profile) => {
+  const { frames } = await readAll(await serve(profile), { profile, mode: 'cw', channels: ['i', 'q'], durationS: 0.5 });
+  expect(frames.at(-1)?.tracks).toMatchObject([{ velocityMps: expect.closeTo(1.5, 1) }]);
+});
+
 it.each(['k-lc6', 'adf4158'])('changes the bandwidth of a running %s', async (profile) => {
   const radar = await openRadar(await serve(profile), { profile, onNotice: () => undefined });
   const { bandwidthHz } = await radar.configure({ bandwidthHz: 60e6 });

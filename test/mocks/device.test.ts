@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { encodeMessage } from '../../firmware-protocol/codec.js';
-import { type Block, type Message, Mode, Refusal, StopReason } from '../../firmware-protocol/messages.js';
+import { type Block, type Message, Refusal, StopReason } from '../../firmware-protocol/messages.js';
 import { NativeMock } from '../../mocks/native/device.js';
 import { defaultSettings } from '../../mocks/native/limits.js';
 import { sceneOf } from '../support/scenes.js';
@@ -69,7 +69,7 @@ it('stops sweeping when the host falls silent', () => {
 it.each([
   [{ bandwidthHz: 2e9 }, Refusal.outOfRange],
   [{ sampleTicks: 1 }, Refusal.outOfRange],
-  [{ mode: Mode.cw }, Refusal.unsupported],
+  [{ mode: 9 }, Refusal.unsupported],
 ])('refuses %j, and changes nothing', (changes, reason) => {
   const { ask, configure } = bench();
   expect(configure(changes)).toEqual([{ type: 'refused', request: 9, reason }]);

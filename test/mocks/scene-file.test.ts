@@ -23,6 +23,7 @@ it('opens a version 1 file whole', () => {
     qGain: 10,
     qSkewRad: 0.1,
     bend: 0.05,
+    baselineM: 0,
   });
   expect(targets).toEqual([
     {

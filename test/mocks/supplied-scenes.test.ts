@@ -3,7 +3,10 @@ import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { framesOf, judge } from '../support/judge.js';
 
-it.each(suppliedScenes())('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
+// Pulses and scans have their own tests, in test/modes.
+const STARING = suppliedScenes().filter((name) => !loadScene(name).pulses && !loadScene(name).frontEnd.scan);
+
+it.each(STARING)('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
   const { stdout, stderr, code } = await beatnote('run', `mock:${name}`, '--duration', '18s', '--speed', 'max');
   expect(code).toBe(0);
   expect(stderr).not.toMatch(/warning/);

@@ -112,8 +112,15 @@ describe('the file', () => {
     expect(judge(run, 0.02)).toMatchObject({ ghosts: 0, targets: [{ seenShare: 1 }] });
   });
 
+  it('of version 2 opens whole, and still gives cross sections', async () => {
+    const { frames } = await play({ target: [{ range: 9, rcs: 10 }] }, 1, {
+      calibration: fixture('calibration-v2.json'),
+    });
+    expect(frames.at(-1)?.tracks).toMatchObject([{ rcsDbsm: expect.closeTo(10, 0) }]);
+  });
+
   it.each([
-    ['{"format": "beatnote-calibration", "version": 2}', /reads version 1/],
+    ['{"format": "beatnote-calibration", "version": 3}', /reads up to version 2/],
     ['{"name": "other"}', /no beatnote calibration/],
     ['{"format": ', /not JSON/],
   ])('%s is refused, and never overwritten', async (text, message) => {

@@ -53,8 +53,8 @@ export class Inspector {
       this.#watch ??= new ChannelWatch(channelsOf(up).length, waveform.sampleRateHz);
       for (const ramp of shape ? [up] : [up, down]) this.#watch.add(channelsOf(ramp));
     }
-    this.#hum.add(capture);
-    this.#survey.add(capture);
+    if (shape !== 'pulsed') this.#hum.add(capture);
+    if (shape !== 'pulsed' && shape !== 'cw') this.#survey.add(capture);
     this.#last = capture;
     this.#rampSumS += waveform.rampS;
   }

@@ -23,7 +23,9 @@ export function sweepFindings(
   shape: Sweep['shape'],
 ): Notice[] {
   if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
-  if (shape === 'cw') return [note('sweeps', `${count(sweeps, 'CW capture')}, ${lostSweeps} lost`)];
+  if (shape === 'cw' || shape === 'pulsed') {
+    return [note('sweeps', `${count(sweeps, shape === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
+  }
   const [usual] = PICTURES.map((picture) => looks.filter((look) => look.picture === picture)).sort(
     (a, b) => b.length - a.length,
   );

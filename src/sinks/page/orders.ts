@@ -11,6 +11,7 @@ const search = z.strictObject({
   maxRangeM: number,
   maxSpeedMps: number,
   falseAlarmRate: number,
+  angleRad: number,
 });
 
 const schema: z.ZodType<Order> = z.union([

@@ -37,6 +37,7 @@ export interface Spectrum extends Strip {
 export interface Snapshot {
   readonly timeS: number;
   readonly waveform?: Waveform;
+  readonly shape?: string;
   readonly tracks: readonly Track[];
   readonly spectra: readonly Spectrum[];
   /** Its samples, with the down ramp after the up ramp. */

@@ -26,6 +26,7 @@ export function snapshotOf(frame: Frame, { idOffset, maxRangeM }: ColumnOptions)
   return {
     timeS,
     waveform,
+    shape: frame.shape,
     tracks: tracks.map((track) => ({ ...track, id: track.id + idOffset })),
     spectra,
     beat: isReport(capture) ? undefined : beatOf(capture),
@@ -33,8 +34,10 @@ export function snapshotOf(frame: Frame, { idOffset, maxRangeM }: ColumnOptions)
 }
 
 /** A long sweep keeps the highest and the lowest sample of each stretch, so that clipping still shows. */
-function beatOf({ up, down, shape, waveform }: Sweep): Snapshot['beat'] {
-  const joined = channelsOf(up).map((samples, k) => (shape ? [...samples] : [...samples, ...channelsOf(down)[k]]));
+function beatOf({ up, down, shape, waveform, pulses = 1 }: Sweep): Snapshot['beat'] {
+  const joined = channelsOf(up).map((samples, k) =>
+    shape ? [...samples.subarray(-samples.length / pulses)] : [...samples, ...channelsOf(down)[k]],
+  );
   const stride = Math.ceil(joined[0].length / MOST_BEAT_POINTS);
   const starts = Array.from({ length: Math.ceil(joined[0].length / stride) }, (_, k) => k * stride);
   const thinned = (samples: number[]): number[] =>

@@ -23,7 +23,7 @@ export class Plot {
   }
 
   add(frame: Frame): void {
-    if (frame.waveform) this.#settings ||= describeWaveform(frame.waveform);
+    if (frame.waveform) this.#settings ||= describeWaveform(frame.waveform, frame.shape);
     const last = this.#columns.at(-1);
     const column = columnOf(frame, last, this.#options);
     if (last && last.sweeps < this.#sweepsInColumn) {

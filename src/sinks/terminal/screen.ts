@@ -35,7 +35,10 @@ export class Screen {
 
   draw(tally: Tally, frame: Frame, size: { columns: number; rows: number }, hint: string): string[] {
     const width = Math.min(size.columns - 1, WIDEST);
-    const head = [`${printable(this.#options.title)}  ${frame.waveform ? describeWaveform(frame.waveform) : ''}`, ''];
+    const head = [
+      `${printable(this.#options.title)}  ${frame.waveform ? describeWaveform(frame.waveform, frame.shape) : ''}`,
+      '',
+    ];
     const table = this.#table(frame.tracks, clamp(size.rows - 6, 2, TRACK_LINES));
     const foot = ['', statusLine(tally, frame, hint)];
     const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;

@@ -37,7 +37,16 @@ export interface RangePoint {
   readonly bend?: Ramps<Bend>;
 }
 
+/** What a metal sphere showed. Its place is kept as a beat, which later range steps leave true. */
+export interface SpherePoint {
+  readonly radiusM: number;
+  readonly cycles: number;
+  /** The echo's squared amplitude, at full scale 1. */
+  readonly power: number;
+}
+
 export interface Calibration {
+  readonly spheres?: readonly SpherePoint[];
   readonly setup: Setup;
   readonly background?: Background;
   readonly points: readonly RangePoint[];

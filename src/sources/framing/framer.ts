@@ -2,9 +2,10 @@ import { RESAMPLE_REACH, resample } from '../../dsp/resample.js';
 import { remember } from '../../dsp/statistics.js';
 import { type Notify, warning } from '../../model/notice.js';
 import type { ChannelRole } from '../../model/options.js';
-import { channelsOf, isClipped, mapSignal, type Signal, type Sweep } from '../../model/sweep.js';
+import { isClipped, isWhole, mapSignal, type Signal, type Sweep } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import type { Band } from '../band.js';
+import { type Cutter, signalIn } from './cutter.js';
 import { RampLengths } from './ramp-lengths.js';
 import type { SampleWindow } from './sample-stream.js';
 import { sawtoothOf } from './sawtooth.js';
@@ -30,7 +31,8 @@ export interface Framing extends Band {
  * Cuts continuous samples into triangles at their turns. Each ramp is resampled to start exactly at its turn,
  * so that what stands still repeats from sweep to sweep, however the two clocks drift.
  */
-export class Framer {
+export class Framer implements Cutter {
+  readonly roles: readonly ChannelRole[];
   lostSweeps = 0;
   readonly #window: SampleWindow;
   readonly #framing: Framing;
@@ -43,6 +45,7 @@ export class Framer {
   #accounted?: number;
 
   constructor(window: SampleWindow, framing: Framing, notify: Notify) {
+    this.roles = framing.roles;
     this.#window = window;
     this.#framing = framing;
     this.#notify = notify;
@@ -53,7 +56,6 @@ export class Framer {
     this.#rampSamples = Math.round(periodSamples / 2);
   }
 
-  /** The triangles that the window now holds whole. It then lets go of their samples. */
   *cut(): Generator<Sweep> {
     const { finder } = this.#framing;
     for (const turn of finder.find(this.#window)) {
@@ -77,10 +79,11 @@ export class Framer {
     this.#window.dropBefore(Math.min(this.#turns[0]?.at ?? Infinity, finder.doneUntil) - RESAMPLE_REACH);
   }
 
-  /** At the end of the stream, counts what came after the last good triangle. */
-  finish(): void {
+  /** Counts what came after the last good triangle. */
+  finish(): Sweep[] {
     const lost = Math.floor(this.#periodsSinceGood(this.#framing.finder.doneUntil) - MAX_STRETCH);
     if (lost > 0) this.#lose(lost);
+    return [];
   }
 
   #isSteady(start: number, apex: number, end: number): boolean {
@@ -91,8 +94,7 @@ export class Framer {
   #sweep(start: number, apex: number, end: number): Sweep | undefined {
     const { carrierHz, bandwidthHz, sampleRateHz, roles } = this.#framing;
     const { channels, start: origin } = this.#window;
-    const channel = (role: ChannelRole): Float64Array => channels[roles.indexOf(role)];
-    const signal: Signal = roles.includes('beat') ? { i: channel('beat') } : { i: channel('i'), q: channel('q') };
+    const signal = signalIn(this.#window, roles);
 
     if (start < origin || hasSilence(channels, start - origin, end - origin)) return undefined;
 
@@ -103,7 +105,7 @@ export class Framer {
       return mapSignal(signal, (samples) => resample(samples, from - origin + step / 2, step, this.#rampSamples));
     };
     const [up, down] = [ramp(start, apex), ramp(apex, end)];
-    if (![up, down].flatMap(channelsOf).every((samples) => samples.every(Number.isFinite))) return undefined;
+    if (!isWhole(up) || !isWhole(down)) return undefined;
 
     const rampS = halfPeriod / sampleRateHz;
     const triangle = {

@@ -41,6 +41,15 @@ export class SampleWindow {
     });
   }
 
+  /** Reads on until it holds so many samples, or the stream ends. */
+  async fill({ blocks }: SampleStream, samples: number): Promise<void> {
+    while (this.length < samples) {
+      const { done, value } = await blocks.next();
+      if (done) return;
+      this.append(value);
+    }
+  }
+
   dropBefore(sample: number): void {
     const dropped = Math.max(0, Math.floor(sample) - this.start);
     this.channels = this.channels.map((held) => held.subarray(dropped));

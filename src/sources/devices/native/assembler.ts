@@ -1,6 +1,14 @@
-import { type Block, BlockFlag, type Configured, type Limits, Mode } from '../../../../firmware-protocol/messages.js';
+import {
+  type Azimuth,
+  type Block,
+  BlockFlag,
+  type Configured,
+  type Limits,
+  Mode,
+} from '../../../../firmware-protocol/messages.js';
 import { resample } from '../../../dsp/resample.js';
 import { isClipped, mapSignal, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import { bearingDeg, turnDeg } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { waveformOf } from './settings.js';
 
@@ -28,6 +36,7 @@ export class SweepAssembler {
   #counter = 0;
   /** Every sample before this one belongs to a triangle that was given or counted as lost. */
   #accounted = 0;
+  #heading?: { readonly sample: number; readonly deg: number; readonly degPerSample: number };
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -50,7 +59,14 @@ export class SweepAssembler {
     const gapS = Math.max(timeS, timeOf(era, this.#counter)) - timeOf(era, this.#accounted);
     this.lostSweeps += Math.floor(gapS / (sweepSamplesOf(era) / era.waveform.sampleRateHz));
     this.#counter = 0;
+    this.#heading = undefined;
     this.#enter({ ...era, firstSample: 0, startS: timeOf(era, this.#accounted) + gapS });
+  }
+
+  point({ counter, centidegrees }: Azimuth): void {
+    const [last, sample, deg] = [this.#heading, this.#counter + ((counter - this.#counter) | 0), centidegrees / 100];
+    const degPerSample = last && sample > last.sample ? turnDeg(last.deg, deg) / (sample - last.sample) : 0;
+    this.#heading = { sample, deg, degPerSample };
   }
 
   push(block: Block): Sweep | undefined {
@@ -80,7 +96,10 @@ export class SweepAssembler {
     open.filled += samples;
     if (open.filled < sweepSamplesOf(era)) return undefined;
     this.#accounted = firstSample + open.filled;
-    return sweepOf(era, open);
+    const sweep = sweepOf(era, open);
+    if (!this.#heading) return sweep;
+    const { sample, deg, degPerSample } = this.#heading;
+    return { ...sweep, azimuthDeg: bearingDeg(deg + degPerSample * (firstSample + open.filled / 2 - sample)) };
   }
 
   #enter(era: Era): void {
@@ -115,10 +134,10 @@ function sweepOf(era: Era, { firstSample, signal }: OpenTriangle): Sweep {
   // A late Q would put a mirror image beside every echo.
   const qDelay = era.reply.qDelayTicks / sampleTicks;
   const aligned = signal.q && qDelay > 0 ? { i: signal.i, q: resample(signal.q, -qDelay, 1, signal.q.length) } : signal;
-  if (era.reply.settings.mode === Mode.sawtooth) {
+  if (era.reply.settings.mode !== Mode.triangle) {
     const { waveform } = era;
     return {
-      ...single('sawtooth', aligned),
+      ...single(waveform.bandwidthHz > 0 ? 'sawtooth' : 'cw', aligned),
       waveform,
       timeS: timeOf(era, firstSample + rampSamples / 2),
       followsS: waveform.rampS,

@@ -67,6 +67,8 @@ class NativeDriver implements RampGenerator {
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
   #lostInARow = 0;
+  /** What to go back to after CW. */
+  #sweptHz?: number;
   #startUnixS = 0;
   #closed = false;
 
@@ -122,7 +124,8 @@ class NativeDriver implements RampGenerator {
     const { identity, assembler } = this.#device;
     const isRunning = this.#heartbeat !== undefined;
     const mode = change.mode ?? (isRunning ? controlsOf(identity).mode : undefined);
-    const request = { ...change, tuning: this.#context.options.tuning, mode, rampOnly: this.#rampOnly };
+    const bandwidthHz = change.bandwidthHz ?? (identity.settings.bandwidthHz > 0 ? undefined : this.#sweptHz);
+    const request = { ...change, bandwidthHz, tuning: this.#context.options.tuning, mode, rampOnly: this.#rampOnly };
     const plan = planSettings(identity, request);
     const guard = new SettingsGuard(identity, request, this.#context);
     guard.permit(plan.settings);
@@ -140,6 +143,7 @@ class NativeDriver implements RampGenerator {
       set = await this.#send(planSettings({ ...identity, settings: set }, { ...request, rampS, sampleRateHz }));
     }
     this.waveform = guard.accept(set);
+    this.#sweptHz = set.bandwidthHz || bandwidthHz || identity.settings.bandwidthHz || undefined;
     if (paused) await this.#command({ type: 'start' });
     return this.waveform;
   }
@@ -166,6 +170,8 @@ class NativeDriver implements RampGenerator {
       // Here and not after the await, since blocks of the new settings may follow in the same chunk.
       device.assembler.begin(message);
       device.identity = { ...device.identity, settings: message.settings };
+    } else if (message.type === 'azimuth') {
+      device.assembler.point(message);
     } else if (message.type === 'stopped') {
       this.#recover(device.assembler, message.reason);
     }

@@ -22,6 +22,7 @@ const SAMPLINGS = [
 const SHAPES = {
   fmcw: { mode: Mode.triangle, ability: Ability.triangle },
   sawtooth: { mode: Mode.sawtooth, ability: Ability.sawtooth },
+  cw: { mode: Mode.cw, ability: Ability.cw },
 } as const;
 
 type NativeMode = keyof typeof SHAPES;
@@ -51,7 +52,7 @@ export function waveformOf(settings: Settings, { clockHz }: Limits): Waveform {
 export function controlsOf({ limits, settings }: Identity): Controls & { readonly modes: readonly NativeMode[] } {
   const modes = (Object.keys(SHAPES) as NativeMode[]).filter((mode) => limits.abilities & SHAPES[mode].ability);
   const mode = modes.find((name) => SHAPES[name].mode === settings.mode) ?? 'fmcw';
-  return { mode, modes, adjustable: ['carrierHz', 'bandwidthHz', 'rampS'] };
+  return { mode, modes, adjustable: mode === 'cw' ? ['carrierHz'] : ['carrierHz', 'bandwidthHz', 'rampS'] };
 }
 
 export function describeSampling({ channels }: Settings): string {
@@ -66,10 +67,10 @@ export function isSameTiming(a: Settings, b: Settings): boolean {
 export function isSolvable(settings: Settings, limits: Limits, rampOnly = false): boolean {
   const { mode, channels, carrierKhz, bandwidthHz, sampleTicks, rampSamples } = settings;
   return (
-    (mode === Mode.triangle || mode === Mode.sawtooth) &&
+    (mode === Mode.cw ? bandwidthHz === 0 : mode < Mode.cw && bandwidthHz > 0) &&
     (rampOnly ? channels === 0 : [1, 2].includes(channels) && limits.adcBits > 0) &&
     rampSamples >= MIN_RAMP_SAMPLES &&
-    [carrierKhz, bandwidthHz, sampleTicks, limits.clockHz].every((value) => value > 0)
+    [carrierKhz, sampleTicks, limits.clockHz].every((value) => value > 0)
   );
 }
 
@@ -88,8 +89,11 @@ export function planSettings(identity: Identity, request: Request): Plan {
   const current = waveformOf(settings, limits);
   const band = {
     carrierHz: request.carrierHz ?? current.carrierHz,
-    bandwidthHz: request.bandwidthHz ?? current.bandwidthHz,
+    bandwidthHz: mode === Mode.cw ? 0 : (request.bandwidthHz ?? current.bandwidthHz),
   };
+  if (!band.carrierHz || (!band.bandwidthHz && mode !== Mode.cw)) {
+    throw refuse('does not know its own frequencies; give --carrier and --bandwidth');
+  }
   checkReach(band, limits, refuse);
 
   const rampS = request.rampS ?? current.rampS;
@@ -119,7 +123,6 @@ function channelCount({ channels, rampOnly }: Request): number | undefined {
 }
 
 function checkReach({ carrierHz, bandwidthHz }: Band, limits: Limits, refuse: Refuse): void {
-  if (!carrierHz || !bandwidthHz) throw refuse('does not know its own frequencies; give --carrier and --bandwidth');
   const [lowHz, highHz] = [carrierHz - bandwidthHz / 2, carrierHz + bandwidthHz / 2];
   const [minHz, maxHz] = [limits.minFrequencyKhz * 1e3, (limits.maxFrequencyKhz || LARGEST_U32) * 1e3];
   if (lowHz >= minHz && highHz <= maxHz && bandwidthHz <= LARGEST_U32) return;

@@ -6,6 +6,8 @@ import type { Triangle } from '../../../model/waveform.js';
 import { planRamp } from '../adf4158/plan.js';
 
 const RAMP_ON = 2 ** 31;
+/** In CW the ramp is never started, and its registers only have to be legal. */
+const IDLE_SPAN_HZ = 50e6;
 
 /** How a device is told to sweep a triangle, and the band that it then really sweeps. */
 export interface TuningPlan {
@@ -37,7 +39,10 @@ function planCodes({ carrierHz, bandwidthHz }: Triangle, dac: DacTuning, { dacBi
   const [middleCode, codeHz] = [(minCode + maxCode) / 2, spanHz / (maxCode - minCode)];
   const codeAt = (hz: number): number => Math.round(middleCode + (hz - centreHz) / codeHz);
   const [lowCode, parkCode, highCode] = [-0.5, 0, 0.5].map((share) => codeAt(carrierHz + share * bandwidthHz));
-  if (lowCode === highCode || [lowCode, highCode].some((code) => code < minCode || code > maxCode)) {
+  if (
+    (bandwidthHz > 0 && lowCode === highCode) ||
+    [lowCode, highCode].some((code) => code < minCode || code > maxCode)
+  ) {
     const [asked, most] = [
       [bandwidthHz, carrierHz],
       [Math.abs(spanHz), centreHz],
@@ -45,14 +50,17 @@ function planCodes({ carrierHz, bandwidthHz }: Triangle, dac: DacTuning, { dacBi
     const fault = `the profile's tuning limits allow ${most}, not ${asked}`;
     throw new BeatnoteError('setting', `${fault}; change --bandwidth or --carrier`);
   }
-  const band = rounded(centreHz + ((lowCode + highCode) / 2 - middleCode) * codeHz, (highCode - lowCode) * codeHz);
+  const band = rounded(
+    centreHz + ((lowCode + highCode) / 2 - middleCode) * codeHz,
+    Math.abs((highCode - lowCode) * codeHz),
+  );
   return { settings: { ...band, tuning: Tuning.dacCodes, lowCode, highCode, parkCode } };
 }
 
 function planRegisters({ carrierHz, bandwidthHz, rampS }: Triangle, board: PllTuning): TuningPlan {
-  const plan = planRamp(board, { startHz: carrierHz - bandwidthHz / 2, spanHz: bandwidthHz, rampS });
+  const plan = planRamp(board, { startHz: carrierHz - bandwidthHz / 2, spanHz: bandwidthHz || IDLE_SPAN_HZ, rampS });
   // The device times the turns, and the PLL sets the slope.
-  const sweptHz = (plan.spanHz * rampS) / plan.rampS;
+  const sweptHz = bandwidthHz && (plan.spanHz * rampS) / plan.rampS;
   return {
     settings: { ...NO_CODES, ...rounded(plan.startHz + sweptHz / 2, sweptHz), tuning: Tuning.pllRegisters },
     pllWords: plan.words.with(-1, plan.words[plan.words.length - 1] - RAMP_ON),

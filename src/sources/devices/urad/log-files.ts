@@ -12,7 +12,7 @@ export function filesOfLog(path: string, modeStated: boolean): string[] {
   const name = basename(path);
   const mode = OTHER_MODE.exec(name)?.[0];
   if (mode && !modeStated) {
-    const advice = 'only triangles and sawtooth ramps are read; say which it holds with --mode fmcw or --mode sawtooth';
+    const advice = 'its lines do not tell; say what it holds with --mode fmcw, sawtooth or cw';
     throw new BeatnoteError('format', `${path} is named as a ${mode} log, and ${advice}`);
   }
   if (!ONE_CHANNEL.test(name)) return [path];

@@ -2,7 +2,7 @@ import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import { MIN_RAMP_SAMPLES, type Sweep } from '../../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../../model/waveform.js';
-import { statedBand } from '../../band.js';
+import { statedBand, statedCarrierHz } from '../../band.js';
 import { Input } from '../../files/input.js';
 import { StampSpreader, type Timed } from '../../files/stamp-spreader.js';
 import { checkMode } from '../../modes.js';
@@ -11,7 +11,9 @@ import { filesOfLog } from './log-files.js';
 import type { LogLine } from './log-line.js';
 import { LogRows } from './log-rows.js';
 import { samplesOf } from './sweep.js';
-import { rampTimeS, SAMPLE_RATE_HZ } from './timing.js';
+import { CW_SAMPLE_RATE_HZ, rampTimeS, SAMPLE_RATE_HZ } from './timing.js';
+
+const LINES = { fmcw: 'triangles', sawtooth: 'ramps', cw: 'captures' };
 
 /** Opens a uRAD log by any one of its files. docs/files.md has the layouts. */
 export async function openUradLog(path: string, context: SourceContext): Promise<SweepSource> {
@@ -21,11 +23,13 @@ export async function openUradLog(path: string, context: SourceContext): Promise
     for (const input of inputs) input.close();
   };
   try {
-    const band = statedBand(inputs[0].name, options);
+    const mode = checkMode('a uRAD log', options, ['fmcw', 'sawtooth', 'cw']);
+    const { name } = inputs[0];
+    const band =
+      mode === 'cw' ? { carrierHz: statedCarrierHz(name, options), bandwidthHz: 0 } : statedBand(name, options);
     if (options.channels) throw new BeatnoteError('usage', 'a uRAD log always holds I and Q; leave out --channels');
-    const isSawtooth = checkMode('a uRAD log', options, ['fmcw', 'sawtooth']) === 'sawtooth';
     // I and Q of each ramp.
-    const segments = isSawtooth ? 2 : 4;
+    const segments = mode === 'fmcw' ? 4 : 2;
     const paths = filesOfLog(path, options.mode !== undefined);
     if (paths.length > 1) {
       inputs.pop()?.close();
@@ -38,8 +42,9 @@ export async function openUradLog(path: string, context: SourceContext): Promise
     if (first.done) throw new BeatnoteError('format', `${paths.join(' and ')} share no time; are they of one log?`);
 
     const rampSamples = first.value.codes.length / segments;
-    const rampS = options.rampS ?? rampTimeS(rampSamples);
-    const waveform = { ...band, rampS, sampleRateHz: options.sampleRateHz ?? SAMPLE_RATE_HZ };
+    const sampleRateHz = options.sampleRateHz ?? (mode === 'cw' ? CW_SAMPLE_RATE_HZ : SAMPLE_RATE_HZ);
+    const rampS = options.rampS ?? (mode === 'cw' ? rampSamples / sampleRateHz : rampTimeS(rampSamples));
+    const waveform = { ...band, rampS, sampleRateHz };
     if (rampS * waveform.sampleRateHz < MIN_RAMP_SAMPLES + 2 || rampS * waveform.sampleRateHz > 1.1 * rampSamples) {
       const fault = `has ${rampSamples} samples a ramp, which does not fit ${describeWaveform(waveform)}`;
       throw new BeatnoteError('setting', `${path} ${fault}; leave out --ramp and --sample-rate`);
@@ -47,7 +52,7 @@ export async function openUradLog(path: string, context: SourceContext): Promise
     notify(
       note(
         'settings',
-        `read as uRAD ${isSawtooth ? 'ramps' : 'triangles'} of ${rampSamples} samples a ramp: ${describeWaveform(waveform)}`,
+        `read as uRAD ${LINES[mode]} of ${rampSamples} samples${mode === 'cw' ? '' : ' a ramp'}: ${describeWaveform(waveform)}`,
       ),
     );
 

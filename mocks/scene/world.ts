@@ -1,0 +1,70 @@
+import type { Motion } from '../../src/physics/fmcw.js';
+import { beaconReceivedW, receivedW } from '../../src/physics/link-budget.js';
+import type { Random } from './random.js';
+import { type Scatterer, scatterersOf } from './scatterers.js';
+import { type FrontEnd, halfPathOf, motionAt, returnPathOf, type Scene, type SceneTarget } from './scene.js';
+
+const LOAD_OHMS = 50;
+
+/** At the ADC, for a power at the antenna. */
+export function peakVolts(watts: number, { receiverGain }: FrontEnd): number {
+  return Math.sqrt(2 * LOAD_OHMS * watts * receiverGain);
+}
+
+/** What comes back from one scatterer. Its range is half of its path. */
+export interface Echo extends Motion {
+  readonly volts: number;
+  readonly phaseRad: number;
+}
+
+/** The targets, and the antennas that look at them. */
+export class World {
+  readonly #frontEnd: FrontEnd;
+  readonly #bodies: { target: SceneTarget; scatterers: Scatterer[] }[];
+
+  constructor({ frontEnd, targets }: Scene, random: Random) {
+    this.#frontEnd = frontEnd;
+    this.#bodies = targets.map((target) => ({ target, scatterers: scatterersOf(target, random) }));
+  }
+
+  headingRad(timeS: number): number | undefined {
+    const { scan } = this.#frontEnd;
+    return scan && scan.radPerS * timeS;
+  }
+
+  echoesAt(timeS: number, carrierHz: number): Echo[] {
+    const { transmitW, baselineM } = this.#frontEnd;
+    const echoes: Echo[] = [];
+    for (const { target, scatterers } of this.#bodies) {
+      const out = motionAt(target, timeS);
+      if (!out) continue;
+      const back = returnPathOf(out, target.azimuthRad, baselineM);
+      const { rangeM, velocityMps } = halfPathOf(out, back);
+      const antennaGain = this.#gainTowards(target.azimuthRad, timeS);
+      const { beaconW, rcsM2 } = target;
+      const watts = beaconW
+        ? beaconReceivedW({
+            carrierHz,
+            transmitW: beaconW,
+            antennaGain: 1,
+            receiveGain: antennaGain,
+            rangeM: back.rangeM,
+          })
+        : receivedW({ carrierHz, transmitW, antennaGain, rcsM2, rangeM: out.rangeM, receiveRangeM: back.rangeM });
+      for (const part of scatterers) {
+        const rockedM = part.rockM * Math.sin(part.rockRadPerS * timeS + part.rockRad);
+        const volts = peakVolts((watts * part.rcsM2) / rcsM2, this.#frontEnd);
+        echoes.push({ volts, rangeM: rangeM + part.offsetM + rockedM, velocityMps, phaseRad: part.phaseRad });
+      }
+    }
+    return echoes;
+  }
+
+  /** A Gaussian beam, with no sidelobes. */
+  #gainTowards(azimuthRad: number, timeS: number): number {
+    const { antennaGain, scan } = this.#frontEnd;
+    if (!scan) return antennaGain;
+    const offRad = Math.acos(Math.cos(azimuthRad - scan.radPerS * timeS));
+    return antennaGain * 2 ** -(((2 * offRad) / scan.beamwidthRad) ** 2);
+  }
+}

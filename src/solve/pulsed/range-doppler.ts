@@ -1,0 +1,94 @@
+import FFT from 'fft.js';
+import { median } from '../../dsp/statistics.js';
+import { Window } from '../../dsp/window.js';
+import type { Signal } from '../../model/sweep.js';
+
+/** Rows of the map for each width of the pulse. The matched filter loses at most 1.2 dB between them. */
+const ROWS_PER_WIDTH = 4;
+
+/** A burst after the matched filter and the transform from pulse to pulse. An echo shows its squared amplitude. */
+export class RangeDopplerMap {
+  readonly pulses: number;
+  /** In samples: from one pulse to the next, of the pulse, and from one row to the next. */
+  readonly period: number;
+  readonly width: number;
+  readonly stride: number;
+  /** Points along each row, in the FFT's order. */
+  readonly size: number;
+  /** The first row begins where the receiver hears again. */
+  readonly rows: Float64Array[];
+  readonly #window: Window;
+  readonly #fft: FFT;
+  readonly #in: Float64Array;
+  readonly #out: Float64Array;
+  #signal: Signal = { i: new Float64Array(0) };
+  #offsets = [0, 0];
+
+  constructor(pulses: number, period: number, widthSamples: number) {
+    this.pulses = pulses;
+    this.period = period;
+    this.width = Math.max(1, Math.round(widthSamples));
+    this.stride = Math.max(1, Math.floor(this.width / ROWS_PER_WIDTH));
+    this.size = 2 ** Math.ceil(Math.log2(1.5 * pulses));
+    const rows = Math.floor((period - this.width - this.startOf(0)) / this.stride);
+    this.rows = Array.from({ length: rows }, () => new Float64Array(this.size));
+    this.#window = Window.hann(pulses);
+    this.#fft = new FFT(this.size);
+    this.#in = new Float64Array(2 * this.size);
+    this.#out = new Float64Array(2 * this.size);
+  }
+
+  /** The first sample of a row's gate. The transmitted pulse, and one sample for its tail, are left out. */
+  startOf(row: number): number {
+    return this.width + 1 + row * this.stride;
+  }
+
+  compute(signal: Signal): void {
+    const { i, q } = signal;
+    const { weights, sum } = this.#window;
+    this.#signal = signal;
+    this.#offsets = [this.#offsetOf(i), q ? this.#offsetOf(q) : 0];
+    this.rows.forEach((powers, row) => {
+      for (let pulse = 0; pulse < this.pulses; pulse++) {
+        const from = pulse * this.period + this.startOf(row);
+        let [re, im] = [0, 0];
+        for (let n = from; n < from + this.width; n++) {
+          re += i[n];
+          if (q) im += q[n];
+        }
+        this.#in[2 * pulse] = ((re / this.width - this.#offsets[0]) * weights[pulse]) / sum;
+        this.#in[2 * pulse + 1] = ((im / this.width - this.#offsets[1]) * weights[pulse]) / sum;
+      }
+      this.#fft.transform(this.#out, this.#in);
+      for (let k = 0; k < this.size; k++) powers[k] = this.#out[2 * k] ** 2 + this.#out[2 * k + 1] ** 2;
+    });
+  }
+
+  /** The echo's shape, sample by sample with no matched filter, added over the pulses at one Doppler shift. */
+  shapeAt(cyclesPerPulse: number, from: number, length: number): Required<Signal> {
+    const { i, q } = this.#signal;
+    const { weights, sum } = this.#window;
+    const shape = { i: new Float64Array(length), q: new Float64Array(length) };
+    for (let pulse = 0; pulse < this.pulses; pulse++) {
+      const rad = -2 * Math.PI * cyclesPerPulse * pulse;
+      const [cos, sin] = [(Math.cos(rad) * weights[pulse]) / sum, (Math.sin(rad) * weights[pulse]) / sum];
+      for (let n = Math.max(0, this.startOf(0) - from); n < Math.min(length, this.period - from); n++) {
+        const at = pulse * this.period + from + n;
+        const [re, im] = [i[at] - this.#offsets[0], q ? q[at] - this.#offsets[1] : 0];
+        shape.i[n] += re * cos - im * sin;
+        shape.q[n] += re * sin + im * cos;
+      }
+    }
+    return shape;
+  }
+
+  /** The level between echoes: a converter's offset, or the mean of the noise in detected video. */
+  #offsetOf(samples: Float64Array): number {
+    const { weights, sum } = this.#window;
+    const means = new Float64Array(this.period);
+    for (let pulse = 0; pulse < this.pulses; pulse++) {
+      for (let n = 0; n < this.period; n++) means[n] += (weights[pulse] * samples[pulse * this.period + n]) / sum;
+    }
+    return median(means.subarray(this.startOf(0)));
+  }
+}
