@@ -1,4 +1,6 @@
 import { BeatnoteError } from '../src/model/errors.js';
+import { PhaserBoard } from './iio/board.js';
+import { IiodMock } from './iio/iiod.js';
 import { Distance2GoMock } from './modules/distance2go.js';
 import { Ld24xxMock } from './modules/ld24xx.js';
 import { LinesMock } from './modules/lines.js';
@@ -14,6 +16,15 @@ function modelsOf<const T extends string>(Mock: new (scene: Scene, model: T) => 
   return Object.fromEntries(names.map((name) => [name, (scene: Scene): WireDevice => new Mock(scene, name)]));
 }
 
+/** Every connection to a Phaser must see the same board. */
+const boards = new WeakMap<Scene, PhaserBoard>();
+
+function phaser(scene: Scene): WireDevice {
+  const board = boards.get(scene) ?? new PhaserBoard(scene);
+  boards.set(scene, board);
+  return new IiodMock(board);
+}
+
 /** Each device's models, the usual one first. */
 const MOCKS: Record<string, Models> = {
   native: modelsOf(NativeMock, 'native'),
@@ -23,6 +34,7 @@ const MOCKS: Record<string, Models> = {
   ld2450: modelsOf(Ld24xxMock, 'ld2450'),
   ld2410: modelsOf(Ld24xxMock, 'ld2410'),
   lines: modelsOf(LinesMock, 'lines'),
+  phaser: { phaser },
 };
 
 export function makeMock(scene: Scene, device = 'native', model?: string): WireDevice {

@@ -34,7 +34,8 @@ export function serveMock(scene: Scene, address: MockAddress, speed = 1, device 
 export async function serveDevice(make: () => WireDevice, address: MockAddress, speed = 1): Promise<MockServer> {
   // Made first, so that a scene that the mock cannot play is refused before anything is opened.
   const device = make();
-  if (address.kind === 'tcp') return listen(make, address.port, speed);
+  if (address.kind === 'tcp') return listen(make, address.port, speed, device.scheme ?? 'tcp');
+  if (device.scheme) throw new BeatnoteError('usage', 'this device has no serial port; serve it with --listen');
 
   const link: Link =
     address.kind === 'pty'
@@ -45,7 +46,7 @@ export async function serveDevice(make: () => WireDevice, address: MockAddress, 
 }
 
 /** Each client gets a radar of its own. */
-async function listen(make: () => WireDevice, port: number, speed: number): Promise<MockServer> {
+async function listen(make: () => WireDevice, port: number, speed: number, scheme: string): Promise<MockServer> {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
     clients.add(socket);
@@ -60,7 +61,7 @@ async function listen(make: () => WireDevice, port: number, speed: number): Prom
   }
   const ended = new Promise<void>((resolve) => server.on('close', resolve));
   return {
-    source: `tcp://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
+    source: `${scheme}://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
     ended,
     close(): Promise<void> {
       server.close();

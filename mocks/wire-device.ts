@@ -1,6 +1,8 @@
 /** A mock as its port sees it: bytes in, frames of bytes out. It has no clock; its caller passes the time. */
 export interface WireDevice {
   readonly running: boolean;
+  /** Of the address at which it is served over TCP. Default `tcp`. */
+  readonly scheme?: string;
   /** How much time to pass at once when running flat out. */
   readonly stepS?: number;
   receive(bytes: Uint8Array): Uint8Array[];

@@ -33,7 +33,7 @@ export function addMockCommand(program: Command): void {
   program
     .command('mock')
     .description('serve a simulated radar, and print the source to connect to')
-    .option('--device <name>', 'one from `beatnote list` (default native)')
+    .option('--device <name>', 'one from `beatnote list`, or phaser (default native)')
     .option('--model <name>', 'where that device has several, such as ops241-b or position2go')
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
@@ -54,7 +54,8 @@ export function addMockCommand(program: Command): void {
 
 async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   const { baudRateOf } = await import('../pipeline/inventory.js');
-  const address = addressOf({ ...flags, baud: flags.baud ?? baudRateOf(flags.device?.toLowerCase()) });
+  const baud = flags.port === undefined ? undefined : (flags.baud ?? baudRateOf(flags.device?.toLowerCase()));
+  const address = addressOf({ ...flags, baud });
   const { serveDevice } = await import('../../mocks/serve.js');
   const server = await serveDevice(await deviceMaker(flags), address, flags.speed);
   signal.addEventListener('abort', () => void server.close());

@@ -5,6 +5,7 @@ import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { addCalcCommand } from './calc/calc.js';
 import { addCalibrateCommand } from './calibrate.js';
+import { addChirpCommand } from './chirp.js';
 import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
 import { addMockCommand } from './mock.js';
@@ -27,6 +28,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   addInspectCommand(program);
   addCalibrateCommand(program);
   addCalcCommand(program);
+  addChirpCommand(program);
   addMockCommand(program);
   addListCommand(program);
 

@@ -1,10 +1,11 @@
 import { type Command, Option } from 'commander';
 import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
+import { RAW_NAMES } from '../model/sample-type.js';
 import type { RadarOptions } from '../pipeline/options.js';
 import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, quantityIn, speedOption } from './parsers.js';
 
 export const SOURCE_HELP =
-  'mock, mock:SCENE, a serial port, tcp://HOST:PORT, audio, audio:NAME, a file, or - for stdin';
+  'mock, mock:SCENE, a serial port, tcp://HOST:PORT, iio://HOST, audio, audio:NAME, a file, or - for stdin';
 
 /** Each flag, under the library option that it sets. */
 type Flags = Partial<Record<keyof RadarOptions, Option>>;
@@ -28,7 +29,11 @@ const sourceFlags = (): Flags => ({
   ),
   upWhen: choice('--up-when <level>', 'the sync on the up ramp', SYNC_LEVELS),
   swapIq: new Option('--swap-iq', 'exchange I and Q'),
-  rampGenerator: new Option('--ramp-generator <source>', 'the device that sweeps while a sound card captures'),
+  raw: choice('--raw <type>', 'of samples with no header', RAW_NAMES),
+  dechirp: new Option('--dechirp', "the samples are an SDR's received chirp"),
+  toneHz: quantity('--tone <frequency>', "where range zero lies in an SDR's beat", 'frequency'),
+  receiverGain: quantityIn('dB', '--gain <gain>', "of an iio:// radio's receiver (default 30dB)", 'gain'),
+  rampGenerator: new Option('--ramp-generator <source>', 'what sweeps while a sound card or SDR captures'),
   region: choice('--region <region>', 'whose band to keep to, in place of 24 to 24.25 GHz', REGIONS),
   allowOutOfBand: new Option('--allow-out-of-band', 'command a sweep outside that band'),
   durationS: quantity('--duration <time>', 'stop after this much signal', 'time'),

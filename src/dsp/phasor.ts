@@ -44,6 +44,27 @@ export function transformAt({ i, q }: Signal, bin: number): [value: Complex, slo
   ];
 }
 
+/** Turns sample n of I + jQ by `firstRad + stepRad n + bendRad n²`, in place. */
+export function turn({ i, q }: Required<Signal>, firstRad: number, stepRad: number, bendRad = 0): void {
+  const bendCos = Math.cos(2 * bendRad);
+  const bendSin = Math.sin(2 * bendRad);
+  let stepCos = Math.cos(stepRad + bendRad);
+  let stepSin = Math.sin(stepRad + bendRad);
+  let cos = Math.cos(firstRad);
+  let sin = Math.sin(firstRad);
+  for (let n = 0; n < i.length; n++) {
+    const re = i[n];
+    i[n] = re * cos - q[n] * sin;
+    q[n] = re * sin + q[n] * cos;
+    const turned = cos * stepCos - sin * stepSin;
+    sin = sin * stepCos + cos * stepSin;
+    cos = turned;
+    const bent = stepCos * bendCos - stepSin * bendSin;
+    stepSin = stepSin * bendCos + stepCos * bendSin;
+    stepCos = bent;
+  }
+}
+
 /** Takes a tone out of a signal, in place. */
 export function subtractTone({ i, q }: Signal, tone: Phasor): void {
   const length = i.length;

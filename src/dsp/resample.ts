@@ -4,9 +4,9 @@ export const RESAMPLE_REACH = 12;
 const TAPS = 2 * RESAMPLE_REACH;
 const PHASES = 1024;
 
-function windowedSinc(x: number): number {
+export function windowedSinc(x: number, reach = RESAMPLE_REACH): number {
   if (x === 0) return 1;
-  const turn = (Math.PI * x) / RESAMPLE_REACH;
+  const turn = (Math.PI * x) / reach;
   const blackman = 0.42 + 0.5 * Math.cos(turn) + 0.08 * Math.cos(2 * turn);
   return (blackman * Math.sin(Math.PI * x)) / (Math.PI * x);
 }

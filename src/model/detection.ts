@@ -28,6 +28,8 @@ export interface Measurement extends Omit<Detection, keyof Reading>, Reading {
   readonly reported?: boolean;
   /** Its range is timed by the sample clock, so no wrong bandwidth can set it against the Doppler. */
   readonly timed?: boolean;
+  /** As on its sweep. */
+  readonly fixedSlope?: boolean;
   /** From a calibration with a sphere. */
   readonly rcsM2?: number;
   /** The echo's squared amplitude, at full scale 1. */

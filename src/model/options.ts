@@ -1,3 +1,4 @@
+import type { RawName } from './sample-type.js';
 import type { FrontEndTuning } from './tuning.js';
 import type { Triangle, Waveform } from './waveform.js';
 
@@ -43,7 +44,15 @@ export interface SourceOptions extends SweepRequest {
   /** The level of the sync on the up ramp. Default `high`. */
   readonly upWhen?: (typeof SYNC_LEVELS)[number];
   readonly swapIq?: boolean;
-  /** The device that sweeps while a sound card captures. */
+  /** The sample type of a file or pipe that has no header. */
+  readonly raw?: RawName;
+  /** The samples are an SDR's received chirp, not yet a beat. */
+  readonly dechirp?: boolean;
+  /** Where range zero lies in an SDR's I/Q: the tone that it sends. Default 100 kHz for `iio://`, and otherwise zero. */
+  readonly toneHz?: number;
+  /** Of an `iio://` radio's receiver, as a power ratio. Default 30 dB. */
+  readonly receiverGain?: number;
+  /** The device that sweeps while a sound card or an SDR captures. */
   readonly rampGenerator?: string;
   /** The DAC or PLL of a front end, usually from a profile. */
   readonly tuning?: FrontEndTuning;
@@ -52,6 +61,11 @@ export interface SourceOptions extends SweepRequest {
   readonly allowOutOfBand?: boolean;
   /** Ends after this much signal. */
   readonly durationS?: number;
+}
+
+/** Options laid over others. One that is undefined hides nothing. */
+export function overlaid<T extends object>(below: T | undefined, above: T): T {
+  return { ...below, ...Object.fromEntries(Object.entries(above).filter(([, value]) => value !== undefined)) } as T;
 }
 
 export interface SearchOptions {

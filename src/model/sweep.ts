@@ -31,6 +31,10 @@ export interface Sweep {
   readonly second?: { readonly rampS: number; readonly up: Signal; readonly down: Signal };
   /** The exact time since the sweep before, where sweeps follow each other on one clock. */
   readonly followsS?: number;
+  /** Whether the slope comes from a crystal, so that no error in it can set range against Doppler. */
+  readonly fixedSlope?: boolean;
+  /** Echoes from farther away may be aliases, and are not sought. */
+  readonly reachM?: number;
   readonly clipped: boolean;
   /** Samples were lost or gained just before it, so the time since the last sweep is in doubt. */
   readonly afterGap?: boolean;

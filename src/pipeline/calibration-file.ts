@@ -1,16 +1,19 @@
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { BeatnoteError, fileError, messageOf } from '../model/errors.js';
+import { BeatnoteError, fileError } from '../model/errors.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal } from '../model/sweep.js';
-import { encodingOf } from '../model/text.js';
 import { alwaysAdvances, BEND_TERMS } from '../solve/calibration/bend.js';
 import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibration.js';
 import { both } from '../solve/ramps.js';
+import { Input } from '../sources/files/input.js';
+import { parseJson } from '../sources/files/json.js';
 
 const FORMAT = 'beatnote-calibration';
 /** Version 1 had no spheres. */
 const VERSION = 2;
+/** Four times a background of the longest ramps. */
+const MAX_BYTES = 16 * 2 ** 20;
 
 const positive = z.number().positive();
 const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
@@ -48,20 +51,13 @@ const fileSchema = z
 type CalibrationFile = z.infer<typeof fileSchema>;
 
 export async function readCalibration(path: string): Promise<Calibration> {
+  return parseCalibration(await (await Input.open(path)).whole(MAX_BYTES), path);
+}
+
+export function parseCalibration(bytes: Uint8Array, path: string): Calibration {
   const refuse = (why: string): BeatnoteError =>
     new BeatnoteError('format', `${path}: ${why}; name another file, or make it anew with \`beatnote calibrate\``);
-  const bytes = await readFile(path).catch((error) => {
-    throw fileError('read', path, error);
-  });
-  let json: unknown;
-  try {
-    json = JSON.parse(new TextDecoder(encodingOf(bytes)).decode(bytes));
-  } catch (error) {
-    throw refuse(`not JSON (${messageOf(error)})`);
-  }
-  const { data, error } = fileSchema.safeParse(json);
-  if (!data) throw refuse([error.issues[0].path.join('.'), error.issues[0].message].filter(Boolean).join(': '));
-  const calibration = calibrationOf(data);
+  const calibration = calibrationOf(parseJson(bytes, fileSchema, refuse));
   if (!((rangeCorrectionOf(calibration)?.bandwidthHz ?? 1) > 0)) throw refuse('its distances contradict each other');
   return calibration;
 }

@@ -3,12 +3,14 @@ import type { Notify } from '../model/notice.js';
 import {
   CHANNEL_ROLES,
   MODES,
+  overlaid,
   REGIONS,
   type SearchOptions,
   type SourceOptions,
   SYNC_LEVELS,
   TARGET_KINDS,
 } from '../model/options.js';
+import { RAW_NAMES } from '../model/sample-type.js';
 import { formatSi } from '../model/units.js';
 
 export interface RadarOptions extends SourceOptions, SearchOptions {
@@ -34,6 +36,8 @@ const BOUNDS: Record<NumberKey, readonly [name: string, least: number, most: num
   bandwidthHz: ['bandwidth', 1e4, 1e11, 'Hz'],
   rampS: ['ramp time', 1e-6, 0.9, 's'],
   sampleRateHz: ['sample rate', 500, 1e9, 'S/s'],
+  toneHz: ['tone', -1e8, 1e8, 'Hz'],
+  receiverGain: ['receiver gain', 0.5, 1.3e7, ''],
   prfHz: ['repetition frequency', 1, 1e7, 'Hz'],
   pulseWidthS: ['pulse width', 1e-9, 0.1, 's'],
   scanRadPerS: ['rate of turn', -60, 60, 'rad/s'],
@@ -53,7 +57,7 @@ const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', me
 export async function resolveOptions(given: RadarOptions): Promise<RadarOptions> {
   // Loaded on demand, since its TOML and schema libraries would slow every other start.
   const saved = given.profile === undefined ? {} : (await import('./profile.js')).loadProfile(given.profile);
-  const options = { ...saved, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
+  const options = overlaid<RadarOptions>(saved, given);
   checkOptions(options);
   return options;
 }
@@ -72,6 +76,7 @@ export function checkOptions(options: RadarOptions): void {
 
   checkChoice('targets', options.targets, TARGET_KINDS);
   checkChoice('mode', options.mode, MODES);
+  checkChoice('raw', options.raw, RAW_NAMES);
   checkChoice('region', options.region, REGIONS);
   checkChoice('upWhen', options.upWhen, SYNC_LEVELS);
   for (const role of options.channels ?? []) checkChoice('a channel', role, CHANNEL_ROLES);

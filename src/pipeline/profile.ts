@@ -9,6 +9,7 @@ import {
   SYNC_LEVELS,
   TARGET_KINDS,
 } from '../model/options.js';
+import { RAW_NAMES } from '../model/sample-type.js';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
 import { anyValue, notNegative, positive, quantity, TomlKind, table, version } from '../sources/files/toml.js';
 
@@ -85,6 +86,10 @@ const schema = table({
   channels: roles.optional(),
   up_when: oneOf(SYNC_LEVELS).optional(),
   swap_iq: z.boolean().optional(),
+  raw: oneOf(RAW_NAMES).optional(),
+  dechirp: z.boolean().optional(),
+  tone: quantity('frequency', anyValue).optional(),
+  gain: quantity('gain', positive).optional(),
   ramp_generator: z.string().optional(),
   region: oneOf(REGIONS).optional(),
   calibration: z.string().optional(),
@@ -120,6 +125,10 @@ export function loadProfile(nameOrPath: string): SourceOptions & SearchOptions &
     channels: keys.channels,
     upWhen: keys.up_when,
     swapIq: keys.swap_iq,
+    raw: keys.raw,
+    dechirp: keys.dechirp,
+    toneHz: keys.tone,
+    receiverGain: keys.gain,
     rampGenerator: keys.ramp_generator,
     region: keys.region,
     tuning: keys.dac ?? keys.pll,

@@ -65,17 +65,23 @@ export class Ranger {
       const applied = background ? { setup: setupOf(raw, {}), points: [], ...calibration, background } : calibration;
       const corrector = applied && new Corrector(applied, raw);
       const Kind = SOLVERS[(raw.shape ?? 'triangle') as keyof typeof SOLVERS];
-      const solver = new Kind(raw, search, corrector?.offsetM ?? 0);
+      const maxRangeM = raw.reachM ? Math.min(raw.reachM, search.maxRangeM ?? Infinity) : search.maxRangeM;
+      const solver = new Kind(raw, { ...search, maxRangeM }, corrector?.offsetM ?? 0);
       stage = { first: raw, search, calibration, background, corrector, solver };
       this.#stage = stage;
     }
     const { corrector, solver } = stage;
     const sweep = corrector?.apply(raw) ?? raw;
-    const { azimuthDeg } = sweep;
+    const { azimuthDeg, fixedSlope } = sweep;
     const solve = (tracked: readonly Expectation[], turning?: boolean): Solution => {
       const solution = solver.solve(sweep, tracked, turning);
-      if (!corrector && azimuthDeg === undefined) return solution;
-      const measurements = solution.measurements.map((one) => ({ ...one, azimuthDeg, rcsM2: corrector?.rcsM2Of(one) }));
+      if (!corrector && azimuthDeg === undefined && !fixedSlope) return solution;
+      const measurements = solution.measurements.map((one) => ({
+        ...one,
+        azimuthDeg,
+        fixedSlope,
+        rcsM2: corrector?.rcsM2Of(one),
+      }));
       return { ...solution, measurements };
     };
     return { sweep, solve };

@@ -3,10 +3,10 @@ import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError, systemCodeOf } from '../model/errors.js';
 
-/** Somewhere to send whole lines. */
+/** Somewhere to send whole lines or records. */
 export interface Destination {
   /** Resolves to false once nobody is reading any more. */
-  write(text: string): Promise<boolean>;
+  write(data: string | Uint8Array): Promise<boolean>;
   close(): void;
 }
 
@@ -24,8 +24,8 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
     return openSync(path, flags);
   });
   return {
-    async write(text: string): Promise<boolean> {
-      attempt(() => writeFileSync(descriptor, text));
+    async write(data: string | Uint8Array): Promise<boolean> {
+      attempt(() => writeFileSync(descriptor, data));
       return true;
     },
     close: (): void => closeSync(descriptor),
@@ -38,8 +38,8 @@ export function stdoutDestination(): Destination {
     failure = error;
   });
   return {
-    async write(text: string): Promise<boolean> {
-      if (!failure && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => undefined);
+    async write(data: string | Uint8Array): Promise<boolean> {
+      if (!failure && !process.stdout.write(data)) await once(process.stdout, 'drain').catch(() => undefined);
       // A closed pipe, as after `| head`, is the reader saying that it has enough.
       if (failure && systemCodeOf(failure) !== 'EPIPE') throw fileError('write', 'standard output', failure);
       return !failure;

@@ -50,8 +50,11 @@ export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptio
   if (excessHz <= 0) return undefined;
 
   const band = `the ${region ? `${region.toUpperCase()} ` : ''}band of ${describe([lowHz, highHz])}`;
-  const fault = `the sweep of ${describe(swept)} leaves ${band} by ${formatSi(excessHz, 'Hz', 3)}`;
+  const isElsewhere = swept[1] < lowHz || swept[0] > highHz;
+  const how = isElsewhere ? `lies outside ${band}` : `leaves ${band} by ${formatSi(excessHz, 'Hz', 3)}`;
+  const fault = `the sweep of ${describe(swept)} ${how}`;
   if (allowOutOfBand) return `${fault}; transmit only in a shielded room, or with a licence`;
+  if (excessHz > 1e9) throw new BeatnoteError('setting', `${fault}; add --allow-out-of-band if you may transmit there`);
   // A little narrower than the band, since a PLL rounds its sweep.
   const fitting = `--carrier ${(lowHz + highHz) / 2e9}GHz --bandwidth ${(highHz - lowHz) / 1e6 - 2}MHz`;
   throw new BeatnoteError('setting', `${fault}; try ${fitting}, or --allow-out-of-band if you may`);

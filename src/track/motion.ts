@@ -72,12 +72,14 @@ export class Motion {
   }
 
   /** The estimate with the errors that a user should expect, which the filter's cautious ones are not. */
-  report(pointLike: boolean): Reading {
+  report(pointLike: boolean, fixedSlope = false): Reading {
     const { estimate, prediction, bias, rangeScatterM, velocityScatterMps } = this;
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
     const pointSdMps = Math.min(estimate.velocitySdMps, Math.hypot(prediction.velocitySdMps, bias.mps));
+    // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where range cells are large.
+    const point = fixedSlope ? prediction : { ...estimate, velocitySdMps: pointSdMps };
     return widened(
-      pointLike ? { ...estimate, velocitySdMps: pointSdMps } : estimate,
+      pointLike ? point : estimate,
       LASTING_SCATTER_SHARE * rangeScatterM.excessSd,
       LASTING_SCATTER_SHARE * velocityScatterMps.excessSd,
     );

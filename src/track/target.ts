@@ -217,8 +217,8 @@ export class Target {
   }
 
   report(id: number): Track {
-    const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike);
-    const { azimuthDeg, rcsM2 } = this.#history.last;
+    const { azimuthDeg, rcsM2, fixedSlope } = this.#history.last;
+    const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike, fixedSlope);
     const rcsDbsm = rcsM2 && toDb(this.#history.recentMean((look) => look.rcsM2 ?? rcsM2));
     const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps, azimuthDeg, rcsDbsm };
     if (this.#misses > 0) return { ...figures, state: 'coasting' };

@@ -1,5 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notice, type Notify, warning } from '../../model/notice.js';
+import { overlaid } from '../../model/options.js';
 import { isReport } from '../../model/report.js';
 import { swapped } from '../../model/sweep.js';
 import { type FramedStream, frameStream } from '../../sources/framing/frame-stream.js';
@@ -33,10 +34,9 @@ export async function inspect(name: string, given: RadarOptions): Promise<Inspec
   const stop = (): void => void source.close();
   options.signal?.addEventListener('abort', stop);
   try {
-    const context = { options, notify };
     const { inspector, lostSweeps } = await ('sweeps' in source
-      ? readSweeps(source, new Inspector(), context)
-      : readSamples(source, context));
+      ? readSweeps(source, new Inspector(), { options, notify })
+      : readSamples(source, { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify }));
     options.signal?.throwIfAborted();
     return inspector.conclude(lostSweeps, [...notices.values()]);
   } finally {

@@ -1,10 +1,12 @@
 import { open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { fileError } from '../../model/errors.js';
+import { BeatnoteError, fileError } from '../../model/errors.js';
 
 /** A file or standard input, read front to back without ever holding much of it. */
 export class Input {
   readonly name: string;
+  /** Sees every byte once, in order. */
+  onTaken?: (bytes: Buffer) => void;
   readonly #stream: Readable;
   readonly #chunks: AsyncIterator<Buffer>;
   readonly #sizeBytes?: number;
@@ -35,6 +37,11 @@ export class Input {
     return this.#sizeBytes && Math.min(1, this.#takenBytes / this.#sizeBytes);
   }
 
+  /** Infinite where the size is not known. */
+  get leftBytes(): number {
+    return (this.#sizeBytes ?? Infinity) - this.#takenBytes;
+  }
+
   /** Whether reading was cut off from this side, so that an early end says nothing about the file. */
   get closed(): boolean {
     return this.#closed;
@@ -42,11 +49,14 @@ export class Input {
 
   /** The next `length` bytes, or as many as there are, left in place. */
   async peek(length: number): Promise<Buffer> {
-    while (this.#held.length < length) {
+    const chunks = this.#held.length > 0 ? [this.#held] : [];
+    for (let held = this.#held.length; held < length; ) {
       const chunk = await this.#nextChunk();
       if (!chunk) break;
-      this.#held = this.#held.length > 0 ? Buffer.concat([this.#held, chunk]) : chunk;
+      chunks.push(chunk);
+      held += chunk.length;
     }
+    this.#held = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
     return this.#held.subarray(0, length);
   }
 
@@ -54,7 +64,18 @@ export class Input {
     const bytes = await this.peek(length);
     this.#held = this.#held.subarray(bytes.length);
     this.#takenBytes += bytes.length;
+    this.onTaken?.(bytes);
     return bytes;
+  }
+
+  /** All that is left, unless that is over `mostBytes`. It closes the input. */
+  async whole(mostBytes: number): Promise<Buffer> {
+    const bytes = await this.take(mostBytes + 1).finally(() => this.close());
+    if (bytes.length <= mostBytes) return bytes;
+    throw new BeatnoteError(
+      'format',
+      `${this.name} is over ${mostBytes / 2 ** 20} MiB; check that it is the right file`,
+    );
   }
 
   /** Whatever whole units have arrived, up to `limit` bytes. Empty at the end. */

@@ -3,9 +3,10 @@ import { type Notify, warning } from '../../model/notice.js';
 import type { SampleStream } from '../framing/sample-stream.js';
 import type { SourceContext } from '../source.js';
 import { Input } from './input.js';
-import { type SampleReader, sampleReader } from './wav-samples.js';
+import { type Layout, MAX_CHANNELS, readFrames } from './interleaved.js';
+import { aLaw, linearReader, muLaw, type SampleReader } from './sample-readers.js';
 
-const MAX_CHANNELS = 64;
+const FormatTag = { pcm: 1, float: 3, aLaw: 6, muLaw: 7 } as const;
 const EXTENSIBLE_TAG = 0xfffe;
 const FORMAT_BYTES = 28;
 /** A writer that cannot seek back leaves a length of zero, or one near the largest that it can write. */
@@ -22,11 +23,8 @@ const OTHER_FILES: readonly [RegExp, string][] = [
 
 const OTHER_ENCODINGS: Record<number, string> = { 2: 'ADPCM', 17: 'ADPCM', 49: 'GSM', 85: 'MP3' };
 
-interface Format {
-  readonly channelCount: number;
+interface Format extends Layout {
   readonly sampleRateHz: number;
-  readonly sampleBytes: number;
-  readonly read: SampleReader;
 }
 
 export async function openWav(path: string, { notify, signal }: SourceContext): Promise<SampleStream> {
@@ -77,7 +75,7 @@ function whatElse(magic: string): string {
   if (magic === '') return 'is empty; record or copy it again';
   const kind = OTHER_FILES.find(([pattern]) => pattern.test(magic))?.[1];
   if (kind) return `is ${kind} file, not a WAV; ${CONVERT}`;
-  return 'is not a WAV file; for a uRAD text log, add --device urad';
+  return 'is not a WAV file; add --raw for SDR samples, --device lines for samples as text, or --device urad for its log';
 }
 
 function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => Error): Format {
@@ -95,26 +93,23 @@ function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => 
   return { channelCount, sampleRateHz, sampleBytes, read };
 }
 
+function sampleReader(tag: number, bytes: number, bigEndian: boolean): SampleReader | undefined {
+  if (tag === FormatTag.float) return linearReader({ kind: 'float', bytes, bigEndian });
+  if (bytes > 1) return tag === FormatTag.pcm ? linearReader({ kind: 'signed', bytes, bigEndian }) : undefined;
+  if (tag === FormatTag.pcm) return (view, at) => view.getUint8(at) / 128 - 1;
+  return tag === FormatTag.aLaw ? aLaw : tag === FormatTag.muLaw ? muLaw : undefined;
+}
+
 async function* blocksOf(
   input: Input,
-  { channelCount, sampleRateHz, sampleBytes, read }: Format,
+  format: Format,
   dataBytes: number,
   notify: Notify,
 ): AsyncGenerator<Float64Array[]> {
-  const frameBytes = channelCount * sampleBytes;
-  let leftBytes = dataBytes;
-  for (;;) {
-    const bytes = await input.takeSome(frameBytes, leftBytes);
-    if (bytes.length === 0) break;
-    leftBytes -= bytes.length;
-    yield Array.from({ length: channelCount }, (_, channel) => {
-      const samples = new Float64Array(bytes.length / frameBytes);
-      for (let n = 0; n < samples.length; n++) samples[n] = read(bytes, n * frameBytes + channel * sampleBytes);
-      return samples;
-    });
-  }
-  if (leftBytes >= frameBytes && leftBytes < Infinity && !input.closed) {
-    const missingS = (leftBytes / frameBytes / sampleRateHz).toPrecision(3);
+  const frames = Math.floor(dataBytes / (format.channelCount * format.sampleBytes));
+  const missing = frames - (yield* readFrames(input, format, frames));
+  if (missing > 0 && missing < Infinity && !input.closed) {
+    const missingS = (missing / format.sampleRateHz).toPrecision(3);
     notify(warning('cut-file', `${input.name} ends ${missingS} s before its header says; copy it again for the rest`));
   }
 }

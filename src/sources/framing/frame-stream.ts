@@ -1,6 +1,8 @@
-import type { ChannelRole } from '../../model/options.js';
+import { type ChannelRole, overlaid } from '../../model/options.js';
 import type { Sweep } from '../../model/sweep.js';
 import { checkMode } from '../modes.js';
+import { dechirpCutter } from '../sdr/dechirp.js';
+import { withoutTone } from '../sdr/tone.js';
 import type { SourceContext, SweepSource } from '../source.js';
 import { burstCutter } from './bursts.js';
 import { cwCutter } from './cw.js';
@@ -15,17 +17,20 @@ export interface FramedStream extends SweepSource {
 
 /** Cuts a stream into the sweeps of its mode. It leaves a failed one open. */
 export async function frameStream(
-  stream: SampleStream,
-  { options: stated, notify }: SourceContext,
+  heard: SampleStream,
+  { options: given, notify }: SourceContext,
 ): Promise<FramedStream> {
+  const stated = overlaid(heard.recorded, given);
+  const stream = withoutTone(heard, stated);
   const { carrierHz, bandwidthHz, rampS } = stream.commanded?.triangle ?? stated;
   const options = { ...stated, carrierHz, bandwidthHz, rampS };
   const mode = checkMode(stream.name, options, Object.keys(CUTTERS) as (keyof typeof CUTTERS)[]);
   const window = new SampleWindow(stream.channelCount);
-  const cutter = await CUTTERS[mode](stream, window, { options, notify });
+  const cutter = await (options.dechirp ? dechirpCutter : CUTTERS[mode])(stream, window, { options, notify });
   const stamped = (sweep: Sweep): Sweep => ({
     ...sweep,
-    unixTimeS: stream.startUnixS && stream.startUnixS + sweep.timeS,
+    clipped: sweep.clipped && !stream.unbounded,
+    unixTimeS: heard.startUnixS && heard.startUnixS + sweep.timeS,
   });
 
   async function* sweeps(): AsyncGenerator<Sweep> {
@@ -44,7 +49,7 @@ export async function frameStream(
       return cutter.lostSweeps;
     },
     get progress(): number | undefined {
-      return stream.progress;
+      return heard.progress;
     },
     close: (): Promise<void> => stream.close(),
   };

@@ -1,3 +1,4 @@
+import type { SourceOptions } from '../../model/options.js';
 import type { Triangle } from '../../model/waveform.js';
 
 /** Continuous samples, not yet cut into sweeps. */
@@ -11,6 +12,10 @@ export interface SampleStream {
   readonly live?: boolean;
   /** What a ramp generator sweeps meanwhile. `fixedSlope` is as on `RampGenerator`. */
   readonly commanded?: { readonly triangle: Triangle; readonly fixedSlope: boolean };
+  /** What a file says of itself. What the user states wins. */
+  readonly recorded?: SourceOptions;
+  /** Floats from an SDR's tools have no full scale, and so cannot be seen to clip. */
+  readonly unbounded?: boolean;
   /** Of the first sample, where that is known. */
   readonly startUnixS?: number;
   /** The share read so far, where the length is known. */
@@ -22,10 +27,13 @@ export interface SampleStream {
 export class SampleWindow {
   /** The place of the window's first sample in the stream. */
   start = 0;
+  /** They hold until the next `append`. */
   channels: Float64Array[];
+  #stores: Float64Array[];
 
   constructor(channelCount: number) {
-    this.channels = Array.from({ length: channelCount }, () => new Float64Array(0));
+    this.#stores = Array.from({ length: channelCount }, () => new Float64Array(0));
+    this.channels = this.#stores;
   }
 
   get length(): number {
@@ -33,11 +41,16 @@ export class SampleWindow {
   }
 
   append(block: readonly Float64Array[]): void {
-    this.channels = this.channels.map((held, channel) => {
-      const joined = new Float64Array(held.length + block[channel].length);
-      joined.set(held);
-      joined.set(block[channel], held.length);
-      return joined;
+    const length = this.length + block[0].length;
+    let from = this.channels[0].byteOffset / Float64Array.BYTES_PER_ELEMENT;
+    if (from + length > this.#stores[0].length) {
+      if (2 * length > this.#stores[0].length) this.#stores = this.#stores.map(() => new Float64Array(3 * length));
+      for (const [channel, held] of this.channels.entries()) this.#stores[channel].set(held);
+      from = 0;
+    }
+    this.channels = this.#stores.map((store, channel) => {
+      store.set(block[channel], from + this.length);
+      return store.subarray(from, from + length);
     });
   }
 
@@ -51,7 +64,7 @@ export class SampleWindow {
   }
 
   dropBefore(sample: number): void {
-    const dropped = Math.max(0, Math.floor(sample) - this.start);
+    const dropped = Math.max(0, Math.min(this.length, Math.floor(sample) - this.start));
     this.channels = this.channels.map((held) => held.subarray(dropped));
     this.start += dropped;
   }

@@ -10,16 +10,18 @@ const CONNECT_FAULTS: Record<string, string> = {
   ENOTFOUND: 'no such host; check its name',
 };
 
-function parseAddress(address: string): { host: string; port: number } {
+function parseAddress(address: string, usualPort?: number): { host: string; port: number } {
   const url = URL.canParse(address) ? new URL(address) : undefined;
-  if (!url?.hostname || !url.port) {
-    throw new BeatnoteError('usage', `"${address}" is not a TCP address: write tcp://HOST:PORT`);
+  const port = Number(url?.port || usualPort);
+  if (!url?.hostname || !port) {
+    const form = `${address.split(':')[0]}://HOST${usualPort ? '' : ':PORT'}`;
+    throw new BeatnoteError('usage', `"${address}" is not a whole address: write ${form}`);
   }
-  return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
+  return { host: url.hostname.replace(/^\[|\]$/g, ''), port };
 }
 
-export async function openTcpLink(address: string, signal?: AbortSignal): Promise<Link> {
-  const socket = connect({ ...parseAddress(address), noDelay: true });
+export async function openTcpLink(address: string, signal?: AbortSignal, usualPort?: number): Promise<Link> {
+  const socket = connect({ ...parseAddress(address, usualPort), noDelay: true });
   const timer = setTimeout(
     () => socket.destroy(new Error(`no answer in ${CONNECT_TIMEOUT_MS / 1000} s; check the address`)),
     CONNECT_TIMEOUT_MS,

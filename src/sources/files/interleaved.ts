@@ -1,0 +1,38 @@
+import type { Input } from './input.js';
+import type { SampleReader } from './sample-readers.js';
+
+export const MAX_CHANNELS = 64;
+
+/** Samples of every channel in turn. */
+export interface Layout {
+  readonly channelCount: number;
+  readonly sampleBytes: number;
+  readonly read: SampleReader;
+}
+
+export function deinterleave(bytes: Uint8Array, { channelCount, sampleBytes, read }: Layout): Float64Array[] {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const frameBytes = channelCount * sampleBytes;
+  return Array.from({ length: channelCount }, (_, channel) => {
+    const samples = new Float64Array(Math.floor(bytes.length / frameBytes));
+    for (let n = 0, at = channel * sampleBytes; n < samples.length; n++, at += frameBytes) samples[n] = read(view, at);
+    return samples;
+  });
+}
+
+/** Reads so many frames, or to the end, and returns how many there were. */
+export async function* readFrames(
+  input: Input,
+  layout: Layout,
+  frames = Infinity,
+): AsyncGenerator<Float64Array[], number> {
+  const frameBytes = layout.channelCount * layout.sampleBytes;
+  let taken = 0;
+  while (taken < frames) {
+    const bytes = await input.takeSome(frameBytes, (frames - taken) * frameBytes);
+    if (bytes.length === 0) break;
+    taken += bytes.length / frameBytes;
+    yield deinterleave(bytes, layout);
+  }
+  return taken;
+}

@@ -1,0 +1,100 @@
+import type { Chirp } from '../../dsp/chirp.js';
+import type { Decimator } from '../../dsp/decimator.js';
+import { powerOf, transformAt, turn } from '../../dsp/phasor.js';
+import { Window } from '../../dsp/window.js';
+import { mapSignal, type Signal } from '../../model/sweep.js';
+import type { DirectPath } from './direct-path.js';
+
+/** Long enough that a target beside the direct path does not drag range zero about. */
+const MEMORY_TRIANGLES = 16;
+/** A direct path that has moved by more, or kept less of its power, has slipped. */
+const [MOST_ERROR_CELLS, LEAST_POWER_SHARE] = [0.35, 0.25];
+/** Every ramp is scaled to give the direct path this amplitude, whatever the radio's gain does. */
+const DIRECT_LEVEL = 0.1;
+/** The mean square of the time, under a Hann window. */
+const HANN_SPREAD = 1 / 12 - 1 / (2 * Math.PI ** 2);
+
+type Iq = Required<Signal>;
+
+/** Mixes one triangle after another with the chirp, and follows the direct path as the clocks drift. */
+export class ChirpLock {
+  /** Where the next triangle begins. */
+  at: number;
+  #offset: number;
+  #driftSamples = 0;
+  #looks = 0;
+  #power = 0;
+  #weights?: Float64Array;
+  readonly #chirp: Chirp;
+  readonly #decimator: Decimator;
+  readonly #scratch: Iq;
+
+  constructor(chirp: Chirp, decimator: Decimator, { at, offset }: DirectPath) {
+    this.#chirp = chirp;
+    this.#decimator = decimator;
+    this.at = at;
+    this.#offset = offset;
+    this.#scratch = { i: new Float64Array(chirp.rampSamples), q: new Float64Array(chirp.rampSamples) };
+  }
+
+  /** The beats of the next triangle, with the direct path at zero, or nothing if it is no longer where it should be. */
+  next(heard: Iq, firstSample: number): [up: Iq, down: Iq] | undefined {
+    const { rampSamples, share } = this.#chirp;
+    const beats = [
+      this.#mix(heard, this.at - firstSample, 1),
+      this.#mix(heard, this.at - firstSample + rampSamples, -1),
+    ];
+    const [up, down] = beats.map((beat) => this.#measure(beat));
+    const binsPerCell = (beats[0].i.length * this.#decimator.factor) / rampSamples;
+    const holds = [up, down].every(
+      ({ bin, power }) => Math.abs(bin) < MOST_ERROR_CELLS * binsPerCell && power > LEAST_POWER_SHARE * this.#power,
+    );
+    if (!holds) return undefined;
+    this.#power = Math.min(up.power, down.power);
+
+    // The gains of a least-squares line through the last so many looks.
+    const looks = Math.min(++this.#looks, MEMORY_TRIANGLES);
+    const gain = (4 * looks - 2) / (looks * (looks + 1));
+    const lateSamples = (up.bin - down.bin) / (2 * binsPerCell * share);
+    if (looks > 1) this.#driftSamples += (6 * lateSamples) / (looks * (looks + 1));
+    this.at += gain * lateSamples + 2 * rampSamples + this.#driftSamples;
+    this.#offset -= (gain * (up.bin + down.bin)) / (2 * binsPerCell * rampSamples);
+    return [levelled(beats[0], up, gain), levelled(beats[1], down, gain)];
+  }
+
+  /** Transmitted times the conjugate of received. */
+  #mix({ i, q }: Iq, start: number, direction: 1 | -1): Iq {
+    const [first, mixed] = [Math.ceil(start), this.#scratch];
+    for (let n = 0; n < mixed.i.length; n++) {
+      mixed.i[n] = i[first + n];
+      mixed.q[n] = -q[first + n];
+    }
+    this.#chirp.mix(mixed, direction, first - start, this.#offset);
+    return mapSignal(mixed, (samples) => this.#decimator.apply(samples)) as Iq;
+  }
+
+  #measure(beat: Iq): Direct {
+    this.#weights ??= Window.hann(beat.i.length).weights;
+    const weights = this.#weights;
+    const [value, slope] = transformAt(
+      mapSignal(beat, (samples) => samples.map((sample, n) => sample * weights[n])),
+      0,
+    );
+    const bin = (slope.re * value.re + slope.im * value.im) / (powerOf(value) * 4 * Math.PI ** 2 * HANN_SPREAD);
+    return { bin, power: (4 * powerOf(value)) / weights.length ** 2, phaseRad: Math.atan2(value.im, value.re) };
+  }
+}
+
+interface Direct {
+  readonly bin: number;
+  readonly power: number;
+  readonly phaseRad: number;
+}
+
+/** With the direct path as the reference of level and phase, and `gain` of its error in frequency taken out. */
+function levelled(beat: Iq, { bin, power, phaseRad }: Direct, gain: number): Iq {
+  const stepRad = (-2 * Math.PI * gain * bin) / beat.i.length;
+  turn(beat, -phaseRad - (stepRad * (beat.i.length - 1)) / 2, stepRad);
+  const scale = DIRECT_LEVEL / Math.sqrt(power);
+  return mapSignal(beat, (samples) => samples.map((sample) => scale * sample)) as Iq;
+}
