@@ -8,8 +8,8 @@ const TICK_MS = 5;
 const LONGEST_STEP_S = 0.1;
 
 /**
- * Plays a device on a stream at `speed` times real time, until the stream closes.
- * While nobody reads the stream, the scene waits.
+ * Plays a device on a stream at `speed` times real time, until the stream closes or the device is unplugged.
+ * While nobody reads the stream, a device in real time drops what it cannot send. At any other pace the scene waits.
  */
 export async function attach(
   device: WireDevice,
@@ -28,17 +28,20 @@ export async function attach(
   stream.on('data', (bytes: Uint8Array) => send(device.receive(bytes)));
 
   let lastMs = performance.now();
-  while (open) {
+  while (open && !device.unplugged) {
     const flatOut = speed === Infinity && device.running && !stream.writableNeedDrain;
     await (flatOut ? setImmediate() : setTimeout(TICK_MS));
     const nowMs = performance.now();
     const hostS = (nowMs - lastMs) / 1000;
     lastMs = nowMs;
     const signalS = speed === Infinity ? (device.stepS ?? LONGEST_STEP_S) : Math.min(hostS * speed, LONGEST_STEP_S);
-    const passedS = stream.writableNeedDrain ? 0 : signalS;
+    const isFull = stream.writableNeedDrain;
+    const passedS = isFull && speed !== 1 ? 0 : signalS;
     onTime?.(passedS);
-    send(device.advance(passedS, hostS));
+    const frames = device.advance(passedS, hostS);
+    if (!isFull || speed !== 1) send(frames);
   }
+  if (open) stream.destroy();
 }
 
 /** A link whose far end is a mock in this process. */
@@ -53,7 +56,8 @@ export function memoryLink(device: WireDevice, name: string, speed: number): Lin
   return {
     name,
     stream: hostEnd,
-    nowS: (): number => nowS,
+    nowS: (): number => device.clock?.nowS ?? nowS,
+    epochS: device.clock?.epochS,
     async close(): Promise<void> {
       hostEnd.destroy();
       await finished;

@@ -1,3 +1,3 @@
 export { loadScene, parseScene } from './scene/load.js';
 export { type Scene, type Truth, truthAt } from './scene/scene.js';
-export { type MockAddress, type MockServer, serveMock } from './serve.js';
+export { type MockAddress, type MockOptions, type MockServer, serveMock } from './serve.js';

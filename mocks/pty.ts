@@ -1,8 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
@@ -11,9 +9,8 @@ import type { Link } from '../src/sources/links/link.js';
 
 const POLL_MS = 10;
 
-/** A new pseudo-terminal, made by socat. The link's name is the path that a serial client opens. */
-export async function openPty(): Promise<Link> {
-  const folder = await mkdtemp(join(tmpdir(), 'beatnote-'));
+/** A new pseudo-terminal, made by socat. The link's name is the path in `folder` that a serial client opens. */
+export async function openPty(folder: string): Promise<Link> {
   // socat gives meaning to punctuation in an address, so the folder goes in as its working directory.
   const socat = spawn('socat', ['pty,rawer,link=radar', 'stdio'], { cwd: folder, stdio: ['pipe', 'pipe', 'ignore'] });
   const ended = new Promise((resolve) => socat.on('close', resolve));
@@ -21,7 +18,6 @@ export async function openPty(): Promise<Link> {
     socat.kill();
     socat.stdout.destroy();
     await ended;
-    await rm(folder, { recursive: true, force: true });
   };
 
   const path = join(folder, 'radar');

@@ -1,16 +1,22 @@
 import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { DEFAULT_BAUD_RATE } from '../firmware-protocol/framing.js';
 import { BeatnoteError, messageOf, systemCodeOf } from '../src/model/errors.js';
 import type { Link } from '../src/sources/links/link.js';
 import { openSerialLink } from '../src/sources/links/serial.js';
 import { attach } from './attach.js';
 import { makeMock } from './devices.js';
+import { withFaults } from './faults/faulty-device.js';
 import { openPty } from './pty.js';
 import type { Scene } from './scene/scene.js';
 import type { WireDevice } from './wire-device.js';
 
 const LOOPBACK = '127.0.0.1';
+const REPLUG_POLL_MS = 50;
 
 /** Where to serve. TCP port 0 is any free one. */
 export type MockAddress =
@@ -26,9 +32,26 @@ export interface MockServer {
   close(): Promise<void>;
 }
 
-/** Serves a mock of a device at `speed` times real time. */
-export function serveMock(scene: Scene, address: MockAddress, speed = 1, device = 'native'): Promise<MockServer> {
-  return serveDevice(() => makeMock(scene, device), address, speed);
+export interface MockOptions {
+  /** Default `native`. */
+  readonly device?: string;
+  /** In multiples of real time. Default 1. */
+  readonly speed?: number;
+  /** As `--fault` takes them, such as `flip` or `unplug:30s`. */
+  readonly faults?: readonly string[];
+}
+
+/** Serves a mock of a device that looks at a scene. */
+export async function serveMock(
+  scene: Scene,
+  address: MockAddress,
+  { device, speed, faults }: MockOptions = {},
+): Promise<MockServer> {
+  return serveDevice(
+    withFaults(scene, (seen) => makeMock(seen, device), faults),
+    address,
+    speed,
+  );
 }
 
 export async function serveDevice(make: () => WireDevice, address: MockAddress, speed = 1): Promise<MockServer> {
@@ -37,19 +60,46 @@ export async function serveDevice(make: () => WireDevice, address: MockAddress, 
   if (address.kind === 'tcp') return listen(make, address.port, speed, device.scheme ?? 'tcp');
   if (device.scheme) throw new BeatnoteError('usage', 'this device has no serial port; serve it with --listen');
 
-  const link: Link =
-    address.kind === 'pty'
-      ? await openPty()
-      : await openSerialLink(address.path, address.baudRate ?? DEFAULT_BAUD_RATE);
-  const source = address.kind === 'pty' ? link.name : address.path;
-  return { source, ended: attach(device, link.stream, speed), close: link.close };
+  if (address.kind === 'serial') {
+    const { path, baudRate = DEFAULT_BAUD_RATE } = address;
+    return { ...(await serveLink(make, () => openSerialLink(path, baudRate), speed)), source: path };
+  }
+  const folder = await mkdtemp(join(tmpdir(), 'beatnote-'));
+  const tidy = (): Promise<void> => rm(folder, { recursive: true, force: true });
+  const server = await serveLink(make, () => openPty(folder), speed).catch(async (error) => {
+    await tidy();
+    throw error;
+  });
+  return { ...server, close: (): Promise<void> => server.close().finally(tidy) };
+}
+
+/** One client, on a port that goes away while the device is unplugged. */
+async function serveLink(make: () => WireDevice, open: () => Promise<Link>, speed: number): Promise<MockServer> {
+  let link = await open();
+  let closed = false;
+  const play = async (): Promise<void> => {
+    for (let device = make(); !closed; link = await open()) {
+      await attach(device, link.stream, speed);
+      if (!device.unplugged) break;
+      await link.close();
+      for (; device.unplugged; device = make()) await setTimeout(REPLUG_POLL_MS);
+    }
+    await link.close();
+  };
+  const ended = play();
+  const close = async (): Promise<void> => {
+    closed = true;
+    await link.close();
+    await ended;
+  };
+  return { source: link.name, ended, close };
 }
 
 /** Each client gets a radar of its own. */
 async function listen(make: () => WireDevice, port: number, speed: number, scheme: string): Promise<MockServer> {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, async (socket) => {
-    clients.add(socket);
+    clients.add(socket.on('error', () => undefined));
     await attach(make(), socket, speed);
     clients.delete(socket);
   });

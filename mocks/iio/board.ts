@@ -77,7 +77,7 @@ export class PhaserBoard {
 
     this.#run ??= {
       simulator: new Simulator(this.#scene),
-      startS: this.nowS,
+      startS: this.nowS - (this.#scene.resumeS?.() ?? 0),
       aheadS: this.#random.uniform(),
       untilS: 0,
     };

@@ -10,11 +10,13 @@ export class LinesMock implements WireDevice {
   readonly stepS = 0.02;
   readonly #scene: Scene;
   readonly #simulator: Simulator;
+  readonly #startS: number;
   #nowS = 0;
   #printed = 0;
 
   constructor(scene: Scene) {
     this.#scene = scene;
+    this.#startS = scene.resumeS?.() ?? 0;
     this.#simulator = new Simulator(scene);
   }
 
@@ -27,7 +29,7 @@ export class LinesMock implements WireDevice {
     let text = this.#nowS === 0 && signalS > 0 ? BANNER : '';
     this.#nowS += signalS;
     for (; this.#printed + 1 < this.#nowS * waveform.sampleRateHz; this.#printed++) {
-      const timeS = (this.#printed + 0.5) / waveform.sampleRateHz;
+      const timeS = this.#startS + (this.#printed + 0.5) / waveform.sampleRateHz;
       const ramps = (timeS / waveform.rampS) % 2;
       const codes = this.#simulator.sample({ timeS, waveform, height: Math.min(ramps, 2 - ramps), rising: ramps < 1 });
       text += `${[Number(ramps < 1), ...codes.slice(0, frontEnd.iq ? 2 : 1)].join(',')}\r\n`;

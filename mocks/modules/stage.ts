@@ -24,7 +24,7 @@ export class Stage {
   }
 
   get sceneS(): number {
-    this.#startS ??= this.nowS;
+    this.#startS ??= this.nowS - (this.scene.resumeS?.() ?? 0);
     return this.nowS - this.#startS;
   }
 

@@ -102,8 +102,8 @@ export class NativeMock implements WireDevice {
   #start(request: number): Reply {
     if (this.#settings.generation === 0) return { type: 'refused', request, reason: Refusal.state };
     if (!this.#run) {
-      const simulator = new Simulator(this.#scene);
-      this.#run = { simulator, sampler: new Sampler(simulator, this.#settings, this.#limits.clockHz), timeS: 0 };
+      const [simulator, timeS] = [new Simulator(this.#scene), this.#scene.resumeS?.() ?? 0];
+      this.#run = { simulator, sampler: new Sampler(simulator, this.#settings, this.#limits.clockHz, timeS), timeS };
     }
     return { type: 'done', request };
   }

@@ -19,15 +19,15 @@ export class Sampler {
   readonly #startS: number;
   #taken = 0;
 
-  /** `previous` is the sampler whose counter and time this one continues. */
-  constructor(simulator: Simulator, settings: Settings, clockHz: number, previous?: Sampler) {
+  /** `previous` is the sampler whose counter and time this one continues, or else the time at which it starts. */
+  constructor(simulator: Simulator, settings: Settings, clockHz: number, previous: Sampler | number) {
     this.#simulator = simulator;
     this.#settings = settings;
     const sampleRateHz = clockHz / settings.sampleTicks;
     const { carrierKhz, bandwidthHz, rampSamples } = settings;
     this.#waveform = { carrierHz: carrierKhz * 1e3, bandwidthHz, rampS: rampSamples / sampleRateHz, sampleRateHz };
-    this.firstSample = previous ? previous.#counter() : 0;
-    this.#startS = previous ? previous.#timeS(previous.#taken) : 0;
+    this.firstSample = typeof previous === 'number' ? 0 : previous.#counter();
+    this.#startS = typeof previous === 'number' ? previous : previous.#timeS(previous.#taken);
   }
 
   /** The blocks that are complete by `untilS` after the start. */

@@ -11,6 +11,8 @@ export interface Scene {
   readonly pulses?: { readonly widthS: number; readonly prfHz: number };
   readonly frontEnd: FrontEnd;
   readonly targets: readonly SceneTarget[];
+  /** @internal Where a device that starts takes the scene up. Default: from its beginning. */
+  resumeS?(): number;
 }
 
 /** Gains are power ratios, and volts are at the ADC. */

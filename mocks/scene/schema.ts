@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { plateRcsM2, sphereRcsM2 } from '../../src/physics/cross-section.js';
-import { anyValue, notNegative, positive, quantity, table, version } from '../../src/sources/files/toml.js';
+import { oneOf, table } from '../../src/sources/files/keys.js';
+import { anyValue, notNegative, positive, quantity, version } from '../../src/sources/files/toml.js';
 import type { Scene, SceneTarget } from './scene.js';
 
 const MAX_TARGETS = 64;
@@ -11,7 +12,7 @@ const radar = table({
   bandwidth: quantity('frequency', positive).prefault('240MHz'),
   ramp: quantity('time', positive).prefault('8ms'),
   sample_rate: quantity('sample rate', positive).prefault('16kHz'),
-  channels: z.enum(['iq', 'real'], 'must be "iq" or "real"').default('iq'),
+  channels: oneOf(['iq', 'real']).default('iq'),
   power: quantity('power', positive).prefault('5dBm'),
   antenna_gain: quantity('gain', positive).prefault('10dBi'),
   noise_figure: quantity('gain', positive).prefault('30dB'),
@@ -85,7 +86,10 @@ export const sceneSchema: z.ZodType<Scene> = table({
   description: z.string().default(''),
   seed: z.int().default(1),
   radar: radar.prefault({}),
-  target: z.array(target, 'write each as [[target]], in double brackets').max(MAX_TARGETS).default([]),
+  target: z
+    .array(target, 'write each as [[target]], in double brackets')
+    .max(MAX_TARGETS, `a scene has at most ${MAX_TARGETS}`)
+    .default([]),
 }).transform(({ description, seed, radar, target }) => ({
   description,
   seed,

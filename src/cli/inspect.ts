@@ -40,7 +40,7 @@ function asJson({ sampleRateHz, frames, channels, rampS, sweeps, lostSweeps, fin
     ramp_s: rampS ?? null,
     sweeps,
     lost_sweeps: lostSweeps,
-    findings,
+    findings: findings.map((finding) => ({ ...finding, message: printable(finding.message) })),
   };
   return JSON.stringify(report, undefined, 2);
 }

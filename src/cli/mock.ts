@@ -1,15 +1,16 @@
 import { type Command, Option } from 'commander';
+import type { Scene } from '../../mocks/scene/scene.js';
 import type { MockAddress } from '../../mocks/serve.js';
 import type { WireDevice } from '../../mocks/wire-device.js';
 import { BeatnoteError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
-import { baudOption, parsed, portNumber, speedOption } from './parsers.js';
+import { baudOption, faultOption, parsed, portNumber, speedOption } from './parsers.js';
 
 const EXAMPLES = `
 Examples:
   beatnote mock --listen 0
-  beatnote mock --scene traffic --pty
+  beatnote mock --scene traffic --pty --fault flip --fault unplug:30s
   beatnote mock --device ops24x --model ops241-b --pty
   beatnote mock --scene my-room.toml --port /dev/ttyUSB1
   beatnote mock --firmware hw/firmware/beatnote.hex --profile k-lc1a --pty`;
@@ -20,6 +21,7 @@ interface MockFlags {
   readonly device?: string;
   readonly model?: string;
   readonly scene?: string;
+  readonly fault?: string[];
   readonly firmware?: string;
   readonly profile?: string;
   readonly listen?: number;
@@ -36,6 +38,7 @@ export function addMockCommand(program: Command): void {
     .option('--device <name>', 'one from `beatnote list`, or phaser (default native)')
     .option('--model <name>', 'where that device has several, such as ops241-b or position2go')
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
+    .addOption(faultOption())
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
     .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
     .addOption(
@@ -57,7 +60,9 @@ async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   const baud = flags.port === undefined ? undefined : (flags.baud ?? baudRateOf(flags.device?.toLowerCase()));
   const address = addressOf({ ...flags, baud });
   const { serveDevice } = await import('../../mocks/serve.js');
-  const server = await serveDevice(await deviceMaker(flags), address, flags.speed);
+  const { withFaults } = await import('../../mocks/faults/faulty-device.js');
+  const scene = (await import('../../mocks/scene/load.js')).loadScene(flags.scene);
+  const server = await serveDevice(withFaults(scene, await deviceMaker(flags), flags.fault), address, flags.speed);
   signal.addEventListener('abort', () => void server.close());
   if (!signal.aborted) {
     process.stdout.write(`${server.source}\n`);
@@ -69,18 +74,11 @@ async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   if (!signal.aborted) throw new BeatnoteError('link', `lost ${server.source}; check the connection and run again`);
 }
 
-async function deviceMaker({
-  scene: sceneName,
-  device,
-  model,
-  firmware,
-  profile,
-}: MockFlags): Promise<() => WireDevice> {
-  const scene = (await import('../../mocks/scene/load.js')).loadScene(sceneName);
+async function deviceMaker({ device, model, firmware, profile }: MockFlags): Promise<(scene: Scene) => WireDevice> {
   if (firmware === undefined) {
     if (profile) throw new BeatnoteError('usage', '--profile is the front end for --firmware; give both, or neither');
     const { makeMock } = await import('../../mocks/devices.js');
-    return () => makeMock(scene, device, model);
+    return (scene) => makeMock(scene, device, model);
   }
   if (device || model)
     throw new BeatnoteError('usage', '--firmware is a device of its own; leave out --device and --model');
@@ -88,7 +86,7 @@ async function deviceMaker({
   const { tuning } = loadProfile(profile ?? DEFAULT_PROFILE);
   if (!tuning) throw new BeatnoteError('usage', `${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);
   const { emulate } = await import('../../mocks/firmware/emulate.js');
-  return () => emulate(firmware, scene, tuning);
+  return (scene) => emulate(firmware, scene, tuning);
 }
 
 function addressOf({ listen, port, pty, baud }: MockFlags): MockAddress {

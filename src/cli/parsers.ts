@@ -52,6 +52,14 @@ export function positiveNumber(text: string): number {
   throw new Error(`"${text}" is not a number above zero`);
 }
 
+export const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+export const faultOption = (): Option =>
+  new Option(
+    '--fault <kind[:every]>',
+    'for the mock: flip, drop, insert, stall, reset, unplug, banner, stale; may be repeated',
+  ).argParser(collect);
+
 export const baudOption = (): Option =>
   parsed('--baud <rate>', "of a serial port (default: the device's usual one)", (text) =>
     wholeNumber(text, 100_000_000),

@@ -2,10 +2,12 @@ import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
+import { printable } from '../model/text.js';
 import { printMessage } from '../sinks/messages.js';
 import { addCalcCommand } from './calc/calc.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addChirpCommand } from './chirp.js';
+import { addExportCommand } from './export.js';
 import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
 import { addMockCommand } from './mock.js';
@@ -28,6 +30,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   addInspectCommand(program);
   addCalibrateCommand(program);
   addCalcCommand(program);
+  addExportCommand(program);
   addChirpCommand(program);
   addMockCommand(program);
   addListCommand(program);
@@ -39,7 +42,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.usage;
     const known = error instanceof BeatnoteError;
     printMessage('error', known ? error.message : `${messageOf(error)}; this is a bug, and --verbose shows where`);
-    if (program.opts().verbose) process.stderr.write(`${inspect(error)}\n`);
+    if (program.opts().verbose) process.stderr.write(`${inspect(error).split('\n').map(printable).join('\n')}\n`);
     return known && error.code === 'usage' ? EXIT.usage : EXIT.failure;
   }
 }

@@ -2,7 +2,17 @@ import { type Command, Option } from 'commander';
 import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
 import { RAW_NAMES } from '../model/sample-type.js';
 import type { RadarOptions } from '../pipeline/options.js';
-import { baudOption, choice, oneOf, parsed, positiveNumber, quantity, quantityIn, speedOption } from './parsers.js';
+import {
+  baudOption,
+  choice,
+  faultOption,
+  oneOf,
+  parsed,
+  positiveNumber,
+  quantity,
+  quantityIn,
+  speedOption,
+} from './parsers.js';
 
 export const SOURCE_HELP =
   'mock, mock:SCENE, a serial port, tcp://HOST:PORT, iio://HOST, audio, audio:NAME, a file, or - for stdin';
@@ -36,6 +46,8 @@ const sourceFlags = (): Flags => ({
   rampGenerator: new Option('--ramp-generator <source>', 'what sweeps while a sound card or SDR captures'),
   region: choice('--region <region>', 'whose band to keep to, in place of 24 to 24.25 GHz', REGIONS),
   allowOutOfBand: new Option('--allow-out-of-band', 'command a sweep outside that band'),
+  reconnect: new Option('--no-reconnect', 'end with an error when the device is lost'),
+  faults: faultOption(),
   durationS: quantity('--duration <time>', 'stop after this much signal', 'time'),
   speed: speedOption('the pace of a file (default max; 1 with --web) or the mock (default 1)'),
 });
@@ -56,6 +68,8 @@ export function addRadarFlags(command: Command, groups: { search: boolean }): ()
   const search = groups.search ? searchFlags() : {};
   for (const option of Object.values(source)) command.addOption(option.helpGroup('Source:'));
   for (const option of Object.values(search)) command.addOption(option.helpGroup('Search:'));
+  command.addOption(new Option('--no-swap-iq').hideHelp());
+  if (groups.search) command.addOption(new Option('--no-calibration').hideHelp());
   const flags = Object.entries({ ...source, ...search });
   return () => Object.fromEntries(flags.map(([key, option]) => [key, command.getOptionValue(option.attributeName())]));
 }

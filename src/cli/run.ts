@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import { SPEED_UNITS } from '../model/units.js';
 import { FORMATS } from '../sinks/formats.js';
 import { interruptibly } from './interrupt.js';
-import type { OutputFlags } from './measure.js';
-import { choice, parsed, portNumber } from './parsers.js';
+import type { OutputFlags } from './outputs.js';
+import { choice, collect, parsed, portNumber } from './parsers.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
@@ -21,11 +21,11 @@ export function addRunCommand(program: Command): void {
     .argument('<source>', SOURCE_HELP)
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true });
-  const collect = (target: string, targets: string[] = []): string[] => [...targets, target];
   const outputs = [
     new Option('--csv <file|folder/|->', 'where tracks go; may be repeated').argParser(collect),
     new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
     choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
+    new Option('--record <file.mcap>', 'keep the raw sweeps, to be run again'),
     parsed('--web [port]', 'serve the live page on 127.0.0.1; 0 is any free port', portNumber),
     new Option('--plot <file.svg>', 'draw the range-time picture when the run ends'),
     choice('--speed-unit <unit>', 'of the views and the plot, never the logs', Object.keys(SPEED_UNITS)),

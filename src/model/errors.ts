@@ -36,6 +36,8 @@ const FILE_FAULTS: Record<string, string> = {
   EACCES: 'permission denied; check its owner and mode',
   EROFS: 'the disk is read-only; choose another place',
   ENOSPC: 'the disk is full; free some space',
+  EDQUOT: 'your share of the disk is full; free some space',
+  EFBIG: 'the file has reached the greatest size allowed there; choose another place',
 };
 
 export function fileError(action: 'read' | 'write', path: string, cause: unknown): BeatnoteError {

@@ -31,6 +31,8 @@ export interface Frame {
   readonly timeS: number;
   /** The apex in Unix time, where the source knows it. */
   readonly unixTimeS?: number;
+  /** The time since the frame before, if the device was away in between. No track outlives that. */
+  readonly gapS?: number;
   /** Absent, like the profile, from a module that gives only targets. */
   readonly waveform?: Waveform;
   /** In order of id. */

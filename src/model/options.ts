@@ -59,6 +59,8 @@ export interface SourceOptions extends SweepRequest {
   /** Whose band a commanded sweep must keep to. Default: 24 to 24.25 GHz. */
   readonly region?: Region;
   readonly allowOutOfBand?: boolean;
+  /** Whether a device that is lost while it runs is sought until it is back. Default true. */
+  readonly reconnect?: boolean;
   /** Ends after this much signal. */
   readonly durationS?: number;
 }

@@ -18,8 +18,15 @@ export interface Report {
   readonly targets: readonly ReportedTarget[];
 }
 
-/** What a source gives at one time. An adjustment holds from this capture on. */
-export type Capture = (Sweep | Report) & { readonly adjustment?: Adjustment };
+/** What a source gives at one time. */
+export type Capture = (Sweep | Report) & {
+  /** It holds from this capture on. */
+  readonly adjustment?: Adjustment;
+  /** The time since the capture before, if the device was away in between. */
+  readonly gapS?: number;
+  /** The source's count as of this capture, where the source runs ahead of its reader. */
+  readonly lostSweeps?: number;
+};
 
 export function isReport(capture: Capture): capture is Report {
   return 'targets' in capture;

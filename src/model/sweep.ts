@@ -61,11 +61,14 @@ export function subtract(signal: Signal, part: Signal): Signal {
   };
 }
 
-/** Whether every sample is a number. */
+/** Far beyond any full scale, and far short of what would overflow in the solver. */
+const MOST_ENERGY = 1e60;
+
+/** Whether every sample is a number of a sane size. */
 export function isWhole({ i, q }: Signal): boolean {
-  let sum = 0;
-  for (let n = 0; n < i.length; n++) sum += q ? i[n] + q[n] : i[n];
-  return Number.isFinite(sum);
+  let energy = 0;
+  for (let n = 0; n < i.length; n++) energy += q ? i[n] * i[n] + q[n] * q[n] : i[n] * i[n];
+  return energy < MOST_ENERGY;
 }
 
 export function channelsOf(signal: Signal): Float64Array[] {

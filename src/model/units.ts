@@ -60,15 +60,26 @@ export type DimensionName = keyof typeof DIMENSIONS;
 
 const QUANTITY = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
 
+const MAX_QUANTITY_CHARACTERS = 100;
+
+/** With a leading number's decimal comma made a point. One that may part thousands, as in `24,125`, is left. */
+export function withDecimalPoint(text: string): string {
+  return /^[+-]?[1-9]\d{0,2},\d{3}(?!\d)/.test(text) ? text : text.replace(/^([+-]?\d+),(\d+)(?![\d.,])/, '$1.$2');
+}
+
 /** Reads text such as `24.125GHz` into SI units. A bare number is already in SI; a gain is a power ratio. */
 export function parseQuantity(text: string, name: DimensionName): number {
   const { example, units }: Dimension = DIMENSIONS[name];
   const refuse = (why: string): BeatnoteError =>
-    new BeatnoteError('usage', `"${text}" is not ${name.startsWith('a') ? 'an' : 'a'} ${name}: ${why}`);
+    new BeatnoteError(
+      'usage',
+      `"${text.slice(0, MAX_QUANTITY_CHARACTERS)}" is not ${name.startsWith('a') ? 'an' : 'a'} ${name}: ${why}`,
+    );
 
-  const match = QUANTITY.exec(text.normalize('NFKC').replace('−', '-').trim());
+  if (text.length > MAX_QUANTITY_CHARACTERS) throw refuse('it is too long');
+  const match = QUANTITY.exec(withDecimalPoint(text.normalize('NFKC').replace('−', '-').trim()));
   if (!match) throw refuse(`write a number and a unit, such as ${example}`);
-  if (/^,\d/.test(match[2])) throw refuse('use a decimal point and no thousands separator');
+  if (/^,\d/.test(match[2])) throw refuse('its comma may part decimals or thousands, so use a decimal point, or none');
 
   const written = match[2].replace('μ', 'u').replace('^', '');
   const symbols = Object.keys(units);

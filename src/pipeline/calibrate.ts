@@ -47,10 +47,11 @@ export async function calibrate(
   if (step.kind === 'rcs' && !(step.radiusM > 0 && step.radiusM < MOST_RADIUS_M)) {
     throw new BeatnoteError('usage', `a sphere of ${step.radiusM} m radius is impossible; check the unit, as in 10cm`);
   }
-  const earlier = existsSync(path) ? await readCalibration(path) : undefined;
-  const guard = earlier && new CalibrationGuard(path, earlier, options, notify);
-  const captured = await capture(source, options, notify, (first) => guard?.check(first));
-  const base = earlier ?? { setup: setupOf(captured.mean.sweep, options), points: [] };
+  const earlier = existsSync(path) ? (await readCalibration(path)).calibration : undefined;
+  const reader = await SweepReader.open(source, { ...options, reconnect: false }, notify);
+  const guard = earlier && new CalibrationGuard(path, earlier, reader.options, notify);
+  const captured = await capture(source, reader, notify, (first) => guard?.check(first));
+  const base = earlier ?? { setup: setupOf(captured.mean.sweep, reader.options), points: [] };
 
   let calibration: Calibration;
   if (step.kind === 'background') calibration = { ...base, background: captured.mean.background };
@@ -62,11 +63,11 @@ export async function calibrate(
 
 async function capture(
   source: string,
-  options: RadarOptions,
+  reader: SweepReader,
   notify: Notify,
   check: (first: Sweep) => void,
 ): Promise<Capture> {
-  const reader = await SweepReader.open(source, options, notify);
+  const { options } = reader;
   const untilS = reader.live && options.durationS === undefined ? LIVE_DURATION_S : Infinity;
   const processor = new Processor({ targets: 'moving' }, notify);
   let captured: Capture | undefined;

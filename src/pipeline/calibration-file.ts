@@ -8,6 +8,7 @@ import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibr
 import { both } from '../solve/ramps.js';
 import { Input } from '../sources/files/input.js';
 import { parseJson } from '../sources/files/json.js';
+import { oneOf, table } from '../sources/files/keys.js';
 
 const FORMAT = 'beatnote-calibration';
 /** Version 1 had no spheres. */
@@ -17,49 +18,51 @@ const MAX_BYTES = 16 * 2 ** 20;
 
 const positive = z.number().positive();
 const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
-const signal = z.object({ i: samples, q: samples.optional() });
+const signal = table({ i: samples, q: samples.optional() });
 const bend = z.array(z.number()).max(BEND_TERMS).refine(alwaysAdvances, 'turns the ramp back');
 
 /** The file's own shape, which docs/calibration.md describes. */
-const fileSchema = z
-  .object({
-    format: z.literal(FORMAT, 'this is no beatnote calibration'),
-    version: z.literal([1, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
-    settings: z.object({
-      carrier_hz: positive,
-      bandwidth_hz: positive,
-      ramp_s: positive,
-      sample_rate_hz: positive,
-      sawtooth: z.boolean().default(false),
-      channels: z.enum(['iq', 'real']),
-      swap_iq: z.boolean(),
-      up_when: z.enum(['high', 'low']),
-    }),
-    range: z.array(
-      z.object({ distance_m: positive, cycles: positive, bend: z.object({ up: bend, down: bend }).optional() }),
-    ),
-    rcs: z.array(z.object({ radius_m: positive, cycles: positive, power: positive })).default([]),
-    background: z.object({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
-  })
-  .refine(({ settings, background }) => {
-    if (!background) return true;
-    const channels = [background.up, background.down].flatMap(({ i, q }) => (q ? [i, q] : [i]));
-    const count = settings.channels === 'iq' ? 4 : 2;
-    return channels.length === count && channels.every(({ length }) => length === channels[0].length);
-  }, "the background's samples do not match its settings");
+const fileSchema = table({
+  format: z.literal(FORMAT, 'this is no beatnote calibration'),
+  version: z.literal([1, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
+  settings: table({
+    carrier_hz: positive,
+    bandwidth_hz: positive,
+    ramp_s: positive,
+    sample_rate_hz: positive,
+    sawtooth: z.boolean().default(false),
+    channels: oneOf(['iq', 'real']),
+    swap_iq: z.boolean(),
+    up_when: oneOf(['high', 'low']),
+  }),
+  range: z.array(table({ distance_m: positive, cycles: positive, bend: table({ up: bend, down: bend }).optional() })),
+  rcs: z.array(table({ radius_m: positive, cycles: positive, power: positive })).default([]),
+  background: table({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
+}).refine(({ settings, background }) => {
+  if (!background) return true;
+  const channels = [background.up, background.down].flatMap(({ i, q }) => (q ? [i, q] : [i]));
+  const count = settings.channels === 'iq' ? 4 : 2;
+  return channels.length === count && channels.every(({ length }) => length === channels[0].length);
+}, "the background's samples do not match its settings");
 
 type CalibrationFile = z.infer<typeof fileSchema>;
 
-export async function readCalibration(path: string): Promise<Calibration> {
+export interface LoadedCalibration {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly calibration: Calibration;
+}
+
+export async function readCalibration(path: string): Promise<LoadedCalibration> {
   return parseCalibration(await (await Input.open(path)).whole(MAX_BYTES), path);
 }
 
-export function parseCalibration(bytes: Uint8Array, path: string): Calibration {
+export function parseCalibration(bytes: Uint8Array, path: string): LoadedCalibration {
   const refuse = (why: string): BeatnoteError =>
     new BeatnoteError('format', `${path}: ${why}; name another file, or make it anew with \`beatnote calibrate\``);
   const calibration = calibrationOf(parseJson(bytes, fileSchema, refuse));
   if (!((rangeCorrectionOf(calibration)?.bandwidthHz ?? 1) > 0)) throw refuse('its distances contradict each other');
-  return calibration;
+  return { name: path, bytes, calibration };
 }
 
 /** Replaces the file in one step, so that a failure leaves the old one whole. */

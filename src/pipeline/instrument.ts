@@ -2,6 +2,7 @@ import { BeatnoteError } from '../model/errors.js';
 import type { Frame } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import { type Adjustment, type Controls, type SearchOptions, type SweepRequest, searchOf } from '../model/options.js';
+import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
 import { CalibrationGuard, calibratable } from './calibration-guard.js';
 import { checkOptions, type RadarOptions, resolveOptions } from './options.js';
@@ -12,6 +13,8 @@ import { SweepReader } from './sweep-reader.js';
 /** A source joined to a solver and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
 export class Instrument implements AsyncIterable<Frame> {
   readonly options: RadarOptions;
+  /** The calibration in use, as its file held it. */
+  readonly calibration?: Uint8Array;
   /** As the next sweep will be searched. */
   search: SearchOptions;
   readonly #reader: SweepReader;
@@ -19,9 +22,10 @@ export class Instrument implements AsyncIterable<Frame> {
   readonly #frames = this.#solveAll();
   #pending?: Adjustment;
 
-  private constructor(options: RadarOptions, reader: SweepReader, processor: Processor) {
-    this.options = options;
-    this.search = searchOf(options);
+  private constructor(reader: SweepReader, processor: Processor, calibration?: Uint8Array) {
+    this.options = reader.options;
+    this.calibration = calibration;
+    this.search = searchOf(reader.options);
     this.#reader = reader;
     this.#processor = processor;
   }
@@ -29,17 +33,22 @@ export class Instrument implements AsyncIterable<Frame> {
   static async open(source: string, given: RadarOptions): Promise<Instrument> {
     const options = await resolveOptions(given);
     const notify = options.onNotice ?? warnOnce();
-    const guard = options.calibration === undefined ? undefined : await loadGuard(options.calibration, options, notify);
+    const path = options.calibration;
+    let loaded = path ? await (await calibrations()).readCalibration(path) : undefined;
     const reader = await SweepReader.open(source, options, notify);
     try {
+      const recorded = reader.source.recorded?.calibration;
+      if (recorded && path === undefined)
+        loaded = (await calibrations()).parseCalibration(recorded, `the calibration in ${source}`);
+      const guard = loaded && new CalibrationGuard(loaded.name, loaded.calibration, reader.options, notify);
       // Only a sweep shows the true settings, and a refusal should come before anything is logged.
       const first = guard && (await reader.peek());
       if (first) guard.check(calibratable(first));
+      return new Instrument(reader, new Processor(reader.options, notify, guard), loaded?.bytes);
     } catch (error) {
       await reader.close();
       throw error;
     }
-    return new Instrument(options, reader, new Processor(options, notify, guard));
   }
 
   get live(): boolean {
@@ -102,17 +111,14 @@ export class Instrument implements AsyncIterable<Frame> {
   }
 }
 
-async function loadGuard(path: string, options: RadarOptions, notify: Notify): Promise<CalibrationGuard> {
-  // Loaded on demand, since its schema library would slow every other start.
-  const { readCalibration } = await import('./calibration-file.js');
-  return new CalibrationGuard(path, await readCalibration(path), options, notify);
-}
+/** Loaded on demand, since its schema library would slow every other start. */
+const calibrations = (): Promise<typeof import('./calibration-file.js')> => import('./calibration-file.js');
 
 function warnOnce(): Notify {
   const seen = new Set<string>();
   return ({ level, code, message }) => {
     if (level !== 'warning' || seen.has(code)) return;
     seen.add(code);
-    process.emitWarning(message, 'BeatnoteWarning');
+    process.emitWarning(printable(message), 'BeatnoteWarning');
   };
 }

@@ -1,6 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { memoryLink } from '../../mocks/attach.js';
 import { makeMock } from '../../mocks/devices.js';
+import { withFaults } from '../../mocks/faults/faulty-device.js';
 import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { pulseBlocks } from '../../mocks/scene/pulses.js';
 import { BeatnoteError } from '../model/errors.js';
@@ -8,19 +9,24 @@ import type { SampleStream } from '../sources/framing/sample-stream.js';
 import type { Link } from '../sources/links/link.js';
 import type { RadarOptions } from './options.js';
 
-/** A link to a mock in this process. The bytes still pass through the real codec and driver. */
-export function openMockLink(sceneName: string | undefined, { speed = 1, device }: RadarOptions): Link {
-  return memoryLink(makeMock(loadScene(sceneName), device), 'the mock', speed);
+/** Gives the way to make links to one mock in this process. The bytes still pass through the real codec and driver. */
+export function mockOpener(
+  sceneName: string | undefined,
+  { speed = 1, device, faults }: RadarOptions,
+): () => Promise<Link> {
+  const plug = withFaults(loadScene(sceneName), (scene) => makeMock(scene, device), faults);
+  return async (): Promise<Link> => memoryLink(plug(), 'the mock', speed);
 }
 
 /** A pulsed scene, as a digitiser would hear it. Any other scene gives nothing. */
 export function openMockPulses(
   sceneName: string | undefined,
-  { speed = 1, mode }: RadarOptions,
+  { speed = 1, mode, faults }: RadarOptions,
 ): SampleStream | undefined {
   const scene = loadScene(sceneName);
   const { pulses, waveform, frontEnd } = scene;
   if (!pulses) return undefined;
+  if (faults?.length) throw new BeatnoteError('usage', 'pulses cross no wire that could fail; leave out --fault');
   if (mode !== 'pulsed') throw new BeatnoteError('usage', `this scene sends pulses; leave out --mode ${mode}`);
   const source = pulseBlocks(scene, pulses);
   async function* paced(): AsyncGenerator<Float64Array[]> {

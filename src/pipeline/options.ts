@@ -14,8 +14,10 @@ import { RAW_NAMES } from '../model/sample-type.js';
 import { formatSi } from '../model/units.js';
 
 export interface RadarOptions extends SourceOptions, SearchOptions {
-  /** The path of a file written by `beatnote calibrate`. */
-  readonly calibration?: string;
+  /** The path of a file written by `beatnote calibrate`. False leaves out a recording's or a profile's. */
+  readonly calibration?: string | false;
+  /** What goes wrong with the mock, such as `flip` or `unplug:30s`. */
+  readonly faults?: readonly string[];
   /** Saved options: a supplied profile's name, or a TOML file. Those given here win. */
   readonly profile?: string;
   /** The pace of a file (default `Infinity`) or of the mock (default 1), in multiples of real time. */

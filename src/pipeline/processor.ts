@@ -24,9 +24,9 @@ export class Processor {
   readonly #ranger: Ranger;
   readonly #advisor: Advisor;
   readonly #ids = new TrackIds();
-  readonly #tracker: Tracker;
-  readonly #speedTracker = new SpeedTracker(this.#ids);
-  readonly #scanner = new Scanner(this.#ids);
+  #tracker: Tracker;
+  #speedTracker = new SpeedTracker(this.#ids);
+  #scanner = new Scanner(this.#ids);
   #search: SearchOptions;
   #doppler?: DopplerSolver;
 
@@ -43,23 +43,33 @@ export class Processor {
   }
 
   process(capture: Capture): Frame {
-    const { timeS, unixTimeS, adjustment } = capture;
+    const { timeS, unixTimeS, gapS, adjustment } = capture;
+    if (gapS) this.#forgetTracks();
     if (adjustment?.search) {
       this.#search = adjustment.search;
       this.#tracker.kind = adjustment.search.targets ?? 'all';
       this.#doppler = undefined;
     }
     if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
-    if (isReport(capture)) return { timeS, unixTimeS, capture, clipped: false, ...this.#follow(capture) };
+    if (isReport(capture)) return { timeS, unixTimeS, gapS, capture, clipped: false, ...this.#follow(capture) };
     const { shape, clipped } = capture;
     return {
       timeS,
       unixTimeS,
+      gapS,
       capture,
       shape,
       clipped,
       ...(shape === 'cw' ? this.#listen(capture) : this.#range(capture)),
     };
+  }
+
+  /** A prediction across an outage would be a guess. */
+  #forgetTracks(): void {
+    this.#tracker = new Tracker(this.#search.targets, this.#ids);
+    this.#speedTracker = new SpeedTracker(this.#ids);
+    this.#scanner = new Scanner(this.#ids);
+    this.#doppler = undefined;
   }
 
   #range(raw: Sweep): Solved {

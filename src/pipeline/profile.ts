@@ -11,12 +11,8 @@ import {
 } from '../model/options.js';
 import { RAW_NAMES } from '../model/sample-type.js';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
-import { anyValue, notNegative, positive, quantity, TomlKind, table, version } from '../sources/files/toml.js';
-
-function oneOf<const T extends string>(choices: readonly T[]): z.ZodType<T> {
-  const word = z.enum(choices, `must be one of ${choices.join(', ')}`);
-  return z.preprocess((value) => (typeof value === 'string' ? value.trim().toLowerCase() : value), word);
-}
+import { oneOf, table } from '../sources/files/keys.js';
+import { anyValue, notNegative, positive, quantity, TomlKind, version } from '../sources/files/toml.js';
 
 const code = z.int().min(0).max(65_535);
 
@@ -64,7 +60,7 @@ const pll = table({
 );
 
 const roles = z.preprocess(
-  (value) => (typeof value === 'string' ? value.split(',') : value),
+  (value) => (typeof value === 'string' ? value.split(/[,;\t]/) : value),
   z.array(oneOf(CHANNEL_ROLES)),
 );
 

@@ -1,11 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Notify } from '../model/notice.js';
+import { overlaid } from '../model/options.js';
 import { type Capture, isReport } from '../model/report.js';
 import { type Sweep, swapped } from '../model/sweep.js';
 import { bearingDeg, DEGREE_RAD } from '../model/units.js';
 import type { SweepSource } from '../sources/source.js';
-import { kindOf, openSweeps } from './open-source.js';
+import { openSweeps } from './open-source.js';
 import type { RadarOptions } from './options.js';
+import { parseSourceName } from './source-name.js';
 
 /** A file that was held up for longer goes on from there, and does not hurry to catch up. */
 const MOST_LATE_MS = 250;
@@ -13,6 +15,8 @@ const MOST_LATE_MS = 250;
 /** A source's sweeps as the options want them: paced, mirrored, and cut off by a duration or a signal. */
 export class SweepReader implements AsyncIterable<Capture> {
   readonly source: SweepSource;
+  /** Laid over those of a recording. */
+  readonly options: RadarOptions;
   /** Whether it goes on until it is stopped. */
   readonly live: boolean;
   readonly #sweeps: AsyncGenerator<Capture>;
@@ -20,7 +24,9 @@ export class SweepReader implements AsyncIterable<Capture> {
   #first?: Promise<IteratorResult<Capture>>;
   #closed?: Promise<void>;
 
-  private constructor(source: SweepSource, live: boolean, options: RadarOptions) {
+  private constructor(source: SweepSource, live: boolean, given: RadarOptions) {
+    const options = overlaid<RadarOptions>(source.recorded?.options, given);
+    this.options = options;
     this.source = source;
     this.live = live;
     // What is live keeps its own pace.
@@ -30,8 +36,8 @@ export class SweepReader implements AsyncIterable<Capture> {
 
   static async open(name: string, options: RadarOptions, notify: Notify): Promise<SweepReader> {
     options.signal?.throwIfAborted();
-    const live = (await kindOf(name)) !== 'file';
-    const reader = new SweepReader(await openSweeps(name, options, notify), live, options);
+    const source = await parseSourceName(name);
+    const reader = new SweepReader(await openSweeps(source, options, notify), source.kind !== 'file', options);
     if (options.signal?.aborted) await reader.close();
     options.signal?.throwIfAborted();
     return reader;

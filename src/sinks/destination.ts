@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError, systemCodeOf } from '../model/errors.js';
 
@@ -10,7 +10,7 @@ export interface Destination {
   close(): void;
 }
 
-/** Writes at once and unbuffered, so that a run that is killed leaves whole lines. */
+/** Writes at once and unbuffered, so that a run that is killed, or fills the disk, leaves whole lines. */
 export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destination {
   const attempt = <T>(action: () => T): T => {
     try {
@@ -23,9 +23,18 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
     mkdirSync(dirname(path), { recursive: true });
     return openSync(path, flags);
   });
+  const found = fstatSync(descriptor);
+  let wholeBytes = found.size;
   return {
     async write(data: string | Uint8Array): Promise<boolean> {
-      attempt(() => writeFileSync(descriptor, data));
+      try {
+        writeFileSync(descriptor, data);
+      } catch (error) {
+        if (systemCodeOf(error) === 'EPIPE') return false;
+        if (found.isFile()) attempt(() => ftruncateSync(descriptor, wholeBytes));
+        throw fileError('write', path, error);
+      }
+      wholeBytes += Buffer.byteLength(data);
       return true;
     },
     close: (): void => closeSync(descriptor),

@@ -5,6 +5,8 @@ import { BeatnoteError, fileError } from '../model/errors.js';
 import { FORMATS, type Format, type FormatName } from './formats.js';
 import { type Table, versionWith } from './tables.js';
 
+const MAX_HEADER_BYTES = 4096;
+
 export interface LogRequest {
   readonly table: Table;
   /** A file, a folder, or `-` for standard output. */
@@ -114,19 +116,22 @@ async function continuation(
   { path, table, format }: LogPlan,
   size: number,
 ): Promise<Pick<LogPlan, 'table' | 'preamble' | 'lastTrackId'>> {
-  let columns: string[] | undefined;
+  let columns: string[] = [];
   let lastTrackId = 0;
   let endsInNewline = false;
   try {
-    for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
-      columns ??= format.columnsOf(line.trim());
-      if (table.name === 'tracks') lastTrackId = Math.max(lastTrackId, format.trackIdOf(line) || 0);
+    for await (const head of createReadStream(path, { end: MAX_HEADER_BYTES }))
+      columns = format.columnsOf(String(head).split('\n')[0].trim());
+    if (table.name === 'tracks' && versionWith(table, columns)) {
+      for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
+        lastTrackId = Math.max(lastTrackId, format.trackIdOf(line) || 0);
+      }
     }
     for await (const last of createReadStream(path, { start: size - 1 })) endsInNewline = String(last) === '\n';
   } catch (error) {
     throw fileError('read', path, error);
   }
-  const version = versionWith(table, columns ?? []);
+  const version = versionWith(table, columns);
   if (!version) {
     const expected = `a ${format.extension} log of ${table.name}`;
     throw new BeatnoteError(

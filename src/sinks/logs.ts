@@ -1,51 +1,66 @@
 import type { Frame } from '../model/frame.js';
 import { type Destination, fileDestination, stdoutDestination } from './destination.js';
 import { idOffsetOf, type LogPlan } from './log-plan.js';
+import { LogText } from './log-text.js';
+
+/** A file gives rows far faster than they could be written one by one. */
+const BATCH_CHARACTERS = 16_384;
 
 interface OpenLog {
-  readonly plan: LogPlan;
+  readonly path: string;
+  readonly text: LogText;
   readonly destination: Destination;
-  rows: number;
+  waiting: string;
 }
 
-/** The CSV and JSON-lines outputs of one run. */
+/** The CSV and JSON-lines outputs of one run. Rows wait only until the program next has nothing to do. */
 export class Logs {
-  readonly #idOffset: number;
   readonly #logs: OpenLog[] = [];
-
-  private constructor(idOffset: number) {
-    this.#idOffset = idOffset;
-  }
+  #soon?: NodeJS.Immediate;
+  /** Resolves to false once a reader has gone. */
+  #written: Promise<boolean> = Promise.resolve(true);
 
   static async open(plans: readonly LogPlan[]): Promise<Logs> {
-    const logs = new Logs(idOffsetOf(plans));
-    for (const plan of plans) {
-      const destination = plan.path === '-' ? stdoutDestination() : fileDestination(plan.path, plan.flags);
-      logs.#logs.push({ plan, destination, rows: 0 });
-      await destination.write(plan.preamble);
+    const logs = new Logs();
+    for (const { path, flags, table, format, preamble } of plans) {
+      const destination = path === '-' ? stdoutDestination() : fileDestination(path, flags);
+      logs.#logs.push({ path, destination, text: new LogText(table, format, idOffsetOf(plans)), waiting: '' });
+      await destination.write(preamble);
     }
     return logs;
   }
 
   get files(): { path: string; rows: number }[] {
-    return this.#logs.filter(({ plan }) => plan.path !== '-').map(({ plan, rows }) => ({ path: plan.path, rows }));
+    return this.#logs.filter(({ path }) => path !== '-').map(({ path, text }) => ({ path, rows: text.rows }));
   }
 
-  /** Resolves to false once a reader has gone. */
-  async write(frame: Frame): Promise<boolean> {
-    let wanted = true;
-    for (const log of this.#logs) {
-      const { table, format } = log.plan;
-      const rows = table.rows(frame, this.#idOffset);
-      if (rows.length === 0) continue;
-      if (!(await log.destination.write(rows.map((cells) => format.row(table.columns, cells)).join(''))))
-        wanted = false;
-      log.rows += rows.length;
-    }
-    return wanted;
+  /** Resolves when there is room for more, and to false once a reader has gone. */
+  write(frame: Frame): Promise<boolean> {
+    for (const log of this.#logs) log.waiting += log.text.linesOf(frame);
+    if (this.#logs.some(({ waiting }) => waiting.length > BATCH_CHARACTERS)) this.#flush();
+    else this.#soon ??= setImmediate(() => this.#flush());
+    return this.#written;
   }
 
-  close(): void {
-    for (const { destination } of this.#logs) destination.close();
+  async close(): Promise<void> {
+    this.#flush();
+    await this.#written.finally(() => {
+      for (const { destination } of this.#logs) destination.close();
+    });
+  }
+
+  #flush(): void {
+    clearImmediate(this.#soon);
+    this.#soon = undefined;
+    const writes = this.#logs
+      .filter(({ waiting }) => waiting)
+      .map((log) => {
+        const { waiting } = log;
+        log.waiting = '';
+        return log.destination.write(waiting);
+      });
+    this.#written = Promise.all([this.#written, ...writes]).then((wanted) => wanted.every(Boolean));
+    // The next `write` or `close` reports a failure.
+    this.#written.catch(() => undefined);
   }
 }

@@ -11,8 +11,8 @@ export interface Table {
   readonly columns: readonly string[];
   /** How many of the columns each earlier version had. */
   readonly earlierWidths?: readonly number[];
-  /** `idOffset` is added to track ids, to continue those of an earlier run. */
-  rows(frame: Frame, idOffset: number): Cell[][];
+  /** `idOffset` is added to track ids, to continue those of an earlier run. `gapS` is the outage since the last row. */
+  rows(frame: Frame, idOffset: number, gapS?: number): Cell[][];
 }
 
 export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state']);
@@ -57,18 +57,20 @@ function tableOf<T>(
   const writers = Object.values(cells);
   return {
     name,
-    columns: ['time_utc', 't_s', ...Object.keys(cells)],
-    rows(frame: Frame, idOffset: number): Cell[][] {
-      const time = timeCells(frame);
-      return itemsOf(frame).map((item) => [...time, ...writers.map((write) => write(item, idOffset))]);
+    columns: ['time_utc', 't_s', ...Object.keys(cells), 'gap_s'],
+    rows(frame: Frame, idOffset: number, gapS?: number): Cell[][] {
+      const items = itemsOf(frame);
+      if (items.length === 0) return [];
+      const [time, gap] = [timeCells(frame), optional(gapS, 3)];
+      return items.map((item) => [...time, ...writers.map((write) => write(item, idOffset)), gap]);
     },
   };
 }
 
-export const TRACKS: Table = tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS);
+export const TRACKS: Table = { ...tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS), earlierWidths: [12] };
 export const DETECTIONS: Table = {
   ...tableOf('detections', ({ detections }) => detections, DETECTION_CELLS),
-  earlierWidths: [7],
+  earlierWidths: [7, 8],
 };
 
 /** The version of a table that has just these columns, so that an older log can be continued. */

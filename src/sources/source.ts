@@ -1,5 +1,5 @@
 import type { Notify } from '../model/notice.js';
-import type { Controls, SourceOptions, SweepRequest } from '../model/options.js';
+import type { Controls, SearchOptions, SourceOptions, SweepRequest } from '../model/options.js';
 import type { Capture } from '../model/report.js';
 import type { Waveform } from '../model/waveform.js';
 
@@ -14,9 +14,16 @@ export interface SweepSource {
   /** False while a lost device is being sought. */
   readonly connected?: boolean;
   readonly controls?: Controls;
+  readonly recorded?: Recorded;
   /** Resolves to what was really set. */
   configure?(request: SweepRequest): Promise<Waveform>;
   close(): Promise<void>;
+}
+
+/** How a recording was solved when it was made. What the user states now wins. */
+export interface Recorded {
+  readonly options: SourceOptions & SearchOptions;
+  readonly calibration?: Uint8Array;
 }
 
 /** A device that only sweeps. It gives no sweeps, and they end with an error if it fails. */

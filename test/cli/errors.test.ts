@@ -18,6 +18,7 @@ it.each([
   [['run', 'mock', '--bandwith', '1MHz'], 2, /unknown option .*--bandwidth/],
   [['run', 'tcp://127.0.0.1'], 2, /write tcp:\/\/HOST:PORT/],
   [['run', 'mock', '--csv', '-', '--detections', '-'], 2, /two outputs both go to standard output/],
+  [['run', 'mock', '--fault', 'fire'], 2, /unknown fault "fire"; use flip/],
   [['mock'], 2, /say where to serve/],
 ])('beatnote %j exits %d with one clear line', async (args, exitCode, message) => {
   const { stdout, stderr, code } = await beatnote(...args);

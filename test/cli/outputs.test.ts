@@ -6,7 +6,7 @@ import { fixture, tempFile, tempFolder } from '../support/folder.js';
 import { BAND_FLAGS, recordingOf } from '../support/wav.js';
 
 const TRACKS_HEADER =
-  'time_utc,t_s,track_id,state,range_m,velocity_mps,range_sd_m,velocity_sd_mps,snr_db,displacement_mm,rcs_dbsm,azimuth_deg\n';
+  'time_utc,t_s,track_id,state,range_m,velocity_mps,range_sd_m,velocity_sd_mps,snr_db,displacement_mm,rcs_dbsm,azimuth_deg,gap_s\n';
 
 const run = (scene: string, ...args: string[]) =>
   beatnote('run', `mock:${scene}`, '--duration', '0.5s', '--speed', 'max', ...args);
@@ -16,7 +16,7 @@ it('gives a pipe the tracks, and keeps all else on stderr', async () => {
   const { stdout, stderr } = await run('bench');
   expect(stdout.startsWith(TRACKS_HEADER)).toBe(true);
   expect(stdout).toMatch(
-    /\n[\d-]{10}T[\d:.]{12}Z,0\.488000,1,measured,2\.\d{4},-?0\.\d{4},0\.\d{4},0\.\d{4},\d+\.\d,-?0\.\d{3},,\n$/,
+    /\n[\d-]{10}T[\d:.]{12}Z,0\.488000,1,measured,2\.\d{4},-?0\.\d{4},0\.\d{4},0\.\d{4},\d+\.\d,-?0\.\d{3},,,\n$/,
   );
   expect(stderr).toMatch(/^(note: .*\n)+$/);
   expect(stderr).toContain('31 sweeps in 0.5 s of signal, 0 lost, 1 track');
@@ -28,7 +28,7 @@ it('writes the header even with no rows', async () => {
 
 it('writes detections with their signed beats', async () => {
   const { stdout } = await run('bench', '--detections', '-');
-  expect(stdout).toMatch(/^time_utc,t_s,range_m,velocity_mps,snr_db,f_up_hz,f_down_hz,azimuth_deg\n/);
+  expect(stdout).toMatch(/^time_utc,t_s,range_m,velocity_mps,snr_db,f_up_hz,f_down_hz,azimuth_deg,gap_s\n/);
   expect(parseCsv(stdout)[0]).toMatchObject({
     f_up_hz: expect.closeTo(500.3, 0),
     f_down_hz: expect.closeTo(-500.3, 0),
@@ -75,7 +75,9 @@ describe('a file that exists', () => {
   });
 
   it.each([
-    ['tracks-v1.csv', '--csv', /^\S+,3,measured,/],
+    ['tracks-v1.csv', '--csv', /^\S+,3,measured(,[^,]*){8}\n/],
+    ['tracks-v2.csv', '--csv', /^\S+,2,measured(,[^,]*){9}\n/],
+    ['detections-v3.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4},,\n/],
     ['tracks-v1.jsonl', '--csv', /^\{\S+"track_id":3,/],
     ['detections-v1.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4}\n/],
     ['detections-v2.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4},\n/],

@@ -96,7 +96,7 @@ it('ends the loop and stops the device when aborted', async () => {
 
 it('says so when the samples stop', async () => {
   const mute = rewritten(recedingMock(), (message) => (message.type === 'block' ? [] : [message]));
-  await expect(readAll(await serveDevice(mute))).rejects.toThrow(/sent no samples for 2 s.*power and cable/);
+  await expect(readAll(await serveDevice(mute))).rejects.toThrow(/sent no samples for 1.5 s.*power and cable/);
 });
 
 it('says so when the link goes', async () => {
@@ -107,5 +107,5 @@ it('says so when the link goes', async () => {
     });
     void attach(unplugged, socket, 10);
   });
-  await expect(readAll(source)).rejects.toThrow(`lost ${source}`);
+  await expect(readAll(source, { reconnect: false })).rejects.toThrow(`lost ${source}`);
 });

@@ -47,7 +47,7 @@ it('gives way to options, and sets the region', async () => {
 });
 
 it.each([
-  ['bandwith = "1MHz"', /unknown key "bandwith"; use .*bandwidth/],
+  ['bandwith = "1MHz"', /bandwith: unknown key; did you mean "bandwidth"/],
   ['region = "mars"', /region: must be one of eu, uk, us/],
   ['dac = { min_code = 9, max_code = 1, centre = 24e9, span = 1e8 }', /for a falling slope, negate span/],
   ['version = 2', /reads version 1/],

@@ -44,6 +44,21 @@ it.each([
   expect((await decode(mono(format, Uint8Array.from(bytes)))).channels).toEqual([[-0.5]]);
 });
 
+it.each([
+  ['A-law', 6, [0xd5, 0x2a], [8, -32_256]],
+  ['µ-law', 7, [0xfe, 0x00], [8, -32_124]],
+])('reads %s', async (_, tag, bytes, codes) => {
+  const { channels } = await decode(mono({ tag, sampleBytes: 1 }, Uint8Array.from(bytes)));
+  expect(channels).toEqual([codes.map((code) => code / 32_768)]);
+});
+
+it('takes the length of RF64 from its ds64 chunk', async () => {
+  const ds64 = chunk('ds64', Buffer.alloc(28).fill(2, 8, 9));
+  const wav = riff(ds64, formatChunk({ channels: 1 }), chunk('data', Uint8Array.of(0, 0x40, 9, 9), 0xffffffff));
+  wav.write('RF64');
+  expect(await decode(wav)).toEqual({ channels: [[0.5]], warnings: [] });
+});
+
 it('skips other chunks, with their padding, before and after the samples', async () => {
   const notes = chunk('LIST', Buffer.from('odd'));
   const wav = riff(notes, formatChunk({ channels: 1 }), notes, chunk('data', Uint8Array.of(0, 0x40)), notes);
@@ -62,7 +77,10 @@ it('gives what a cut file has, with a warning', async () => {
 it.each([
   [Buffer.alloc(0), /is empty/],
   [Buffer.from('fLaC and so on'), /is a FLAC file, not a WAV; convert it with `ffmpeg/],
-  [Buffer.from('2048 2050 2047'), /add --device urad/],
+  [Buffer.from('ID3 and so on'), /is an MP3 file/],
+  [Buffer.from('....ftypM4A '), /is an MP4 file/],
+  [mono({ channels: 65 }, new Uint8Array(2)), /claims 65 channels/],
+  [Buffer.from('2048 2050 2047'), /--device urad/],
   [mono({ tag: 17, sampleBytes: 1 }, new Uint8Array(2)), /holds ADPCM; convert it/],
 ])('names what it cannot read (%#)', async (bytes, advice) => {
   await expect(decode(bytes)).rejects.toThrow(advice);

@@ -56,11 +56,12 @@ it.each(['utf8', 'utf16le'] as const)('reads what Notepad saves as %s', (encodin
 
 it.each([
   ['[[target]]\nrange = 8m', /line 2: .*units in quotes/],
-  ['[[target]]\nrnage = "8m"', /target 1: unknown key "rnage"; use name, range/],
+  ['[[target]]\nrnage = "8m"', /line 2, target 1 rnage: unknown key; did you mean "range"/],
   ['[[target]]\nrcs = 1', /target 1 range: is missing/],
   ['[[target]]\nrange = "8s"', /"8s" is not a length/],
   ['[[target]]\nrange = 8\nswing = 1', /a swing needs a period/],
   ['[target]\nrange = 8', /double brackets/],
+  ['colour = "red"', /unknown key; use version, description/],
   ['[radar]\nantenna_gain = 10', /needs its unit, as in "10dB"/],
   ['version = 2', /reads version 1; update it/],
 ])('refuses %j', (toml, advice) => {

@@ -17,7 +17,7 @@ const TARGETS = [
 
 async function servePhaser() {
   const scene = sceneOf({ target: TARGETS });
-  const { source, close } = await serveMock(scene, { kind: 'tcp', port: 0 }, 1, 'phaser');
+  const { source, close } = await serveMock(scene, { kind: 'tcp', port: 0 }, { device: 'phaser' });
   const client = new IiodClient(await openTcpLink(source));
   onTestFinished(async () => {
     await client.close();

@@ -1,13 +1,16 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notice, type Notify, warning } from '../../model/notice.js';
 import { overlaid } from '../../model/options.js';
+import { isRecording } from '../../model/recording.js';
 import { isReport } from '../../model/report.js';
 import { swapped } from '../../model/sweep.js';
+import { findDevice } from '../../sources/devices/registry.js';
 import { type FramedStream, frameStream } from '../../sources/framing/frame-stream.js';
 import type { SampleStream } from '../../sources/framing/sample-stream.js';
 import type { SourceContext, SweepSource } from '../../sources/source.js';
-import { impliedOptions, kindOf, openSource } from '../open-source.js';
+import { impliedOptions, openSource } from '../open-source.js';
 import { type RadarOptions, resolveOptions } from '../options.js';
+import { parseSourceName } from '../source-name.js';
 import { ChannelWatch } from './channels.js';
 import { type Inspection, Inspector } from './inspector.js';
 
@@ -18,10 +21,11 @@ const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
 export async function inspect(name: string, given: RadarOptions): Promise<Inspection> {
   const resolved = await resolveOptions(given);
-  const stated = { ...(await impliedOptions(name, resolved)), ...resolved };
-  const kind = await kindOf(name);
+  const named = await parseSourceName(name);
+  const { kind } = named;
+  const stated = overlaid(await impliedOptions(named, resolved), resolved);
   const takesBand =
-    kind === 'file' || stated.device === 'lines' || (kind === 'audio' && stated.rampGenerator === undefined);
+    kind === 'file' ? !isRecording(name) : kind === 'audio' ? !stated.rampGenerator : findDevice(stated.device).hasSync;
   const lacksBand = takesBand && !(stated.carrierHz && stated.bandwidthHz);
   const durationS = stated.durationS ?? (kind === 'file' ? Infinity : LIVE_DURATION_S);
   const options = { ...stated, ...(lacksBand && ANY_BAND), durationS };
@@ -30,12 +34,12 @@ export async function inspect(name: string, given: RadarOptions): Promise<Inspec
   const notify: Notify = (notice) => {
     if (!notices.has(notice.code) && !(lacksBand && notice.code === 'settings')) notices.set(notice.code, notice);
   };
-  const source = await openSource(name, options, notify);
+  const source = await openSource(named, options, notify);
   const stop = (): void => void source.close();
   options.signal?.addEventListener('abort', stop);
   try {
     const { inspector, lostSweeps } = await ('sweeps' in source
-      ? readSweeps(source, new Inspector(), { options, notify })
+      ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify })
       : readSamples(source, { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify }));
     options.signal?.throwIfAborted();
     return inspector.conclude(lostSweeps, [...notices.values()]);

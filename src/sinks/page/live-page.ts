@@ -5,6 +5,7 @@ import type { Notice } from '../../model/notice.js';
 import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../model/options.js';
 import type { SpeedUnit } from '../../model/units.js';
 import { FORMATS } from '../formats.js';
+import { LogText } from '../log-text.js';
 import { type ColumnOptions, columnOf } from '../picture/column.js';
 import { TRACKS } from '../tables.js';
 import type { Tally } from '../tally.js';
@@ -44,6 +45,7 @@ export class LivePage implements Site {
   readonly #options: PageOptions;
   readonly #feed = new Feed();
   readonly #spool = new Spool();
+  readonly #text: LogText;
   #server?: PageServer;
   #timer?: NodeJS.Timeout;
   #clippedS = -Infinity;
@@ -52,6 +54,7 @@ export class LivePage implements Site {
 
   constructor(options: PageOptions) {
     this.#options = options;
+    this.#text = new LogText(TRACKS, FORMATS.csv, options.idOffset);
     this.#spool.append(FORMATS.csv.header(TRACKS.columns));
   }
 
@@ -69,8 +72,8 @@ export class LivePage implements Site {
   async add(frame: Frame): Promise<void> {
     if (frame.clipped) this.#clippedS = frame.timeS;
     this.#feed.add(columnOf(frame, this.#feed.last, this.#columnOptions));
-    const rows = TRACKS.rows(frame, this.#options.idOffset);
-    if (rows.length > 0) this.#spool.append(rows.map((cells) => FORMATS.csv.row(TRACKS.columns, cells)).join(''));
+    const lines = this.#text.linesOf(frame);
+    if (lines) this.#spool.append(lines);
     await this.#pause?.over;
   }
 

@@ -17,6 +17,8 @@ const LEAST_STEP_S = 1e-5;
 /** What a vendor's module must be told and asked. `runModule` calls one method at a time. */
 export interface Module {
   readonly port: Port<unknown>;
+  /** How many of the port's items make one sweep. Default 1. */
+  readonly itemsPerSweep?: number;
   start(): Promise<void>;
   /** The next captures, timed by the port's clock, or why one was lost. */
   read(): Promise<Capture[] | string>;
@@ -99,7 +101,8 @@ class ModuleSource implements SweepSource {
         if (this.#closed) return [];
         throw error;
       });
-      if (port.droppedItems > 0) this.#lose('came faster than it was read; close other programs');
+      const dropped = Math.ceil(port.droppedItems / (this.#module.itemsPerSweep ?? 1));
+      if (dropped > 0) this.#lose('came faster than it was taken; speed up what reads them', dropped);
       port.droppedItems = 0;
       if (typeof read !== 'string') {
         lostInARow = 0;
@@ -112,14 +115,14 @@ class ModuleSource implements SweepSource {
     }
   }
 
-  #lose(fault: string): void {
-    this.lostSweeps++;
+  #lose(fault: string, sweeps = 1): void {
+    this.lostSweeps += sweeps;
     this.#context.notify(warning('loss', `a sweep from ${this.#module.port.name} ${fault}`));
   }
 
   #timed(capture: Capture): Capture {
     const halfS = isReport(capture) ? 0 : untilMiddleS(capture);
-    this.#origin ??= { portS: capture.timeS - halfS, unixS: Date.now() / 1000 };
+    this.#origin ??= { portS: capture.timeS - halfS, unixS: this.#module.port.unixOf(capture.timeS - halfS) };
     this.#lastS = Math.max(capture.timeS - this.#origin.portS, this.#lastS + LEAST_STEP_S);
     return { ...capture, timeS: this.#lastS, unixTimeS: this.#origin.unixS + this.#lastS };
   }

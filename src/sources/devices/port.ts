@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../../model/errors.js';
-import { type Link, onLoss } from '../links/link.js';
+import { type Link, onLoss, unixNowS } from '../links/link.js';
 import { Eavesdropper } from './eavesdropper.js';
 
 /** Beyond this, the oldest are dropped. */
@@ -45,6 +45,11 @@ export class Port<T> {
 
   get nowS(): number {
     return this.#link.nowS?.() ?? performance.now() / 1000;
+  }
+
+  /** The Unix time of a reading of `nowS`. */
+  unixOf(timeS: number): number {
+    return unixNowS(this.#link) - this.nowS + timeS;
   }
 
   write(bytes: Uint8Array | string): void {

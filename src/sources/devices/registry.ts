@@ -15,6 +15,8 @@ import { openUradLog } from './urad/log.js';
 export interface Device {
   readonly description: string;
   readonly baudRate: number;
+  /** It gives bare samples, as a sound card does, and so cannot say what it sweeps. */
+  readonly hasSync?: boolean;
   /** Takes over the link, and closes it on failure. */
   connect(link: Link, context: SourceContext): Promise<SweepSource | SampleStream>;
   generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
@@ -47,6 +49,7 @@ export const DEVICES = {
   lines: {
     description: 'a sketch that prints one sample a line, or such a file',
     baudRate: 115_200,
+    hasSync: true,
     connect: connectLines,
     openLog: openLinesFile,
   },

@@ -1,11 +1,14 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { parse, TomlError } from 'smol-toml';
 import { z } from 'zod';
 import { BeatnoteError, fileError, messageOf } from '../../model/errors.js';
 import { encodingOf } from '../../model/text.js';
 import { type DimensionName, parseQuantity } from '../../model/units.js';
+import { lineOf, parseToml } from './toml-text.js';
+
+/** A scene with the most targets takes a twentieth of this. */
+const MAX_BYTES = 256 * 1024;
 
 // The same place whether this runs from source or from dist/.
 const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('beatnote/package.json'));
@@ -37,12 +40,7 @@ export class TomlKind<T> {
       const choices = `${supplied.join(', ')}, or a TOML file`;
       throw new BeatnoteError('usage', `unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);
     }
-    let bytes: Uint8Array;
-    try {
-      bytes = readFileSync(path);
-    } catch (error) {
-      throw fileError('read', path, error);
-    }
+    const bytes = readSmallFile(path);
     return this.parse(new TextDecoder(encodingOf(bytes)).decode(bytes), path);
   }
 
@@ -52,21 +50,30 @@ export class TomlKind<T> {
     if (result.success) return result.data;
     // A misspelt key also shows up as a missing one, and is the better thing to report.
     const { issues } = result.error;
-    const { path, message } = issues.find((issue) => issue.code === 'unrecognized_keys') ?? issues[0];
+    const { path, message } = issues.find((issue) => issue.message.startsWith('unknown key')) ?? issues[0];
+    const line = lineOf(toml, path);
     const place = path.map((key) => (typeof key === 'number' ? key + 1 : String(key))).join(' ');
-    throw new BeatnoteError('format', `${origin}${place && `, ${place}`}: ${message}`);
+    throw new BeatnoteError(
+      'format',
+      `${[origin, line && `line ${line}`, place].filter(Boolean).join(', ')}: ${message}`,
+    );
   }
 }
 
-function parseToml(toml: string, origin: string): unknown {
+function readSmallFile(path: string): Uint8Array {
+  const bytes = new Uint8Array(MAX_BYTES + 1);
+  let [descriptor, length]: [number | undefined, number] = [undefined, 0];
   try {
-    return parse(toml);
-  } catch (cause) {
-    if (!(cause instanceof TomlError)) throw cause;
-    const fault = cause.message.split('\n')[0].replace('Invalid TOML document: ', '');
-    const advice = 'write key = value, with units in quotes, as in ramp = "8ms"';
-    throw new BeatnoteError('format', `${origin}, line ${cause.line}: ${fault}; ${advice}`, { cause });
+    descriptor = openSync(path, 'r');
+    for (let read = 1; read > 0 && length < bytes.length; length += read)
+      read = readSync(descriptor, bytes.subarray(length));
+  } catch (error) {
+    throw fileError('read', path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
+  if (length <= MAX_BYTES) return bytes.subarray(0, length);
+  throw new BeatnoteError('format', `${path} is over ${MAX_BYTES / 1024} KiB; check that it is the right file`);
 }
 
 export const anyValue: z.ZodNumber = z.number();
@@ -93,14 +100,4 @@ export function quantity(dimension: DimensionName, limits: z.ZodNumber): z.ZodTy
       }
     })
     .pipe(limits);
-}
-
-/** A table that names its keys when it meets one that it does not know. */
-export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `unknown key "${issue.keys[0]}"; use ${Object.keys(shape).join(', ')}`
-        : undefined,
-  });
 }

@@ -73,6 +73,7 @@ export async function readWav(input: Input, notify: Notify): Promise<SampleStrea
 
 function whatElse(magic: string): string {
   if (magic === '') return 'is empty; record or copy it again';
+  if (magic.startsWith('\x89MCAP')) return 'is a recording; give it as a file whose name ends in .mcap';
   const kind = OTHER_FILES.find(([pattern]) => pattern.test(magic))?.[1];
   if (kind) return `is ${kind} file, not a WAV; ${CONVERT}`;
   return 'is not a WAV file; add --raw for SDR samples, --device lines for samples as text, or --device urad for its log';

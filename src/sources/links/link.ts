@@ -8,7 +8,13 @@ export interface Link {
   readonly stream: Duplex;
   /** A simulated device's clock, which need not run in real time. */
   nowS?(): number;
+  /** The Unix time at which that clock read zero, if it runs on while the link is down. */
+  readonly epochS?: number;
   close(): Promise<void>;
+}
+
+export function unixNowS({ epochS, nowS }: Link): number {
+  return epochS !== undefined && nowS ? epochS + nowS() : Date.now() / 1000;
 }
 
 /** Calls back whenever the link fails or closes, with the error to give the user. */

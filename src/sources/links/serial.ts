@@ -1,10 +1,12 @@
-import { readdir, stat } from 'node:fs/promises';
+import { readdir, realpath, stat } from 'node:fs/promises';
 import { BeatnoteError, messageOf } from '../../model/errors.js';
 import type { Link } from './link.js';
 
 export interface PortInfo {
   readonly path: string;
   readonly description: string;
+  /** The same wherever it is plugged in. Absent for an adapter that has no USB serial number. */
+  readonly identity?: string;
 }
 
 /** `/dev/stdin` and its kin carry files. */
@@ -44,12 +46,31 @@ export async function openSerialLink(path: string, baudRate: number): Promise<Li
   };
 }
 
+/** Gives the way to open a port now and again later, under whatever name its device has by then. */
+export function serialOpener(path: string, baudRate: number): () => Promise<Link> {
+  let identity: string | undefined;
+  let isKnown = false;
+  return async (): Promise<Link> => {
+    const ports = isKnown && !identity ? [] : await listSerialPorts().catch(() => []);
+    const device = await realpath(path).catch(() => path);
+    const named = ports.find((port) => [path, device].includes(port.path));
+    if (!isKnown) identity = named?.identity;
+    isKnown = true;
+    if (named?.identity === identity) return openSerialLink(path, baudRate);
+    // Another device may have taken its name, and must not be sent our commands.
+    const moved = ports.filter((port) => port.identity === identity);
+    if (moved.length === 1) return openSerialLink(moved[0].path, baudRate);
+    throw new BeatnoteError('link', `the device that was at ${path} is not plugged in; check its cable`);
+  };
+}
+
 export async function listSerialPorts(): Promise<PortInfo[]> {
   const { SerialPort } = await import('serialport');
   try {
     const ports = await SerialPort.list();
-    return ports.map(({ path, manufacturer, serialNumber }) => ({
+    return ports.map(({ path, manufacturer, serialNumber, vendorId, productId }) => ({
       path,
+      identity: serialNumber && [vendorId, productId, serialNumber].join(':'),
       description: [manufacturer, serialNumber].filter(Boolean).join(' '),
     }));
   } catch (error) {

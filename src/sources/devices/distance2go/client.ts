@@ -3,7 +3,7 @@ import type { Link } from '../../links/link.js';
 import { Port } from '../port.js';
 import { EndpointType, encodePayload, type Message, MessageCutter, Status } from './protocol.js';
 
-const ANSWER_MS = 1000;
+const ANSWER_MS = 800;
 const QUIET_MS = 50;
 const ATTEMPTS = 2;
 const ENTRY_BYTES = 6;

@@ -19,7 +19,7 @@ import {
 
 const ANSWER_MS = 500;
 const ATTEMPTS = 4;
-const REPORT_MS = 2000;
+const REPORT_MS = 1500;
 const RESOLUTIONS_M = { ld2450: 0.32, ld2410: 0.75 } as const;
 
 /** A Hi-Link LD2450 or LD2410. It gives targets and no samples, and none of its saved settings is changed. */

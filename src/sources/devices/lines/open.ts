@@ -1,16 +1,20 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { Input } from '../../files/input.js';
-import { linesOf } from '../../files/lines.js';
+import { type Line, linesOf } from '../../files/lines.js';
 import type { SampleStream } from '../../framing/sample-stream.js';
 import type { Link } from '../../links/link.js';
 import type { SourceContext } from '../../source.js';
 import { lineCutter } from '../line-cutter.js';
 import { Port } from '../port.js';
-import { type LineSource, parseRow, samplesOf } from './samples.js';
+import { parseRow } from './row.js';
+import { type LineSource, samplesOf } from './samples.js';
 
 /** Outlasts a board that reboots when its port is opened. */
-const SILENCE_MS = 4000;
+const FIRST_SILENCE_MS = 4000;
+const SILENCE_MS = 1500;
 const LEAST_FIRST_LINES = 200;
+
+const isRow = (line: string): boolean => parseRow(line) !== undefined;
 
 /** A sketch that prints samples, and is never written to. */
 export function connectLines(link: Link, context: SourceContext): Promise<SampleStream> {
@@ -23,17 +27,20 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
     port.interrupt(empty());
     return port.close();
   };
-  async function* lines(): AsyncGenerator<string> {
+  async function* lines(): AsyncGenerator<Line> {
+    let number = 0;
     try {
       // A few numbers now and then, as another device's reports are, do not count as samples.
-      const firstUntilMs = performance.now() + SILENCE_MS;
+      const firstUntilMs = performance.now() + FIRST_SILENCE_MS;
       for (let count = 0; ; ) {
         context.signal?.throwIfAborted();
-        const arrival = await port.next(SILENCE_MS, (some) => !port.recognised || some.some(parseRow));
-        count += arrival?.item.filter(parseRow).length ?? 0;
+        const arrival = await (port.recognised
+          ? port.next(SILENCE_MS, (some) => some.some(isRow))
+          : port.next(FIRST_SILENCE_MS));
+        if (!port.recognised) count += arrival?.item.filter(isRow).length ?? 0;
         port.recognised ||= count > LEAST_FIRST_LINES;
         if (!arrival || (!port.recognised && performance.now() > firstUntilMs)) throw empty();
-        yield* arrival.item;
+        for (const text of arrival.item) yield { number: ++number, text };
       }
     } catch (error) {
       if (!closed) throw error;
@@ -44,17 +51,14 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
 
 export async function openLinesFile(path: string, context: SourceContext): Promise<SampleStream> {
   const input = await Input.open(path, context.signal);
-  async function* lines(): AsyncGenerator<string> {
-    for await (const { text } of linesOf(input)) yield text;
-  }
   const source = {
     name: input.name,
-    lines: lines(),
-    empty: (): BeatnoteError =>
-      new BeatnoteError(
-        'format',
-        `${input.name} is not lines of numbers, one sample on each; check the file and --device`,
-      ),
+    lines: linesOf(input),
+    empty(example?: Line): BeatnoteError {
+      const found = example ? ` (line ${example.number} is "${example.text.slice(0, 40)}")` : '';
+      const fault = `is not lines of numbers, one sample on each${found}`;
+      return new BeatnoteError('format', `${input.name} ${fault}; remove any other columns, and check --device`);
+    },
     get progress(): number | undefined {
       return input.progress;
     },

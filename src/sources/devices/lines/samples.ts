@@ -1,8 +1,11 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import { count } from '../../../model/text.js';
+import { MAX_CHANNELS } from '../../files/interleaved.js';
+import type { Line } from '../../files/lines.js';
 import type { SampleStream } from '../../framing/sample-stream.js';
 import type { SourceContext } from '../../source.js';
+import { MAX_ROW_CHARACTERS, parseRow, showsDecimalCommas } from './row.js';
 
 /** The columns and their scale are judged from so many lines. */
 const FIRST_ROWS = 2048;
@@ -10,63 +13,74 @@ const BLOCK_ROWS = 128;
 const USUAL_BITS = [10, 12, 14, 16, 24, 32];
 const USUAL_VOLTS = 5;
 
-/** The numbers on a line, with any labels as Arduino's plotter takes them. A banner gives nothing. */
-export function parseRow(line: string): number[] | undefined {
-  const text = line.replaceAll('"', '').replace(/[A-Za-z_]\w*: ?/g, '');
-  // Between semicolons or tabs, a comma is a decimal one.
-  const hasDecimalCommas = /[;\t]/.test(text) && !/,\s/.test(text);
-  const cells = (hasDecimalCommas ? text.replaceAll(',', '.') : text).split(/[\s,;]+/).filter(Boolean);
-  const isNumber = (cell: string): boolean => /^([-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan)$/i.test(cell);
-  return cells.length > 0 && cells.every(isNumber) ? cells.map(Number) : undefined;
-}
+/** Titles and banners. A file that goes on for longer holds no samples. */
+const MAX_LEADING_LINES = 10_000;
+const BEGINS_AS_ROW = /^"?-?[\d.]{1,30}"?[,;\t]/;
 
 export interface LineSource extends Pick<SampleStream, 'name' | 'live' | 'progress' | 'close'> {
-  readonly lines: AsyncIterableIterator<string>;
+  readonly lines: AsyncIterableIterator<Line>;
   /** The error for a source that ends with no samples. */
-  empty(): BeatnoteError;
+  empty(example?: Line): BeatnoteError;
 }
 
 /** One sample a line, at a rate that the user must state. */
 export async function samplesOf(source: LineSource, context: SourceContext): Promise<SampleStream> {
   const { name } = source;
   const { options, notify } = context;
-  const rows = rowsOf(source.lines);
-  const first: (number[] | undefined)[] = [];
-  for (let next = await rows.next(); !next.done; next = await rows.next())
-    if (first.push(next.value) === FIRST_ROWS) break;
+  const lines = await firstLinesOf(source.lines);
+  const decimalCommas = showsDecimalCommas(lines.map(({ text }) => text));
+  const first = lines.map(({ text }) => parseRow(text, decimalCommas));
 
   const widths = first.flatMap((row) => row?.length ?? []).sort((a, b) => a - b);
   const width = widths[widths.length >> 1];
-  if (widths.length < first.length / 2 || !width) throw source.empty();
+  if (widths.length < first.length / 2 || !width) throw source.empty(lines[first.indexOf(undefined)]);
+  if (width > MAX_CHANNELS) {
+    const fault = `has ${width} numbers, and ${MAX_CHANNELS} is the most`;
+    throw new BeatnoteError('format', `${name}, line ${lines[0].number} ${fault}; write one sample on each line`);
+  }
   const { sampleRateHz } = options;
   if (!sampleRateHz) {
     throw new BeatnoteError('usage', `${name} does not say how many lines make a second; give --sample-rate`);
   }
   const isWhole = (row?: number[]): row is number[] => row?.length === width;
-  const scales = Array.from({ length: width }, (_, column) => scaleOf(first.filter(isWhole).map((row) => row[column])));
-  notify(note('settings', `${count(width, 'column')}, read as ${scales.map(({ label }) => label).join('; ')}`));
+  const columns = Array.from({ length: width }, (_, k) => first.filter(isWhole).map((row) => row[k]));
+  // A spreadsheet's index or time is no channel. Roles that are stated name every column.
+  const isCounter = (column: number[]): boolean =>
+    !options.channels && width > 1 && column.every((value, n) => n === 0 || value > column[n - 1]);
+  const scales = columns.flatMap((column, k) => (isCounter(column) ? [] : { ...scaleOf(column), k }));
+  if (scales.length === 0) throw source.empty();
+  const labels = columns.map(
+    (_, k) => scales.find((scale) => scale.k === k)?.label ?? 'a count or a time, and left out',
+  );
+  notify(note('settings', `${count(width, 'column')}, read as ${labels.join('; ')}`));
+
+  const rowOf = ({ number, text }: Line): number[] | undefined => {
+    const row = parseRow(text, decimalCommas);
+    if (isWhole(row)) return row;
+    const advice = source.live ? 'check --baud' : 'its sweep is skipped, so correct it';
+    notify(warning('line', `${name}, line ${number} is not ${count(width, 'number')}; ${advice}`));
+    return undefined;
+  };
 
   async function* blocks(): AsyncGenerator<Float64Array[]> {
     // A port opens in mid-line.
-    let held = first.slice(first.findIndex(isWhole) + Number(source.live ?? false));
+    let held = lines.slice(source.live ? first.findIndex(isWhole) + 1 : 0).map(rowOf);
     for (let ended = false; !ended; held = []) {
       while (!ended && held.length < BLOCK_ROWS) {
-        const next = await rows.next();
+        const next = await source.lines.next();
         ended = next.done === true;
-        if (!ended) held.push(next.value);
+        if (!ended) held.push(rowOf(next.value));
       }
-      if (!held.every(isWhole))
-        notify(warning('line', `${name} has a line that is not ${count(width, 'number')}; check --baud`));
-      // Such a line spoils its own sweep, and keeps its place in time.
-      yield scales.map(({ middle, half }, k) =>
-        Float64Array.from(held, (row) => (isWhole(row) ? (row[k] - middle) / half : Number.NaN)),
+      // A bad line spoils its own sweep, and keeps its place in time.
+      yield scales.map(({ middle, half, k }) =>
+        Float64Array.from(held, (row) => (row ? (row[k] - middle) / half : Number.NaN)),
       );
     }
   }
   return {
     name,
     sampleRateHz,
-    channelCount: width,
+    channelCount: scales.length,
     live: source.live,
     startUnixS: source.live ? Date.now() / 1000 - first.length / sampleRateHz : undefined,
     blocks: blocks(),
@@ -78,13 +92,15 @@ export async function samplesOf(source: LineSource, context: SourceContext): Pro
 }
 
 /** Banners before the first sample are left out. */
-async function* rowsOf(lines: AsyncIterable<string>): AsyncGenerator<number[] | undefined, undefined> {
-  let begun = false;
-  for await (const line of lines) {
-    const row = parseRow(line);
-    begun ||= row !== undefined;
-    if (begun) yield row;
+async function firstLinesOf(lines: AsyncIterator<Line>): Promise<Line[]> {
+  const first: Line[] = [];
+  while (first.length < FIRST_ROWS) {
+    const { done, value } = await lines.next();
+    if (done || (first.length === 0 && value.number > MAX_LEADING_LINES)) break;
+    if (first.length > 0 || parseRow(value.text) || BEGINS_AS_ROW.test(value.text))
+      first.push({ ...value, text: value.text.slice(0, MAX_ROW_CHARACTERS + 1) });
   }
+  return first;
 }
 
 /** Only the warnings about levels depend on this guess. */

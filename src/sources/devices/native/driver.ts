@@ -10,10 +10,10 @@ import {
 import { BeatnoteError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
 import type { Controls, SourceOptions } from '../../../model/options.js';
-import type { Sweep } from '../../../model/sweep.js';
+import type { Capture } from '../../../model/report.js';
 import { count } from '../../../model/text.js';
 import type { Waveform } from '../../../model/waveform.js';
-import type { Link } from '../../links/link.js';
+import { type Link, unixNowS } from '../../links/link.js';
 import { Mailbox } from '../../mailbox.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
 import { OneAtATime } from '../one-at-a-time.js';
@@ -28,10 +28,11 @@ const COMMAND_ATTEMPTS = 2000 / RETRY_MS;
 /** Short, since the device's watchdog stops it anyway. */
 const FAREWELL_ATTEMPTS = 2;
 const HEARTBEAT_MS = 250;
-const SILENCE_S = 2;
+const SILENCE_S = 1.5;
 /** So many lost in a row means that none will come whole. */
 const HOPELESS_SWEEPS = 200;
 const LOSS_ADVICE = 'try a shorter cable or a lower --sample-rate';
+const BACKLOG_ADVICE = 'they are taken more slowly than they come, so speed up what reads them, or lengthen --ramp';
 /** Beyond this, the link is left unread; what the device then has to drop is counted as lost. */
 const MAX_WAITING_SWEEPS = 64;
 
@@ -56,7 +57,7 @@ async function started(driver: NativeDriver): Promise<NativeDriver> {
 /** Runs a device that speaks firmware-protocol/README.md. */
 class NativeDriver implements RampGenerator {
   waveform!: Waveform;
-  readonly sweeps: Mailbox<Sweep>;
+  readonly sweeps: Mailbox<Capture>;
   readonly #link: Link;
   readonly #context: SourceContext;
   readonly #session: Session;
@@ -67,6 +68,10 @@ class NativeDriver implements RampGenerator {
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
   #lostInARow = 0;
+  /** Whether the link has been left unread since the last loss, which then explains the next. */
+  #wasBacklogged = false;
+  #wasRestarted = false;
+  #last = { timeS: 0, lostSweeps: 0 };
   /** What to go back to after CW. */
   #sweptHz?: number;
   #startUnixS = 0;
@@ -101,7 +106,7 @@ class NativeDriver implements RampGenerator {
     await this.#command({ type: 'stop' }, signal);
     this.#device = { identity, assembler: new SweepAssembler(identity.limits) };
     await this.configure(options);
-    this.#startUnixS = Date.now() / 1000;
+    this.#startUnixS = unixNowS(this.#link);
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
     await this.#command({ type: 'start' }, signal);
   }
@@ -154,7 +159,7 @@ class NativeDriver implements RampGenerator {
   }
 
   get #elapsedS(): number {
-    return Date.now() / 1000 - this.#startUnixS;
+    return unixNowS(this.#link) - this.#startUnixS;
   }
 
   async #command(command: Command, signal?: AbortSignal): Promise<void> {
@@ -181,18 +186,28 @@ class NativeDriver implements RampGenerator {
     this.#silentBeats = 0;
     const lostBefore = assembler.lostSweeps;
     const sweep = assembler.push(block);
-    if (assembler.lostSweeps > lostBefore) {
-      const lost = count(assembler.lostSweeps - lostBefore, 'sweep');
-      const cause = `${count(this.#session.missingFrames, 'frame')} damaged or dropped so far`;
-      this.#context.notify(warning('loss', `lost ${lost} from ${this.#link.name} (${cause}); ${LOSS_ADVICE}`));
-    }
     if (sweep) {
-      this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + sweep.timeS });
+      const [{ timeS }, { lostSweeps }] = [sweep, assembler];
+      const gapS = this.#wasRestarted ? timeS - this.#last.timeS : undefined;
+      this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + timeS, gapS, lostSweeps });
+      if (lostSweeps > this.#last.lostSweeps) this.#warnOfLoss(lostSweeps - this.#last.lostSweeps);
+      this.#last = { timeS, lostSweeps };
+      this.#wasRestarted = false;
       this.#lostInARow = 0;
     } else if (assembler.lostSweeps > lostBefore && ++this.#lostInARow >= HOPELESS_SWEEPS) {
       this.sweeps.end(new BeatnoteError('link', `no sweep from ${this.#link.name} arrives whole; ${LOSS_ADVICE}`));
     }
-    if (this.sweeps.size >= MAX_WAITING_SWEEPS && !this.#session.busy) this.#link.stream.pause();
+    if (this.sweeps.size >= MAX_WAITING_SWEEPS && !this.#session.busy) {
+      this.#link.stream.pause();
+      this.#wasBacklogged = true;
+    }
+  }
+
+  #warnOfLoss(sweeps: number): void {
+    const damage = `${count(this.#session.missingFrames, 'frame')} damaged or dropped so far; ${LOSS_ADVICE}`;
+    const why = this.#wasBacklogged ? BACKLOG_ADVICE : damage;
+    this.#context.notify(warning('loss', `lost ${count(sweeps, 'sweep')} from ${this.#link.name}: ${why}`));
+    this.#wasBacklogged = false;
   }
 
   #recover(assembler: SweepAssembler, reason: number): void {
@@ -206,13 +221,16 @@ class NativeDriver implements RampGenerator {
       warning('watchdog', `${name} stopped when it heard nothing from us, and was restarted; ${advice}`),
     );
     this.#silentBeats = 0;
+    this.#wasRestarted = true;
     assembler.restart(this.#elapsedS);
     this.#command({ type: 'start' }).catch((error) => this.sweeps.end(error));
   }
 
   #beat(): void {
     this.#session.send({ type: 'keepAlive' });
-    if (this.#link.stream.isPaused() || ++this.#silentBeats * HEARTBEAT_MS <= SILENCE_S * 1000) return;
+    // With nothing to sample, a block comes only once a triangle.
+    const patienceS = SILENCE_S + (this.#rampOnly ? this.waveform.rampS : 0);
+    if (this.#link.stream.isPaused() || ++this.#silentBeats * HEARTBEAT_MS <= patienceS * 1000) return;
     const message = `${this.#link.name} sent no samples for ${SILENCE_S} s; it may have reset, so check its power and cable`;
     this.sweeps.end(new BeatnoteError('device', message));
   }

@@ -19,13 +19,14 @@ import { BUFFER_SAMPLES, COMBO_START_HZ, planDoppler, planRanging } from './sett
 const ADC_BITS = 12;
 const ANSWER_MS = 1000;
 const QUIET_MS = 100;
-const BUFFER_MS = 2000;
+const BUFFER_MS = 1800;
 const SAME_BAND_SHARE = 0.01;
 const MODES = { 'OPS241-B': ['sawtooth'], 'OPS243-C': ['sawtooth', 'cw'], 'OPS243-A': ['cw'] } as const;
 
 /** An OmniPreSense sensor, set to print raw I and Q. Nothing here writes its flash. */
 export class Ops24x implements Module {
   readonly port: Port<Reply>;
+  readonly itemsPerSweep = 2;
   readonly #context: SourceContext;
   #model: Model = 'OPS243-C';
   #isCw = false;

@@ -25,7 +25,7 @@ const ANSWER_MS = 250;
 /** The shield takes 2 s to boot, and a module left in mid-packet swallows up to eight bytes. */
 const FIRST_ATTEMPTS = 14;
 const ATTEMPTS = 3;
-const REPLY_MS = 1000;
+const REPLY_MS = 800;
 const QUIET_MS = 30;
 /** A byte too many would follow the rest at once. */
 const SURPLUS_MS = 2;

@@ -6,7 +6,7 @@ import type { Link } from '../../links/link.js';
 
 export const IIOD_PORT = 30_431;
 
-const ANSWER_MS = 2000;
+const ANSWER_MS = 1900;
 /** A Pluto describes itself in 30 kB. */
 const MAX_TEXT_BYTES = 2 ** 20;
 const MAX_LINE_BYTES = 32;

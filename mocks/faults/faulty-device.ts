@@ -1,0 +1,145 @@
+import type { Scene } from '../scene/scene.js';
+import type { WireDevice } from '../wire-device.js';
+import { type Fault, FaultSchedule } from './schedule.js';
+
+/** How long each outage lasts. A stall outlasts the drivers' patience and the device's watchdog. */
+const OUTAGE_S: Partial<Record<Fault, number>> = { stall: 2.5, reset: 0.3, unplug: 1 };
+/** How far samples lag behind answers, so that those of old settings arrive after a change. */
+const STALE_S = 0.05;
+const MOST_WAITING_FAULTS = 1000;
+const BANNER = Buffer.from('\r\n\x1b[2J\x1b]0;boot\x07=radar boot v1.0\r\nready\r\n');
+
+/** Gives the way to make each connection to a mock. With faults, they share one scene, which runs on through outages. */
+export function withFaults(
+  scene: Scene,
+  make: (scene: Scene) => WireDevice,
+  faults: readonly string[] = [],
+): () => WireDevice {
+  if (faults.length === 0) return () => make(scene);
+  const bench = new FaultyBench(scene, make, faults);
+  return () => bench.plug();
+}
+
+/** What lasts from one connection to the next: the clock, the faults to come, and any outage. */
+export class FaultyBench {
+  readonly schedule: FaultSchedule;
+  readonly epochS = Date.now() / 1000;
+  readonly boot: () => WireDevice;
+  nowS = 0;
+  outage?: { readonly fault: Fault; readonly untilS: number };
+  /** Faults that wait for bytes to spoil. */
+  readonly waiting: Fault[] = [];
+  #workedS = 0;
+  #startS?: number;
+  #tickedMs = performance.now();
+
+  constructor(scene: Scene, make: (scene: Scene) => WireDevice, faults: readonly string[]) {
+    this.schedule = new FaultSchedule(faults, scene.seed);
+    const resumeS = (): number => {
+      this.#startS ??= this.nowS;
+      return this.nowS - this.#startS;
+    };
+    const lasting = { ...scene, resumeS };
+    this.boot = (): WireDevice => make(lasting);
+  }
+
+  plug(): WireDevice {
+    this.passTo(this.nowS + (performance.now() - this.#tickedMs) / 1000, false);
+    return new FaultyDevice(this);
+  }
+
+  passTo(timeS: number, working: boolean): void {
+    const passedS = Math.max(0, timeS - this.nowS);
+    this.nowS += passedS;
+    this.#tickedMs = performance.now();
+    if (this.outage && this.nowS >= this.outage.untilS) this.outage = undefined;
+    if (!working || this.outage) return;
+    this.#workedS += passedS;
+    for (const fault of this.schedule.dueBy(this.#workedS)) {
+      const lastsS = OUTAGE_S[fault];
+      if (lastsS) this.outage = { fault, untilS: this.nowS + lastsS };
+      else if (this.waiting.length < MOST_WAITING_FAULTS) this.waiting.push(fault);
+    }
+  }
+}
+
+class FaultyDevice implements WireDevice {
+  readonly #bench: FaultyBench;
+  #device: WireDevice;
+  #nowS: number;
+  #hasBooted = false;
+  #delayed: { readonly dueS: number; readonly frames: Uint8Array[] }[] = [];
+
+  constructor(bench: FaultyBench) {
+    this.#bench = bench;
+    this.#device = bench.boot();
+    this.#nowS = bench.nowS;
+  }
+
+  get running(): boolean {
+    return this.#device.running && !this.#bench.outage;
+  }
+
+  get unplugged(): boolean {
+    return this.#bench.outage?.fault === 'unplug';
+  }
+
+  get clock(): WireDevice['clock'] {
+    return this.#bench;
+  }
+
+  get scheme(): string | undefined {
+    return this.#device.scheme;
+  }
+
+  get stepS(): number | undefined {
+    return this.#device.stepS;
+  }
+
+  receive(bytes: Uint8Array): Uint8Array[] {
+    return this.#bench.outage ? [] : this.#spoiled(this.#device.receive(bytes));
+  }
+
+  advance(signalS: number, hostS: number): Uint8Array[] {
+    const bench = this.#bench;
+    // The host's patience is counted on its own clock, so the scene keeps to that while nothing is sent.
+    const passedS = this.running ? signalS : hostS;
+    const wasReset = bench.outage?.fault === 'reset';
+    const frames = this.#device.advance(passedS, hostS);
+    this.#nowS += passedS;
+    // A polled module idles between polls, and an iiod never runs by itself.
+    bench.passTo(this.#nowS, this.#hasBooted);
+    if (bench.outage) {
+      this.#delayed = [];
+      return [];
+    }
+    if (wasReset) [this.#device, this.#hasBooted] = [bench.boot(), false];
+    const banner = !this.#hasBooted && bench.schedule.counts.has('banner') ? [BANNER] : [];
+    this.#hasBooted = true;
+    return [...banner, ...this.#spoiled(wasReset ? [] : this.#lagged(frames))];
+  }
+
+  #lagged(frames: Uint8Array[]): Uint8Array[] {
+    if (!this.#bench.schedule.counts.has('stale')) return frames;
+    if (frames.length > 0) this.#delayed.push({ dueS: this.#nowS + STALE_S, frames });
+    const due = this.#delayed.filter(({ dueS }) => dueS <= this.#nowS);
+    this.#delayed.splice(0, due.length);
+    return due.flatMap(({ frames }) => frames);
+  }
+
+  #spoiled(frames: Uint8Array[]): Uint8Array[] {
+    const { waiting, schedule } = this.#bench;
+    const below = (limit: number): number => Math.floor(schedule.random.uniform(0, limit));
+    const spoiled = [...frames];
+    for (const fault of frames.length > 0 ? waiting.splice(0) : []) {
+      const which = below(spoiled.length);
+      const frame = spoiled[which];
+      const at = below(frame.length);
+      const [before, from, after] = [frame.subarray(0, at), frame.subarray(at), frame.subarray(at + 1)];
+      if (fault === 'flip') spoiled[which] = Buffer.concat([before, Uint8Array.of(frame[at] ^ (1 << below(8))), after]);
+      else if (fault === 'drop') spoiled[which] = Buffer.concat([before, after]);
+      else spoiled[which] = Buffer.concat([before, fault === 'banner' ? BANNER : Uint8Array.of(below(256)), from]);
+    }
+    return spoiled;
+  }
+}

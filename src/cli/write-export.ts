@@ -1,0 +1,56 @@
+import { BeatnoteError } from '../model/errors.js';
+import { warning } from '../model/notice.js';
+import { isRecording } from '../model/recording.js';
+import { isReport } from '../model/report.js';
+import { SIGMF_ENDING } from '../model/sample-type.js';
+import { isSameShape } from '../model/sweep.js';
+import { count } from '../model/text.js';
+import { SweepReader } from '../pipeline/sweep-reader.js';
+import { checkNewFile, type LogPolicy } from '../sinks/log-plan.js';
+import { Messages, printMessage } from '../sinks/messages.js';
+import { sigmfPaths } from '../sinks/samples/sigmf.js';
+import { SweepFile } from '../sinks/samples/sweep-file.js';
+
+/** Writes the sweeps of `policy.source` to `out`, and to a numbered file after each change of settings. */
+export async function writeExport(policy: LogPolicy, out: string, signal: AbortSignal): Promise<void> {
+  const { source } = policy;
+  if (!isRecording(source))
+    throw new BeatnoteError('usage', `${source} is no recording; make one with \`beatnote run --record\``);
+  const checked = (path: string): string => {
+    for (const part of SIGMF_ENDING.test(path) ? sigmfPaths(path) : [path]) {
+      checkNewFile(part, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data'], policy);
+    }
+    return path;
+  };
+  checked(out);
+  const messages = new Messages();
+  let file: SweepFile | undefined;
+  const finish = async (): Promise<void> => {
+    const done = file;
+    file = undefined;
+    if (!done) return;
+    await done.close();
+    printMessage('note', done.summary);
+    if (done.pauses === 0 || SIGMF_ENDING.test(out)) return;
+    messages.print(
+      warning(
+        'pauses',
+        `${done.path} leaves out ${count(done.pauses, 'pause')} between sweeps; SigMF keeps their times`,
+      ),
+    );
+  };
+
+  let files = 0;
+  try {
+    for await (const sweep of await SweepReader.open(source, { signal }, (notice) => messages.print(notice))) {
+      if (isReport(sweep))
+        throw new BeatnoteError('format', `${source} holds targets and no samples; run it with --csv`);
+      if (file && !isSameShape(file.first, sweep)) await finish();
+      file ??= new SweepFile(++files === 1 ? out : checked(out.replace(/\.[^.]+$/, `-${files}$&`)), sweep);
+      await file.add(sweep);
+    }
+  } finally {
+    await finish();
+  }
+  if (files === 0 && !signal.aborted) throw new BeatnoteError('format', `${source} holds no sweeps; record for longer`);
+}

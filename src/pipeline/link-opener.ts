@@ -1,0 +1,27 @@
+import type { Device } from '../sources/devices/registry.js';
+import type { Link } from '../sources/links/link.js';
+import { serialOpener } from '../sources/links/serial.js';
+import { openTcpLink } from '../sources/links/tcp.js';
+import { IIOD_PORT } from '../sources/sdr/iio/client.js';
+import type { RadarOptions } from './options.js';
+import type { SourceName } from './source-name.js';
+
+/** Loaded on demand, since its TOML and schema libraries would slow every other start. */
+export const mocks = (): Promise<typeof import('./mock-source.js')> => import('./mock-source.js');
+
+/** Opens the links of one run. A name that is opened again leads to the same device. */
+export class LinkOpener {
+  readonly #openers = new Map<string, () => Promise<Link>>();
+
+  async open({ kind, name, detail }: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
+    if (kind === 'tcp' || kind === 'iio')
+      return openTcpLink(name, options.signal, kind === 'iio' ? IIOD_PORT : undefined);
+    const opener =
+      this.#openers.get(name) ??
+      (kind === 'mock'
+        ? (await mocks()).mockOpener(detail, options)
+        : serialOpener(name, options.baudRate ?? driver.baudRate));
+    this.#openers.set(name, opener);
+    return opener();
+  }
+}
