@@ -6,6 +6,15 @@ import { munkres } from 'munkres';
  */
 export function bestMatches(gains: readonly (readonly number[])[]): [row: number, column: number][] {
   if (!gains[0]?.length) return [];
+  // Usually no two rows want the same column.
+  const favourites: [row: number, column: number][] = [];
+  gains.forEach((row, k) => {
+    let best = 0;
+    for (let column = 1; column < row.length; column++) if (row[column] > row[best]) best = column;
+    if (row[best] > 0) favourites.push([k, best]);
+  });
+  if (favourites.every((one) => favourites.every((other) => other === one || other[1] !== one[1]))) return favourites;
+
   const costs = gains.map((row) => row.map((gain) => (gain > 0 ? -gain : 0)));
   return munkres(costs).filter(([row, column]) => gains[row][column] > 0);
 }

@@ -1,7 +1,5 @@
 import type { Spectrum } from './spectrum.js';
-
-/** Power against frequency: a spectrum, or one divided by its known noise. */
-export type Levels = Pick<Spectrum, 'at' | 'lowestBin' | 'highestBin'>;
+import { sortFirst } from './statistics.js';
 
 /** Neighbouring bins under a Hann window share their noise. Every second one is as good as independent. */
 const CELL_SPACING_BINS = 2;
@@ -10,6 +8,10 @@ const GUARD_BINS = 3;
 const MOST_CELLS = 20;
 /** Low enough that other targets may fill the remaining share of the cells without raising the threshold. */
 const RANK_SHARE = 0.6;
+/** The ranked cell is hardly ever under this share of the mean of the quietest stretch of so many bins. */
+const [LEAST_RANKED_SHARE, STRETCH_BINS] = [0.45, 16];
+/** Where every stretch holds a tone, none is quiet, but the strongest stands this far above the mean of its own. */
+const LEAST_PEAK_OVER_MEAN = 3;
 
 /** The factor on the `rank`-th weakest of `cells` powers that noise exceeds at `falseAlarmRate` (Rohling's formula). */
 export function orderedStatisticFactor(cells: number, rank: number, falseAlarmRate: number): number {
@@ -44,34 +46,58 @@ export class Cfar {
     this.#rankedMean = Array.from({ length: this.#rank }, (_, k) => 1 / (cells - k)).reduce((sum, term) => sum + term);
   }
 
-  passes(spectrum: Levels, bin: number, power: number): boolean {
-    const bar = power / this.#factor;
-    let weaker = 0;
-    for (const cell of this.#gather(spectrum, bin)) if (cell < bar) weaker++;
-    return weaker >= this.#rank;
+  passes(spectrum: Spectrum, bin: number, power: number): boolean {
+    return this.#gather(spectrum, bin, power / this.#factor);
+  }
+
+  /** A power that no peak need be tested under, wherever it lies. */
+  floor({ power, pointsPerBin, distinctPoints }: Spectrum): number {
+    const points = Math.round(STRETCH_BINS * pointsPerBin);
+    let [least, most] = [Infinity, 0];
+    for (let from = 0; from < distinctPoints - 1; from += points) {
+      let sum = 0;
+      for (let k = from; k < from + points; k++) sum += power[k & (power.length - 1)];
+      if (sum < least) least = sum;
+      if (sum > most) most = sum;
+    }
+    return Math.min(LEAST_RANKED_SHARE * this.#factor * least, LEAST_PEAK_OVER_MEAN * most) / points;
   }
 
   /** The least power that passes. */
-  threshold(spectrum: Levels, bin: number): number {
+  threshold(spectrum: Spectrum, bin: number): number {
     return this.noise(spectrum, bin) * this.#rankedMean * this.#factor;
   }
 
   /** The mean power of the noise around a bin. */
-  noise(spectrum: Levels, bin: number): number {
-    return this.#gather(spectrum, bin).sort()[this.#rank - 1] / this.#rankedMean;
+  noise(spectrum: Spectrum, bin: number): number {
+    this.#gather(spectrum, bin, Number.NaN);
+    return sortFirst(this.#cells, this.#cells.length)[this.#rank - 1] / this.#rankedMean;
   }
 
-  /** Takes cells from both sides in turn, and from one alone at the ends of a real spectrum. */
-  #gather(spectrum: Levels, bin: number): Float64Array {
+  /**
+   * Takes cells from both sides in turn, and from one alone at the ends of a real spectrum. It gives up, with false,
+   * once so many reach `bar` that the ranked one must.
+   */
+  #gather({ power, pointsPerBin, lowestBin, highestBin }: Spectrum, bin: number, bar: number): boolean {
     const cells = this.#cells;
-    const wraps = spectrum.lowestBin < 0;
+    const mask = power.length - 1;
+    const wraps = lowestBin < 0;
+    // Shifted by a whole turn and half a point, so that truncating rounds.
+    const centre = bin * pointsPerBin + power.length + 0.5;
+    let spare = cells.length - this.#rank;
     let filled = 0;
-    for (let offset = GUARD_BINS; filled < cells.length; offset += CELL_SPACING_BINS) {
-      if (wraps || bin - offset >= 1) cells[filled++] = spectrum.at(bin - offset);
-      if (filled < cells.length && (wraps || bin + offset < spectrum.highestBin)) {
-        cells[filled++] = spectrum.at(bin + offset);
+    for (let offset = GUARD_BINS; filled < cells.length && spare >= 0; offset += CELL_SPACING_BINS) {
+      if (wraps || bin - offset >= 1) {
+        const cell = power[(centre - offset * pointsPerBin) & mask];
+        cells[filled++] = cell;
+        if (cell >= bar) spare--;
+      }
+      if (filled < cells.length && (wraps || bin + offset < highestBin)) {
+        const cell = power[(centre + offset * pointsPerBin) & mask];
+        cells[filled++] = cell;
+        if (cell >= bar) spare--;
       }
     }
-    return cells;
+    return spare >= 0;
   }
 }

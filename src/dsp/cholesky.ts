@@ -3,46 +3,70 @@
  * A row that depends on the earlier ones is left out, and its unknown comes back as zero.
  */
 export class Cholesky {
-  readonly #rows: Float64Array[] = [];
+  /** Fill this up to and including its diagonal, and then call `addRow`. */
+  readonly row: Float64Array;
+  /** The rows so far. Lowering it takes back the later ones. */
+  size = 0;
+  readonly #factor: Float64Array;
+  /** One over the factor's diagonal. */
+  readonly #scales: Float64Array;
+  /** The right-hand side, solved half-way. */
+  readonly #forward: Float64Array;
+  readonly #work: Float64Array;
 
-  /** Takes the next row up to and including its diagonal, and overwrites it. */
-  addRow(row: Float64Array): void {
-    const last = this.#rows.length;
-    const diagonal = row[last];
-    this.#forward(row);
-    let pivot = diagonal;
-    for (let k = 0; k < last; k++) pivot -= row[k] * row[k];
-    row[last] = pivot > 1e-11 * diagonal ? Math.sqrt(pivot) : Infinity;
-    this.#rows.push(row);
+  constructor(mostRows: number) {
+    this.#factor = new Float64Array(mostRows * mostRows);
+    this.row = new Float64Array(mostRows);
+    this.#scales = new Float64Array(mostRows);
+    this.#forward = new Float64Array(mostRows);
+    this.#work = new Float64Array(mostRows);
   }
 
-  solve(right: ArrayLike<number>): Float64Array {
-    const rows = this.#rows;
-    const x = this.#forward(Float64Array.from(right));
-    for (let r = rows.length - 1; r >= 0; r--) {
-      x[r] /= rows[r][r];
-      for (let k = 0; k < r; k++) x[k] -= rows[r][k] * x[r];
+  addRow(right: number): void {
+    const { row, size } = this;
+    const factor = this.#factor;
+    const start = size * row.length;
+    let pivot = row[size];
+    for (let r = 0; r < size; r++) {
+      let value = row[r];
+      for (let k = 0, other = r * row.length; k < r; k++) value -= factor[other + k] * factor[start + k];
+      value *= this.#scales[r];
+      factor[start + r] = value;
+      pivot -= value * value;
+    }
+    this.#scales[size] = pivot > 1e-11 * row[size] ? 1 / Math.sqrt(pivot) : 0;
+    this.keepRow(right);
+  }
+
+  /** Takes the next row as it was before `size` was lowered, with a new right-hand side. */
+  keepRow(right: number): void {
+    const start = this.size * this.row.length;
+    let value = right;
+    for (let k = 0; k < this.size; k++) value -= this.#factor[start + k] * this.#forward[k];
+    this.#forward[this.size] = value * this.#scales[this.size++];
+  }
+
+  /** The unknowns, which hold until the next call. */
+  solve(): Float64Array {
+    const x = this.#work;
+    for (let r = 0; r < this.size; r++) x[r] = this.#forward[r];
+    for (let r = this.size - 1; r >= 0; r--) {
+      x[r] *= this.#scales[r];
+      for (let k = 0, start = r * x.length; k < r; k++) x[k] -= this.#factor[start + k] * x[r];
     }
     return x;
   }
 
   /** One element of the inverse's diagonal: infinite for an unknown that was left out. */
   inverseDiagonal(index: number): number {
-    const unit = new Float64Array(this.#rows.length);
-    unit[index] = 1;
+    const x = this.row;
     let sum = 0;
-    for (const value of this.#forward(unit)) sum += value * value;
-    return sum || Infinity;
-  }
-
-  #forward(x: Float64Array): Float64Array {
-    const rows = this.#rows;
-    for (let r = 0; r < rows.length; r++) {
-      const row = rows[r];
-      let value = x[r];
-      for (let k = 0; k < r; k++) value -= row[k] * x[k];
-      x[r] = value / row[r];
+    for (let r = index; r < this.size; r++) {
+      let value = r === index ? 1 : 0;
+      for (let k = index, start = r * x.length; k < r; k++) value -= this.#factor[start + k] * x[k];
+      x[r] = value * this.#scales[r];
+      sum += x[r] * x[r];
     }
-    return x;
+    return sum || Infinity;
   }
 }

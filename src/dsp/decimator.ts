@@ -1,4 +1,5 @@
 import { windowedSinc } from './resample.js';
+import { newSamples } from './slab.js';
 
 const TAPS_PER_OUTPUT = 16;
 
@@ -23,10 +24,15 @@ export class Decimator {
     const taps = this.#taps;
     const middle = taps.length >> 1;
     const spare = source.length - taps.length;
-    const out = new Float64Array(Math.floor(spare / this.factor) + 1);
+    const out = newSamples(Math.floor(spare / this.factor) + 1);
     for (let n = 0, at = middle + ((spare % this.factor) >> 1); n < out.length; n++, at += this.factor) {
       let sum = taps[middle] * source[at];
-      for (let k = 1; k <= middle; k++) sum += taps[middle + k] * (source[at - k] + source[at + k]);
+      // Two at a time, so that no addition waits for the one before.
+      for (let k = 1; k < middle; k += 2) {
+        sum +=
+          taps[middle + k] * (source[at - k] + source[at + k]) +
+          taps[middle + k + 1] * (source[at - k - 1] + source[at + k + 1]);
+      }
       out[n] = sum;
     }
     return out;

@@ -1,5 +1,4 @@
 import type { Signal } from '../model/sweep.js';
-import { centredTime } from './window.js';
 
 export interface Complex {
   readonly re: number;
@@ -13,35 +12,81 @@ export interface Phasor extends Complex {
 
 export const powerOf = ({ re, im }: Complex): number => re * re + im * im;
 
-/** The Fourier transform at any frequency, and its derivative by that frequency. */
-export function transformAt({ i, q }: Signal, bin: number): [value: Complex, slope: Complex] {
-  const length = i.length;
-  const step = (-2 * Math.PI * bin) / length;
-  const stepCos = Math.cos(step);
-  const stepSin = Math.sin(step);
-  let time = centredTime(0, length);
-  let cos = Math.cos(step * length * time);
-  let sin = Math.sin(step * length * time);
-  let re = 0;
+// The loops here work outwards from the middle, where a cosine is even and a sine is odd, and so take two samples at a
+// time. Each cosine and sine comes from the two before it: x[n + 1] = 2 cos θ x[n] − x[n − 1].
+
+/** A tone that begins half a sample from the middle of an even count, or a whole sample from that of an odd one. */
+interface Outward {
+  readonly cos: number;
+  readonly sin: number;
+  readonly lastCos: number;
+  readonly lastSin: number;
+  readonly twiceCos: number;
+}
+
+function outward(bin: number, length: number): Outward {
+  const rad = ((length % 2 ? 2 : 1) * Math.PI * bin) / length;
+  const cos = Math.cos(rad);
+  const sin = Math.sin(rad);
+  if (length % 2) return { cos, sin, lastCos: 1, lastSin: 0, twiceCos: 2 * cos };
+  return { cos, sin, lastCos: cos, lastSin: -sin, twiceCos: 2 - 4 * sin * sin };
+}
+
+/** The Fourier transform at some frequency, and its derivative by that frequency. */
+export interface Transform extends Complex {
+  readonly slopeRe: number;
+  readonly slopeIm: number;
+  /** The transform at zero, which comes free with it. */
+  readonly sumRe: number;
+  readonly sumIm: number;
+}
+
+/** At any frequency, under a window's weights. */
+export function transformAt({ i, q }: Signal, bin: number, weights: Float64Array): Transform {
+  const tone = outward(bin, i.length);
+  const a = transformChannel(i, tone, weights);
+  if (!q) return a;
+  const b = transformChannel(q, tone, weights);
+  return {
+    re: a.re - b.im,
+    im: a.im + b.re,
+    slopeRe: a.slopeRe - b.slopeIm,
+    slopeIm: a.slopeIm + b.slopeRe,
+    sumRe: a.sumRe,
+    sumIm: b.sumRe,
+  };
+}
+
+function transformChannel(samples: Float64Array, tone: Outward, weights: Float64Array): Transform {
+  const { length } = samples;
+  const half = length >> 1;
+  let { cos, sin, lastCos, lastSin } = tone;
+  const { twiceCos } = tone;
+  let re = length % 2 ? weights[half] * samples[half] : 0;
+  let sumRe = re;
   let im = 0;
-  let timeRe = 0;
-  let timeIm = 0;
-  for (let n = 0; n < length; n++) {
-    const termRe = q ? i[n] * cos - q[n] * sin : i[n] * cos;
-    const termIm = q ? i[n] * sin + q[n] * cos : i[n] * sin;
-    re += termRe;
-    im += termIm;
-    timeRe += time * termRe;
-    timeIm += time * termIm;
-    const turned = cos * stepCos - sin * stepSin;
-    sin = sin * stepCos + cos * stepSin;
-    cos = turned;
-    time += 1 / length;
+  let slopeRe = 0;
+  let slopeIm = 0;
+  let time = length % 2 ? 1 : 0.5;
+  for (let early = half - 1, late = length - half; early >= 0; early--, late++) {
+    const weight = weights[early];
+    const even = weight * (samples[late] + samples[early]);
+    const odd = weight * (samples[late] - samples[early]);
+    sumRe += even;
+    re += even * cos;
+    im -= odd * sin;
+    slopeRe -= time * even * sin;
+    slopeIm -= time * odd * cos;
+    time += 1;
+    const nextCos = twiceCos * cos - lastCos;
+    const nextSin = twiceCos * sin - lastSin;
+    lastCos = cos;
+    lastSin = sin;
+    cos = nextCos;
+    sin = nextSin;
   }
-  return [
-    { re, im },
-    { re: 2 * Math.PI * timeIm, im: -2 * Math.PI * timeRe },
-  ];
+  const perBin = (2 * Math.PI) / length;
+  return { re, im, slopeRe: perBin * slopeRe, slopeIm: perBin * slopeIm, sumRe, sumIm: 0 };
 }
 
 /** Turns sample n of I + jQ by `firstRad + stepRad n + bendRad n²`, in place. */
@@ -65,20 +110,55 @@ export function turn({ i, q }: Required<Signal>, firstRad: number, stepRad: numb
   }
 }
 
-/** Takes a tone out of a signal, in place. */
-export function subtractTone({ i, q }: Signal, tone: Phasor): void {
-  const length = i.length;
-  const step = (2 * Math.PI * tone.bin) / length;
-  const stepCos = Math.cos(step);
-  const stepSin = Math.sin(step);
-  const start = step * length * centredTime(0, length);
-  let re = tone.re * Math.cos(start) - tone.im * Math.sin(start);
-  let im = tone.re * Math.sin(start) + tone.im * Math.cos(start);
-  for (let n = 0; n < length; n++) {
-    i[n] -= re;
-    if (q) q[n] -= im;
-    const turned = re * stepCos - im * stepSin;
-    im = im * stepCos + re * stepSin;
-    re = turned;
+const NO_TONE: Phasor = { bin: 0, re: 0, im: 0 };
+
+/** Writes a signal less an offset and some tones to `into`, which may be the signal itself. */
+export function subtractTones(signal: Signal, offset: Complex, tones: readonly Phasor[], into: Signal): Signal {
+  // Two tones at a time, since reaching the samples costs more than the arithmetic.
+  for (let k = 0; k === 0 || k < tones.length; k += 2) {
+    const [from, less] = [k === 0 ? signal : into, k === 0 ? offset : NO_TONE];
+    const [a, b] = [k < tones.length ? tones[k] : NO_TONE, k + 1 < tones.length ? tones[k + 1] : NO_TONE];
+    subtractFromChannel(from.i, less.re, a, b, into.i);
+    if (from.q && into.q) subtractFromChannel(from.q, less.im, quadratureOf(a), quadratureOf(b), into.q);
+  }
+  return into;
+}
+
+const quadratureOf = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: im, im: -re });
+
+function subtractFromChannel(samples: Float64Array, offset: number, a: Phasor, b: Phasor, into: Float64Array): void {
+  const half = samples.length >> 1;
+  const [waveA, waveB] = [outward(a.bin, samples.length), outward(b.bin, samples.length)];
+  let [cosA, lastCosA, sinA, lastSinA] = [
+    a.re * waveA.cos,
+    a.re * waveA.lastCos,
+    a.im * waveA.sin,
+    a.im * waveA.lastSin,
+  ];
+  let [cosB, lastCosB, sinB, lastSinB] = [
+    b.re * waveB.cos,
+    b.re * waveB.lastCos,
+    b.im * waveB.sin,
+    b.im * waveB.lastSin,
+  ];
+  const [twiceA, twiceB] = [waveA.twiceCos, waveB.twiceCos];
+  if (samples.length % 2) into[half] = samples[half] - offset - a.re - b.re;
+  for (let early = half - 1, late = samples.length - half; early >= 0; early--, late++) {
+    const even = offset + cosA + cosB;
+    const odd = sinA + sinB;
+    into[late] = samples[late] - even + odd;
+    into[early] = samples[early] - even - odd;
+    const nextCosA = twiceA * cosA - lastCosA;
+    const nextSinA = twiceA * sinA - lastSinA;
+    const nextCosB = twiceB * cosB - lastCosB;
+    const nextSinB = twiceB * sinB - lastSinB;
+    lastCosA = cosA;
+    lastSinA = sinA;
+    lastCosB = cosB;
+    lastSinB = sinB;
+    cosA = nextCosA;
+    sinA = nextSinA;
+    cosB = nextCosB;
+    sinB = nextSinB;
   }
 }

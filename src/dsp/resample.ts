@@ -1,3 +1,5 @@
+import { newSamples } from './slab.js';
+
 /** Source samples read on each side of a position. */
 export const RESAMPLE_REACH = 12;
 
@@ -11,16 +13,10 @@ export function windowedSinc(x: number, reach = RESAMPLE_REACH): number {
   return (blackman * Math.sin(Math.PI * x)) / (Math.PI * x);
 }
 
-let kernels: Float64Array | undefined;
-
 /** One row of taps for each fraction of a sample. */
-function makeKernels(): Float64Array {
-  const table = new Float64Array((PHASES + 1) * TAPS);
-  for (let at = 0; at < table.length; at++) {
-    table[at] = windowedSinc((at % TAPS) - (RESAMPLE_REACH - 1) - Math.floor(at / TAPS) / PHASES);
-  }
-  return table;
-}
+const KERNELS = new Float64Array((PHASES + 1) * TAPS).map((_, at) =>
+  windowedSinc((at % TAPS) - (RESAMPLE_REACH - 1) - Math.floor(at / TAPS) / PHASES),
+);
 
 /** A triangle's beat retraces itself at each turn, so a mirror is the best guess at what lies beyond the ends. */
 function mirrored(index: number, length: number): number {
@@ -28,30 +24,41 @@ function mirrored(index: number, length: number): number {
   return index < length ? index : Math.max(2 * length - 1 - index, 0);
 }
 
+/** Written out, and with indices that plainly cannot overflow, this takes two thirds of the time of a loop. */
+function dotOfEight(a: Float64Array, j: number, b: Float64Array, k: number): number {
+  const early = a[j] * b[k] + a[j + 1] * b[k + 1] + a[j + 2] * b[k + 2] + a[j + 3] * b[k + 3];
+  return early + (a[j + 4] * b[k + 4] + a[j + 5] * b[k + 5] + a[j + 6] * b[k + 6] + a[j + 7] * b[k + 7]);
+}
+
+function valueAt(source: Float64Array, position: number): number {
+  const whole = Math.floor(position);
+  const row = (((position - whole) * PHASES + 0.5) & 0xffff) * TAPS;
+  const from = whole - (RESAMPLE_REACH - 1);
+  if (from < 0 || from + TAPS > source.length) return valueNearEnd(source, row, from);
+  const at = from & 0xfffffff;
+  return (
+    dotOfEight(KERNELS, row, source, at) +
+    dotOfEight(KERNELS, row + 8, source, at + 8) +
+    dotOfEight(KERNELS, row + 16, source, at + 16)
+  );
+}
+
+function valueNearEnd(source: Float64Array, row: number, from: number): number {
+  let sum = 0;
+  for (let tap = 0; tap < TAPS; tap++) sum += KERNELS[row + tap] * source[mirrored(from + tap, source.length)];
+  return sum;
+}
+
 /** Reads `source` at `first`, `first + step`, and so on. */
 export function resample(source: Float64Array, first: number, step: number, count: number): Float64Array {
-  const positions = new Float64Array(count);
-  for (let n = 0; n < count; n++) positions[n] = first + n * step;
-  return resampleAt(source, positions);
+  const out = newSamples(count);
+  for (let n = 0; n < count; n++) out[n] = valueAt(source, first + n * step);
+  return out;
 }
 
 /** Faithful to 80% of the Nyquist frequency, where the positions are about a sample apart. */
 export function resampleAt(source: Float64Array, positions: Float64Array): Float64Array {
-  kernels ??= makeKernels();
-  const table = kernels;
-  const out = new Float64Array(positions.length);
-  for (let n = 0; n < positions.length; n++) {
-    const position = positions[n];
-    const whole = Math.floor(position);
-    const row = Math.round((position - whole) * PHASES) * TAPS;
-    const from = whole - (RESAMPLE_REACH - 1);
-    let sum = 0;
-    if (from >= 0 && from + TAPS <= source.length) {
-      for (let tap = 0; tap < TAPS; tap++) sum += table[row + tap] * source[from + tap];
-    } else {
-      for (let tap = 0; tap < TAPS; tap++) sum += table[row + tap] * source[mirrored(from + tap, source.length)];
-    }
-    out[n] = sum;
-  }
+  const out = newSamples(positions.length);
+  for (let n = 0; n < out.length; n++) out[n] = valueAt(source, positions[n]);
   return out;
 }

@@ -1,5 +1,6 @@
 import FFT from 'fft.js';
 import type { Signal } from '../model/sweep.js';
+import { newSamples } from './slab.js';
 import type { Window } from './window.js';
 
 /** Zero padding to at least this keeps the highest point within 0.7 dB of a Hann peak. */
@@ -31,11 +32,15 @@ export class Spectrum {
     return this.point(Math.round(bin * this.pointsPerBin));
   }
 
-  /** The local maxima that pass a test, placed between points by a parabola through their logarithms. */
-  peaks(passes: (bin: number, power: number) => boolean): Peak[] {
+  /** The local maxima over `least` that pass a test, placed between points by a parabola through their logarithms. */
+  peaks(passes: (bin: number, power: number) => boolean, least = 0): Peak[] {
     const peaks: Peak[] = [];
-    for (let k = Math.round(this.lowestBin * this.pointsPerBin) + 1; k < this.power.length / 2; k++) {
-      const [before, power, after] = [this.point(k - 1), this.point(k), this.point(k + 1)];
+    const [all, mask] = [this.power, this.power.length - 1];
+    for (let k = Math.round(this.lowestBin * this.pointsPerBin) + 1; k < all.length >> 1; k++) {
+      const power = all[k & mask];
+      if (!(power > least)) continue;
+      const before = all[(k - 1) & mask];
+      const after = all[(k + 1) & mask];
       if (power <= before || power < after || !passes(k / this.pointsPerBin, power)) continue;
       const [rise, fall] = [Math.log(power / before), Math.log(power / after)];
       peaks.push({ bin: (k + ((rise - fall) / (2 * (rise + fall)) || 0)) / this.pointsPerBin, power });
@@ -49,56 +54,103 @@ export class Spectrum {
   }
 
   /** Averaged under a triangle that reaches `reachBins` to each side. */
-  smoothed(reachBins: number): Spectrum {
+  smoothed(reachBins: number, into = this.blank()): Spectrum {
     const reach = reachBins * this.pointsPerBin;
-    const side = Math.floor(reach);
-    const total = 2 * side + 1 - (side * (side + 1)) / reach;
-    const power = new Float64Array(this.power.length);
-    for (let offset = -side; offset <= side; offset++) {
-      const weight = (1 - Math.abs(offset) / reach) / total;
-      for (let k = 0; k < power.length; k++) power[k] += weight * this.point(k + offset);
+    const side = Math.ceil(reach) - 1;
+    const [scale, fall] = [1 / (2 * side + 1 - (side * (side + 1)) / reach), 1 / reach];
+    const [all, mask] = [this.power, this.power.length - 1];
+    for (let k = 0; k < this.distinctPoints; k++) {
+      let sum = all[k];
+      for (let offset = 1; offset <= side; offset++)
+        sum += (1 - offset * fall) * (all[(k - offset) & mask] + all[(k + offset) & mask]);
+      into.power[k] = scale * sum;
     }
-    return new Spectrum(power, 2 * this.highestBin, this.lowestBin < 0);
+    return into.mirrored();
+  }
+
+  /** The rest, in a real signal's spectrum, mirror these. */
+  get distinctPoints(): number {
+    return this.lowestBin < 0 ? this.power.length : (this.power.length >> 1) + 1;
+  }
+
+  /** Fills in the rest from the distinct points. */
+  mirrored(): this {
+    const { power } = this;
+    for (let k = this.distinctPoints; k < power.length; k++) power[k] = power[power.length - k];
+    return this;
+  }
+
+  /** Another of the same shape. */
+  blank(): Spectrum {
+    return new Spectrum(new Float64Array(this.power.length), 2 * this.highestBin, this.lowestBin < 0);
   }
 }
 
-/** Takes spectra of signals of one length, which need not be a power of two. */
+/** Takes spectra of signals of one length and kind. The length need not be a power of two. */
 export class SpectrumAnalyser {
   readonly #window: Window;
+  readonly #iq: boolean;
+  readonly #points: number;
   readonly #fft: FFT;
-  readonly #real: Float64Array;
-  readonly #complex: Float64Array;
+  readonly #in: Float64Array;
   readonly #out: Float64Array;
+  /** The cosine and sine of each point's angle, in turn. */
+  readonly #twiddles: Float64Array;
 
-  constructor(window: Window) {
-    const size = 2 ** Math.ceil(Math.log2(MIN_PADDING * window.length));
+  constructor(window: Window, iq: boolean, leastPadding = MIN_PADDING) {
+    const points = 2 ** Math.ceil(Math.log2(leastPadding * window.length));
     this.#window = window;
-    this.#fft = new FFT(size);
-    this.#real = new Float64Array(size);
-    this.#complex = new Float64Array(2 * size);
-    this.#out = new Float64Array(2 * size);
+    this.#iq = iq;
+    this.#points = points;
+    this.#fft = new FFT(iq ? points : points / 2);
+    this.#in = new Float64Array(2 * this.#fft.size);
+    this.#out = new Float64Array(2 * this.#fft.size);
+    this.#twiddles = new Float64Array(iq ? 0 : points / 2 + 2).map((_, at) =>
+      (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * (at >> 1)) / points),
+    );
   }
 
-  analyse({ i, q }: Signal): Spectrum {
-    const { weights, length, sum } = this.#window;
-    const out = this.#out;
-    const size = this.#fft.size;
-    const power = new Float64Array(size);
-    if (q) {
-      for (let n = 0; n < length; n++) {
-        this.#complex[2 * n] = weights[n] * i[n];
-        this.#complex[2 * n + 1] = weights[n] * q[n];
-      }
-      this.#fft.transform(out, this.#complex);
-      for (let k = 0; k < size; k++) power[k] = (out[2 * k] ** 2 + out[2 * k + 1] ** 2) / sum ** 2;
-    } else {
-      for (let n = 0; n < length; n++) this.#real[n] = weights[n] * i[n];
-      this.#fft.realTransform(out, this.#real);
-      for (let k = 0; k <= size / 2; k++) {
-        power[k] = (4 * (out[2 * k] ** 2 + out[2 * k + 1] ** 2)) / sum ** 2;
-        power[(size - k) % size] = power[k];
-      }
+  blank(): Spectrum {
+    return new Spectrum(newSamples(this.#points), this.#window.length, this.#iq);
+  }
+
+  analyse({ i, q }: Signal, into = this.blank()): Spectrum {
+    if (q) this.#analyseIq(i, q, into.power);
+    else this.#analyseReal(i, into.power);
+    return into;
+  }
+
+  #analyseIq(i: Float64Array, q: Float64Array, power: Float64Array): void {
+    const [{ weights, sum }, samples, out] = [this.#window, this.#in, this.#out];
+    for (let n = 0; n < weights.length; n++) {
+      samples[2 * n] = weights[n] * i[n];
+      samples[2 * n + 1] = weights[n] * q[n];
     }
-    return new Spectrum(power, length, q !== undefined);
+    this.#fft.transform(out, samples);
+    const scale = 1 / (sum * sum);
+    for (let k = 0; k < power.length; k++)
+      power[k] = scale * (out[2 * k] * out[2 * k] + out[2 * k + 1] * out[2 * k + 1]);
+  }
+
+  /** Even samples go in as real parts and odd ones as imaginary, which is quicker than the library's real transform. */
+  #analyseReal(real: Float64Array, power: Float64Array): void {
+    const [{ weights, sum }, samples, out, twiddles] = [this.#window, this.#in, this.#out, this.#twiddles];
+    for (let n = 0; n < weights.length; n++) samples[n] = weights[n] * real[n];
+    this.#fft.transform(out, samples);
+    const [half, mask, scale] = [power.length >> 1, power.length - 1, 1 / (sum * sum)];
+    for (let k = 0; 2 * k <= half; k++) {
+      const opposite = (2 * (half - k)) & mask;
+      const [re, im, otherRe, otherIm] = [out[2 * k], out[2 * k + 1], out[opposite], out[opposite + 1]];
+      const [cos, sin] = [twiddles[2 * k], twiddles[2 * k + 1]];
+      const [evenRe, evenIm] = [re + otherRe, im - otherIm];
+      const oddRe = cos * (im + otherIm) + sin * (otherRe - re);
+      const oddIm = cos * (otherRe - re) - sin * (im + otherIm);
+      const low = scale * ((evenRe + oddRe) ** 2 + (evenIm + oddIm) ** 2);
+      const high = scale * ((evenRe - oddRe) ** 2 + (evenIm - oddIm) ** 2);
+      power[k] = low;
+      power[-k & mask] = low;
+      power[half - k] = high;
+      power[half + k] = high;
+    }
   }
 }

@@ -11,9 +11,25 @@ export function variance(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+/** Sorts the first few in place. For so few, insertion is quicker than a call to the built-in sort. */
+export function sortFirst(values: Float64Array, count: number): Float64Array {
+  for (let next = 1; next < count; next++) {
+    const value = values[next];
+    let at = next;
+    for (; at > 0 && values[at - 1] > value; at--) values[at] = values[at - 1];
+    values[at] = value;
+  }
+  return values;
+}
+
+const few = new Float64Array(64);
+
 export function median(values: ArrayLike<number>): number {
-  const sorted = Float64Array.from(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  const { length } = values;
+  if (length === 0) return Number.NaN;
+  for (let n = 0; n < length && n < few.length; n++) few[n] = values[n];
+  const sorted = length > few.length ? new Float64Array(values).sort() : sortFirst(few, length);
+  return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
 }
 
 export function clamp(value: number, low: number, high: number): number {
@@ -37,10 +53,35 @@ export interface Line {
   readonly slopeSd: number;
 }
 
-/** The least-squares line through three or more points. */
+/** The least-squares line through three or more points, taken one at a time. */
+export class LineFit implements Line {
+  count = 0;
+  #meanX = 0;
+  #meanY = 0;
+  #xx = 0;
+  #xy = 0;
+  #yy = 0;
+
+  get slope(): number {
+    return this.#xy / this.#xx;
+  }
+
+  get slopeSd(): number {
+    return Math.sqrt(Math.max(0, this.#yy - this.slope * this.#xy) / this.#xx / (this.count - 2));
+  }
+
+  add(x: number, y: number): void {
+    const [offX, offY, share] = [x - this.#meanX, y - this.#meanY, 1 / ++this.count];
+    this.#meanX += share * offX;
+    this.#meanY += share * offY;
+    this.#xx += (1 - share) * offX * offX;
+    this.#xy += (1 - share) * offX * offY;
+    this.#yy += (1 - share) * offY * offY;
+  }
+}
+
 export function fitLine(xs: readonly number[], ys: readonly number[]): Line {
-  const [meanX, meanY] = [mean(xs), mean(ys)];
-  const slope = mean(xs.map((x, n) => (x - meanX) * (ys[n] - meanY))) / variance(xs);
-  const unexplained = variance(ys.map((y, n) => y - slope * xs[n]));
-  return { slope, slopeSd: Math.sqrt(unexplained / variance(xs) / (xs.length - 2)) };
+  const fit = new LineFit();
+  for (let n = 0; n < xs.length; n++) fit.add(xs[n], ys[n]);
+  return fit;
 }

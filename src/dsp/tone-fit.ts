@@ -1,12 +1,16 @@
 import { mapSignal, type Signal } from '../model/sweep.js';
 import { Cholesky } from './cholesky.js';
-import { type Complex, type Phasor, subtractTone, transformAt } from './phasor.js';
+import { Angles, Kernel } from './kernel.js';
+import { type Complex, type Phasor, subtractTones, type Transform, transformAt } from './phasor.js';
 import { clamp } from './statistics.js';
-import { centredTime, type Kernel, type Window } from './window.js';
+import { centredTime, type Window } from './window.js';
+
+export const MAX_TONES = 16;
 
 const MAX_ROUNDS = 10;
 const MAX_STEP_BINS = 0.3;
-const SETTLED_BINS = 1e-3;
+/** A step this small is taken without another look: what it leaves wrong is of the order of its square. */
+const SETTLED_BINS = 0.01;
 
 export interface FittedTone extends Phasor {
   /** Variances in noise of variance 1 on each channel. They grow as tones crowd each other. */
@@ -19,132 +23,180 @@ export interface FittedTone extends Phasor {
 export interface ToneFit {
   /** In the order of their seeds. */
   readonly tones: FittedTone[];
+  /** The offset, and then the slow tones. */
   readonly fixed: Phasor[];
 }
-
-/** A column of the least-squares problem: `factor` times a tone, or times its derivative by frequency. */
-interface Column {
-  readonly tone: number;
-  readonly order: 0 | 1;
-  readonly factor: Complex;
-}
-
-const ONE: Complex = { re: 1, im: 0 };
-const J: Complex = { re: 0, im: 1 };
 
 /**
  * Fits several tones to one signal at once, by Gauss-Newton on the windowed squared error. With a flat window and
  * white noise, that is the maximum-likelihood estimate. The tones' overlaps come from the window's transform in closed
  * form, so an iteration reads the samples only once for each tone. A real tone's mirror image is part of the model.
+ *
+ * The unknowns are the real and the imaginary amplitude of each tone, fixed ones first, and then each free frequency.
  */
 export class ToneFitter {
   readonly #window: Window;
-  readonly #weighted: Signal;
-  readonly #fixedBins: readonly number[];
-  readonly #fixedTransforms: Complex[][];
+  readonly #kernel: Kernel;
+  readonly #iq: boolean;
+  readonly #fixedCount: number;
+  readonly #tones: Angles[];
+  readonly #transforms: Transform[] = [];
+  readonly #system: Cholesky;
+  /** For each pair of tones, the kernel at their difference and at their sum. */
+  readonly #differences: Float64Array;
+  readonly #sums: Float64Array;
+  /** The best at the present frequencies. */
+  readonly #amplitudes: Float64Array;
+  /** The window weights the error, but the noise is even: these turn the inverse normal matrix into variances. */
+  readonly #binShare: number;
+  readonly #amplitudeShare: number;
+  #signal?: Signal;
 
-  /** Tones at `fixedBins` are always fitted, and keep their frequency. */
-  constructor(signal: Signal, window: Window, fixedBins: readonly number[]) {
+  /** An offset and tones at `slowBins` are always fitted, and keep their frequency. */
+  constructor(window: Window, iq: boolean, slowBins: readonly [number, ...number[]]) {
+    const fixedBins = [0, ...slowBins];
+    const most = fixedBins.length + MAX_TONES;
     this.#window = window;
-    this.#weighted = mapSignal(signal, (samples) => {
-      const weighted = samples.slice();
-      for (let n = 0; n < weighted.length; n++) weighted[n] *= window.weights[n];
-      return weighted;
-    });
-    this.#fixedBins = fixedBins;
-    this.#fixedTransforms = fixedBins.map((bin) => transformAt(this.#weighted, bin));
-  }
-
-  fit(seedBins: readonly number[]): ToneFit {
-    let { phasors, steps, system } = this.#linearise(seedBins);
-    const firstFree = this.#fixedBins.length;
-    for (let round = 1; round < MAX_ROUNDS && steps.some((step) => Math.abs(step) > SETTLED_BINS); round++) {
-      const bins = phasors.slice(firstFree).map(({ bin }, k) => bin + clamp(steps[k], -MAX_STEP_BINS, MAX_STEP_BINS));
-      ({ phasors, steps, system } = this.#linearise(bins));
-    }
-    const { binShare, amplitudeShare } = varianceShares(this.#window);
-    const tones = phasors.slice(firstFree).map(({ bin, re, im }, k): FittedTone => {
-      const column = 2 * (firstFree + k);
-      const settled = Math.abs(steps[k]) <= SETTLED_BINS;
-      return {
-        // The last step is too small to change the amplitudes, but not the frequency of a very strong tone.
-        bin: settled ? bin + steps[k] : bin,
-        re,
-        im,
-        unsettledBins: settled ? 0 : Math.min(1, Math.abs(steps[k])),
-        binVariance: binShare * system.inverseDiagonal(2 * phasors.length + k),
-        amplitudeVariance: amplitudeShare * (system.inverseDiagonal(column) + system.inverseDiagonal(column + 1)),
-      };
-    });
-    return { tones, fixed: phasors.slice(0, firstFree) };
-  }
-
-  /** The best amplitudes at these frequencies, and the Gauss-Newton step for each frequency. */
-  #linearise(freeBins: readonly number[]): { phasors: Phasor[]; steps: Float64Array; system: Cholesky } {
-    const bins = [...this.#fixedBins, ...freeBins];
-    const transforms = [...this.#fixedTransforms, ...freeBins.map((bin) => transformAt(this.#weighted, bin))];
-    const overlap = overlapsOf(bins, this.#window, this.#weighted.q !== undefined);
-    const system = new Cholesky();
-    const columns: Column[] = [];
-    const projections: number[] = [];
-    const add = (column: Column): void => {
-      columns.push(column);
-      const row = new Float64Array(columns.length);
-      for (let k = 0; k < row.length; k++) row[k] = overlap(column, columns[k]);
-      system.addRow(row);
-      const { re, im } = transforms[column.tone][column.order];
-      projections.push(column.factor.re * re + column.factor.im * im);
-    };
-
-    for (let tone = 0; tone < bins.length; tone++) {
-      add({ tone, order: 0, factor: ONE });
-      add({ tone, order: 0, factor: J });
-    }
-    const amplitudes = system.solve(projections);
-    const phasors = bins.map((bin, tone) => ({ bin, re: amplitudes[2 * tone], im: amplitudes[2 * tone + 1] }));
-    for (let tone = this.#fixedBins.length; tone < bins.length; tone++) add({ tone, order: 1, factor: phasors[tone] });
-    return { phasors, steps: system.solve(projections).subarray(amplitudes.length), system };
-  }
-}
-
-/** What is left of a signal without these tones. */
-export function residualOf(signal: Signal, tones: readonly Phasor[]): Signal {
-  const residual = mapSignal(signal, (samples) => samples.slice());
-  for (const tone of tones) subtractTone(residual, tone);
-  return residual;
-}
-
-/** The windowed inner product of any two columns. */
-function overlapsOf(bins: readonly number[], window: Window, iq: boolean): (a: Column, b: Column) => number {
-  const table = (sign: number): Kernel[][] =>
-    bins.map((bin, row) => bins.slice(0, row + 1).map((other) => window.kernel(bin + sign * other)));
-  const differences = table(-1);
-  const sums = iq ? undefined : table(1);
-  return (first: Column, second: Column): number => {
-    const a = first.tone >= second.tone ? first : second;
-    const b = a === first ? second : first;
-    const order = a.order + b.order;
-    const [reRe, imIm] = [a.factor.re * b.factor.re, a.factor.im * b.factor.im];
-    const direct = (b.order ? -1 : 1) * (reRe + imIm) * differences[a.tone][b.tone][order];
-    return sums ? (direct + (reRe - imIm) * sums[a.tone][b.tone][order]) / 2 : direct;
-  };
-}
-
-interface VarianceShares {
-  readonly binShare: number;
-  readonly amplitudeShare: number;
-}
-
-const sharesByWindow = new WeakMap<Window, VarianceShares>();
-
-/** The window weights the error, but the noise is even: these turn the inverse normal matrix into variances. */
-function varianceShares(window: Window): VarianceShares {
-  let shares = sharesByWindow.get(window);
-  if (!shares) {
+    this.#kernel = new Kernel(window);
+    this.#iq = iq;
+    this.#fixedCount = fixedBins.length;
+    this.#tones = Array.from({ length: most }, (_, tone) => new Angles().set(fixedBins[tone] ?? 0, window.length));
+    this.#system = new Cholesky(3 * most);
+    this.#differences = new Float64Array(3 * most * most);
+    this.#sums = new Float64Array(3 * most * most);
+    this.#amplitudes = new Float64Array(2 * most);
     const moment = (power: number, order: number): number =>
       window.weights.reduce((sum, weight, n) => sum + weight ** power * centredTime(n, window.length) ** order, 0);
-    shares = { binShare: moment(2, 2) / moment(1, 2), amplitudeShare: moment(2, 0) / moment(1, 0) };
-    sharesByWindow.set(window, shares);
+    this.#binShare = moment(2, 2) / moment(1, 2);
+    this.#amplitudeShare = moment(2, 0) / moment(1, 0);
+    for (const tone of fixedBins.keys()) this.#addAmplitudes(tone, { re: 0, im: 0 });
   }
-  return shares;
+
+  /** A signal that is fitted again must not have changed meanwhile. */
+  fit(signal: Signal, seedBins: readonly number[], settledBins = SETTLED_BINS): ToneFit {
+    if (signal !== this.#signal) this.#load(signal);
+    const [first, count] = [this.#fixedCount, this.#fixedCount + seedBins.length];
+    const { length } = this.#window;
+    for (let tone = first; tone < count; tone++) this.#tones[tone].set(seedBins[tone - first], length);
+    // The step for a tone's frequency is this far beyond its number.
+    const steps = 2 * count - first;
+    for (let round = 1; ; round++) {
+      const unknowns = this.#linearise(signal, count);
+      let settled = true;
+      for (let tone = first; tone < count; tone++) settled &&= !(Math.abs(unknowns[steps + tone]) > settledBins);
+      if (settled || round === MAX_ROUNDS)
+        return this.#result(count, unknowns, settled ? unknowns : this.#amplitudes, settledBins);
+      for (let tone = first; tone < count; tone++) {
+        this.#tones[tone].set(
+          this.#tones[tone].bin + clamp(unknowns[steps + tone], -MAX_STEP_BINS, MAX_STEP_BINS),
+          length,
+        );
+      }
+    }
+  }
+
+  #load(signal: Signal): void {
+    this.#signal = signal;
+    this.#system.size = 0;
+    for (let tone = 1; tone < this.#fixedCount; tone++) {
+      const { re, im, sumRe, sumIm } = transformAt(signal, this.#tones[tone].bin, this.#window.weights);
+      if (tone === 1) {
+        this.#system.keepRow(sumRe);
+        this.#system.keepRow(sumIm);
+      }
+      this.#system.keepRow(re);
+      this.#system.keepRow(im);
+    }
+  }
+
+  /** Finds the best amplitudes at these frequencies, and gives every unknown after one step from there. */
+  #linearise(signal: Signal, count: number): Float64Array {
+    this.#system.size = 2 * this.#fixedCount;
+    for (let tone = this.#fixedCount; tone < count; tone++) {
+      this.#transforms[tone - this.#fixedCount] = transformAt(signal, this.#tones[tone].bin, this.#window.weights);
+      this.#addAmplitudes(tone, this.#transforms[tone - this.#fixedCount]);
+    }
+    const amplitudes = this.#system.solve();
+    for (let k = 0; k < 2 * count; k++) this.#amplitudes[k] = amplitudes[k];
+    for (let tone = this.#fixedCount; tone < count; tone++) this.#addFrequency(tone, count);
+    return this.#system.solve();
+  }
+
+  #addAmplitudes(tone: number, { re, im }: Complex): void {
+    const { row } = this.#system;
+    for (let other = 0; other <= tone; other++) {
+      const at = this.#placeOf(tone, other);
+      this.#kernel.write(this.#differences, at, this.#tones[tone], -1, this.#tones[other]);
+      if (!this.#iq) this.#kernel.write(this.#sums, at, this.#tones[tone], 1, this.#tones[other]);
+    }
+    // Cosines are even and sines are odd, so real and imaginary amplitudes do not overlap.
+    for (let part = 0; part < 2; part++) {
+      for (let other = 0; other <= tone; other++) {
+        row[2 * other + part] = this.#overlap(this.#placeOf(tone, other), 1, part);
+        row[2 * other + 1 - part] = 0;
+      }
+      this.#system.addRow(part ? im : re);
+    }
+  }
+
+  #addFrequency(tone: number, count: number): void {
+    const { row } = this.#system;
+    const amplitudes = this.#amplitudes;
+    const [re, im] = [amplitudes[2 * tone], amplitudes[2 * tone + 1]];
+    for (let other = 0; other < count; other++) {
+      const [at, sign] = [this.#placeOf(tone, other), other > tone ? -1 : 1];
+      row[2 * other] = re * this.#overlap(at + 1, sign, 0);
+      row[2 * other + 1] = im * this.#overlap(at + 1, sign, 1);
+      if (other < this.#fixedCount || other > tone) continue;
+      row[2 * count + other - this.#fixedCount] =
+        re * amplitudes[2 * other] * this.#overlap(at + 2, -1, 0) +
+        im * amplitudes[2 * other + 1] * this.#overlap(at + 2, -1, 1);
+    }
+    const { slopeRe, slopeIm } = this.#transforms[tone - this.#fixedCount];
+    this.#system.addRow(re * slopeRe + im * slopeIm);
+  }
+
+  #placeOf(a: number, b: number): number {
+    return 3 * (a > b ? a * this.#tones.length + b : b * this.#tones.length + a);
+  }
+
+  /** Of two real (0) or two imaginary (1) parts. `sign` is what derivatives put on the kernel of the difference. */
+  #overlap(at: number, sign: number, part: number): number {
+    const direct = sign * this.#differences[at];
+    return this.#iq ? direct : (direct + (part ? -this.#sums[at] : this.#sums[at])) / 2;
+  }
+
+  #result(count: number, unknowns: Float64Array, amplitudes: Float64Array, settledBins: number): ToneFit {
+    const system = this.#system;
+    const fit: ToneFit = { tones: [], fixed: [] };
+    for (let tone = 0; tone < count; tone++) {
+      const [{ bin }, re, im] = [this.#tones[tone], amplitudes[2 * tone], amplitudes[2 * tone + 1]];
+      if (tone < this.#fixedCount) {
+        fit.fixed.push({ bin, re, im });
+        continue;
+      }
+      const column = 2 * count + tone - this.#fixedCount;
+      const step = unknowns[column];
+      const settled = Math.abs(step) <= settledBins;
+      fit.tones.push({
+        bin: settled ? bin + step : bin,
+        re,
+        im,
+        unsettledBins: settled ? 0 : Math.min(1, Math.abs(step)),
+        binVariance: this.#binShare * system.inverseDiagonal(column),
+        amplitudeVariance:
+          this.#amplitudeShare * (system.inverseDiagonal(2 * tone) + system.inverseDiagonal(2 * tone + 1)),
+      });
+    }
+    return fit;
+  }
+}
+
+/** What is left of a signal without the tones of a fit, in a new signal or in the one given. */
+export function residualOf(
+  signal: Signal,
+  { fixed, tones }: ToneFit,
+  into = mapSignal(signal, (samples) => samples.slice()),
+): Signal {
+  return subtractTones(signal, fixed[0], [...fixed.slice(1), ...tones], into);
 }

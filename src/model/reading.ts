@@ -8,11 +8,14 @@ export interface Reading {
   readonly correlation: number;
 }
 
+/** Of two independent errors together. `Math.hypot` guards against overflow, and is many times slower for it. */
+export const jointSd = (a: number, b: number): number => Math.sqrt(a * a + b * b);
+
 /** The same reading with further, independent errors. */
 export function widened(reading: Reading, moreRangeSdM: number, moreVelocitySdMps: number): Reading {
   const { rangeM, velocityMps } = reading;
-  const rangeSdM = Math.hypot(reading.rangeSdM, moreRangeSdM);
-  const velocitySdMps = Math.hypot(reading.velocitySdMps, moreVelocitySdMps);
+  const rangeSdM = jointSd(reading.rangeSdM, moreRangeSdM);
+  const velocitySdMps = jointSd(reading.velocitySdMps, moreVelocitySdMps);
   return {
     rangeM,
     velocityMps,

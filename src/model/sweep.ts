@@ -53,6 +53,10 @@ export function mapSignal(signal: Signal, change: (channel: Float64Array) => Flo
   return { i: change(signal.i), q: signal.q && change(signal.q) };
 }
 
+export function silence(length: number, iq: boolean): Signal {
+  return { i: new Float64Array(length), q: iq ? new Float64Array(length) : undefined };
+}
+
 export function subtract(signal: Signal, part: Signal): Signal {
   const { q } = part;
   return {
@@ -106,7 +110,9 @@ export function isSameShape(a: Sweep, b: Sweep): boolean {
 
 /** Unsigned ADC codes, at full scale ±1. */
 export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
-  return Float64Array.from(codes, (code) => code / 2 ** (bits - 1) - 1);
+  const [samples, scale] = [new Float64Array(codes), 2 ** (1 - bits)];
+  for (let n = 0; n < samples.length; n++) samples[n] = samples[n] * scale - 1;
+  return samples;
 }
 
 /** With I and Q exchanged, which mirrors the spectrum. */
@@ -123,8 +129,12 @@ const MIN_CLIPPED_SAMPLES = 3;
 
 export function isClipped(...signals: Signal[]): boolean {
   let count = 0;
-  for (const channel of signals.flatMap(channelsOf)) {
-    for (let n = 0; n < channel.length; n++) if (Math.abs(channel[n]) >= RAIL) count++;
-  }
+  for (const { i, q } of signals) count += countClipped(i) + (q ? countClipped(q) : 0);
   return count >= MIN_CLIPPED_SAMPLES;
+}
+
+function countClipped(samples: Float64Array): number {
+  let count = 0;
+  for (let n = 0; n < samples.length; n++) if (Math.abs(samples[n]) >= RAIL) count++;
+  return count;
 }

@@ -6,7 +6,7 @@ export function count(amount: number, noun: string): string {
 /** With no minus sign on a zero. */
 export function fixed(value: number, decimals: number): string {
   const text = value.toFixed(decimals);
-  return Number(text) === 0 ? text.replace('-', '') : text;
+  return value < 0 && value > -1 && Number(text) === 0 ? text.slice(1) : text;
 }
 
 /** With a plus sign too, unless it rounds to zero. */

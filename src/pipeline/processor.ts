@@ -51,17 +51,15 @@ export class Processor {
       this.#doppler = undefined;
     }
     if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
-    if (isReport(capture)) return { timeS, unixTimeS, gapS, capture, clipped: false, ...this.#follow(capture) };
-    const { shape, clipped } = capture;
-    return {
-      timeS,
-      unixTimeS,
-      gapS,
-      capture,
-      shape,
-      clipped,
-      ...(shape === 'cw' ? this.#listen(capture) : this.#range(capture)),
-    };
+    const sweep = isReport(capture) ? undefined : capture;
+    const { tracks, detections, waveform, profile, speedProfile } = this.#solve(capture);
+    const [shape, clipped] = [sweep?.shape, sweep?.clipped ?? false];
+    return { timeS, unixTimeS, gapS, waveform, tracks, detections, shape, clipped, profile, speedProfile, capture };
+  }
+
+  #solve(capture: Capture): Solved {
+    if (isReport(capture)) return this.#follow(capture);
+    return capture.shape === 'cw' ? this.#listen(capture) : this.#range(capture);
   }
 
   /** A prediction across an outage would be a guess. */

@@ -19,9 +19,9 @@ export class SweepReader implements AsyncIterable<Capture> {
   readonly options: RadarOptions;
   /** Whether it goes on until it is stopped. */
   readonly live: boolean;
-  readonly #sweeps: AsyncGenerator<Capture>;
+  readonly #sweeps: AsyncGenerator<Capture, undefined>;
   readonly #ending = new AbortController();
-  #first?: Promise<IteratorResult<Capture>>;
+  #peeked?: Promise<IteratorResult<Capture, undefined>>;
   #closed?: Promise<void>;
 
   private constructor(source: SweepSource, live: boolean, given: RadarOptions) {
@@ -45,18 +45,19 @@ export class SweepReader implements AsyncIterable<Capture> {
 
   /** The first sweep, which the loop will still be given. */
   async peek(): Promise<Capture | undefined> {
-    this.#first ??= this.#sweeps.next();
-    return (await this.#first).value;
+    this.#peeked ??= this.#sweeps.next();
+    return (await this.#peeked).value;
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Capture> {
-    try {
-      const first = await this.peek();
-      if (first) yield first;
-      yield* this.#sweeps;
-    } finally {
-      await this.close();
-    }
+  [Symbol.asyncIterator](): AsyncIterator<Capture> {
+    return {
+      next: (): Promise<IteratorResult<Capture>> => {
+        const peeked = this.#peeked;
+        this.#peeked = undefined;
+        return peeked ?? this.#sweeps.next();
+      },
+      return: (): Promise<IteratorResult<Capture>> => this.#sweeps.return(undefined),
+    };
   }
 
   close(): Promise<void> {
@@ -65,14 +66,14 @@ export class SweepReader implements AsyncIterable<Capture> {
     return this.#closed;
   }
 
-  async *#read(speed: number, options: RadarOptions): AsyncGenerator<Capture> {
+  async *#read(speed: number, options: RadarOptions): AsyncGenerator<Capture, undefined> {
     const { durationS = Infinity } = options;
     const { signal } = this.#ending;
     let startMs = performance.now();
     try {
       for await (const sweep of this.source.sweeps) {
         if (sweep.timeS > durationS) return;
-        const earlyMs = startMs + (1000 * sweep.timeS) / speed - performance.now();
+        const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sweep.timeS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;
@@ -80,6 +81,8 @@ export class SweepReader implements AsyncIterable<Capture> {
       }
     } catch (error) {
       if (!signal.aborted) throw error;
+    } finally {
+      await this.close();
     }
   }
 }

@@ -1,5 +1,5 @@
 import { both, otherRamp, type Ramps } from './ramps.js';
-import { LEAST_POWER, type Tone } from './tone.js';
+import { LEAST_POWER, Tone } from './tone.js';
 
 /** Nearer to zero than this, a beat is lost in the leakage, and the centre of a patch is pushed outwards. */
 const BLIND_BINS = 2;
@@ -14,7 +14,7 @@ export function blurBlindPatches(patches: Ramps<readonly Tone[]>, binHz: number)
   return both((ramp) =>
     patches[ramp].map((patch) =>
       Math.abs(patch.hz) < BLIND_BINS * binHz && isClearAtZero(patches[otherRamp(ramp)], binHz)
-        ? { ...patch, hz: 0, sdHz: BLIND_SD_BINS * binHz, blind: true }
+        ? new Tone({ ...patch, hz: 0, sdHz: BLIND_SD_BINS * binHz, blind: true })
         : patch,
     ),
   );
@@ -27,11 +27,11 @@ export function withStandIns(
   binHz: number,
 ): Ramps<readonly Tone[]> {
   return both((ramp) => {
-    if (!isClearAtZero(tones[ramp], binHz)) return tones[ramp];
     const blindHz = expectedHz[ramp].filter(
       (hz, track) =>
         Math.abs(hz) < REACH_BINS * binHz && Math.abs(expectedHz[otherRamp(ramp)][track]) > CLEAR_BINS * binHz,
     );
+    if (blindHz.length === 0 || !isClearAtZero(tones[ramp], binHz)) return tones[ramp];
     return [...tones[ramp], ...blindHz.map((hz) => standIn(hz, binHz))];
   });
 }
@@ -42,5 +42,15 @@ function isClearAtZero(tones: readonly Tone[], binHz: number): boolean {
 
 function standIn(hz: number, binHz: number): Tone {
   const sdHz = BLIND_SD_BINS * binHz;
-  return { hz, sdHz, reachHz: binHz, maskHz: 0, power: LEAST_POWER, snr: 1, phaseRad: 0, shared: true, blind: true };
+  return new Tone({
+    hz,
+    sdHz,
+    reachHz: binHz,
+    maskHz: 0,
+    power: LEAST_POWER,
+    snr: 1,
+    phaseRad: 0,
+    shared: true,
+    blind: true,
+  });
 }

@@ -1,6 +1,6 @@
 import { type Complex, transformAt } from '../dsp/phasor.js';
 import { Window } from '../dsp/window.js';
-import { type Sweep, subtract } from '../model/sweep.js';
+import { type Signal, type Sweep, silence } from '../model/sweep.js';
 import { both, RAMPS, type Ramps } from './ramps.js';
 import type { Tone } from './tone.js';
 
@@ -34,11 +34,19 @@ export class HumMeter {
   readonly #families: Line[][] = HUM_FAMILIES_HZ.map((family) =>
     family.map((hz) => ({ hz, means: both(() => ({ re: 0, im: 0 })), amplitude: 0 })),
   );
+  readonly #lines = this.#families.flat();
+  readonly #changes: Ramps<Signal>;
   #previous?: Sweep;
   #looks = 0;
 
   constructor(length: number) {
     this.#window = Window.hann(length);
+    this.#changes = both(() => silence(length, false));
+  }
+
+  /** For a sweep in which no tone could be hum. */
+  skip(sweep: Sweep): void {
+    this.#previous = sweep;
   }
 
   learn(sweep: Sweep): void {
@@ -49,15 +57,19 @@ export class HumMeter {
     const { weights, length, sum } = this.#window;
     const apartS = sweep.timeS - previous.timeS;
     const weight = Math.min(1, Math.max(1 / ++this.#looks, apartS / MEMORY_S));
-    const changes = both((ramp) => ({ i: subtract(sweep[ramp], previous[ramp]).i.map((x, n) => x * weights[n]) }));
+    const changes = this.#changes;
+    for (const ramp of RAMPS) {
+      const [change, now, before] = [changes[ramp].i, sweep[ramp].i, previous[ramp].i];
+      for (let n = 0; n < length; n++) change[n] = now[n] - before[n];
+    }
 
-    for (const line of this.#families.flat()) {
+    for (const line of this.#lines) {
       // Taking one sweep from the next scales a steady tone by this, and delays it by half their distance.
       const gain = 2 * Math.sin(Math.PI * line.hz * apartS);
       if (Math.abs(gain) < 2 * Math.PI * LEAST_DRIFT_HZ * apartS) continue;
       for (const ramp of RAMPS) {
         const middleS = sweep.timeS + (sweep.shape ? 0 : ramp === 'up' ? -rampS : rampS) / 2 - apartS / 2;
-        const [value] = transformAt(changes[sweep.shape ? 'up' : ramp], (line.hz * length) / sampleRateHz);
+        const value = transformAt(changes[sweep.shape ? 'up' : ramp], (line.hz * length) / sampleRateHz, weights);
         const look = turned(value, -2 * Math.PI * line.hz * middleS, 2 / (sum * gain));
         const mean = line.means[ramp];
         mean.re += weight * (look.re - mean.re);
@@ -70,11 +82,14 @@ export class HumMeter {
 
   /** Whether the hum near a tone is strong enough to have made it. */
   explains(tone: Tone, binHz: number): boolean {
-    return this.#families.some((lines) => {
+    for (const lines of this.#families) {
       const most = MOST_OVER_FUNDAMENTAL * Math.max(lines[0].amplitude, lines[1].amplitude);
-      const near = lines.filter(({ hz }) => Math.abs(hz - tone.hz) < REACH_BINS * binHz);
-      return Math.sqrt(tone.power) < MARGIN * near.reduce((sum, { amplitude }) => sum + Math.min(amplitude, most), 0);
-    });
+      let near = 0;
+      for (const { hz, amplitude } of lines)
+        if (Math.abs(hz - tone.hz) < REACH_BINS * binHz) near += Math.min(amplitude, most);
+      if (tone.power < (MARGIN * near) ** 2) return true;
+    }
+    return false;
   }
 }
 

@@ -1,7 +1,8 @@
 import { powerOf, transformAt } from '../dsp/phasor.js';
+import { newSamples } from '../dsp/slab.js';
 import { Window } from '../dsp/window.js';
-import { mapSignal, type Signal } from '../model/sweep.js';
-import type { Tone } from './tone.js';
+import type { Signal } from '../model/sweep.js';
+import { clearestOf, type Tone } from './tone.js';
 
 /** Nearer to zero, a tone and its image overlap the leakage. */
 const LEAST_BINS = 3;
@@ -40,22 +41,25 @@ export class IqBalance {
     };
   }
 
-  correct(signal: Signal): Signal {
+  /** In a new signal, or in the one given, unless there is nothing to correct. */
+  correct(signal: Signal, into?: Signal): Signal {
     const { i, q } = signal;
     if (!q || this.#weight === 0) return signal;
-    return {
-      i: i.map((value, n) => value - this.#re * value - this.#im * q[n]),
-      q: q.map((value, n) => value + this.#re * value - this.#im * i[n]),
-    };
+    const corrected = (into ?? { i: newSamples(i.length), q: newSamples(i.length) }) as Required<Signal>;
+    const [re, im] = [this.#re, this.#im];
+    for (let n = 0; n < i.length; n++) {
+      corrected.i[n] = (1 - re) * i[n] - im * q[n];
+      corrected.q[n] = (1 + re) * q[n] - im * i[n];
+    }
+    return corrected;
   }
 
   /** Takes a corrected signal and its tones. */
   learn(signal: Signal, tones: readonly Tone[], binHz: number): void {
-    const [tone] = tones.filter(({ hz }) => Math.abs(hz) > LEAST_BINS * binHz).sort((a, b) => b.snr - a.snr);
-    if (!signal.q || !tone || tone.snr < LEAST_SNR) return;
+    const tone = signal.q && clearestOf(tones.filter(({ hz }) => Math.abs(hz) > LEAST_BINS * binHz));
+    if (!tone || tone.snr < LEAST_SNR) return;
     const { weights, sum } = this.#window;
-    const windowed = mapSignal(signal, (samples) => samples.map((value, n) => value * weights[n]));
-    const [image] = transformAt(windowed, -tone.hz / binHz);
+    const image = transformAt(signal, -tone.hz / binHz, weights);
     const scale = 1 / (sum * Math.sqrt(tone.power));
     if (powerOf(image) * scale ** 2 > MOST_IMAGE_POWER) return;
 

@@ -1,6 +1,6 @@
 import { wrapAngle } from '../dsp/statistics.js';
 import type { Expectation } from '../model/detection.js';
-import { type Reading, separation, widened } from '../model/reading.js';
+import { jointSd, type Reading, separation, widened } from '../model/reading.js';
 import type { Triangle } from '../model/waveform.js';
 import { cellOf, hzPerMetre, hzPerMps, LIGHT_MPS, motionOf, rangeResolutionM } from '../physics/fmcw.js';
 import { endPhaseVariance, negated, phaseAt, type Tone } from './tone.js';
@@ -24,16 +24,22 @@ export interface Pair {
  * exceed the Doppler shift, or the Doppler shift the range beat.
  */
 export function signedPairs(up: Tone, down: Tone, triangle: Triangle, iq: boolean): Pair[] {
-  const dopplerDominant = up.hz > down.hz ? [up, down] : [negated(up), negated(down)];
-  return (iq ? [[up, down]] : [[up, negated(down)], dopplerDominant])
-    .map(([up, down]) => ({ up, down, reading: readingOf(up, down, triangle), unsigned: !iq }))
-    .filter(({ reading }) => reading.rangeM > rangeResolutionM(triangle) / 4);
+  const pairs = [pairOf(up, iq ? down : negated(down), triangle, iq)];
+  if (!iq)
+    pairs.push(up.hz > down.hz ? pairOf(up, down, triangle, iq) : pairOf(negated(up), negated(down), triangle, iq));
+  return pairs.filter(({ reading }) => reading.rangeM > rangeResolutionM(triangle) / 4);
+}
+
+function pairOf(up: Tone, down: Tone, triangle: Triangle, iq: boolean): Pair {
+  return { up, down, reading: readingOf(up, down, triangle), unsigned: !iq };
 }
 
 function readingOf(up: Tone, down: Tone, triangle: Triangle): Reading {
-  const sdHz = Math.hypot(up.sdHz, down.sdHz);
+  const sdHz = jointSd(up.sdHz, down.sdHz);
+  const { rangeM, velocityMps } = motionOf(triangle, { upHz: up.hz, downHz: down.hz });
   return {
-    ...motionOf(triangle, { upHz: up.hz, downHz: down.hz }),
+    rangeM,
+    velocityMps,
     rangeSdM: sdHz / (2 * hzPerMetre(triangle)),
     velocitySdMps: sdHz / (2 * hzPerMps(triangle)),
     correlation: (up.sdHz ** 2 - down.sdHz ** 2) / sdHz ** 2,
@@ -53,9 +59,12 @@ export function apexBreak(
   };
 }
 
-/** From 1 where a track expects its target, to 0 at the edge of its gate, and negative beyond. */
-export function nearness({ reading }: Pair, expectation: Expectation, triangle: Triangle): number {
+export function gateOf(expectation: Expectation, triangle: Triangle): Reading {
   const cell = cellOf(triangle);
-  const gate = widened(expectation, EXPECTATION_SLACK_CELLS * cell.rangeM, EXPECTATION_SLACK_CELLS * cell.velocityMps);
+  return widened(expectation, EXPECTATION_SLACK_CELLS * cell.rangeM, EXPECTATION_SLACK_CELLS * cell.velocityMps);
+}
+
+/** From 1 where a track expects its target, to 0 at the edge of its gate, and negative beyond. */
+export function nearness({ reading }: Pair, gate: Reading): number {
   return 1 - separation(reading, gate).distance2 / EXPECTATION_SDS ** 2;
 }

@@ -1,9 +1,10 @@
 import { bestMatches } from '../dsp/assignment.js';
 import type { Expectation } from '../model/detection.js';
+import { jointSd, type Reading } from '../model/reading.js';
 import { toDb } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import { cellOf } from '../physics/fmcw.js';
-import { apexBreak, nearness, type Pair, signedPairs } from './pair.js';
+import { apexBreak, gateOf, nearness, type Pair, signedPairs } from './pair.js';
 import type { Ramps } from './ramps.js';
 import type { Tone } from './tone.js';
 
@@ -25,6 +26,7 @@ const USUAL_SPEED_MPS = 8;
 const STEADY_SD_DB = 0.7;
 const FADING_SD_DB = 4;
 const UNRELATED_SD_DB = 15;
+const DB_PER_NEPER = toDb(Math.E);
 
 const TRUST_MEMORY_PAIRS = 40;
 const MOST_TRUST = 0.98;
@@ -60,9 +62,10 @@ export class Pairer {
   #trust = 0.5;
 
   pair(tones: Ramps<readonly Tone[]>, scene: PairingScene): ScoredPair[] {
-    const candidates = tones.up.map((up) => tones.down.map((down) => this.#bestSigning(up, down, scene)));
+    const gates = scene.expectations.map((expectation) => gateOf(expectation, scene.triangle));
+    const candidates = tones.up.map((up) => tones.down.map((down) => this.#bestSigning(up, down, scene, gates)));
     const matches = bestMatches(candidates.map((row) => row.map((pair) => pair?.score ?? 0)));
-    const pairs = matches.flatMap(([row, column]) => candidates[row][column] ?? []);
+    const pairs = matches.map((match) => candidates[match[0]][match[1]] as ScoredPair);
     for (const { expectation, coherent, doubtful } of pairs) {
       if (expectation?.standing !== 'confirmed' || doubtful) continue;
       this.#trust += (MOST_TRUST * Number(coherent) - this.#trust) / TRUST_MEMORY_PAIRS;
@@ -70,22 +73,24 @@ export class Pairer {
     return pairs;
   }
 
-  #bestSigning(up: Tone, down: Tone, scene: PairingScene): ScoredPair | undefined {
+  #bestSigning(up: Tone, down: Tone, scene: PairingScene, gates: readonly Reading[]): ScoredPair | undefined {
     // Two borrowed tones are just what a ghost is made of.
     if (up.shared && down.shared && (up.copy || down.copy)) return undefined;
-    return signedPairs(up, down, scene.triangle, scene.iq)
-      .map((pair) => this.#score(pair, scene))
-      .filter((pair) => pair.score > 0 && (!pair.doubtful || vouchesFor(pair)))
-      .sort((a, b) => b.score - a.score)[0];
+    let best: ScoredPair | undefined;
+    for (const signed of signedPairs(up, down, scene.triangle, scene.iq)) {
+      const pair = this.#score(signed, scene, gates);
+      if (pair.score > (best?.score ?? 0) && (!pair.doubtful || vouchesFor(pair))) best = pair;
+    }
+    return best;
   }
 
-  #score(pair: Pair, { triangle, expectations, witness }: PairingScene): ScoredPair {
-    const { up, down, reading } = pair;
+  #score(pair: Pair, { triangle, expectations, witness }: PairingScene, gates: readonly Reading[]): ScoredPair {
+    const { up, down, reading, unsigned } = pair;
     const trust = this.#trust;
 
     const levelDb = toDb(up.power / down.power);
-    const noiseDb = toDb(Math.E) * Math.sqrt(2 / up.snr + 2 / down.snr);
-    const [steadyDb, fadingDb] = [Math.hypot(STEADY_SD_DB, noiseDb), Math.hypot(FADING_SD_DB, noiseDb)];
+    const noiseDb = DB_PER_NEPER * Math.sqrt(2 / up.snr + 2 / down.snr);
+    const [steadyDb, fadingDb] = [jointSd(STEADY_SD_DB, noiseDb), jointSd(FADING_SD_DB, noiseDb)];
     const level = trust * density(levelDb, steadyDb) + (1 - trust) * density(levelDb, fadingDb);
     const { rad, sdRad } = apexBreak(pair, triangle);
     const phase = trust * 2 * Math.PI * density(rad, Math.min(sdRad, Math.PI)) + (1 - trust);
@@ -103,25 +108,29 @@ export class Pairer {
       (isStill ? STILL_SCORE : 0) +
       (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0);
 
-    const [claim] = expectations
-      .map((expectation) => ({ expectation, near: nearness(pair, expectation, triangle) }))
-      .filter(({ near }) => near > 0)
-      .map(({ expectation, near }) => ({ expectation, bonus: near * EXPECTED_SCORES[expectation.standing] }))
-      .sort((a, b) => b.bonus - a.bonus);
-    const score =
-      prior + Math.max(agreement, claim?.bonus ? LEAST_EXPECTED_AGREEMENT : -Infinity) + (claim?.bonus ?? 0);
+    let [expectation, bonus]: [Expectation | undefined, number] = [undefined, 0];
+    for (let track = 0; track < gates.length; track++) {
+      const near = nearness(pair, gates[track]);
+      if (!(near > 0)) continue;
+      const own = near * EXPECTED_SCORES[expectations[track].standing];
+      if (!expectation || own > bonus) [expectation, bonus] = [expectations[track], own];
+    }
+    const score = prior + Math.max(agreement, bonus > 0 ? LEAST_EXPECTED_AGREEMENT : -Infinity) + bonus;
     return {
-      ...pair,
-      score: claim?.expectation.standing === 'refuted' ? REFUTED_SHARE * score : score,
-      expectation: claim?.expectation,
+      up,
+      down,
+      reading,
+      unsigned,
+      score: expectation?.standing === 'refuted' ? REFUTED_SHARE * score : score,
+      expectation,
       coherent,
       proven: witnessed > 0 || (coherent && trust > LEAST_PROVING_TRUST),
-      doubtful: [up, down].some((tone) => tone.suspect || tone.shared) || isFaint(pair),
+      doubtful: up.suspect || up.shared || down.suspect || down.shared || isFaint(pair),
     };
   }
 }
 
-const isFaint = ({ up, down }: Pair): boolean => (up.margin ?? 1) * (down.margin ?? 1) < 1;
+const isFaint = ({ up, down }: Pair): boolean => up.margin * down.margin < 1;
 
 /** The less likely a tone is to be this track's echo, the better the track must know where its echo is. */
 function vouchesFor(pair: ScoredPair): boolean {

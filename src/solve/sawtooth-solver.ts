@@ -1,7 +1,7 @@
 import { type Expectation, type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
 import type { RangeProfile } from '../model/frame.js';
 import type { SearchOptions } from '../model/options.js';
-import type { Signal, Sweep } from '../model/sweep.js';
+import type { Sweep } from '../model/sweep.js';
 import { dopplerCouplingS, hzPerMetre, rangeResolutionM } from '../physics/fmcw.js';
 import { ChangeFinder } from './change-finder.js';
 import { IqBalance } from './iq-balance.js';
@@ -11,7 +11,7 @@ import { profileOf } from './profile.js';
 import type { Ramps } from './ramps.js';
 import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from './solver.js';
 import { SuspectScreen } from './suspects.js';
-import { negated, type Tone } from './tone.js';
+import { clearestOf, negated, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { ChangeView, View } from './view.js';
 
@@ -38,7 +38,7 @@ export class SawtoothSolver implements Solver {
     this.#offsetM = offsetM;
     this.#balance = new IqBalance(length);
     this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
-    this.#changeFinder = new ChangeFinder(length, iq, falseAlarmRate);
+    this.#changeFinder = new ChangeFinder(length, iq, falseAlarmRate, this.#balance);
     this.#screen = new SuspectScreen(length);
   }
 
@@ -49,39 +49,42 @@ export class SawtoothSolver implements Solver {
     const beatOf = ({ rangeM, velocityMps }: Expectation): number =>
       metreHz * (rangeM + this.#offsetM + couplingS * velocityMps);
 
-    const balance = (signal: Signal): Signal => this.#balance.correct(signal);
-    const signal = balance(sweep.up);
+    const signal = this.#balance.correct(sweep.up);
     const direct = this.#toneFinder.find(signal, binHz, tracked.filter(({ pointLike }) => pointLike).map(beatOf));
-    const change = this.#changeFinder.find(sweep.up, timeS, binHz, balance, turning);
+    this.#changeFinder.take(sweep.up, timeS, binHz, turning);
+    const change = this.#changeFinder.search();
     this.#balance.learn(signal, direct.tones, binHz);
 
     const views = { direct: mirrored(direct), change: mirroredChange(change) };
-    const [tones, patches] = this.#screen.screen(sweep, views.direct, views.change);
+    this.#screen.learn(sweep, views.direct);
+    this.#screen.mark(sweep, views.direct);
+    this.#screen.mark(sweep, views.change);
     const pairsOf = (found: readonly Tone[]): ScoredPair[] =>
       found.flatMap((up) => {
         const [expectation] = tracked
           .filter((one) => Math.abs(beatOf(one) - up.hz) < up.reachHz)
           .sort((a, b) => Number(b.pointLike) - Number(a.pointLike));
-        const doubtful = !!up.suspect || (up.margin ?? 1) < 1;
+        const doubtful = up.suspect || up.margin < 1;
         if (doubtful && !(up.suspect ? expectation?.pointLike : expectation)) return [];
         const reading = { ...UNKNOWN_VELOCITY, rangeM: up.hz / metreHz - this.#offsetM, rangeSdM: up.sdHz / metreHz };
         const proven = isPoint(up, found);
         return { up, down: negated(up), reading, expectation, doubtful, proven, ...UNPAIRED };
       });
     const measurements = mergeFindings(
-      { views: views.direct, pairs: pairsOf(tones.up) },
-      { views: views.change, pairs: pairsOf(patches.up) },
+      { views: views.direct, pairs: pairsOf(direct.tones) },
+      { views: views.change, pairs: pairsOf(change.tones) },
     ).map((one): Measurement => {
       const [rad] = one.phasesRad;
       return { ...one, downHz: undefined, phasesRad: [rad, rad], rangeOnly: { couplingS, followsS } };
     });
 
-    const strongest = direct.tones.toSorted((a, b) => b.snr - a.snr).at(0);
+    const strongest = clearestOf(direct.tones);
     const shown = this.#options.targets === 'moving' ? views.change : views.direct;
     const found = sought(measurements, this.#options, rangeResolutionM(waveform) / 2);
     return {
       measurements: found,
-      mirrored: !!strongest && strongest.snr > CLEAR_SNR && strongest.hz < -binHz && !tones.up.some(({ hz }) => hz > 0),
+      mirrored:
+        !!strongest && strongest.snr > CLEAR_SNR && strongest.hz < -binHz && !direct.tones.some(({ hz }) => hz > 0),
       profile: (): RangeProfile => profileOf(shown, found, sweep, this.#offsetM),
     };
   }
@@ -91,7 +94,7 @@ const UNPAIRED = { score: 0, coherent: false, unsigned: false } as const;
 
 /** With no second ramp to agree with, a point shows by standing alone and by fitting down to the noise. */
 function isPoint(tone: Tone, all: readonly Tone[]): boolean {
-  const { leftover = Infinity, snr, hz, reachHz } = tone;
+  const { leftover, snr, hz, reachHz } = tone;
   const isAlone = all.every((other) => other === tone || Math.abs(other.hz - hz) > POINT_CLEARANCE * reachHz);
   return isAlone && snr > CLEAR_SNR && leftover < POINT_LEFTOVER + POINT_NOISES / snr;
 }

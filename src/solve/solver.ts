@@ -24,9 +24,8 @@ export interface Solver {
 /** Those within the user's gates, in order of range. */
 export function sought(measurements: readonly Measurement[], options: SearchOptions, leastM: number): Measurement[] {
   const { minRangeM = leastM, maxRangeM = Infinity, maxSpeedMps = Infinity } = options;
-  return measurements
-    .filter(
-      ({ rangeM, velocityMps }) => rangeM >= minRangeM && rangeM <= maxRangeM && Math.abs(velocityMps) <= maxSpeedMps,
-    )
-    .sort((a, b) => a.rangeM - b.rangeM);
+  const found = measurements.filter(
+    ({ rangeM, velocityMps }) => rangeM >= minRangeM && rangeM <= maxRangeM && Math.abs(velocityMps) <= maxSpeedMps,
+  );
+  return found.length > 1 ? found.sort((a, b) => a.rangeM - b.rangeM) : found;
 }

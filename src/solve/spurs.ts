@@ -4,6 +4,7 @@ import { endPhaseVariance, phaseAt, type Tone } from './tone.js';
 
 /** Of the grid's frequency and the sample clock together. */
 const MAINS_TOLERANCE = 0.003;
+const HUM_HZ = HUM_FAMILIES_HZ.flat();
 const IN_STEP_CYCLES = 0.02;
 const SAME_HZ_BINS = 0.05;
 const SAME_LINE_BINS = 0.5;
@@ -74,7 +75,7 @@ export class SpurWatch {
 function isSpur({ hz, unbroken, cos, sin, looks }: Line, rampS: number): boolean {
   if (unbroken < LEAST_UNBROKEN_SHARE) return false;
   if (looks >= 3 && Math.hypot(cos, sin) < LOCKED_RESULTANT) return true;
-  return HUM_FAMILIES_HZ.flat().some((humHz) => {
+  return HUM_HZ.some((humHz) => {
     const cycles = 2 * rampS * humHz;
     // Hum that is not in step with the sweep soon shows its drift, so a line that does not is an echo.
     const mayHoldStill =

@@ -1,18 +1,18 @@
-import { Cfar } from '../dsp/cfar.js';
 import { powerOf } from '../dsp/phasor.js';
-import { type Peak, type Spectrum, SpectrumAnalyser } from '../dsp/spectrum.js';
-import { variance } from '../dsp/statistics.js';
-import { type FittedTone, residualOf, type ToneFit, ToneFitter } from '../dsp/tone-fit.js';
+import type { Peak, Spectrum } from '../dsp/spectrum.js';
+import { type FittedTone, MAX_TONES, type ToneFit, ToneFitter } from '../dsp/tone-fit.js';
 import { Window } from '../dsp/window.js';
-import { channelsOf, type Signal } from '../model/sweep.js';
+import type { Signal } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
-import { LEAST_POWER, skirt, type Tone } from './tone.js';
+import { Remainder } from './remainder.js';
+import { clearestOf, skirt, Tone } from './tone.js';
 import type { View } from './view.js';
 
 /** Offset and leakage are fitted as fixed tones inside the blanked half cell. They span nearly any parabola. */
 const LEAKAGE_BIN = 0.25;
-const BESIDE_BINS = [-1.5, 1.5];
-const MAX_TONES = 16;
+/** The variances of such a tone's cosine and sine, across a ramp. */
+const [COSINE_VARIANCE, SINE_VARIANCE] = [1 / 2 + 1 / Math.PI - 8 / Math.PI ** 2, 1 / 2 - 1 / Math.PI];
+const BESIDE_BINS = 1.5;
 const MAX_PASSES = 3;
 /** A new peak nearer than this to a known tone is that tone's own imperfection. */
 const NEW_TONE_GAP_BINS = 1.2;
@@ -25,89 +25,126 @@ const LEAST_SIGNIFICANCE = fromDb(8);
 /** The unwindowed estimate is trusted while it is within this many standard deviations of the windowed one. */
 const AGREEMENT_SDS = 3.5;
 
+/** Once they have agreed on so many ramps in a row, that is checked only now and then. An odd stride takes both ramps. */
+const [TRUSTED_AFTER_RAMPS, CHECK_STRIDE] = [16, 31];
+/** A step of this many bins, over the fourth root of the SNR, leaves an error well under the noise's. */
+const SETTLED_BINS = 0.35;
+/** A longer step that was not checked would leave a faint tone leaning towards where it was expected. */
+const MOST_SETTLED_BINS = 0.05;
+
+const binsOf = (tones: readonly FittedTone[]): number[] => tones.map(({ bin }) => bin);
+
 /**
  * Finds the beats in one ramp. Peaks are detected under a Hann window, fitted together and taken out, and the
  * remainder is searched again. A last fit without the window wins back the accuracy that the window costs.
  */
 export class ToneFinder {
   readonly #hann: Window;
-  readonly #flat: Window;
-  readonly #analyser: SpectrumAnalyser;
-  readonly #cfar: Cfar;
+  readonly #windowed: ToneFitter;
+  readonly #unwindowed: ToneFitter;
   readonly #iq: boolean;
-  readonly #baselineBins: readonly number[];
+  readonly #remainder: Remainder;
+  #agreedRamps = 0;
+  #greatestSnr = Infinity;
 
   constructor(length: number, iq: boolean, falseAlarmRate: number) {
+    const baselineBins = iq ? ([LEAKAGE_BIN, -LEAKAGE_BIN] as const) : ([LEAKAGE_BIN] as const);
     this.#hann = Window.hann(length);
-    this.#flat = Window.flat(length);
-    this.#analyser = new SpectrumAnalyser(this.#hann);
-    this.#cfar = new Cfar(iq ? length : length / 2, falseAlarmRate);
+    this.#windowed = new ToneFitter(this.#hann, iq, baselineBins);
+    this.#unwindowed = new ToneFitter(Window.flat(length), iq, baselineBins);
     this.#iq = iq;
-    this.#baselineBins = iq ? [0, LEAKAGE_BIN, -LEAKAGE_BIN] : [0, LEAKAGE_BIN];
+    this.#remainder = new Remainder(this.#hann, iq, falseAlarmRate);
   }
 
-  /** `expectedHz` are beats that tracks predict. They are fitted even where they overlap, and kept if they are there. */
-  find(signal: Signal, binHz: number, expectedHz: readonly number[]): View {
-    const expected = expectedHz.map((hz) => hz / binHz);
-    const { fit, remainder } = this.#detect(signal, expected);
-    const unwindowed = fit.tones.length > 0 ? new ToneFitter(signal, this.#flat, this.#baselineBins) : undefined;
-    const sharp = unwindowed?.fit(fit.tones.map(({ bin }) => bin)).tones ?? [];
+  /**
+   * `expectedHz` are beats that tracks predict. They are fitted even where they overlap, and kept if they are there.
+   * `likelyAll` says that there were no others of late.
+   */
+  find(signal: Signal, binHz: number, expectedHz: readonly number[], likelyAll = false): View {
+    const expected = expectedHz.map((hz) => hz / binHz).filter((bin) => this.#isInBand(bin));
+    if (expected.length > MAX_TONES) expected.length = MAX_TONES;
+    const isTrusted = ++this.#agreedRamps > TRUSTED_AFTER_RAMPS && this.#agreedRamps % CHECK_STRIDE > 0;
+    const confirmed = likelyAll && isTrusted ? this.#confirm(signal, expected) : undefined;
+    const fit = confirmed ?? this.#detect(signal, expected);
+    const sharp =
+      confirmed || fit.tones.length === 0 ? fit.tones : this.#unwindowed.fit(signal, binsOf(fit.tones)).tones;
+    const tones = fit.tones.map((windowed, k) => this.#toneOf(windowed, sharp[k], binHz));
 
-    const tones = fit.tones.map((windowed, k): Tone => {
-      const noise = this.#sampleNoise(remainder, windowed.bin);
-      const allowed = AGREEMENT_SDS ** 2 * noise * (windowed.binVariance - sharp[k].binVariance);
-      const tone = (sharp[k].bin - windowed.bin) ** 2 <= allowed ? sharp[k] : windowed;
-      return {
-        hz: tone.bin * binHz,
-        sdHz: Math.sqrt(noise * tone.binVariance + tone.unsettledBins ** 2) * binHz,
-        reachHz: binHz,
-        maskHz: MASK_BINS * binHz,
-        power: powerOf(tone),
-        snr: (powerOf(tone) * this.#hann.length) / (noise * (this.#iq ? 2 : 4)),
-        leftover: Math.max(...BESIDE_BINS.map((apart) => remainder.at(tone.bin + apart))) / powerOf(tone),
-        phaseRad: Math.atan2(tone.im, tone.re),
-      };
-    });
-    const spectrum = this.#analyser.analyse(residualOf(signal, fit.fixed));
+    this.#greatestSnr = clearestOf(tones)?.snr ?? 0;
+
+    // Few sweeps are ever asked for their spectra, so these are made on demand.
+    let whole: Spectrum | undefined;
+    let remainder: Spectrum | undefined;
     return {
       tones,
-      powerAt: (hz: number): number => spectrum.at(hz / binHz),
-      thresholdAt: (hz: number): number => this.#cfar.threshold(remainder, (this.#iq ? hz : Math.abs(hz)) / binHz),
+      powerAt: (hz: number): number => {
+        whole ??= this.#remainder.spectrumWithout(signal, { tones: [], fixed: fit.fixed });
+        return whole.at(hz / binHz);
+      },
+      thresholdAt: (hz: number): number => {
+        remainder ??= this.#remainder.spectrumWithout(signal, fit);
+        return this.#remainder.thresholdIn(remainder, (this.#iq ? hz : Math.abs(hz)) / binHz);
+      },
     };
   }
 
-  #detect(signal: Signal, expected: readonly number[]): { fit: ToneFit; remainder: Spectrum } {
-    const fitter = new ToneFitter(signal, this.#hann, this.#baselineBins);
-    const remainderOf = ({ tones, fixed }: ToneFit): Spectrum =>
-      this.#analyser.analyse(residualOf(signal, [...fixed, ...tones]));
-    const tried: number[] = [];
-    let fit = fitter.fit(expected.filter((bin) => this.#isInBand(bin)).slice(0, MAX_TONES));
-    let remainder = remainderOf(fit);
-
-    for (let pass = 0; pass < MAX_PASSES; pass++) {
-      const found = this.#newPeaks(remainder, fit.tones, tried);
-      tried.push(...found);
-      if (found.length > 0) {
-        fit = fitter.fit([...fit.tones.map(({ bin }) => bin), ...found]);
-        remainder = remainderOf(fit);
-      }
-      const before = fit;
-      for (;;) {
-        const worst = this.#leastReal(signal, fit, remainder, expected);
-        if (!worst) break;
-        fit = fitter.fit(fit.tones.filter((tone) => tone !== worst).map(({ bin }) => bin));
-      }
-      if (fit !== before) remainder = remainderOf(fit);
-      else if (found.length === 0) break;
-    }
-    return { fit, remainder };
+  #toneOf(windowed: FittedTone, sharp: FittedTone, binHz: number): Tone {
+    const [{ spectrum }, noise] = [this.#remainder, this.#remainder.sampleNoise(windowed.bin)];
+    const allowed = AGREEMENT_SDS ** 2 * noise * (windowed.binVariance - sharp.binVariance);
+    const fitted = (sharp.bin - windowed.bin) ** 2 <= allowed ? sharp : windowed;
+    if (fitted !== sharp) this.#agreedRamps = 0;
+    const { bin, re, im, binVariance, unsettledBins } = fitted;
+    const power = powerOf(fitted);
+    return new Tone({
+      hz: bin * binHz,
+      sdHz: Math.sqrt(noise * binVariance + unsettledBins ** 2) * binHz,
+      reachHz: binHz,
+      maskHz: MASK_BINS * binHz,
+      power,
+      snr: (power * this.#hann.length) / (noise * (this.#iq ? 2 : 4)),
+      phaseRad: Math.atan2(im, re),
+      leftover: Math.max(spectrum.at(bin - BESIDE_BINS), spectrum.at(bin + BESIDE_BINS)) / power,
+    });
   }
 
-  #newPeaks(remainder: Spectrum, known: readonly FittedTone[], tried: readonly number[]): number[] {
+  /** The unwindowed fit alone, if it finds each expected tone and leaves only noise. */
+  #confirm(signal: Signal, expected: readonly number[]): ToneFit | undefined {
+    const settledBins = Math.min(MOST_SETTLED_BINS, SETTLED_BINS / Math.sqrt(Math.sqrt(this.#greatestSnr)));
+    const fit = this.#unwindowed.fit(signal, expected, settledBins);
+    this.#remainder.takeRoughly(signal, fit);
+    if (this.#remainder.peaks.length > 0) this.#remainder.take(signal, fit);
+    return this.#remainder.peaks.length === 0 && this.#leastReal(fit, expected) < 0 ? fit : undefined;
+  }
+
+  #detect(signal: Signal, expected: readonly number[]): ToneFit {
+    const fitter = this.#windowed;
+    const tried: number[] = [];
+    let fit = fitter.fit(signal, expected);
+    this.#remainder.take(signal, fit);
+
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      const found = this.#newPeaks(fit.tones, tried);
+      if (found.length > 0) {
+        tried.push(...found);
+        fit = fitter.fit(signal, binsOf(fit.tones).concat(found));
+        this.#remainder.take(signal, fit);
+      }
+      const before = fit;
+      for (let worst = this.#leastReal(fit, expected); worst >= 0; worst = this.#leastReal(fit, expected)) {
+        fit = fitter.fit(signal, binsOf(fit.tones).toSpliced(worst, 1));
+      }
+      if (fit !== before) this.#remainder.take(signal, fit);
+      else if (found.length === 0) break;
+    }
+    return fit;
+  }
+
+  #newPeaks(known: readonly FittedTone[], tried: readonly number[]): number[] {
+    const { peaks } = this.#remainder;
+    if (peaks.length === 0) return [];
     const taken: Peak[] = known.map((tone) => ({ bin: tone.bin, power: powerOf(tone) }));
-    const peaks = remainder.peaks((bin, power) => power > LEAST_POWER && this.#cfar.passes(remainder, bin, power));
     const found: number[] = [];
-    for (const peak of peaks.sort((a, b) => b.power - a.power)) {
+    for (const peak of peaks.toSorted((a, b) => b.power - a.power)) {
       const isOwn = ({ bin, power }: Peak): boolean =>
         Math.abs(peak.bin - bin) < NEW_TONE_GAP_BINS || peak.power < power * skirt(Math.abs(peak.bin - bin));
       const isNew = !taken.some(isOwn) && !tried.some((bin) => Math.abs(peak.bin - bin) < 0.5);
@@ -117,30 +154,33 @@ export class ToneFinder {
     return found;
   }
 
-  /** The tone that has the least claim to be there, if any falls short. */
-  #leastReal(signal: Signal, fit: ToneFit, remainder: Spectrum, expected: readonly number[]): FittedTone | undefined {
-    if (fit.tones.length === 0) return undefined;
-    const silence = { i: new Float64Array(signal.i.length), q: signal.q && new Float64Array(signal.i.length) };
-    const baseline = channelsOf(residualOf(silence, fit.fixed)).map(variance);
-    const leakagePower = this.#iq ? baseline[0] + baseline[1] : 2 * baseline[0];
+  /** The place of the tone that has the least claim to be there, or −1 if none falls short. */
+  #leastReal(fit: ToneFit, expected: readonly number[]): number {
+    let [worst, least] = [-1, 1];
+    for (let k = 0; k < fit.tones.length; k++) {
+      const claim = this.#claimOf(fit.tones[k], fit, expected) || 0;
+      if (claim >= least) continue;
+      worst = k;
+      least = claim;
+    }
+    return worst;
+  }
 
-    const claims = fit.tones.map((tone) => {
-      if (!this.#isInBand(tone.bin)) return 0;
-      const power = powerOf(tone);
-      let bar = LEAST_SIGNIFICANCE * this.#sampleNoise(remainder, tone.bin) * tone.amplitudeVariance;
-      bar = Math.max(bar, leakagePower * skirt(Math.abs(tone.bin)));
-      const isExpected = expected.some((bin) => Math.abs(bin - tone.bin) < 0.5);
-      for (const other of fit.tones) {
-        const gap = Math.abs(other.bin - tone.bin);
-        if (powerOf(other) <= power) continue;
-        const bothExpected = isExpected && expected.filter((bin) => Math.abs(bin - tone.bin) < gap + 0.5).length > 1;
-        if (gap < (bothExpected ? LEAST_GAP_BINS : NEW_TONE_GAP_BINS)) return 0;
-        if (!bothExpected) bar = Math.max(bar, powerOf(other) * skirt(gap));
-      }
-      return power / bar;
-    });
-    const least = Math.min(...claims);
-    return least >= 1 ? undefined : fit.tones[Math.max(0, claims.indexOf(least))];
+  /** A tone's power over what noise, the leakage or a stronger tone could put there. */
+  #claimOf(tone: FittedTone, { tones, fixed }: ToneFit, expected: readonly number[]): number {
+    if (!this.#isInBand(tone.bin)) return 0;
+    const power = powerOf(tone);
+    let bar = LEAST_SIGNIFICANCE * this.#remainder.sampleNoise(tone.bin) * tone.amplitudeVariance;
+    bar = Math.max(bar, leakagePowerOf(fixed) * skirt(Math.abs(tone.bin)));
+    const expectedWithin = (bins: number): number => expected.filter((bin) => Math.abs(bin - tone.bin) < bins).length;
+    for (const other of tones) {
+      if (powerOf(other) <= power) continue;
+      const gap = Math.abs(other.bin - tone.bin);
+      const bothExpected = expectedWithin(0.5) > 0 && expectedWithin(gap + 0.5) > 1;
+      if (gap < (bothExpected ? LEAST_GAP_BINS : NEW_TONE_GAP_BINS)) return 0;
+      if (!bothExpected) bar = Math.max(bar, powerOf(other) * skirt(gap));
+    }
+    return power / bar;
   }
 
   /** Between the leakage and the Nyquist frequency. */
@@ -148,10 +188,14 @@ export class ToneFinder {
     const size = this.#iq ? Math.abs(bin) : bin;
     return size > LEAKAGE_BIN + LEAST_GAP_BINS && size < this.#hann.length / 2 - 1;
   }
+}
 
-  /** The variance of one channel's samples, were all the noise as it is around this bin. */
-  #sampleNoise(remainder: Spectrum, bin: number): number {
-    const binNoise = Math.max(this.#cfar.noise(remainder, bin), LEAST_POWER);
-    return (binNoise * this.#hann.length) / (this.#hann.noiseBins * (this.#iq ? 2 : 4));
-  }
+/** How much the fixed tones vary across the ramp, as the squared amplitude of a tone that varies as much. */
+function leakagePowerOf(fixed: ToneFit['fixed']): number {
+  const [above, below] = [fixed[1], fixed.at(2)];
+  if (!below) return 2 * (COSINE_VARIANCE * above.re ** 2 + SINE_VARIANCE * above.im ** 2);
+  const [cosine, sine] = [1, -1].map((sign) =>
+    powerOf({ re: above.re + sign * below.re, im: above.im + sign * below.im }),
+  );
+  return COSINE_VARIANCE * cosine + SINE_VARIANCE * sine;
 }

@@ -1,4 +1,4 @@
-import type { Expectation } from '../model/detection.js';
+import type { Expectation, Measurement } from '../model/detection.js';
 import type { RangeProfile } from '../model/frame.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Signal, Sweep } from '../model/sweep.js';
@@ -6,17 +6,20 @@ import { beatsOf, rangeResolutionM } from '../physics/fmcw.js';
 import { blurBlindPatches, withStandIns } from './blind-zone.js';
 import { ChangeFinder } from './change-finder.js';
 import { IqBalance } from './iq-balance.js';
-import { mergeFindings } from './merge.js';
-import { Pairer, type ScoredPair } from './pairing.js';
+import { mergeFindings, pointsOf } from './merge.js';
+import { Pairer, type PairingScene, type ScoredPair } from './pairing.js';
 import { profileOf } from './profile.js';
 import { both, RAMPS, type Ramps } from './ramps.js';
 import { SecondSlope } from './second-slope.js';
 import { shareAmongTracks } from './shared-tones.js';
 import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from './solver.js';
 import { SuspectScreen } from './suspects.js';
-import type { Tone } from './tone.js';
+import { clearestOf, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
-import type { View } from './view.js';
+import type { ChangeView, View } from './view.js';
+import { Vigil } from './vigil.js';
+
+type Tones = Ramps<readonly Tone[]>;
 
 /** Turns triangles of one shape into measurements. docs/solver.md explains the steps. */
 export class TriangleSolver implements Solver {
@@ -29,6 +32,7 @@ export class TriangleSolver implements Solver {
   readonly #secondSlope: SecondSlope;
   readonly #tonePairer = new Pairer();
   readonly #changePairer = new Pairer();
+  readonly #vigil = new Vigil();
 
   /** `offsetM` is the delay in cables and circuits, by which beats put every target too far. */
   constructor(first: Sweep, options: SearchOptions, offsetM: number) {
@@ -40,67 +44,97 @@ export class TriangleSolver implements Solver {
     this.#screen = new SuspectScreen(length);
     this.#secondSlope = new SecondSlope(falseAlarmRate);
     this.#toneFinder = new ToneFinder(length, iq, falseAlarmRate);
-    this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate));
+    this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate, this.#balance));
   }
 
   solve(sweep: Sweep, tracked: readonly Expectation[], turning = false): Solution {
-    const expectations = tracked.map((one) => ({ ...one, rangeM: one.rangeM + this.#offsetM }));
     const { waveform, timeS } = sweep;
-    const iq = sweep.up.q !== undefined;
     const binHz = waveform.sampleRateHz / sweep.up.i.length;
-    const beatsWhere = (test: (expectation: Expectation) => boolean): Ramps<number[]> => {
-      const beats = expectations
-        .filter((one) => one.standing === 'confirmed' && test(one))
-        .map((motion) => beatsOf(waveform, motion));
-      return both((ramp) => beats.map((beat) => (iq ? beat[`${ramp}Hz`] : Math.abs(beat[`${ramp}Hz`]))));
-    };
-    const pointsHz = beatsWhere(({ pointLike }) => pointLike);
-    const cleanMoversHz = beatsWhere(({ pointLike, moving }) => pointLike && moving);
-    const moversHz = beatsWhere(({ moving }) => moving);
-
     const balance = (signal: Signal): Signal => this.#balance.correct(signal);
-    const signals = both((ramp) => balance(sweep[ramp]));
-    const direct = both((ramp) => this.#toneFinder.find(signals[ramp], binHz, pointsHz[ramp]));
-    const change = both((ramp) => this.#changeFinders[ramp].find(sweep[ramp], timeS, binHz, balance, turning));
-    this.#balance.learn(signals.up, direct.up.tones, binHz);
-
-    const [tones, patches] = this.#screen.screen(sweep, direct, change);
+    const expectations = shifted(tracked, this.#offsetM);
     const witness = this.#secondSlope.witness(sweep, balance);
-    const pair = (pairer: Pairer, found: Ramps<readonly Tone[]>, expectedHz: Ramps<number[]>): ScoredPair[] =>
-      pairer.pair(
-        both((ramp) => shareAmongTracks(found[ramp], expectedHz[ramp])),
-        { triangle: waveform, iq, expectations, witness },
-      );
+    const scene = { triangle: waveform, iq: sweep.up.q !== undefined, expectations, witness };
+
+    const up = balance(sweep.up);
+    const pointsHz = beatsWhere(scene, ({ pointLike }) => pointLike);
+    const direct = {
+      up: this.#toneFinder.find(up, binHz, pointsHz.up, this.#vigil.wasCalm),
+      down: this.#toneFinder.find(balance(sweep.down), binHz, pointsHz.down, this.#vigil.wasCalm),
+    };
+    this.#changeFinders.up.take(sweep.up, timeS, binHz, turning);
+    this.#changeFinders.down.take(sweep.down, timeS, binHz, turning);
+    this.#balance.learn(up, direct.up.tones, binHz);
+    this.#screen.learn(sweep, direct, this.#vigil.wasCalm);
+    this.#screen.mark(sweep, direct);
+    const cleanMoversHz = beatsWhere(scene, ({ pointLike, moving }) => pointLike && moving);
+    const pairs = paired(this.#tonePairer, withStandIns(tonesOf(direct), cleanMoversHz, binHz), pointsHz, scene);
+
+    const showsChange = this.#options.targets === 'moving';
+    let shown: Ramps<View> = direct;
+    let measurements: Measurement[];
+    if (this.#vigil.mayRest(timeS, direct, expectations, pairs) && !showsChange && !turning) {
+      measurements = pointsOf(pairs, this.#changeFinders);
+    } else {
+      const change = both((ramp) => this.#changeFinders[ramp].search());
+      this.#screen.mark(sweep, change);
+      const patches = this.#pairPatches(change, scene, cleanMoversHz, binHz);
+      measurements = mergeFindings({ views: direct, pairs }, { views: change, pairs: patches });
+      this.#vigil.searched(timeS, measurements.length > expectations.length);
+      if (showsChange) shown = change;
+    }
+
+    const found = sought(shifted(measurements, -this.#offsetM), this.#options, rangeResolutionM(waveform) / 2);
+    return {
+      measurements: found,
+      mirrored: isMirrored(direct, binHz),
+      profile: (): RangeProfile => profileOf(shown, found, sweep, this.#offsetM),
+    };
+  }
+
+  #pairPatches(
+    change: Ramps<ChangeView>,
+    scene: PairingScene,
+    cleanMoversHz: Ramps<number[]>,
+    binHz: number,
+  ): ScoredPair[] {
+    const moversHz = beatsWhere(scene, ({ moving }) => moving);
+    const patches = withStandIns(blurBlindPatches(tonesOf(change), binHz), moversHz, binHz);
     // The centre of a patch that holds several points is none of them.
     const isOneEcho = (patch: ScoredPair): boolean =>
       RAMPS.every(
         (ramp) => cleanMoversHz[ramp].filter((hz) => Math.abs(hz - patch[ramp].hz) < patch[ramp].maskHz).length < 2,
       );
-    const measurements = mergeFindings(
-      { views: direct, pairs: pair(this.#tonePairer, withStandIns(tones, cleanMoversHz, binHz), pointsHz) },
-      {
-        views: change,
-        pairs: pair(
-          this.#changePairer,
-          withStandIns(blurBlindPatches(patches, binHz), moversHz, binHz),
-          moversHz,
-        ).filter(isOneEcho),
-      },
-    );
-
-    const unshifted = measurements.map((one) => ({ ...one, rangeM: one.rangeM - this.#offsetM }));
-    const found = sought(unshifted, this.#options, rangeResolutionM(waveform) / 2);
-    return {
-      measurements: found,
-      mirrored: isMirrored(direct, binHz),
-      profile: (): RangeProfile =>
-        profileOf(this.#options.targets === 'moving' ? change : direct, found, sweep, this.#offsetM),
-    };
+    return paired(this.#changePairer, patches, moversHz, scene).filter(isOneEcho);
   }
 }
 
+const tonesOf = ({ up, down }: Ramps<View>): Tones => ({ up: up.tones, down: down.tones });
+
+function shifted<T extends { readonly rangeM: number }>(places: readonly T[], byM: number): readonly T[] {
+  return byM === 0 ? places : places.map((one) => ({ ...one, rangeM: one.rangeM + byM }));
+}
+
+/** Where some of the confirmed tracks expect their beats. */
+function beatsWhere(
+  { triangle, iq, expectations }: PairingScene,
+  test: (one: Expectation) => boolean,
+): Ramps<number[]> {
+  const beats: Ramps<number[]> = { up: [], down: [] };
+  for (const one of expectations) {
+    if (one.standing !== 'confirmed' || !test(one)) continue;
+    const { upHz, downHz } = beatsOf(triangle, one);
+    beats.up.push(iq ? upHz : Math.abs(upHz));
+    beats.down.push(iq ? downHz : Math.abs(downHz));
+  }
+  return beats;
+}
+
+function paired(pairer: Pairer, { up, down }: Tones, expectedHz: Ramps<number[]>, scene: PairingScene): ScoredPair[] {
+  return pairer.pair({ up: shareAmongTracks(up, expectedHz.up), down: shareAmongTracks(down, expectedHz.down) }, scene);
+}
+
 function isMirrored(views: Ramps<View>, binHz: number): boolean {
-  const { up, down } = both((ramp) => views[ramp].tones.toSorted((a, b) => b.snr - a.snr).at(0));
+  const [up, down] = [clearestOf(views.up.tones), clearestOf(views.down.tones)];
   if (!up || !down || Math.min(up.snr, down.snr) < CLEAR_SNR) return false;
   return up.hz < -binHz && down.hz > binHz;
 }

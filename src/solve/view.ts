@@ -1,10 +1,13 @@
 import type { Tone } from './tone.js';
 
-/** What one finder saw on one ramp. */
-export interface View {
-  readonly tones: readonly Tone[];
-  /** The spectrum that it searched. */
+export interface Levels {
+  /** Of the spectrum that was searched. */
   powerAt(hz: number): number;
+}
+
+/** What one finder saw on one ramp. */
+export interface View extends Levels {
+  readonly tones: readonly Tone[];
   /** The power that a tone needs to be found there. */
   thresholdAt(hz: number): number;
 }

@@ -12,7 +12,8 @@ const MOVED_SDS = 3;
 
 /** Follows small movements by the phase of an echo. */
 export class Displacement {
-  #last?: Look & { readonly carrierHz: number };
+  #last?: Look;
+  #lastCarrierHz = 0;
   /** As of the latest look that was followed, or the first. */
   #known?: { readonly displacementM: number; readonly estimate: Reading };
   #following = true;
@@ -24,19 +25,22 @@ export class Displacement {
 
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
   update(look: Look, estimate: Reading, carrierHz: number): number | undefined {
-    const [last, known] = [this.#last, this.#known];
-    this.#last = { ...look, carrierHz };
+    const [last, known, isRetuned] = [this.#last, this.#known, carrierHz !== this.#lastCarrierHz];
+    this.#last = look;
+    this.#lastCarrierHz = carrierHz;
     if (!last || !known) {
       this.#known = { displacementM: 0, estimate };
       return undefined;
     }
     const lambdaM = wavelengthM(carrierHz);
-    const [upRad, downRad] = look.phasesRad.map((rad, ramp) => wrapAngle(rad - last.phasesRad[ramp]));
+    const upRad = wrapAngle(look.phasesRad[0] - last.phasesRad[0]);
+    const downRad = wrapAngle(look.phasesRad[1] - last.phasesRad[1]);
     const speedMps = Math.abs(estimate.velocityMps) + 2 * estimate.velocitySdMps;
     const wasFollowing = this.#following;
     this.#following =
-      last.carrierHz === carrierHz &&
-      [look, last].every(({ patch, blind, reported }) => !patch && !blind && !reported) &&
+      !isRetuned &&
+      hasPhase(look) &&
+      hasPhase(last) &&
       speedMps * (look.timeS - last.timeS) < MOST_STEP_WAVELENGTHS * lambdaM &&
       Math.abs(upRad - downRad) < MOST_DISAGREEMENT_RAD;
     if (!this.#following) return undefined;
@@ -46,6 +50,8 @@ export class Displacement {
     return this.#known.displacementM;
   }
 }
+
+const hasPhase = ({ patch, blind, reported }: Look): boolean => !patch && !blind && !reported;
 
 /** Where the count of turns was lost, the range says how far the target went. Its noise is not movement. */
 function stepByRange(before: Reading, after: Reading): number {

@@ -17,10 +17,11 @@ const [TURN_SD_DEG, MOST_TURN_DEG] = [8, 30];
 /** How well a measurement fits a target: a log likelihood that is positive inside the gate, and zero outside. */
 export function affinityOf(measurement: Measurement, motion: Motion, history: History, cell: Cell): number {
   // A spread mover and the clutter that it passes are close enough to steal each other's measurements.
-  const isSpread = measurement.patch || history.recentMean(({ patch }) => patch) >= 0.5;
+  const isSpread = measurement.patch || history.spread;
   if (isSpread && measurement.changing !== history.changing) return 0;
 
-  const turnedDeg = turnDeg(history.last.azimuthDeg ?? 0, measurement.azimuthDeg ?? 0);
+  const { azimuthDeg } = measurement;
+  const turnedDeg = azimuthDeg === undefined ? 0 : turnDeg(history.last.azimuthDeg ?? 0, azimuthDeg);
   if (Math.abs(turnedDeg) > MOST_TURN_DEG) return 0;
 
   const { rangeM, velocityMps } = cell;

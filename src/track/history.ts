@@ -1,4 +1,4 @@
-import { fitLine, mean } from '../dsp/statistics.js';
+import { LineFit } from '../dsp/statistics.js';
 import type { Measurement } from '../model/detection.js';
 import { toDb } from '../model/units.js';
 
@@ -8,27 +8,60 @@ const KEPT_S = 1.5;
 /** Bounds the cost at high sweep rates, where the span is then shorter. */
 const MOST_LOOKS = 200;
 
+/** A measurement as a track keeps it. */
 export interface Look extends Measurement {
+  rangeM: number;
+  velocityMps: number;
   readonly timeS: number;
+  readonly levelDb: number;
   /** Whether it fell as near to the prediction as a steady point's would. */
-  readonly tight: boolean;
+  tight: boolean;
 }
 
-/** How far the Doppler says that a target has gone by each look, since the first. */
-export function travelsM(looks: readonly Look[]): number[] {
-  let travelM = 0;
-  return looks.map(({ timeS, velocityMps }, n) => {
-    if (n > 0) travelM += ((velocityMps + looks[n - 1].velocityMps) / 2) * (timeS - looks[n - 1].timeS);
-    return travelM;
-  });
+/** Field by field, since every look must have one shape for the loops over them to be quick. */
+export function lookOf(one: Measurement, timeS: number): Look {
+  return {
+    timeS,
+    levelDb: toDb(one.power),
+    tight: false,
+    rangeM: one.rangeM,
+    velocityMps: one.velocityMps,
+    rangeSdM: one.rangeSdM,
+    velocitySdMps: one.velocitySdMps,
+    correlation: one.correlation,
+    snrDb: one.snrDb,
+    upHz: one.upHz,
+    downHz: one.downHz,
+    azimuthDeg: one.azimuthDeg,
+    rangeOnly: one.rangeOnly,
+    reported: one.reported,
+    timed: one.timed,
+    fixedSlope: one.fixedSlope,
+    rcsM2: one.rcsM2,
+    power: one.power,
+    phasesRad: one.phasesRad,
+    changing: one.changing,
+    patch: one.patch,
+    unsigned: one.unsigned,
+    blind: one.blind,
+    doubtful: one.doubtful,
+  } satisfies Record<keyof Look, unknown>;
+}
+
+/** How far the Doppler says that a target went between two looks. */
+export function travelM(from: Look, to: Look): number {
+  return ((from.velocityMps + to.velocityMps) / 2) * (to.timeS - from.timeS);
 }
 
 /** The latest measurements of one target. */
 export class History {
-  readonly looks: Look[];
+  readonly looks: Look[] = [];
+  #tightLooks = 0;
+  /** Over the last few looks. */
+  readonly #recent = { looks: 0, levelsDb: 0, changing: 0, patches: 0 };
 
   constructor(first: Look) {
-    this.looks = [first];
+    this.add(first);
   }
 
   get last(): Look {
@@ -36,41 +69,61 @@ export class History {
   }
 
   get levelDb(): number {
-    return this.recentMean(({ power }) => toDb(power));
+    return this.#recent.levelsDb / this.#recent.looks;
   }
 
   get changing(): boolean {
-    return this.recentMean(({ changing }) => changing) >= 0.5;
+    return 2 * this.#recent.changing >= this.#recent.looks;
+  }
+
+  /** Whether it has mostly been a patch of late. */
+  get spread(): boolean {
+    return 2 * this.#recent.patches >= this.#recent.looks;
+  }
+
+  /** Of all the looks kept. */
+  get tightShare(): number {
+    return this.#tightLooks / this.looks.length;
+  }
+
+  /** Of late, where the last look has one. */
+  get rcsM2(): number | undefined {
+    const { rcsM2 } = this.last;
+    return (
+      rcsM2 &&
+      this.looks.slice(-RECENT_LOOKS).reduce((sum, look) => sum + (look.rcsM2 ?? rcsM2), 0) / this.#recent.looks
+    );
   }
 
   add(look: Look): void {
     const { looks } = this;
     looks.push(look);
-    while (looks.length > MOST_LOOKS || (looks.length > RECENT_LOOKS && look.timeS - looks[0].timeS > KEPT_S))
-      looks.shift();
+    this.#countRecent(look, 1);
+    if (looks.length > RECENT_LOOKS) this.#countRecent(looks[looks.length - 1 - RECENT_LOOKS], -1);
+    if (look.tight) this.#tightLooks++;
+    while (looks.length > MOST_LOOKS || (looks.length > RECENT_LOOKS && look.timeS - looks[0].timeS > KEPT_S)) {
+      if (looks.shift()?.tight) this.#tightLooks--;
+    }
   }
 
   /** From the last few Doppler speeds and a new one, where they are all clean. Otherwise it is taken as none. */
-  accelerationMps2(next: Measurement, timeS: number): number {
-    const looks = [...this.looks.slice(1 - ACCELERATION_LOOKS), { ...next, timeS }];
-    if (
-      looks.length < ACCELERATION_LOOKS ||
-      looks.some((look) => look.patch || look.doubtful || look.rangeOnly || look.reported)
-    )
-      return 0;
-    return fitLine(
-      looks.map((look) => look.timeS),
-      looks.map((look) => look.velocityMps),
-    ).slope;
+  accelerationMps2(next: Look): number {
+    const { looks } = this;
+    const fit = new LineFit();
+    for (let n = looks.length + 1 - ACCELERATION_LOOKS; n <= looks.length; n++) {
+      if (n < 0) return 0;
+      const look = n < looks.length ? looks[n] : next;
+      if (look.patch || look.doubtful || look.rangeOnly || look.reported) return 0;
+      fit.add(look.timeS, look.velocityMps);
+    }
+    return fit.slope;
   }
 
-  /** Of all the looks kept. */
-  share(test: (look: Look) => boolean): number {
-    return this.looks.filter(test).length / this.looks.length;
-  }
-
-  /** Over the last few looks. Of a test, it is the share that pass. */
-  recentMean(figure: (look: Look) => number | boolean): number {
-    return mean(this.looks.slice(-RECENT_LOOKS).map((look) => Number(figure(look))));
+  #countRecent({ levelDb, changing, patch }: Look, times: number): void {
+    const recent = this.#recent;
+    recent.looks += times;
+    recent.levelsDb += times * levelDb;
+    if (changing) recent.changing += times;
+    if (patch) recent.patches += times;
   }
 }

@@ -1,7 +1,5 @@
 import type { Reading } from '../model/reading.js';
 
-type Vector = [rangeM: number, velocityMps: number, biasMps: number];
-
 export interface ProcessNoise {
   /** The variance that each state gains in a second, apart from what it takes from the others. */
   readonly rangeM2PerS: number;
@@ -15,97 +13,98 @@ export interface ProcessNoise {
  * the range along.
  */
 export class MotionFilter {
-  #state: Vector;
-  #covariance: number[][];
+  /** The range, the velocity and the bias, and their covariances by those initials. */
+  readonly #x: { r: number; v: number; b: number };
+  readonly #p: { rr: number; rv: number; rb: number; vv: number; vb: number; bb: number };
 
   constructor({ rangeM, velocityMps, rangeSdM, velocitySdMps }: Reading, biasSdMps: number) {
-    const bias = biasSdMps ** 2;
-    this.#state = [rangeM, velocityMps, 0];
-    this.#covariance = [
-      [rangeSdM ** 2, 0, 0],
-      [0, velocitySdMps ** 2 + bias, -bias],
-      [0, -bias, bias],
-    ];
+    const bb = biasSdMps ** 2;
+    this.#x = { r: rangeM, v: velocityMps, b: 0 };
+    this.#p = { rr: rangeSdM ** 2, rv: 0, rb: 0, vv: velocitySdMps ** 2 + bb, vb: -bb, bb };
   }
 
   /** The true motion. */
   get estimate(): Reading {
-    return this.#read([0, 1, 0]);
+    return this.#read(0);
   }
 
   /** What a sweep would measure. */
   get prediction(): Reading {
-    return this.#read([0, 1, 1]);
+    return this.#read(1);
   }
 
   get bias(): { mps: number; sdMps: number } {
-    return { mps: this.#state[2], sdMps: Math.sqrt(this.#covariance[2][2]) };
+    return { mps: this.#x.b, sdMps: Math.sqrt(this.#p.bb) };
   }
 
   predict(elapsedS: number, noise: ProcessNoise): void {
-    const p = this.#covariance;
-    this.#state[0] += elapsedS * this.#state[1];
-    for (let k = 0; k < 3; k++) p[0][k] += elapsedS * p[1][k];
-    for (let k = 0; k < 3; k++) p[k][0] += elapsedS * p[k][1];
-
+    const p = this.#p;
     const velocity = noise.velocityM2PerS3 * elapsedS;
-    p[0][0] += (velocity * elapsedS ** 2) / 3 + noise.rangeM2PerS * elapsedS;
-    p[0][1] += (velocity * elapsedS) / 2;
-    p[1][0] += (velocity * elapsedS) / 2;
-    p[1][1] += velocity;
-    p[2][2] += noise.biasM2PerS3 * elapsedS;
+    this.#x.r += elapsedS * this.#x.v;
+    p.rr += elapsedS * (2 * p.rv + elapsedS * (p.vv + velocity / 3) + noise.rangeM2PerS);
+    p.rv += elapsedS * (p.vv + velocity / 2);
+    p.rb += elapsedS * p.vb;
+    p.vv += velocity;
+    p.bb += noise.biasM2PerS3 * elapsedS;
   }
 
   /** The range as a ramp alone reads it, with `couplingS` times the velocity in it. */
   apparentRange(couplingS: number): Pick<Reading, 'rangeM' | 'rangeSdM'> {
-    const weights = [1, couplingS, 0];
-    const leverage = this.#covariance.map((row) => dot(row, weights));
-    return { rangeM: dot(this.#state, weights), rangeSdM: Math.sqrt(dot(leverage, weights)) };
+    const { rr, rv, vv } = this.#p;
+    return {
+      rangeM: this.#x.r + couplingS * this.#x.v,
+      rangeSdM: Math.sqrt(rr + couplingS * (2 * rv + couplingS * vv)),
+    };
   }
 
   updateRange({ rangeM, rangeSdM }: Reading, couplingS: number): void {
-    this.#observe([1, couplingS, 0], rangeM, rangeSdM ** 2);
+    this.#observe(1, couplingS, 0, rangeM, rangeSdM ** 2);
   }
 
   updateVelocity(velocityMps: number, sdMps: number): void {
-    this.#observe([0, 1, 0], velocityMps, sdMps ** 2);
+    this.#observe(0, 1, 0, velocityMps, sdMps ** 2);
   }
 
   blurRange(sdM: number): void {
-    this.#covariance[0][0] += sdM ** 2;
+    this.#p.rr += sdM ** 2;
   }
 
   update({ rangeM, velocityMps, rangeSdM, velocitySdMps, correlation }: Reading): void {
     // Taking the range's share out of the Doppler leaves two measurements with independent errors.
     const share = (correlation * velocitySdMps) / rangeSdM;
-    this.#observe([1, 0, 0], rangeM, rangeSdM ** 2);
-    this.#observe([-share, 1, 1], velocityMps - share * rangeM, velocitySdMps ** 2 * (1 - correlation ** 2));
+    this.#observe(1, 0, 0, rangeM, rangeSdM ** 2);
+    this.#observe(-share, 1, 1, velocityMps - share * rangeM, velocitySdMps ** 2 * (1 - correlation ** 2));
   }
 
-  #observe(weights: Vector, value: number, variance: number): void {
-    const leverage = this.#covariance.map((row) => dot(row, weights));
-    const total = dot(leverage, weights) + variance;
-    const surprise = value - dot(this.#state, weights);
-    this.#state = this.#state.map((state, k) => state + (leverage[k] * surprise) / total) as Vector;
-    this.#covariance = this.#covariance.map((row, r) =>
-      row.map((cell, c) => cell - (leverage[r] * leverage[c]) / total),
-    );
+  /** Takes one measured sum of the states, with these weights. */
+  #observe(r: number, v: number, b: number, value: number, variance: number): void {
+    const [x, p] = [this.#x, this.#p];
+    const onR = r * p.rr + v * p.rv + b * p.rb;
+    const onV = r * p.rv + v * p.vv + b * p.vb;
+    const onB = r * p.rb + v * p.vb + b * p.bb;
+    const weight = 1 / (r * onR + v * onV + b * onB + variance);
+    const surprise = weight * (value - r * x.r - v * x.v - b * x.b);
+    x.r += onR * surprise;
+    x.v += onV * surprise;
+    x.b += onB * surprise;
+    p.rr -= weight * onR * onR;
+    p.rv -= weight * onR * onV;
+    p.rb -= weight * onR * onB;
+    p.vv -= weight * onV * onV;
+    p.vb -= weight * onV * onB;
+    p.bb -= weight * onB * onB;
   }
 
-  #read(velocity: Vector): Reading {
-    const leverage = this.#covariance.map((row) => dot(row, velocity));
-    const rangeSdM = Math.sqrt(this.#covariance[0][0]);
-    const velocitySdMps = Math.sqrt(dot(leverage, velocity));
+  #read(biasShare: 0 | 1): Reading {
+    const [x, p] = [this.#x, this.#p];
+    const rangeSdM = Math.sqrt(p.rr);
+    const velocitySdMps = Math.sqrt(p.vv + biasShare * (2 * p.vb + p.bb));
     return {
-      rangeM: this.#state[0],
-      velocityMps: dot(this.#state, velocity),
+      rangeM: x.r,
+      velocityMps: x.v + biasShare * x.b,
       rangeSdM,
       velocitySdMps,
-      correlation: leverage[0] / (rangeSdM * velocitySdMps),
+      correlation: (p.rv + biasShare * p.rb) / (rangeSdM * velocitySdMps),
     };
   }
-}
-
-function dot(a: readonly number[], b: readonly number[]): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }

@@ -1,4 +1,4 @@
-import { fitLine, median } from '../dsp/statistics.js';
+import { LineFit, median } from '../dsp/statistics.js';
 import type { Measurement } from '../model/detection.js';
 import type { TargetKind } from '../model/options.js';
 import type { Cell } from '../physics/fmcw.js';
@@ -34,13 +34,11 @@ export function showsMotion(motion: Motion, history: History, pointLike: boolean
   const dopplerAgrees =
     history.changing &&
     dopplerMps > Math.max(speedMps / 2, (2 * motion.velocityScatterMps.sd) / Math.sqrt(DOPPLER_LOOKS));
-  const isClean = pointLike && history.recentMean(({ patch }) => patch) < 0.5;
-  if (dopplerAgrees && isClean) return true;
+  if (dopplerAgrees && pointLike && !history.spread) return true;
 
-  const { slope, slopeSd } = fitLine(
-    looks.map(({ timeS }) => timeS),
-    looks.map(({ rangeM }) => rangeM),
-  );
+  const fit = new LineFit();
+  for (const { timeS, rangeM } of looks) fit.add(timeS, rangeM);
+  const { slope, slopeSd } = fit;
   const travelCells = (direction * slope * (history.last.timeS - looks[0].timeS)) / cell.rangeM;
   // Travel alone suffices at a blind speed, where nothing changes from sweep to sweep, or where the Doppler is wrong.
   const leastSds = dopplerAgrees ? TRAVEL_SDS : TRAVEL_ALONE_SDS;

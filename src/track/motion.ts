@@ -1,6 +1,6 @@
 import { clamp } from '../dsp/statistics.js';
 import { type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
-import { type Reading, widened } from '../model/reading.js';
+import { jointSd, type Reading, widened } from '../model/reading.js';
 import type { Cell } from '../physics/fmcw.js';
 import { MotionFilter } from './kalman.js';
 import { Scatter } from './scatter.js';
@@ -43,9 +43,9 @@ export class Motion {
     this.rangeScatterM = new Scatter(FIRST_SCATTER_CELLS * cell.rangeM);
     this.velocityScatterMps = new Scatter(FIRST_SCATTER_CELLS * cell.velocityMps);
     this.#usualMps = first.velocityMps;
-    this.#noise = this.scattered(first);
+    const { rangeSdM, velocitySdMps } = this.scattered(first);
+    this.#noise = { rangeSdM, velocitySdMps: first.rangeOnly ? 0 : velocitySdMps };
     if (first.rangeOnly) {
-      this.#noise = { ...this.#noise, velocitySdMps: 0 };
       this.#filter = new MotionFilter({ ...first, rangeSdM: UNKNOWN_RANGE_SD_M }, 0);
       this.update(first);
       return;
@@ -64,7 +64,10 @@ export class Motion {
 
   /** What a sweep like this one would measure. */
   predictionFor({ rangeOnly }: Measurement): Reading {
-    return rangeOnly ? { ...UNKNOWN_VELOCITY, ...this.#filter.apparentRange(rangeOnly.couplingS) } : this.prediction;
+    if (!rangeOnly) return this.prediction;
+    const { rangeM, rangeSdM } = this.#filter.apparentRange(rangeOnly.couplingS);
+    const { velocityMps, velocitySdMps, correlation } = UNKNOWN_VELOCITY;
+    return { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation };
   }
 
   get bias(): { mps: number; sdMps: number } {
@@ -75,9 +78,10 @@ export class Motion {
   report(pointLike: boolean, fixedSlope = false): Reading {
     const { estimate, prediction, bias, rangeScatterM, velocityScatterMps } = this;
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
-    const pointSdMps = Math.min(estimate.velocitySdMps, Math.hypot(prediction.velocitySdMps, bias.mps));
+    const pointSdMps = Math.min(estimate.velocitySdMps, jointSd(prediction.velocitySdMps, bias.mps));
     // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where range cells are large.
-    const point = fixedSlope ? prediction : { ...estimate, velocitySdMps: pointSdMps };
+    const { rangeM, velocityMps, rangeSdM, correlation } = estimate;
+    const point = fixedSlope ? prediction : { rangeM, velocityMps, rangeSdM, velocitySdMps: pointSdMps, correlation };
     return widened(
       pointLike ? point : estimate,
       LASTING_SCATTER_SHARE * rangeScatterM.excessSd,
@@ -92,15 +96,11 @@ export class Motion {
 
   predict(elapsedS: number, course: Course): void {
     this.#sinceLearnedS += elapsedS;
-    const manoeuvres = {
-      free: MANOEUVRE_M2_PER_S3,
-      usual: clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3),
-      steady: LEAST_MANOEUVRE_M2_PER_S3,
-    };
+    const usual = clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3);
     const { rangeSdM, velocitySdMps } = this.#noise;
     this.#filter.predict(elapsedS, {
       rangeM2PerS: (rangeSdM ** 2 * Math.min(elapsedS / RANGE_MEMORY_S, 1)) / RANGE_MEMORY_S,
-      velocityM2PerS3: manoeuvres[course],
+      velocityM2PerS3: course === 'usual' ? usual : course === 'free' ? MANOEUVRE_M2_PER_S3 : LEAST_MANOEUVRE_M2_PER_S3,
       biasM2PerS3: velocitySdMps ** 2 / BIAS_MEMORY_S,
     });
   }

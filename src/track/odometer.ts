@@ -1,6 +1,6 @@
-import { fitLine, mean } from '../dsp/statistics.js';
+import { LineFit } from '../dsp/statistics.js';
 import type { Cell } from '../physics/fmcw.js';
-import { type Look, travelsM } from './history.js';
+import { type Look, travelM } from './history.js';
 import type { Motion } from './motion.js';
 
 const STRETCH_CELLS = 3;
@@ -21,29 +21,44 @@ export interface Scale {
 
 /** Measures a moving target's travel twice: by its range, which rests on the bandwidth, and by its Doppler. */
 export class Odometer {
-  #looks: Look[] = [];
+  #stretch?: Stretch;
 
   restart(): void {
-    this.#looks = [];
+    this.#stretch = undefined;
   }
 
   /** Gives a result at the end of each stretch that is long and clear enough. */
   add(look: Look, motion: Motion, cell: Cell): Scale | undefined {
-    const looks = this.#looks;
-    if (looks.push(look) > MOST_LOOKS) this.#looks = [];
-    const stretchM = Math.max(STRETCH_CELLS * cell.rangeM, STRETCH_SCATTERS * motion.rangeScatterM.sd);
-    if (looks.length < LEAST_LOOKS || Math.abs(look.rangeM - looks[0].rangeM) < stretchM) return undefined;
-    this.#looks = [];
-    if (mean(looks.map(({ doubtful, blind }) => Number(doubtful || blind))) > MOST_DOUBTFUL_SHARE) return undefined;
+    this.#stretch ??= { first: look, last: look, fit: new LineFit(), byDopplerM: 0, doubtful: 0, hasPatch: false };
+    const stretch = this.#stretch;
+    const { first, fit } = stretch;
+    stretch.byDopplerM += travelM(stretch.last, look);
+    stretch.last = look;
+    stretch.hasPatch ||= look.patch;
+    if (look.doubtful || look.blind) stretch.doubtful++;
+    fit.add(stretch.byDopplerM, look.rangeM);
+    if (fit.count > MOST_LOOKS) this.restart();
 
-    const byDopplerM = travelsM(looks);
-    const rangesM = looks.map(({ rangeM }) => rangeM);
-    const { slope, slopeSd } = fitLine(byDopplerM, rangesM);
-    const biasMps = (looks.some(({ patch }) => patch) ? PATCH_BIAS_CELLS : TONE_BIAS_CELLS) * cell.velocityMps;
+    const leastM = Math.max(STRETCH_CELLS * cell.rangeM, STRETCH_SCATTERS * motion.rangeScatterM.sd);
+    if (fit.count < LEAST_LOOKS || Math.abs(look.rangeM - first.rangeM) < leastM) return undefined;
+    this.restart();
+    if (stretch.doubtful > MOST_DOUBTFUL_SHARE * fit.count) return undefined;
+
+    const biasMps = (stretch.hasPatch ? PATCH_BIAS_CELLS : TONE_BIAS_CELLS) * cell.velocityMps;
     // Scatter beyond the noise comes from the target's shape, and a part of it stays for the whole stretch.
     const { sd, excessSd } = motion.velocityScatterMps;
-    const errorMps = Math.hypot(biasMps, sd / Math.sqrt(looks.length), excessSd / 4);
-    const speedMps = Math.abs(byDopplerM[looks.length - 1]) / (look.timeS - looks[0].timeS);
-    return { ratio: slope, sd: Math.hypot(slopeSd, (slope * errorMps) / speedMps) };
+    const errorMps = Math.hypot(biasMps, sd / Math.sqrt(fit.count), excessSd / 4);
+    const speedMps = Math.abs(stretch.byDopplerM) / (look.timeS - first.timeS);
+    return { ratio: fit.slope, sd: Math.hypot(fit.slopeSd, (fit.slope * errorMps) / speedMps) };
   }
+}
+
+interface Stretch {
+  readonly first: Look;
+  last: Look;
+  /** Range against travel by Doppler. */
+  readonly fit: LineFit;
+  byDopplerM: number;
+  doubtful: number;
+  hasPatch: boolean;
 }

@@ -1,3 +1,4 @@
+import { jointSd } from '../model/reading.js';
 import type { Cell } from '../physics/fmcw.js';
 import type { Target } from './target.js';
 
@@ -11,6 +12,7 @@ const LOST_PENALTY_DB = 20;
 
 /** Leaves one track for each object: the strongest and steadiest, under the oldest id. */
 export function mergeParts(targets: readonly Target[], cell: Cell): Target[] {
+  if (targets.length < 2) return [...targets];
   const ranked = targets
     .filter((target) => target.confirmed)
     .map((target) => ({
@@ -31,7 +33,7 @@ function isPartOf(main: Target, part: Target, cell: Cell): boolean {
   if (main.reported && part.reported) return false;
   const [a, b] = [main.motion.estimate, part.motion.estimate];
   const speedMps = Math.abs(a.velocityMps);
-  const slackMps = SPEED_SLACK_SHARE * speedMps + 3 * Math.hypot(a.velocitySdMps, b.velocitySdMps);
+  const slackMps = SPEED_SLACK_SHARE * speedMps + 3 * jointSd(a.velocitySdMps, b.velocitySdMps);
   if (Math.abs(a.velocityMps - b.velocityMps) > slackMps) return false;
 
   const apartM = Math.abs(a.rangeM - b.rangeM);

@@ -1,7 +1,7 @@
-import { fitLine, mean } from '../dsp/statistics.js';
+import { LineFit, mean } from '../dsp/statistics.js';
 import type { Triangle } from '../model/waveform.js';
 import { motionOf } from '../physics/fmcw.js';
-import { type Look, travelsM } from './history.js';
+import { type Look, travelM } from './history.js';
 
 const LEAST_LOOKS = 6;
 const SPAN_S = 1;
@@ -40,11 +40,12 @@ const isDopplerLed = ({ upHz = 0, downHz = 0 }: Look): boolean => upHz * downHz 
 
 /** How fast the range parts from where the Doppler would take it. */
 function unexplainedRate(looks: readonly Look[]): { mps: number; sdMps: number } {
-  const { slope, slopeSd } = fitLine(
-    looks.map(({ timeS }) => timeS),
-    travelsM(looks).map((travelM, n) => looks[n].rangeM - travelM),
-  );
-  return { mps: Math.abs(slope), sdMps: slopeSd };
+  const fit = new LineFit();
+  for (let n = 0, byDopplerM = 0; n < looks.length; n++) {
+    if (n > 0) byDopplerM += travelM(looks[n - 1], looks[n]);
+    fit.add(looks[n].timeS, looks[n].rangeM - byDopplerM);
+  }
+  return { mps: Math.abs(fit.slope), sdMps: fit.slopeSd };
 }
 
 /** The other reading takes the lesser beat with the opposite sign. */

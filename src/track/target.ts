@@ -1,4 +1,3 @@
-import { mean, remember } from '../dsp/statistics.js';
 import type { Expectation, Measurement } from '../model/detection.js';
 import type { Track } from '../model/track.js';
 import { toDb } from '../model/units.js';
@@ -6,7 +5,8 @@ import type { Triangle } from '../model/waveform.js';
 import { type Cell, cellOf, rangeLagM } from '../physics/fmcw.js';
 import { Displacement } from './displacement.js';
 import { affinityOf } from './gate.js';
-import { History } from './history.js';
+import { History, lookOf } from './history.js';
+import { HitCount } from './hit-count.js';
 import { MOVING_MPS, showsMotion } from './kind.js';
 import { Motion } from './motion.js';
 import { Odometer, type Scale } from './odometer.js';
@@ -22,10 +22,11 @@ const CONFIRM_HITS = 6;
 const CONFIRM_AFTER_S = 0.15;
 /** Long enough for its tones to have found better partners, if they have any. */
 const CONFIRM_REFUTED_AFTER_S = 0.5;
-const HIT_SHARE_SWEEPS = 20;
 const LEAST_HIT_SHARE = 0.55;
 const LOST_AFTER_MISSES = 3;
 const LONGEST_COAST_S = 0.8;
+/** A track that has settled as a point is checked for a swap only this often. */
+const SWAP_CHECK_S = 0.25;
 /** Doubtful measurements may carry a track through a bad patch, but not for ever. */
 const LONGEST_DOUBT_S = 2;
 /** A mover that turns about passes through a standstill, and stays a mover for this long, once it has been one as long. */
@@ -41,7 +42,7 @@ export class Target {
   scale?: Scale;
   readonly motion: Motion;
   readonly #history: History;
-  readonly #hits: boolean[] = [true];
+  readonly #hits = new HitCount();
   readonly #displacement = new Displacement();
   readonly #odometer = new Odometer();
   readonly firstS: number;
@@ -50,13 +51,14 @@ export class Target {
   #sureS: number;
   #movedS = -Infinity;
   #movingForS = 0;
+  #swapCheckedS = -Infinity;
   #misses = 0;
   #displacementM?: number;
 
   constructor(measurement: Measurement, timeS: number, triangle: Triangle) {
     this.#cell = cellOf(triangle);
     this.motion = new Motion(measurement, this.#cell);
-    this.#history = new History({ ...measurement, timeS, tight: false });
+    this.#history = new History(lookOf(measurement, timeS));
     this.firstS = timeS;
     this.#timeS = timeS;
     this.#sureS = timeS;
@@ -67,7 +69,7 @@ export class Target {
   }
 
   get hitShare(): number {
-    return mean(this.#hits.map(Number));
+    return this.#hits.share;
   }
 
   get levelDb(): number {
@@ -99,7 +101,7 @@ export class Target {
 
   /** Whether it scatters no more than a single steady reflector would. */
   get pointLike(): boolean {
-    return this.#history.share(({ tight }) => tight) >= LEAST_TIGHT_SHARE;
+    return this.#history.tightShare >= LEAST_TIGHT_SHARE;
   }
 
   /** Whether its range fails to change as its Doppler says, as a ghost's does. */
@@ -132,12 +134,9 @@ export class Target {
     const { refuted, confirmed, moving } = this;
     if (!refuted && this.#history.looks.length < EXPECT_AFTER_HITS) return undefined;
     const standing = refuted ? 'refuted' : confirmed ? 'confirmed' : 'tentative';
-    return {
-      ...this.motion.scattered(this.motion.prediction),
-      standing,
-      moving,
-      pointLike: confirmed && this.pointLike,
-    };
+    const { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation } = this.motion.scattered(this.motion.prediction);
+    const pointLike = confirmed && this.pointLike;
+    return { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation, standing, moving, pointLike };
   }
 
   predict(timeS: number, triangle: Triangle): void {
@@ -162,22 +161,20 @@ export class Target {
 
   hit(solved: Measurement, triangle: Triangle): void {
     const { motion } = this;
-    const lagM = rangeLagM(triangle, this.#history.accelerationMps2(solved, this.#timeS));
-    const measurement = { ...solved, rangeM: solved.rangeM + lagM };
-    const noiseM = measurement.patch ? 0 : TIGHT_SDS * measurement.rangeSdM;
-    const tight =
-      Math.abs(measurement.rangeM - motion.predictionFor(measurement).rangeM) <
-      Math.max(noiseM, TIGHT_CELLS * this.#cell.rangeM);
-    const look = { ...measurement, timeS: this.#timeS, tight: measurement.blind ? this.pointLike : tight };
-    if (!measurement.doubtful && !measurement.blind) motion.learn(measurement, this.#cell);
-    motion.update(measurement);
+    const look = lookOf(solved, this.#timeS);
+    look.rangeM += rangeLagM(triangle, this.#history.accelerationMps2(look));
+    const tightM = Math.max(look.patch ? 0 : TIGHT_SDS * look.rangeSdM, TIGHT_CELLS * this.#cell.rangeM);
+    look.tight = look.blind ? this.pointLike : Math.abs(look.rangeM - motion.predictionFor(look).rangeM) < tightM;
+    if (!look.doubtful && !look.blind) motion.learn(look, this.#cell);
+    motion.update(look);
     const byPhase = speedByPhase(this.#history.last, look, motion.estimate, triangle.carrierHz);
     if (byPhase) motion.updateVelocity(byPhase.mps, byPhase.sdMps);
     // With no Doppler of its own, a look takes the track's.
-    this.#history.add(measurement.rangeOnly ? { ...look, velocityMps: motion.estimate.velocityMps } : look);
-    remember(this.#hits, true, HIT_SHARE_SWEEPS);
+    if (look.rangeOnly) look.velocityMps = motion.estimate.velocityMps;
+    this.#history.add(look);
+    this.#hits.add(true);
     this.#misses = 0;
-    if (!measurement.doubtful || measurement.blind) this.#sureS = this.#timeS;
+    if (!look.doubtful || look.blind) this.#sureS = this.#timeS;
     this.#displacementM = this.#displacement.update(look, motion.estimate, triangle.carrierHz);
 
     if (this.#history.looks.length < CONFIRM_HITS) return;
@@ -190,14 +187,17 @@ export class Target {
   }
 
   miss(): void {
-    remember(this.#hits, false, HIT_SHARE_SWEEPS);
+    this.#hits.add(false);
     this.#misses++;
     this.scale = undefined;
   }
 
   /** Itself, or the same target tracked anew if its range and its Doppler were taken for each other. */
   unswapped(triangle: Triangle): Target {
-    const [first, ...rest] = (this.#misses === 0 && swappedLooks(this.#history.looks, triangle)) || [];
+    const isSettled = this.confirmed && this.pointLike && this.#timeS - this.#swapCheckedS < SWAP_CHECK_S;
+    if (this.#misses > 0 || isSettled || !this.#history.last.unsigned) return this;
+    this.#swapCheckedS = this.#timeS;
+    const [first, ...rest] = swappedLooks(this.#history.looks, triangle) ?? [];
     if (!first) return this;
     const target = new Target(first, first.timeS, triangle);
     for (const look of rest) {
@@ -217,12 +217,21 @@ export class Target {
   }
 
   report(id: number): Track {
-    const { azimuthDeg, rcsM2, fixedSlope } = this.#history.last;
+    const { azimuthDeg, snrDb, fixedSlope } = this.#history.last;
     const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.motion.report(this.pointLike, fixedSlope);
-    const rcsDbsm = rcsM2 && toDb(this.#history.recentMean((look) => look.rcsM2 ?? rcsM2));
-    const figures = { id, rangeM, velocityMps, rangeSdM, velocitySdMps, azimuthDeg, rcsDbsm };
-    if (this.#misses > 0) return { ...figures, state: 'coasting' };
-    const displacementMm = this.#displacementM === undefined ? undefined : 1000 * this.#displacementM;
-    return { ...figures, state: 'measured', snrDb: this.#history.last.snrDb, displacementMm };
+    const { rcsM2 } = this.#history;
+    const isSeen = this.#misses === 0;
+    return {
+      id,
+      state: isSeen ? 'measured' : 'coasting',
+      rangeM,
+      velocityMps,
+      rangeSdM,
+      velocitySdMps,
+      snrDb: isSeen ? snrDb : undefined,
+      displacementMm: isSeen && this.#displacementM !== undefined ? 1000 * this.#displacementM : undefined,
+      rcsDbsm: rcsM2 && toDb(rcsM2),
+      azimuthDeg,
+    };
   }
 }

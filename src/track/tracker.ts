@@ -34,30 +34,36 @@ export class Tracker {
   }
 
   predict(timeS: number, triangle: Triangle): Expectation[] {
-    for (const target of this.#targets) target.predict(timeS, triangle);
-    return this.#targets.flatMap((target) => target.expectation ?? []);
+    const expectations: Expectation[] = [];
+    for (const target of this.#targets) {
+      target.predict(timeS, triangle);
+      const { expectation } = target;
+      if (expectation) expectations.push(expectation);
+    }
+    return expectations;
   }
 
   update(measurements: readonly Measurement[], timeS: number, triangle: Triangle): Tracking {
     // Confirmed tracks choose first.
-    let free = measurements;
-    for (const confirmed of [true, false]) {
-      const targets = this.#targets.filter((target) => target.confirmed === confirmed);
-      free = assign(targets, free, triangle);
-    }
+    const tentative = this.#targets.filter((target) => !target.confirmed);
+    const confirmed = this.#targets.filter((target) => target.confirmed);
+    const free = assign(tentative, assign(confirmed, measurements, triangle), triangle);
+
     const living = this.#targets.filter((target) => !target.ended).map((target) => target.unswapped(triangle));
     for (const target of living) target.confirmed ||= target.established;
-    const born = free
-      .filter(({ doubtful }) => !doubtful)
-      .map((measurement) => new Target(measurement, timeS, triangle));
-    this.#targets = [...mergeParts(living, cellOf(triangle)), ...born];
+    this.#targets = mergeParts(living, cellOf(triangle));
+    for (const measurement of free)
+      if (!measurement.doubtful) this.#targets.push(new Target(measurement, timeS, triangle));
 
-    const shown = this.#targets.filter((target) => this.#isShown(target));
-    const tracks = shown.map((target) => {
+    const tracking: Tracking = { tracks: [], scales: [] };
+    for (const target of this.#targets) {
+      if (!this.#isShown(target)) continue;
       target.id ??= this.#ids.next();
-      return target.report(target.id);
-    });
-    return { tracks: tracks.sort((a, b) => a.id - b.id), scales: shown.flatMap(({ scale }) => scale ?? []) };
+      tracking.tracks.push(target.report(target.id));
+      if (target.scale) tracking.scales.push(target.scale);
+    }
+    if (tracking.tracks.length > 1) tracking.tracks.sort((a, b) => a.id - b.id);
+    return tracking;
   }
 
   #isShown(target: Target): boolean {
@@ -68,13 +74,17 @@ export class Tracker {
 }
 
 /** Gives each target its measurement or a miss, and returns the measurements left over. */
-function assign(targets: readonly Target[], measurements: readonly Measurement[], triangle: Triangle): Measurement[] {
-  const matches = new Map(bestMatches(targets.map((target) => measurements.map((one) => target.affinity(one)))));
+function assign(
+  targets: readonly Target[],
+  measurements: readonly Measurement[],
+  triangle: Triangle,
+): readonly Measurement[] {
+  if (targets.length === 0) return measurements;
+  const matches = bestMatches(targets.map((target) => measurements.map((one) => target.affinity(one))));
   targets.forEach((target, row) => {
-    const column = matches.get(row);
-    if (column === undefined) target.miss();
-    else target.hit(measurements[column], triangle);
+    const match = matches.find((pair) => pair[0] === row);
+    if (match) target.hit(measurements[match[1]], triangle);
+    else target.miss();
   });
-  const taken = new Set(matches.values());
-  return measurements.filter((_, column) => !taken.has(column));
+  return measurements.filter((_, column) => !matches.some((pair) => pair[1] === column));
 }

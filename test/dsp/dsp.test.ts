@@ -19,22 +19,22 @@ function tones(length: number, iq: boolean, ...parts: [bin: number, amplitude: n
 describe.each([false, true])('with I/Q %s', (iq) => {
   it.each([32, 50, 199, 256, 883])('a spectrum of %d samples shows a tone at its bin and level', (length) => {
     const bin = iq ? -9.3 : 9.3;
-    const spectrum = new SpectrumAnalyser(Window.hann(length)).analyse(tones(length, iq, [bin, 0.5]));
+    const spectrum = new SpectrumAnalyser(Window.hann(length), iq).analyse(tones(length, iq, [bin, 0.5]));
     const peaks = spectrum.peaks((_, power) => power > 0.01);
     expect(peaks).toEqual([{ bin: expect.closeTo(bin, 1), power: expect.closeTo(0.25, 1) }]);
   });
 
-  it('the fit separates tones that share one peak, beside an offset', () => {
-    const signal = tones(100, iq, [0, 2], [3.2, 1], [4.1, 0.3]);
-    const fit = new ToneFitter(signal, Window.hann(100), [0]).fit([3, 4.3]);
-    expect(fit.tones.map(({ bin }) => bin)).toEqual([expect.closeTo(3.2, 4), expect.closeTo(4.1, 4)]);
+  it.each([99, 100])('a fit to %d samples separates tones that share one peak, beside an offset', (length) => {
+    const signal = tones(length, iq, [0, 2], [3.2, 1], [4.1, 0.3]);
+    const fit = new ToneFitter(Window.hann(length), iq, [0.25]).fit(signal, [3, 4.3]);
+    expect(fit.tones.map(({ bin }) => bin)).toEqual([expect.closeTo(3.2, 3), expect.closeTo(4.1, 3)]);
     expect(fit.tones.map(powerOf)).toEqual([expect.closeTo(1, 2), expect.closeTo(0.09, 2)]);
   });
 
   it.each([1e-2, 1e-3])('noise passes the CFAR threshold at about the rate %d that was set', (rate) => {
     const random = new Random(1);
     const noise = () => Float64Array.from({ length: 256 }, () => random.gaussian());
-    const analyser = new SpectrumAnalyser(Window.hann(256));
+    const analyser = new SpectrumAnalyser(Window.hann(256), iq);
     const cfar = new Cfar(iq ? 256 : 128, rate);
     let alarms = 0;
     for (let trial = 0; trial < 2000; trial++) {

@@ -105,8 +105,8 @@ describe('with other settings', () => {
 describe('the file', () => {
   it('of version 1 opens whole, and still corrects its radar', async () => {
     const [calibration, copy] = [fixture('calibration-v1.json'), newFile()];
-    await writeCalibration(copy, await readCalibration(calibration));
-    expect(await readCalibration(copy)).toEqual(await readCalibration(calibration));
+    await writeCalibration(copy, (await readCalibration(calibration)).calibration);
+    expect((await readCalibration(copy)).calibration).toEqual((await readCalibration(calibration)).calibration);
     expect(await readCalibration(calibration)).toMatchObject({ background: { sweeps: 375 }, points: { length: 2 } });
     const run = await play({ radar: { ramp: '4ms', bend: 0.1 }, target: [{ range: 9, rcs: 5 }] }, 1, { calibration });
     expect(judge(run, 0.02)).toMatchObject({ ghosts: 0, targets: [{ seenShare: 1 }] });

@@ -26,7 +26,8 @@ export class HumWatch {
 
   add(sweep: Sweep): void {
     const { rampS, sampleRateHz } = sweep.waveform;
-    if (!this.#cancellers || this.#length !== sweep.up.i.length) this.#cancellers = both(() => new ClutterCanceller());
+    if (!this.#cancellers || this.#length !== sweep.up.i.length)
+      this.#cancellers = both(() => new ClutterCanceller(sweep.up.i.length, !!sweep.up.q));
     this.#length = sweep.up.i.length;
     this.#ramps = sweep.shape ? 1 : 2;
     for (const ramp of RAMPS.slice(0, this.#ramps)) {

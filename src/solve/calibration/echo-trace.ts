@@ -41,13 +41,15 @@ export function traceEcho(signal: Signal, search: TraceSearch): Trace | undefine
   const { rampSamples, cycles, bent } = search;
   const length = signal.i.length;
   const window = Window.hann(length);
-  const analyser = new SpectrumAnalyser(window);
+  const analyser = new SpectrumAnalyser(window, !!signal.q);
+  const fitter = new ToneFitter(window, !!signal.q, signal.q ? [0.25, -0.25] : [0.25]);
   const [lowBin, highBin] = cycles.map((bound) => (bound * length) / rampSamples).sort((a, b) => a - b);
   const peaksWith = (bend: Bend): Peak[] => {
     const positions = straightPositions(bend, length, rampSamples);
     const straight = mapSignal(signal, (samples) => resampleAt(samples, positions));
-    const { fixed } = new ToneFitter(straight, window, signal.q ? [0, 0.25, -0.25] : [0, 0.25]).fit([]);
-    const peaks = analyser.analyse(residualOf(straight, fixed)).peaks((bin) => bin >= lowBin && bin <= highBin);
+    const peaks = analyser
+      .analyse(residualOf(straight, fitter.fit(straight, [])))
+      .peaks((bin) => bin >= lowBin && bin <= highBin);
     return peaks.sort((a, b) => b.power - a.power);
   };
 
@@ -115,9 +117,10 @@ function fitPhase(
 function leastSquares(columns: readonly Float64Array[], data: Float64Array, weights: Float64Array): Float64Array {
   const dot = (a: Float64Array, b: Float64Array): number =>
     a.reduce((sum, value, n) => sum + weights[n] * value * b[n], 0);
-  const system = new Cholesky();
-  for (const [row, column] of columns.entries()) {
-    system.addRow(Float64Array.from(columns.slice(0, row + 1), (other) => dot(column, other)));
+  const system = new Cholesky(columns.length);
+  for (const column of columns) {
+    system.row.set(columns.slice(0, system.size + 1).map((other) => dot(column, other)));
+    system.addRow(dot(column, data));
   }
-  return system.solve(columns.map((column) => dot(column, data)));
+  return system.solve();
 }

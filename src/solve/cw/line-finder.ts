@@ -52,7 +52,7 @@ export class LineFinder {
   constructor(length: number, iq: boolean, falseAlarmRate: number) {
     this.length = length;
     this.#window = Window.hann(length);
-    this.#analyser = new SpectrumAnalyser(this.#window);
+    this.#analyser = new SpectrumAnalyser(this.#window, iq);
     this.#cfar = new Cfar(iq ? length : length / 2, falseAlarmRate);
     this.#steady = new SteadyLines(this.#cfar);
   }

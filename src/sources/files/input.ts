@@ -2,6 +2,8 @@ import { open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { BeatnoteError, fileError } from '../../model/errors.js';
 
+const CHUNK_BYTES = 256 * 1024;
+
 /** A file or standard input, read front to back without ever holding much of it. */
 export class Input {
   readonly name: string;
@@ -27,7 +29,11 @@ export class Input {
     if (path === '-') return new Input('standard input', abortable(process.stdin));
     try {
       const file = await open(path);
-      return new Input(path, abortable(file.createReadStream()), (await file.stat()).size || undefined);
+      return new Input(
+        path,
+        abortable(file.createReadStream({ highWaterMark: CHUNK_BYTES })),
+        (await file.stat()).size || undefined,
+      );
     } catch (error) {
       throw fileError('read', path, error);
     }

@@ -15,9 +15,13 @@ export function deinterleave(bytes: Uint8Array, { channelCount, sampleBytes, rea
   const frameBytes = channelCount * sampleBytes;
   return Array.from({ length: channelCount }, (_, channel) => {
     const samples = new Float64Array(Math.floor(bytes.length / frameBytes));
-    for (let n = 0, at = channel * sampleBytes; n < samples.length; n++, at += frameBytes) samples[n] = read(view, at);
+    readEvery(view, read, channel * sampleBytes, frameBytes, samples);
     return samples;
   });
+}
+
+function readEvery(view: DataView, read: SampleReader, first: number, stride: number, into: Float64Array): void {
+  for (let n = 0; n < into.length; n++) into[n] = read(view, first + n * stride);
 }
 
 /** Reads so many frames, or to the end, and returns how many there were. */

@@ -15,13 +15,15 @@ export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.in
   const fold = (value: unknown, context: z.RefinementCtx): unknown => {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
     const keys = Object.keys(value).map(folded);
-    // A file of a later version may have more keys, and should be refused for its version.
-    const isLater = 'version' in shape && !z.safeParse(shape.version, Reflect.get(value, 'version') ?? 1).success;
+    // A file of another kind or a later version has other keys, and should be refused for what it is.
+    const differs = (key: string, usual?: number): boolean =>
+      key in shape && !z.safeParse(shape[key], Object.values(value)[keys.indexOf(key)] ?? usual).success;
+    const isForeign = differs('format') || differs('version', 1);
     Object.keys(value).forEach((key, k) => {
       const fault = known.includes(keys[k])
         ? keys.indexOf(keys[k]) < k && 'is given twice; keep one'
         : unknown(key, known);
-      if (fault && !isLater) context.addIssue({ code: 'custom', path: [key], message: fault });
+      if (fault && !isForeign) context.addIssue({ code: 'custom', path: [key], message: fault });
     });
     return Object.fromEntries(Object.values(value).map((item, k) => [keys[k], item]));
   };

@@ -15,6 +15,7 @@ export function parseToml(toml: string, origin: string): unknown {
     if (line.length > MAX_LINE_CHARACTERS) throw refuse(k + 1, 'it is too long; check that this is the right file');
     return line
       .replace(/[“”]/g, (quote) => (line.includes('"') ? quote : '"'))
+      .replaceAll('\u00a0', ' ')
       .replace(/;\s*$/, '')
       .replace(BARE_VALUE, (_, key: string, value: string) => {
         const mended = withDecimalPoint(value.toLowerCase());

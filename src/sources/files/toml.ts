@@ -41,7 +41,9 @@ export class TomlKind<T> {
       throw new BeatnoteError('usage', `unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);
     }
     const bytes = readSmallFile(path);
-    return this.parse(new TextDecoder(encodingOf(bytes)).decode(bytes), path);
+    const toml = new TextDecoder(encodingOf(bytes)).decode(bytes);
+    if (!toml.trim()) throw new BeatnoteError('format', `${path} is empty; save it again`);
+    return this.parse(toml, path);
   }
 
   /** `origin` names the text in errors. */
@@ -80,8 +82,8 @@ export const anyValue: z.ZodNumber = z.number();
 export const positive: z.ZodNumber = z.number().positive('must be more than zero');
 export const notNegative: z.ZodNumber = z.number().nonnegative('must not be negative');
 
-export function version(known: number): z.ZodType<number | undefined> {
-  return z.literal(known, `this beatnote reads version ${known}; update it`).optional();
+export function version(known: number): z.ZodType<unknown> {
+  return z.literal([known, String(known)], `this beatnote reads version ${known}; update it`).optional();
 }
 
 /** Text with a unit, or a bare number in SI. A gain must say dB, since a bare 10 could be meant either way. */

@@ -29,7 +29,9 @@ export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: num
   const spin = spinOf(i, q);
   if (spin.length < LEAST_PERIODS * 2 * MIN_RAMP_SAMPLES) return undefined;
   const offset = mean(spin);
-  const spectrum = new SpectrumAnalyser(Window.hann(spin.length)).analyse({ i: spin.map((value) => value - offset) });
+  const spectrum = new SpectrumAnalyser(Window.hann(spin.length), false).analyse({
+    i: spin.map((value) => value - offset),
+  });
   const isPlausible = (bin: number): boolean => {
     const period = spin.length / bin;
     const isNearStated = !statedSamples || Math.max(period / statedSamples, statedSamples / period) < STATED_FACTOR;

@@ -21,15 +21,16 @@ export function findEdges(sync: Float64Array, from: number, shape: EdgeShape): {
   const { span, leastStep } = shape;
   const margin = edgeMargin(shape);
   const edges: Edge[] = [];
-  let n = Math.max(from, margin);
-  for (; n < sync.length - margin; n++) {
+  // Kept as whole numbers, which index an array several times faster.
+  let n = Math.max(from, margin) | 0;
+  for (const until = sync.length - margin; n < until; n++) {
     const step = sync[n + span] - sync[n - span];
     if (!(Math.abs(step) >= leastStep)) continue;
     const at = centreOfStep(sync, n, span, Math.sign(step));
     if (!(Math.abs(at - n) <= 2 * span)) continue;
     edges.push({ at, rising: step > 0 });
     // Skips the rest of this edge and its ringing.
-    n = Math.max(n, Math.ceil(at) + 2 * span);
+    n = Math.max(n, Math.ceil(at) + 2 * span) | 0;
   }
   return { edges, next: n };
 }

@@ -27,11 +27,11 @@ export async function frameStream(
   const mode = checkMode(stream.name, options, Object.keys(CUTTERS) as (keyof typeof CUTTERS)[]);
   const window = new SampleWindow(stream.channelCount);
   const cutter = await (options.dechirp ? dechirpCutter : CUTTERS[mode])(stream, window, { options, notify });
-  const stamped = (sweep: Sweep): Sweep => ({
-    ...sweep,
-    clipped: sweep.clipped && !stream.unbounded,
-    unixTimeS: heard.startUnixS && heard.startUnixS + sweep.timeS,
-  });
+  const stamped = (sweep: Sweep): Sweep =>
+    Object.assign(sweep, {
+      clipped: sweep.clipped && !stream.unbounded,
+      unixTimeS: heard.startUnixS && heard.startUnixS + sweep.timeS,
+    });
 
   async function* sweeps(): AsyncGenerator<Sweep> {
     for (;;) {

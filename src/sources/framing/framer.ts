@@ -60,16 +60,15 @@ export class Framer implements Cutter {
     const { finder } = this.#framing;
     for (const turn of finder.find(this.#window)) {
       remember(this.#turns, turn, 3);
-      const [start, apex, end] = this.#turns;
+      const [start, apex, end] = [this.#turns[0], this.#turns[1], this.#turns.at(2)];
       if (!end || !start.up || apex.up || !end.up) continue;
-      const sweep = this.#isSteady(start.at, apex.at, end.at) && this.#sweep(start.at, apex.at, end.at);
-      if (!sweep) continue;
       const gap = this.#periodsSinceGood(start.at);
+      const sweep = this.#isSteady(start.at, apex.at, end.at) && this.#sweep(start.at, apex.at, end.at, gap > 0);
+      if (!sweep) continue;
       // A triangle that lost most of its samples leaves less than half a period behind.
       if (gap > 0) this.#lose(Math.max(1, Math.round(gap)));
       this.#accounted = end.at;
-      const followsS = gap > 0 ? undefined : (end.at - start.at) / this.#framing.sampleRateHz;
-      yield { ...sweep, afterGap: gap > 0, followsS };
+      yield sweep;
     }
     // A live run is told while it lasts.
     const missed = Math.floor(this.#periodsSinceGood(finder.doneUntil)) - LONGEST_PERIODS;
@@ -91,7 +90,7 @@ export class Framer implements Cutter {
     return up && down;
   }
 
-  #sweep(start: number, apex: number, end: number): Sweep | undefined {
+  #sweep(start: number, apex: number, end: number, afterGap: boolean): Sweep | undefined {
     const { carrierHz, bandwidthHz, sampleRateHz, roles } = this.#framing;
     const { channels, start: origin } = this.#window;
     const signal = signalIn(this.#window, roles);
@@ -114,6 +113,8 @@ export class Framer implements Cutter {
       up,
       down,
       clipped: isClipped(mapSignal(signal, (samples) => samples.subarray(start - origin, end - origin))),
+      afterGap,
+      followsS: afterGap ? undefined : 2 * rampS,
     };
     return this.#framing.sawtooth ? sawtoothOf(triangle, this.#framing.finder.kind === 'pulse') : triangle;
   }
@@ -136,9 +137,14 @@ export class Framer implements Cutter {
 }
 
 function hasSilence(channels: readonly Float64Array[], from: number, until: number): boolean {
-  let run = 0;
-  for (let n = Math.ceil(from); n < until && run < SILENT_FRAMES; n++) {
-    run = channels[0][n] === 0 && channels.every((samples) => samples[n] === 0) ? run + 1 : 0;
+  const isSilent = (n: number): boolean => channels[0][n] === 0 && channels.every((samples) => samples[n] === 0);
+  // A run that long must cover one of every so many frames.
+  for (let n = Math.ceil(from) + SILENT_FRAMES - 1; n < until; n += SILENT_FRAMES) {
+    if (!isSilent(n)) continue;
+    let [first, last] = [n, n];
+    while (first - 1 >= from && isSilent(first - 1)) first--;
+    while (last + 1 < until && isSilent(last + 1)) last++;
+    if (last - first + 1 >= SILENT_FRAMES) return true;
   }
-  return run >= SILENT_FRAMES;
+  return false;
 }

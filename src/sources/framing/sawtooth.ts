@@ -4,8 +4,8 @@ import { mapSignal, type Signal, type Sweep, single } from '../../model/sweep.js
 const FLYBACK_SHARE = 0.08;
 
 /** The one ramp in what was cut as a triangle: its first half, or with `isWhole` both halves. */
-export function sawtoothOf({ up, down, waveform, timeS }: Sweep, isWhole: boolean): Sweep {
-  if (!isWhole) return { ...single('sawtooth', up), waveform, timeS: timeS - waveform.rampS / 2 };
+export function sawtoothOf({ up, down, waveform, timeS, afterGap, followsS }: Sweep, isWhole: boolean): Sweep {
+  if (!isWhole) return { ...single('sawtooth', up), waveform, timeS: timeS - waveform.rampS / 2, afterGap, followsS };
   const join = (first: Float64Array, second?: Float64Array): Float64Array => {
     const whole = new Float64Array(2 * first.length);
     whole.set(first);
@@ -17,6 +17,8 @@ export function sawtoothOf({ up, down, waveform, timeS }: Sweep, isWhole: boolea
     ...single('sawtooth', withoutFlyback(ramp)),
     waveform: { ...waveform, rampS: 2 * waveform.rampS },
     timeS,
+    afterGap,
+    followsS,
   };
 }
 

@@ -65,10 +65,9 @@ export class ChirpLock {
   /** Transmitted times the conjugate of received. */
   #mix({ i, q }: Iq, start: number, direction: 1 | -1): Iq {
     const [first, mixed] = [Math.ceil(start), this.#scratch];
-    for (let n = 0; n < mixed.i.length; n++) {
-      mixed.i[n] = i[first + n];
-      mixed.q[n] = -q[first + n];
-    }
+    mixed.i.set(i.subarray(first, first + mixed.i.length));
+    mixed.q.set(q.subarray(first, first + mixed.q.length));
+    scale(mixed.q, -1);
     this.#chirp.mix(mixed, direction, first - start, this.#offset);
     return mapSignal(mixed, (samples) => this.#decimator.apply(samples)) as Iq;
   }
@@ -76,11 +75,9 @@ export class ChirpLock {
   #measure(beat: Iq): Direct {
     this.#weights ??= Window.hann(beat.i.length).weights;
     const weights = this.#weights;
-    const [value, slope] = transformAt(
-      mapSignal(beat, (samples) => samples.map((sample, n) => sample * weights[n])),
-      0,
-    );
-    const bin = (slope.re * value.re + slope.im * value.im) / (powerOf(value) * 4 * Math.PI ** 2 * HANN_SPREAD);
+    const value = transformAt(beat, 0, weights);
+    const bin =
+      (value.slopeRe * value.re + value.slopeIm * value.im) / (powerOf(value) * 4 * Math.PI ** 2 * HANN_SPREAD);
     return { bin, power: (4 * powerOf(value)) / weights.length ** 2, phaseRad: Math.atan2(value.im, value.re) };
   }
 }
@@ -95,6 +92,10 @@ interface Direct {
 function levelled(beat: Iq, { bin, power, phaseRad }: Direct, gain: number): Iq {
   const stepRad = (-2 * Math.PI * gain * bin) / beat.i.length;
   turn(beat, -phaseRad - (stepRad * (beat.i.length - 1)) / 2, stepRad);
-  const scale = DIRECT_LEVEL / Math.sqrt(power);
-  return mapSignal(beat, (samples) => samples.map((sample) => scale * sample)) as Iq;
+  for (const samples of [beat.i, beat.q]) scale(samples, DIRECT_LEVEL / Math.sqrt(power));
+  return beat;
+}
+
+function scale(samples: Float64Array, factor: number): void {
+  for (let n = 0; n < samples.length; n++) samples[n] *= factor;
 }

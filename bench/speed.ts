@@ -1,0 +1,59 @@
+// `npm run bench`: the table of docs/speed.md.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { BIN, type Cost, runCommand } from './command.js';
+import { latencyMs } from './latency.js';
+import { benchScene, LOOP_SWEEPS, sweepsOf, writeWav } from './signals.js';
+import { floorUs, leastOf, solvingUs } from './solving.js';
+
+const SHORT_LOOPS = 8;
+
+function startMs(args: string[]): number {
+  return leastOf(15, () => {
+    const fromMs = performance.now();
+    spawnSync(process.execPath, args);
+    return performance.now() - fromMs;
+  });
+}
+
+const one = sweepsOf(benchScene(1));
+const firstFloorUs = floorUs();
+const oneUs = solvingUs(one, 1, 30);
+const sixUs = solvingUs(sweepsOf(benchScene(6)), 6);
+const longUs = solvingUs(sweepsOf(benchScene(1, 1024)), 1);
+
+const folder = mkdtempSync(join(tmpdir(), 'beatnote-bench-'));
+const costs: Cost[] = [];
+for (const loops of [SHORT_LOOPS, 10 * SHORT_LOOPS]) {
+  const [wav, csv] = ['in.wav', 'out.csv'].map((name) => join(folder, name));
+  await writeWav(wav, one, loops);
+  const args = ['run', wav, '--carrier', '24.125GHz', '--bandwidth', '240MHz', '--csv', csv, '--force'];
+  costs.push([runCommand(args), runCommand(args)].sort((a, b) => a.wallS - b.wallS)[0]);
+}
+rmSync(folder, { recursive: true });
+const [short, long] = costs;
+const commandUs = (1e6 * (long.wallS - short.wallS)) / (9 * SHORT_LOOPS * LOOP_SWEEPS);
+const floor = Math.min(firstFloorUs, floorUs());
+
+const rows: [work: string, measured: number, most: number, unit: string][] = [
+  ['Solver and tracker, one target', oneUs / floor, 12, '× the floor'],
+  ['The whole command, WAV to CSV', commandUs / floor, 25, '× the floor'],
+  ['Solver and tracker, six targets', sixUs / floor, 100, '× the floor'],
+  ['Four times the samples a ramp', longUs / oneUs, 5, '× the time'],
+  ['Last byte to its row, 99th percentile', await latencyMs(99), 5, 'ms'],
+  ['Peak memory', short.peakMiB, 200, 'MiB'],
+  ['Peak memory at ten times the length', long.peakMiB / short.peakMiB, 1.25, '× that'],
+  ['beatnote --version', startMs([BIN, '--version']) / startMs(['-e', '0']), 3, '× node -e 0'],
+];
+console.log(`The floor is ${floor.toFixed(2)} µs, on Node ${process.versions.node}.`);
+console.table(
+  rows.map(([work, measured, most, unit]) => ({
+    work,
+    measured: Number(measured.toPrecision(3)),
+    most,
+    unit,
+    met: measured <= most,
+  })),
+);
