@@ -29,7 +29,7 @@ export default {
       {
         path: '^src/',
         pathNot:
-          '^src/(model|physics|sources/(links|files/(toml|keys)|devices/(adf4158/registers|[^/]+/protocol|urad/settings)))',
+          '^src/(model|physics|sources/(links|settings|devices/(adf4158/registers|[^/]+/protocol|urad/settings)))',
       },
     ),
     forbid('protocol-stands-alone', { path: '^firmware-protocol/' }, { pathNot: '^firmware-protocol/' }),

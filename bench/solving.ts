@@ -1,8 +1,9 @@
 import FFT from 'fft.js';
+import type { SearchOptions } from '../src/model/options.js';
 import type { Sweep } from '../src/model/sweep.js';
 import { LOOP_SWEEPS, PERIOD_S } from './signals.js';
 
-// As it is built, since the loader that runs this script adds work to every function.
+// As it is built for users, and not as it would be bundled into this script.
 const built = new URL('../dist/src/pipeline/processor.js', import.meta.url);
 const { Processor }: typeof import('../src/pipeline/processor.js') = await import(built.href);
 
@@ -24,12 +25,17 @@ export function floorUs(): number {
   const transforms = (): void => {
     for (let k = 0; k < 2 * repeats; k++) fft.realTransform(out, samples);
   };
-  return leastOf(10, () => timeUs(transforms)) / repeats;
+  return leastOf(25, () => timeUs(transforms)) / repeats;
 }
 
 /** For one sweep, through the solver and the tracker. It fails unless they follow every target. */
-export function solvingUs(sweeps: readonly Sweep[], targets: number, loops = 12): number {
-  const processor = new Processor({}, () => undefined);
+export function solvingUs(
+  sweeps: readonly Sweep[],
+  targets: number,
+  loops: number,
+  search: SearchOptions = {},
+): number {
+  const processor = new Processor(search, () => undefined);
   let [loop, measured] = [0, 0];
   const loopUs = leastOf(loops, () => {
     const laterS = loop++ * LOOP_SWEEPS * PERIOD_S;

@@ -1,4 +1,4 @@
-// `npm run bench`: the table of docs/speed.md.
+// `npm run bench`: the table of docs/speed.md. It runs as plain JavaScript, since under tsx the floor itself is slower.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -19,26 +19,36 @@ function startMs(args: string[]): number {
 }
 
 const one = sweepsOf(benchScene(1));
-const firstFloorUs = floorUs();
-const oneUs = solvingUs(one, 1, 30);
-const sixUs = solvingUs(sweepsOf(benchScene(6)), 6);
-const longUs = solvingUs(sweepsOf(benchScene(1, 1024)), 1);
+// The floor is taken between the other figures, and its least counts, which is the hardest on them.
+const floorsUs: number[] = [];
+const [oneUs, sixUs, longUs] = [
+  [1, 256, 60],
+  [6, 256, 12],
+  [1, 1024, 15],
+].map(([targets, samples, loops]) => {
+  floorsUs.push(floorUs());
+  return solvingUs(sweepsOf(benchScene(targets, samples)), targets, loops);
+});
+
+const searchingUs = solvingUs(one, 1, 12, { targets: 'moving' });
 
 const folder = mkdtempSync(join(tmpdir(), 'beatnote-bench-'));
 const costs: Cost[] = [];
 for (const loops of [SHORT_LOOPS, 10 * SHORT_LOOPS]) {
   const [wav, csv] = ['in.wav', 'out.csv'].map((name) => join(folder, name));
   await writeWav(wav, one, loops);
+  floorsUs.push(floorUs());
   const args = ['run', wav, '--carrier', '24.125GHz', '--bandwidth', '240MHz', '--csv', csv, '--force'];
-  costs.push([runCommand(args), runCommand(args)].sort((a, b) => a.wallS - b.wallS)[0]);
+  costs.push(Array.from({ length: 4 }, () => runCommand(args)).sort((a, b) => a.wallS - b.wallS)[0]);
 }
 rmSync(folder, { recursive: true });
 const [short, long] = costs;
 const commandUs = (1e6 * (long.wallS - short.wallS)) / (9 * SHORT_LOOPS * LOOP_SWEEPS);
-const floor = Math.min(firstFloorUs, floorUs());
+const floor = Math.min(...floorsUs);
 
 const rows: [work: string, measured: number, most: number, unit: string][] = [
   ['Solver and tracker, one target', oneUs / floor, 12, '× the floor'],
+  ['The same with --targets moving, which never rests', searchingUs / floor, Infinity, '× the floor'],
   ['The whole command, WAV to CSV', commandUs / floor, 25, '× the floor'],
   ['Solver and tracker, six targets', sixUs / floor, 100, '× the floor'],
   ['Four times the samples a ramp', longUs / oneUs, 5, '× the time'],

@@ -4,14 +4,14 @@ export const PROTOCOL_VERSION = 1;
 export const DEFAULT_BAUD_RATE = 1_000_000;
 
 /** Keeps a whole frame in a small RAM buffer, and short enough that COBS always adds exactly one byte. */
-export const MAX_PAYLOAD_BYTES = 160;
+const MAX_PAYLOAD_BYTES = 160;
 
 const HEADER_BYTES = 3;
 const CRC_BYTES = 2;
 const MAX_STUFFED_BYTES = 1 + HEADER_BYTES + MAX_PAYLOAD_BYTES + CRC_BYTES;
 
 /** What a frame adds to its payload on the wire. */
-export const FRAME_OVERHEAD_BYTES = 2 + 1 + HEADER_BYTES + CRC_BYTES;
+const FRAME_OVERHEAD_BYTES = 2 + 1 + HEADER_BYTES + CRC_BYTES;
 
 export interface Frame {
   readonly version: number;

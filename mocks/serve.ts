@@ -42,11 +42,8 @@ export interface MockOptions {
 }
 
 /** Serves a mock of a device that looks at a scene. */
-export async function serveMock(
-  scene: Scene,
-  address: MockAddress,
-  { device, speed, faults }: MockOptions = {},
-): Promise<MockServer> {
+export async function serveMock(scene: Scene, address: MockAddress, options: MockOptions = {}): Promise<MockServer> {
+  const { device, speed, faults } = options;
   return serveDevice(
     withFaults(scene, (seen) => makeMock(seen, device), faults),
     address,

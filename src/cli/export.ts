@@ -14,9 +14,7 @@ export function addExportCommand(program: Command): void {
     .argument('<out>', 'a file that ends in .wav, .sigmf-meta or .sigmf')
     .option('--force', 'replace a file that exists')
     .addHelpText('after', EXAMPLES)
-    .action((source: string, out: string, { force }: { force?: boolean }) =>
-      interruptibly(async ({ signal }) =>
-        (await import('./write-export.js')).writeExport({ source, force }, out, signal),
-      ),
+    .action((source: string, out: string, flags: { force?: boolean }) =>
+      interruptibly(async ({ signal }) => (await import('./write-export.js')).writeExport(source, out, flags, signal)),
     );
 }

@@ -5,6 +5,7 @@ export function addListCommand(program: Command): void {
   program
     .command('list')
     .description('show serial ports, audio inputs, devices, profiles and scenes')
+    .addHelpText('after', '\nExamples:\n  beatnote list')
     .action(async () => {
       const { inventory } = await import('../pipeline/inventory.js');
       const sections = Object.entries(await inventory()).map(([heading, entries]) => {

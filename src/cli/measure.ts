@@ -4,7 +4,7 @@ import type { Notice } from '../model/notice.js';
 import { Instrument } from '../pipeline/instrument.js';
 import type { RadarOptions } from '../pipeline/options.js';
 import { parseSourceName } from '../pipeline/source-name.js';
-import { idOffsetOf } from '../sinks/log-plan.js';
+import { idOffsetOf } from '../sinks/logs/log-plan.js';
 import { Messages, printMessage } from '../sinks/messages.js';
 import { Tally } from '../sinks/tally.js';
 import { showRun } from '../sinks/terminal/display.js';

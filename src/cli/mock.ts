@@ -35,12 +35,15 @@ export function addMockCommand(program: Command): void {
   program
     .command('mock')
     .description('serve a simulated radar, and print the source to connect to')
+    .optionsGroup('What:')
     .option('--device <name>', 'one from `beatnote list`, or phaser (default native)')
     .option('--model <name>', 'where that device has several, such as ops241-b or position2go')
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
     .addOption(faultOption())
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
     .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
+    .addOption(speedOption('the pace, in multiples of real time (default 1)'))
+    .optionsGroup('Where:')
     .addOption(
       parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', portNumber).conflicts([
         'port',
@@ -50,7 +53,6 @@ export function addMockCommand(program: Command): void {
     .addOption(new Option('--port <path>', 'on a serial port').conflicts('pty'))
     .option('--pty', 'on a new pseudo-terminal (needs socat)')
     .addOption(baudOption())
-    .addOption(speedOption('the pace, in multiples of real time (default 1)'))
     .addHelpText('after', EXAMPLES)
     .action((flags: MockFlags) => interruptibly(({ signal }) => serve(flags, signal)));
 }

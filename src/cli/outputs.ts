@@ -4,13 +4,14 @@ import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
 import type { SpeedUnit } from '../model/units.js';
 import type { Instrument } from '../pipeline/instrument.js';
-import type { FormatName } from '../sinks/formats.js';
-import { checkNewFile, type LogPlan, type LogRequest, planLogs } from '../sinks/log-plan.js';
-import { Logs } from '../sinks/logs.js';
+import type { FormatName } from '../sinks/logs/formats.js';
+import { type LogPlan, type LogRequest, planLogs } from '../sinks/logs/log-plan.js';
+import { Logs } from '../sinks/logs/logs.js';
+import { DETECTIONS, TRACKS } from '../sinks/logs/tables.js';
 import { printMessage } from '../sinks/messages.js';
+import { checkNewFile } from '../sinks/new-file.js';
 import type { Plot } from '../sinks/plot/plot.js';
 import type { Recorder } from '../sinks/recorder.js';
-import { DETECTIONS, TRACKS } from '../sinks/tables.js';
 
 const MOST_WAITING_EVENTS = 1000;
 
@@ -46,8 +47,8 @@ export class Outputs {
   /** Refuses what cannot be written, and touches nothing yet. */
   static async plan(source: string, flags: OutputFlags): Promise<Outputs> {
     const policy = { ...flags, source };
-    if (flags.plot !== undefined) checkNewFile(flags.plot, ['.svg'], policy);
-    if (flags.record !== undefined) checkNewFile(flags.record, [RECORDING.ending], policy);
+    if (flags.plot !== undefined) checkNewFile(flags.plot, policy, ['.svg']);
+    if (flags.record !== undefined) checkNewFile(flags.record, policy, [RECORDING.ending]);
     return new Outputs(source, flags, await planLogs(logRequests(flags), policy));
   }
 

@@ -13,6 +13,12 @@ import { addListCommand } from './list.js';
 import { addMockCommand } from './mock.js';
 import { addRunCommand } from './run.js';
 
+const EXAMPLES = `
+Examples:
+  beatnote run mock --web
+  beatnote inspect /dev/ttyUSB0 --profile k-lc6
+  beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/`;
+
 const EXIT = { success: 0, failure: 1, usage: 2 } as const;
 
 /** Runs one command line, and resolves to its exit code. */
@@ -25,15 +31,19 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     .configureOutput({
       outputError: (text: string): void => printMessage('error', text.replace(/^error: /, '').trim()),
     })
+    .addHelpText('after', EXAMPLES)
     .exitOverride();
+  program.commandsGroup('Measuring:');
   addRunCommand(program);
   addInspectCommand(program);
   addCalibrateCommand(program);
-  addCalcCommand(program);
   addExportCommand(program);
+  program.commandsGroup('Preparing:');
+  addListCommand(program);
+  addCalcCommand(program);
   addChirpCommand(program);
   addMockCommand(program);
-  addListCommand(program);
+  program.helpCommand('help [command]', 'show the help of a command');
 
   try {
     await program.parseAsync(args, { from: 'user' });

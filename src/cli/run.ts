@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { SPEED_UNITS } from '../model/units.js';
-import { FORMATS } from '../sinks/formats.js';
+import { FORMATS } from '../sinks/logs/formats.js';
 import { interruptibly } from './interrupt.js';
 import type { OutputFlags } from './outputs.js';
 import { choice, collect, parsed, portNumber } from './parsers.js';
@@ -12,7 +12,7 @@ Examples:
   beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/
   beatnote run audio --ramp-generator /dev/ttyUSB0 --profile k-lc6
   beatnote run walk.wav --carrier 2.45GHz --bandwidth 87MHz --targets moving
-  beatnote run I_log.txt --device urad --carrier 24.125GHz --bandwidth 240MHz`;
+  beatnote run night.mcap --max-range 12m --csv -`;
 
 export function addRunCommand(program: Command): void {
   const command = program
@@ -26,13 +26,14 @@ export function addRunCommand(program: Command): void {
     new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
     choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
     new Option('--record <file.mcap>', 'keep the raw sweeps, to be run again'),
-    parsed('--web [port]', 'serve the live page on 127.0.0.1; 0 is any free port', portNumber),
+    parsed('--web [port]', 'serve the live page; 0 is any free port', portNumber),
     new Option('--plot <file.svg>', 'draw the range-time picture when the run ends'),
-    choice('--speed-unit <unit>', 'of the views and the plot, never the logs', Object.keys(SPEED_UNITS)),
+    choice('--speed-unit <unit>', 'of the views and the plot', Object.keys(SPEED_UNITS)),
     new Option('--append', 'add to a file that exists').conflicts('force'),
     new Option('--force', 'replace a file that exists'),
   ];
   for (const option of outputs) command.addOption(option.helpGroup('Output:'));
+  command.addHelpOption(new Option('-h, --help').hideHelp());
 
   command.action(async (source: string, flags: OutputFlags) => {
     const { measure } = await import('./measure.js');

@@ -7,8 +7,8 @@ import { formatSi } from '../model/units.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
 import { checkOptions } from '../pipeline/options.js';
 import { fileDestination, stdoutDestination } from '../sinks/destination.js';
-import { checkNewFile } from '../sinks/log-plan.js';
 import { printMessage } from '../sinks/messages.js';
+import { checkNewFile } from '../sinks/new-file.js';
 import { interleave } from '../sinks/samples/interleave.js';
 import { SigmfWriter, sigmfPaths } from '../sinks/samples/sigmf.js';
 
@@ -62,8 +62,7 @@ function writerOf(out: string, flags: ChirpFlags, { rampS }: Chirp): Writer {
   if (out === '-' && process.stdout.isTTY) {
     throw new BeatnoteError('usage', 'samples are not text; pipe them to a program, or name a file');
   }
-  if (out !== '-')
-    for (const path of isSigmf ? sigmfPaths(out) : [out]) checkNewFile(path, [''], { ...flags, source: '' });
+  if (out !== '-') for (const path of isSigmf ? sigmfPaths(out) : [out]) checkNewFile(path, flags);
   const type = RAW_TYPES[raw];
   if (!isSigmf) {
     const { write, close } = out === '-' ? stdoutDestination() : fileDestination(out, 'w');

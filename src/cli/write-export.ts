@@ -6,19 +6,23 @@ import { SIGMF_ENDING } from '../model/sample-type.js';
 import { isSameShape } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { SweepReader } from '../pipeline/sweep-reader.js';
-import { checkNewFile, type LogPolicy } from '../sinks/log-plan.js';
 import { Messages, printMessage } from '../sinks/messages.js';
+import { checkNewFile, type FilePolicy } from '../sinks/new-file.js';
 import { sigmfPaths } from '../sinks/samples/sigmf.js';
 import { SweepFile } from '../sinks/samples/sweep-file.js';
 
-/** Writes the sweeps of `policy.source` to `out`, and to a numbered file after each change of settings. */
-export async function writeExport(policy: LogPolicy, out: string, signal: AbortSignal): Promise<void> {
-  const { source } = policy;
+/** Writes a recording's sweeps to `out`, and to a numbered file after each change of settings. */
+export async function writeExport(
+  source: string,
+  out: string,
+  { force }: FilePolicy,
+  signal: AbortSignal,
+): Promise<void> {
   if (!isRecording(source))
     throw new BeatnoteError('usage', `${source} is no recording; make one with \`beatnote run --record\``);
   const checked = (path: string): string => {
     for (const part of SIGMF_ENDING.test(path) ? sigmfPaths(path) : [path]) {
-      checkNewFile(part, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data'], policy);
+      checkNewFile(part, { source, force }, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data']);
     }
     return path;
   };

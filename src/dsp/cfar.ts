@@ -20,7 +20,8 @@ export function orderedStatisticFactor(cells: number, rank: number, falseAlarmRa
     for (let k = 0; k < rank; k++) rate *= (cells - k) / (cells - k + factor);
     return rate;
   };
-  let [low, high] = [1e-3, 1e15];
+  let low = 1e-3;
+  let high = 1e15;
   for (let halving = 0; halving < 60; halving++) {
     const middle = Math.sqrt(low * high);
     if (rateAt(middle) > falseAlarmRate) low = middle;
@@ -53,7 +54,8 @@ export class Cfar {
   /** A power that no peak need be tested under, wherever it lies. */
   floor({ power, pointsPerBin, distinctPoints }: Spectrum): number {
     const points = Math.round(STRETCH_BINS * pointsPerBin);
-    let [least, most] = [Infinity, 0];
+    let least = Infinity;
+    let most = 0;
     for (let from = 0; from < distinctPoints - 1; from += points) {
       let sum = 0;
       for (let k = from; k < from + points; k++) sum += power[k & (power.length - 1)];

@@ -50,7 +50,8 @@ export class Kernel {
       const below = shift === 0 ? smallSin : smallSin * binCos + shift * smallCos * binSin;
       const belowSlope = step * (shift === 0 ? smallCos : smallCos * binCos - shift * smallSin * binSin);
       if (Math.abs(below) > step * SERIES_BINS) {
-        const [flip, over] = [shift === 0 ? share : -share, 1 / below];
+        const flip = shift === 0 ? share : -share;
+        const over = 1 / below;
         const own = flip * sin * over;
         const ownSlope = (flip * Math.PI * cos - own * belowSlope) * over;
         value += own;

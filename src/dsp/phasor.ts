@@ -116,8 +116,10 @@ const NO_TONE: Phasor = { bin: 0, re: 0, im: 0 };
 export function subtractTones(signal: Signal, offset: Complex, tones: readonly Phasor[], into: Signal): Signal {
   // Two tones at a time, since reaching the samples costs more than the arithmetic.
   for (let k = 0; k === 0 || k < tones.length; k += 2) {
-    const [from, less] = [k === 0 ? signal : into, k === 0 ? offset : NO_TONE];
-    const [a, b] = [k < tones.length ? tones[k] : NO_TONE, k + 1 < tones.length ? tones[k + 1] : NO_TONE];
+    const from = k === 0 ? signal : into;
+    const less = k === 0 ? offset : NO_TONE;
+    const a = k < tones.length ? tones[k] : NO_TONE;
+    const b = k + 1 < tones.length ? tones[k + 1] : NO_TONE;
     subtractFromChannel(from.i, less.re, a, b, into.i);
     if (from.q && into.q) subtractFromChannel(from.q, less.im, quadratureOf(a), quadratureOf(b), into.q);
   }
@@ -128,20 +130,18 @@ const quadratureOf = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: im, im: -r
 
 function subtractFromChannel(samples: Float64Array, offset: number, a: Phasor, b: Phasor, into: Float64Array): void {
   const half = samples.length >> 1;
-  const [waveA, waveB] = [outward(a.bin, samples.length), outward(b.bin, samples.length)];
-  let [cosA, lastCosA, sinA, lastSinA] = [
-    a.re * waveA.cos,
-    a.re * waveA.lastCos,
-    a.im * waveA.sin,
-    a.im * waveA.lastSin,
-  ];
-  let [cosB, lastCosB, sinB, lastSinB] = [
-    b.re * waveB.cos,
-    b.re * waveB.lastCos,
-    b.im * waveB.sin,
-    b.im * waveB.lastSin,
-  ];
-  const [twiceA, twiceB] = [waveA.twiceCos, waveB.twiceCos];
+  const waveA = outward(a.bin, samples.length);
+  const waveB = outward(b.bin, samples.length);
+  let cosA = a.re * waveA.cos;
+  let lastCosA = a.re * waveA.lastCos;
+  let sinA = a.im * waveA.sin;
+  let lastSinA = a.im * waveA.lastSin;
+  let cosB = b.re * waveB.cos;
+  let lastCosB = b.re * waveB.lastCos;
+  let sinB = b.im * waveB.sin;
+  let lastSinB = b.im * waveB.lastSin;
+  const twiceA = waveA.twiceCos;
+  const twiceB = waveB.twiceCos;
   if (samples.length % 2) into[half] = samples[half] - offset - a.re - b.re;
   for (let early = half - 1, late = samples.length - half; early >= 0; early--, late++) {
     const even = offset + cosA + cosB;

@@ -35,14 +35,16 @@ export class Spectrum {
   /** The local maxima over `least` that pass a test, placed between points by a parabola through their logarithms. */
   peaks(passes: (bin: number, power: number) => boolean, least = 0): Peak[] {
     const peaks: Peak[] = [];
-    const [all, mask] = [this.power, this.power.length - 1];
+    const all = this.power;
+    const mask = this.power.length - 1;
     for (let k = Math.round(this.lowestBin * this.pointsPerBin) + 1; k < all.length >> 1; k++) {
       const power = all[k & mask];
       if (!(power > least)) continue;
       const before = all[(k - 1) & mask];
       const after = all[(k + 1) & mask];
       if (power <= before || power < after || !passes(k / this.pointsPerBin, power)) continue;
-      const [rise, fall] = [Math.log(power / before), Math.log(power / after)];
+      const rise = Math.log(power / before);
+      const fall = Math.log(power / after);
       peaks.push({ bin: (k + ((rise - fall) / (2 * (rise + fall)) || 0)) / this.pointsPerBin, power });
     }
     return peaks;
@@ -57,8 +59,10 @@ export class Spectrum {
   smoothed(reachBins: number, into = this.blank()): Spectrum {
     const reach = reachBins * this.pointsPerBin;
     const side = Math.ceil(reach) - 1;
-    const [scale, fall] = [1 / (2 * side + 1 - (side * (side + 1)) / reach), 1 / reach];
-    const [all, mask] = [this.power, this.power.length - 1];
+    const scale = 1 / (2 * side + 1 - (side * (side + 1)) / reach);
+    const fall = 1 / reach;
+    const all = this.power;
+    const mask = this.power.length - 1;
     for (let k = 0; k < this.distinctPoints; k++) {
       let sum = all[k];
       for (let offset = 1; offset <= side; offset++)
@@ -121,7 +125,9 @@ export class SpectrumAnalyser {
   }
 
   #analyseIq(i: Float64Array, q: Float64Array, power: Float64Array): void {
-    const [{ weights, sum }, samples, out] = [this.#window, this.#in, this.#out];
+    const { weights, sum } = this.#window;
+    const samples = this.#in;
+    const out = this.#out;
     for (let n = 0; n < weights.length; n++) {
       samples[2 * n] = weights[n] * i[n];
       samples[2 * n + 1] = weights[n] * q[n];
@@ -134,21 +140,31 @@ export class SpectrumAnalyser {
 
   /** Even samples go in as real parts and odd ones as imaginary, which is quicker than the library's real transform. */
   #analyseReal(real: Float64Array, power: Float64Array): void {
-    const [{ weights, sum }, samples, out, twiddles] = [this.#window, this.#in, this.#out, this.#twiddles];
+    const { weights, sum } = this.#window;
+    const samples = this.#in;
+    const out = this.#out;
+    const twiddles = this.#twiddles;
     for (let n = 0; n < weights.length; n++) samples[n] = weights[n] * real[n];
     this.#fft.transform(out, samples);
-    const [half, mask, scale] = [power.length >> 1, power.length - 1, 1 / (sum * sum)];
+    const half = power.length >> 1;
+    const mask = power.length - 1;
+    const scale = 1 / (sum * sum);
     for (let k = 0; 2 * k <= half; k++) {
       const opposite = (2 * (half - k)) & mask;
-      const [re, im, otherRe, otherIm] = [out[2 * k], out[2 * k + 1], out[opposite], out[opposite + 1]];
-      const [cos, sin] = [twiddles[2 * k], twiddles[2 * k + 1]];
-      const [evenRe, evenIm] = [re + otherRe, im - otherIm];
+      const re = out[2 * k];
+      const im = out[2 * k + 1];
+      const otherRe = out[opposite];
+      const otherIm = out[opposite + 1];
+      const cos = twiddles[2 * k];
+      const sin = twiddles[2 * k + 1];
+      const evenRe = re + otherRe;
+      const evenIm = im - otherIm;
       const oddRe = cos * (im + otherIm) + sin * (otherRe - re);
       const oddIm = cos * (otherRe - re) - sin * (im + otherIm);
       const low = scale * ((evenRe + oddRe) ** 2 + (evenIm + oddIm) ** 2);
       const high = scale * ((evenRe - oddRe) ** 2 + (evenIm - oddIm) ** 2);
       power[k] = low;
-      power[-k & mask] = low;
+      power[(power.length - k) & mask] = low;
       power[half - k] = high;
       power[half + k] = high;
     }

@@ -71,7 +71,9 @@ export class LineFit implements Line {
   }
 
   add(x: number, y: number): void {
-    const [offX, offY, share] = [x - this.#meanX, y - this.#meanY, 1 / ++this.count];
+    const offX = x - this.#meanX;
+    const offY = y - this.#meanY;
+    const share = 1 / ++this.count;
     this.#meanX += share * offX;
     this.#meanY += share * offY;
     this.#xx += (1 - share) * offX * offX;

@@ -75,7 +75,8 @@ export class ToneFitter {
   /** A signal that is fitted again must not have changed meanwhile. */
   fit(signal: Signal, seedBins: readonly number[], settledBins = SETTLED_BINS): ToneFit {
     if (signal !== this.#signal) this.#load(signal);
-    const [first, count] = [this.#fixedCount, this.#fixedCount + seedBins.length];
+    const first = this.#fixedCount;
+    const count = this.#fixedCount + seedBins.length;
     const { length } = this.#window;
     for (let tone = first; tone < count; tone++) this.#tones[tone].set(seedBins[tone - first], length);
     // The step for a tone's frequency is this far beyond its number.
@@ -142,9 +143,11 @@ export class ToneFitter {
   #addFrequency(tone: number, count: number): void {
     const { row } = this.#system;
     const amplitudes = this.#amplitudes;
-    const [re, im] = [amplitudes[2 * tone], amplitudes[2 * tone + 1]];
+    const re = amplitudes[2 * tone];
+    const im = amplitudes[2 * tone + 1];
     for (let other = 0; other < count; other++) {
-      const [at, sign] = [this.#placeOf(tone, other), other > tone ? -1 : 1];
+      const at = this.#placeOf(tone, other);
+      const sign = other > tone ? -1 : 1;
       row[2 * other] = re * this.#overlap(at + 1, sign, 0);
       row[2 * other + 1] = im * this.#overlap(at + 1, sign, 1);
       if (other < this.#fixedCount || other > tone) continue;
@@ -170,7 +173,9 @@ export class ToneFitter {
     const system = this.#system;
     const fit: ToneFit = { tones: [], fixed: [] };
     for (let tone = 0; tone < count; tone++) {
-      const [{ bin }, re, im] = [this.#tones[tone], amplitudes[2 * tone], amplitudes[2 * tone + 1]];
+      const { bin } = this.#tones[tone];
+      const re = amplitudes[2 * tone];
+      const im = amplitudes[2 * tone + 1];
       if (tone < this.#fixedCount) {
         fit.fixed.push({ bin, re, im });
         continue;

@@ -1,6 +1,6 @@
 import type { Detection } from './detection.js';
 import type { Capture } from './report.js';
-import type { Sweep } from './sweep.js';
+import type { Shape } from './sweep.js';
 import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
 
@@ -40,7 +40,7 @@ export interface Frame {
   /** In order of range. */
   readonly detections: readonly Detection[];
   /** Absent for a triangle. */
-  readonly shape?: Sweep['shape'];
+  readonly shape?: Shape;
   readonly clipped: boolean;
   /** Worked out on demand. */
   profile?(): RangeProfile;

@@ -54,7 +54,7 @@ export interface SourceOptions extends SweepRequest {
   readonly receiverGain?: number;
   /** The device that sweeps while a sound card or an SDR captures. */
   readonly rampGenerator?: string;
-  /** The DAC or PLL of a front end, usually from a profile. */
+  /** @internal The DAC or PLL of a front end, from a profile. */
   readonly tuning?: FrontEndTuning;
   /** Whose band a commanded sweep must keep to. Default: 24 to 24.25 GHz. */
   readonly region?: Region;

@@ -37,7 +37,8 @@ export function separation(a: Reading, b: Reading): Separation {
   const velocity = a.velocitySdMps ** 2 + b.velocitySdMps ** 2;
   const cross = covarianceOf(a) + covarianceOf(b);
   const determinant = range * velocity - cross ** 2;
-  const [apartM, apartMps] = [a.rangeM - b.rangeM, a.velocityMps - b.velocityMps];
+  const apartM = a.rangeM - b.rangeM;
+  const apartMps = a.velocityMps - b.velocityMps;
   return {
     distance2: (velocity * apartM ** 2 - 2 * cross * apartM * apartMps + range * apartMps ** 2) / determinant,
     areaM2PerS: Math.sqrt(determinant),

@@ -6,14 +6,15 @@ export interface SampleType {
 }
 
 /** What SDR tools write with no header: I, then Q. */
-export const RAW_TYPES = {
+export type RawName = 'cu8' | 'cs8' | 'cs16' | 'cf32';
+
+export const RAW_TYPES: Readonly<Record<RawName, SampleType>> = {
   cu8: { kind: 'unsigned', bytes: 1 },
   cs8: { kind: 'signed', bytes: 1 },
   cs16: { kind: 'signed', bytes: 2 },
   cf32: { kind: 'float', bytes: 4 },
-} as const satisfies Record<string, SampleType>;
+};
 
-export type RawName = keyof typeof RAW_TYPES;
 export const RAW_NAMES = Object.keys(RAW_TYPES) as RawName[];
 
 /** The type that a name such as `echo.cs16` declares. */

@@ -6,6 +6,9 @@ export interface Signal {
   readonly q?: Float64Array;
 }
 
+/** What is not a triangle. */
+export type Shape = 'sawtooth' | 'cw' | 'pulsed';
+
 /**
  * One period of the waveform. Both ramps hold the same number of samples, centred in the ramp; they may leave out its
  * ends. Where there is only one, `down` is `up` reversed, which is what a still scene would give.
@@ -15,7 +18,7 @@ export interface Sweep {
    * Absent for a triangle. In CW and for a burst of pulses, the ramp time is the capture's. The bandwidth is then zero,
    * or one over the pulse's width.
    */
-  readonly shape?: 'sawtooth' | 'cw' | 'pulsed';
+  readonly shape?: Shape;
   /** Of a burst. `up` holds so many equal rows, one after another, each from the leading edge of its pulse. */
   readonly pulses?: number;
   /** Where a turning antenna points in the middle of the sweep: clockwise, from 0 to 360. */
@@ -80,10 +83,7 @@ export function channelsOf(signal: Signal): Float64Array[] {
 }
 
 /** The samples of a sweep that has one ramp, or none. A pulse may well clip the receiver, which is blind meanwhile. */
-export function single(
-  shape: NonNullable<Sweep['shape']>,
-  up: Signal,
-): Pick<Sweep, 'shape' | 'up' | 'down' | 'clipped'> {
+export function single(shape: Shape, up: Signal): Pick<Sweep, 'shape' | 'up' | 'down' | 'clipped'> {
   if (shape === 'pulsed') return { shape, up, down: up, clipped: false };
   return { shape, up, down: mapSignal(up, (samples) => samples.toReversed()), clipped: isClipped(up) };
 }

@@ -3,10 +3,16 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+const POWERS_OF_TEN = [1, 10, 100, 1e3, 1e4, 1e5, 1e6];
+
 /** With no minus sign on a zero. */
 export function fixed(value: number, decimals: number): string {
-  const text = value.toFixed(decimals);
-  return value < 0 && value > -1 && Number(text) === 0 ? text.slice(1) : text;
+  const units = Math.round(Math.abs(value) * POWERS_OF_TEN[decimals]);
+  if (!(units < 1e15)) return value.toFixed(decimals);
+  // From a whole number, which is several times quicker than `toFixed`.
+  const digits = String(units).padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  return `${value < 0 && units > 0 ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}`;
 }
 
 /** With a plus sign too, unless it rounds to zero. */

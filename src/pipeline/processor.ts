@@ -12,7 +12,7 @@ import { isOfKind } from '../track/kind.js';
 import { SpeedTracker } from '../track/speed-tracker.js';
 import { Tracker } from '../track/tracker.js';
 import { Advisor } from './advisor.js';
-import type { CalibrationGuard } from './calibration-guard.js';
+import type { CalibrationGuard } from './calibration/guard.js';
 import { type BackgroundState, Ranger } from './ranger.js';
 import { Scanner } from './scanner.js';
 
@@ -53,7 +53,8 @@ export class Processor {
     if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
     const sweep = isReport(capture) ? undefined : capture;
     const { tracks, detections, waveform, profile, speedProfile } = this.#solve(capture);
-    const [shape, clipped] = [sweep?.shape, sweep?.clipped ?? false];
+    const shape = sweep?.shape;
+    const clipped = sweep?.clipped ?? false;
     return { timeS, unixTimeS, gapS, waveform, tracks, detections, shape, clipped, profile, speedProfile, capture };
   }
 
@@ -89,7 +90,8 @@ export class Processor {
   }
 
   #follow(report: Report): Solved {
-    const [triangle, measurements] = [likeTriangle(report), sought(measurementsOf(report), this.#search, 0)];
+    const triangle = likeTriangle(report);
+    const measurements = sought(measurementsOf(report), this.#search, 0);
     this.#tracker.predict(report.timeS, triangle);
     const { tracks } = this.#tracker.update(measurements, report.timeS, triangle);
     return { tracks, detections: this.#detectionsOf(measurements) };

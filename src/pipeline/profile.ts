@@ -11,8 +11,8 @@ import {
 } from '../model/options.js';
 import { RAW_NAMES } from '../model/sample-type.js';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
-import { oneOf, table } from '../sources/files/keys.js';
-import { anyValue, notNegative, positive, quantity, TomlKind, version } from '../sources/files/toml.js';
+import { oneOf, table } from '../sources/settings/keys.js';
+import { anyValue, notNegative, positive, quantity, TomlKind, version } from '../sources/settings/toml.js';
 
 const code = z.int().min(0).max(65_535);
 

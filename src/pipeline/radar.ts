@@ -17,7 +17,7 @@ export interface Radar extends AsyncIterable<Frame> {
 }
 
 /**
- * Opens `mock`, `mock:SCENE`, a serial port, `tcp://HOST:PORT`, `audio`, `audio:NAME`, a file, or `-` for standard input.
+ * Opens `mock[:SCENE]`, a serial port, `tcp://HOST:PORT`, `iio://HOST`, `audio[:NAME]`, a file, or `-` for standard input.
  * Failures that a user can mend are `BeatnoteError`s.
  */
 export function openRadar(source: string, options: RadarOptions = {}): Promise<Radar> {

@@ -9,7 +9,7 @@ import { PulseSolver } from '../solve/pulsed/pulse-solver.js';
 import { SawtoothSolver } from '../solve/sawtooth-solver.js';
 import type { Solution, Solver } from '../solve/solver.js';
 import { TriangleSolver } from '../solve/triangle-solver.js';
-import { type CalibrationGuard, setupOf } from './calibration-guard.js';
+import { type CalibrationGuard, setupOf } from './calibration/guard.js';
 
 const BACKGROUND_S = 2;
 const SOLVERS = { triangle: TriangleSolver, sawtooth: SawtoothSolver, pulsed: PulseSolver };

@@ -1,12 +1,17 @@
 import type { Frame } from '../model/frame.js';
 import { count } from '../model/text.js';
 
-const RATE_WINDOW_S = 2;
+const RATE_WINDOW_S = 1;
 
 /** What a source says of itself. */
 export interface SourceHealth {
   readonly lostSweeps: number;
   readonly progress: number | undefined;
+}
+
+interface Mark {
+  readonly timeS: number;
+  readonly sweeps: number;
 }
 
 /** Running totals, for the status line and the closing summary. */
@@ -16,7 +21,8 @@ export class Tally {
   #sweeps = 0;
   #tracks = 0;
   #highestId = 0;
-  readonly #recentS: number[] = [];
+  /** Two moments, a window apart, from the earlier of which the rate is counted. */
+  #marks?: [earlier: Mark, later: Mark];
 
   constructor(health: SourceHealth) {
     this.health = health;
@@ -24,17 +30,21 @@ export class Tally {
 
   /** In the signal's own time, so that a file shows the rate it was recorded at. */
   get sweepsPerS(): number {
-    const recent = this.#recentS;
-    return recent.length > 1 ? (recent.length - 1) / (recent[recent.length - 1] - recent[0]) : 0;
+    const { timeS = 0, sweeps = 0 } = this.#marks?.[0] ?? {};
+    return this.last && this.#sweeps > sweeps ? (this.#sweeps - sweeps) / (this.last.timeS - timeS) : 0;
   }
 
   add(frame: Frame): void {
     this.last = frame;
     this.#sweeps++;
-    this.#tracks += frame.tracks.filter(({ id }) => id > this.#highestId).length;
-    this.#highestId = Math.max(this.#highestId, frame.tracks.at(-1)?.id ?? 0);
-    this.#recentS.push(frame.timeS);
-    while (this.#recentS.length > 2 && frame.timeS - this.#recentS[0] > RATE_WINDOW_S) this.#recentS.shift();
+    for (const { id } of frame.tracks) {
+      if (id > this.#highestId) this.#tracks++;
+      this.#highestId = Math.max(this.#highestId, id);
+    }
+    const later = this.#marks?.[1];
+    if (later && frame.timeS - later.timeS < RATE_WINDOW_S) return;
+    const now = { timeS: frame.timeS, sweeps: this.#sweeps };
+    this.#marks = [later ?? now, now];
   }
 
   summary(): string {

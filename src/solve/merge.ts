@@ -1,6 +1,6 @@
 import type { Measurement } from '../model/detection.js';
 import { fromDb, toDb } from '../model/units.js';
-import type { ScoredPair } from './pairing.js';
+import type { ScoredPair } from './pairing/pairing.js';
 import type { Ramps } from './ramps.js';
 import type { Tone } from './tone.js';
 import type { ChangeView, Levels, View } from './view.js';

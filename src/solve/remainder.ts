@@ -22,7 +22,8 @@ export class Remainder {
   #margin = 1;
 
   constructor(window: Window, iq: boolean, falseAlarmRate: number) {
-    const [padded, unpadded] = [new SpectrumAnalyser(window, iq), new SpectrumAnalyser(window, iq, 1)];
+    const padded = new SpectrumAnalyser(window, iq);
+    const unpadded = new SpectrumAnalyser(window, iq, 1);
     this.#window = window;
     this.#cfar = new Cfar(iq ? window.length : window.length / 2, falseAlarmRate);
     this.#residual = silence(window.length, iq);

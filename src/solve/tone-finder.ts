@@ -89,7 +89,8 @@ export class ToneFinder {
   }
 
   #toneOf(windowed: FittedTone, sharp: FittedTone, binHz: number): Tone {
-    const [{ spectrum }, noise] = [this.#remainder, this.#remainder.sampleNoise(windowed.bin)];
+    const { spectrum } = this.#remainder;
+    const noise = this.#remainder.sampleNoise(windowed.bin);
     const allowed = AGREEMENT_SDS ** 2 * noise * (windowed.binVariance - sharp.binVariance);
     const fitted = (sharp.bin - windowed.bin) ** 2 <= allowed ? sharp : windowed;
     if (fitted !== sharp) this.#agreedRamps = 0;
@@ -156,7 +157,8 @@ export class ToneFinder {
 
   /** The place of the tone that has the least claim to be there, or −1 if none falls short. */
   #leastReal(fit: ToneFit, expected: readonly number[]): number {
-    let [worst, least] = [-1, 1];
+    let worst = -1;
+    let least = 1;
     for (let k = 0; k < fit.tones.length; k++) {
       const claim = this.#claimOf(fit.tones[k], fit, expected) || 0;
       if (claim >= least) continue;
@@ -192,7 +194,8 @@ export class ToneFinder {
 
 /** How much the fixed tones vary across the ramp, as the squared amplitude of a tone that varies as much. */
 function leakagePowerOf(fixed: ToneFit['fixed']): number {
-  const [above, below] = [fixed[1], fixed.at(2)];
+  const above = fixed[1];
+  const below = fixed.at(2);
   if (!below) return 2 * (COSINE_VARIANCE * above.re ** 2 + SINE_VARIANCE * above.im ** 2);
   const [cosine, sine] = [1, -1].map((sign) =>
     powerOf({ re: above.re + sign * below.re, im: above.im + sign * below.im }),

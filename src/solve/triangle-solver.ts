@@ -3,21 +3,21 @@ import type { RangeProfile } from '../model/frame.js';
 import type { SearchOptions } from '../model/options.js';
 import type { Signal, Sweep } from '../model/sweep.js';
 import { beatsOf, rangeResolutionM } from '../physics/fmcw.js';
-import { blurBlindPatches, withStandIns } from './blind-zone.js';
-import { ChangeFinder } from './change-finder.js';
+import { ChangeFinder } from './change/change-finder.js';
+import { Vigil } from './change/vigil.js';
 import { IqBalance } from './iq-balance.js';
 import { mergeFindings, pointsOf } from './merge.js';
-import { Pairer, type PairingScene, type ScoredPair } from './pairing.js';
+import { blurBlindPatches, withStandIns } from './pairing/blind-zone.js';
+import { Pairer, type PairingScene, type ScoredPair } from './pairing/pairing.js';
+import { SecondSlope } from './pairing/second-slope.js';
+import { shareAmongTracks } from './pairing/shared-tones.js';
 import { profileOf } from './profile.js';
 import { both, RAMPS, type Ramps } from './ramps.js';
-import { SecondSlope } from './second-slope.js';
-import { shareAmongTracks } from './shared-tones.js';
+import { SuspectScreen } from './screen/suspects.js';
 import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from './solver.js';
-import { SuspectScreen } from './suspects.js';
 import { clearestOf, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { ChangeView, View } from './view.js';
-import { Vigil } from './vigil.js';
 
 type Tones = Ramps<readonly Tone[]>;
 
@@ -36,7 +36,8 @@ export class TriangleSolver implements Solver {
 
   /** `offsetM` is the delay in cables and circuits, by which beats put every target too far. */
   constructor(first: Sweep, options: SearchOptions, offsetM: number) {
-    const [length, iq] = [first.up.i.length, first.up.q !== undefined];
+    const length = first.up.i.length;
+    const iq = first.up.q !== undefined;
     const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
     this.#options = options;
     this.#offsetM = offsetM;
@@ -134,7 +135,8 @@ function paired(pairer: Pairer, { up, down }: Tones, expectedHz: Ramps<number[]>
 }
 
 function isMirrored(views: Ramps<View>, binHz: number): boolean {
-  const [up, down] = [clearestOf(views.up.tones), clearestOf(views.down.tones)];
+  const up = clearestOf(views.up.tones);
+  const down = clearestOf(views.down.tones);
   if (!up || !down || Math.min(up.snr, down.snr) < CLEAR_SNR) return false;
   return up.hz < -binHz && down.hz > binHz;
 }

@@ -1,8 +1,9 @@
 import { BeatnoteError } from '../model/errors.js';
-import { type Notice, note } from '../model/notice.js';
+import { type Notice, note, warning } from '../model/notice.js';
 import type { Region, SourceOptions } from '../model/options.js';
 import { formatSi } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
+import type { SourceContext } from './source.js';
 
 export type Band = Pick<Triangle, 'carrierHz' | 'bandwidthHz'>;
 
@@ -58,6 +59,12 @@ export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptio
   // A little narrower than the band, since a PLL rounds its sweep.
   const fitting = `--carrier ${(lowHz + highHz) / 2e9}GHz --bandwidth ${(highHz - lowHz) / 1e6 - 2}MHz`;
   throw new BeatnoteError('setting', `${fault}; try ${fitting}, or --allow-out-of-band if you may`);
+}
+
+/** Refuses a sweep outside the band, or warns if the user allows it. */
+export function permit(band: Band, { options, notify }: SourceContext): void {
+  const trespass = checkBand(band, options);
+  if (trespass) notify(warning('band', trespass));
 }
 
 function describe(edges: Edges): string {

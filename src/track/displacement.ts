@@ -25,7 +25,9 @@ export class Displacement {
 
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
   update(look: Look, estimate: Reading, carrierHz: number): number | undefined {
-    const [last, known, isRetuned] = [this.#last, this.#known, carrierHz !== this.#lastCarrierHz];
+    const last = this.#last;
+    const known = this.#known;
+    const isRetuned = carrierHz !== this.#lastCarrierHz;
     this.#last = look;
     this.#lastCarrierHz = carrierHz;
     if (!last || !known) {

@@ -78,7 +78,8 @@ export class MotionFilter {
 
   /** Takes one measured sum of the states, with these weights. */
   #observe(r: number, v: number, b: number, value: number, variance: number): void {
-    const [x, p] = [this.#x, this.#p];
+    const x = this.#x;
+    const p = this.#p;
     const onR = r * p.rr + v * p.rv + b * p.rb;
     const onV = r * p.rv + v * p.vv + b * p.vb;
     const onB = r * p.rb + v * p.vb + b * p.bb;
@@ -96,7 +97,8 @@ export class MotionFilter {
   }
 
   #read(biasShare: 0 | 1): Reading {
-    const [x, p] = [this.#x, this.#p];
+    const x = this.#x;
+    const p = this.#p;
     const rangeSdM = Math.sqrt(p.rr);
     const velocitySdMps = Math.sqrt(p.vv + biasShare * (2 * p.vb + p.bb));
     return {

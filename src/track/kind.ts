@@ -26,7 +26,8 @@ export function isOfKind(
 /** Whether a target is really going somewhere. Leaves in the wind change and show Doppler, and get nowhere. */
 export function showsMotion(motion: Motion, history: History, pointLike: boolean, cell: Cell): boolean {
   const { velocityMps, velocitySdMps } = motion.estimate;
-  const [speedMps, direction] = [Math.abs(velocityMps), Math.sign(velocityMps)];
+  const speedMps = Math.abs(velocityMps);
+  const direction = Math.sign(velocityMps);
   if (speedMps < Math.max(MOVING_MPS, 2 * velocitySdMps)) return false;
 
   const { looks } = history;

@@ -31,7 +31,8 @@ export function mergeParts(targets: readonly Target[], cell: Cell): Target[] {
 
 function isPartOf(main: Target, part: Target, cell: Cell): boolean {
   if (main.reported && part.reported) return false;
-  const [a, b] = [main.motion.estimate, part.motion.estimate];
+  const a = main.motion.estimate;
+  const b = part.motion.estimate;
   const speedMps = Math.abs(a.velocityMps);
   const slackMps = SPEED_SLACK_SHARE * speedMps + 3 * jointSd(a.velocitySdMps, b.velocitySdMps);
   if (Math.abs(a.velocityMps - b.velocityMps) > slackMps) return false;

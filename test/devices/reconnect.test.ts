@@ -58,6 +58,22 @@ it.concurrent.each(DEVICES)('%s keeps its target through damaged bytes, banners 
   for (const frame of tracked) expectTruth(frame);
 });
 
+it.concurrent.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) => {
+  // Counted in this process's own timer ticks, so that a busy computer stretches both alike.
+  let [ticks, silentTicks] = [0, 0];
+  const timer = setInterval(() => ticks++, 250);
+  const stop = new AbortController();
+  const onNotice = ({ code }: Notice) => {
+    if (code !== 'disconnected') return;
+    silentTicks = ticks;
+    stop.abort();
+  };
+  for await (const _ of await openRadar(mockOf(KEYS), { device, faults: ['stall:3s'], signal: stop.signal, onNotice }))
+    ticks = 0;
+  clearInterval(timer);
+  expect(silentTicks).toBeLessThanOrEqual(8);
+});
+
 it('finds a Phaser again', async () => {
   const { source, close } = await serveMock(
     SCENE,

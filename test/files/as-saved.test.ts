@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { parseScene } from '../../mocks/index.js';
 import { loadScene } from '../../mocks/scene/load.js';
-import { readCalibration } from '../../src/pipeline/calibration-file.js';
+import { readCalibration } from '../../src/pipeline/calibration/file.js';
 import { loadProfile } from '../../src/pipeline/profile.js';
 import { fixture, tempFile } from '../support/folder.js';
 import { needsShared } from '../support/needs.js';

@@ -9,7 +9,7 @@ import { loadHex } from '../../mocks/firmware/hex.js';
 import { loadScene } from '../../mocks/index.js';
 import { BeatnoteError } from '../../src/index.js';
 import { parseQuantity } from '../../src/model/units.js';
-import { parseCalibration } from '../../src/pipeline/calibration-file.js';
+import { parseCalibration } from '../../src/pipeline/calibration/file.js';
 import { loadProfile } from '../../src/pipeline/profile.js';
 import { decodeFrame, MessageCutter } from '../../src/sources/devices/distance2go/protocol.js';
 import { decodeLd2410, packetCutter } from '../../src/sources/devices/ld24xx/protocol.js';

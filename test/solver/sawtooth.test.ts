@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { median } from '../../src/dsp/statistics.js';
-import { calibrate } from '../../src/pipeline/calibrate.js';
+import { calibrate } from '../../src/pipeline/calibration/calibrate.js';
 import { tempFolder } from '../support/folder.js';
 import { judge } from '../support/judge.js';
 import { needsShared } from '../support/needs.js';

@@ -8,7 +8,7 @@ const COAST_S = 1;
 
 export const rms = (values: number[]) => Math.sqrt(mean(values.map((value) => value ** 2)));
 
-export const shareOf = <T>(items: T[], test: (item: T) => boolean) => items.filter(test).length / items.length;
+const shareOf = <T>(items: T[], test: (item: T) => boolean) => items.filter(test).length / items.length;
 
 interface Run {
   scene: Scene;

@@ -2,7 +2,7 @@ import { LineMeter } from '../../dsp/line-meter.js';
 import { median } from '../../dsp/statistics.js';
 import { type Notice, note, warning } from '../../model/notice.js';
 import type { Sweep } from '../../model/sweep.js';
-import { ClutterCanceller } from '../../solve/clutter.js';
+import { ClutterCanceller } from '../../solve/change/clutter.js';
 import { both, RAMPS, type Ramps } from '../../solve/ramps.js';
 import { dbfs } from './channels.js';
 

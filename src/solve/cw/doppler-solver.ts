@@ -4,7 +4,7 @@ import type { SearchOptions } from '../../model/options.js';
 import type { Signal, Sweep } from '../../model/sweep.js';
 import { toDb } from '../../model/units.js';
 import { hzPerMps } from '../../physics/fmcw.js';
-import { isDistortion } from '../distortion.js';
+import { isDistortion } from '../screen/distortion.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../solver.js';
 import { LEAST_POWER } from '../tone.js';
 import { type Line, LineFinder, type LineView } from './line-finder.js';

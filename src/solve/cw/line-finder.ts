@@ -4,7 +4,7 @@ import { median } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import { mapSignal, type Signal } from '../../model/sweep.js';
 import { fromDb } from '../../model/units.js';
-import { NoiseMap } from '../noise-map.js';
+import { NoiseMap } from '../change/noise-map.js';
 import { LEAST_POWER } from '../tone.js';
 import { SteadyLines } from './steady-lines.js';
 

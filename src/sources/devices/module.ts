@@ -4,9 +4,8 @@ import type { Controls, SweepRequest } from '../../model/options.js';
 import { type Capture, isReport } from '../../model/report.js';
 import { untilMiddleS } from '../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../model/waveform.js';
-import { type Band, checkBand } from '../band.js';
+import { OneAtATime } from '../one-at-a-time.js';
 import type { SourceContext, SweepSource } from '../source.js';
-import { OneAtATime } from './one-at-a-time.js';
 import type { Port } from './port.js';
 
 /** So many lost in a row means that none will come whole. */
@@ -42,12 +41,6 @@ export async function runModule(module: Module, context: SourceContext): Promise
   } finally {
     context.signal?.removeEventListener('abort', abort);
   }
-}
-
-/** Refuses a sweep outside the band, or warns if the user allows it. */
-export function permit(band: Band, { options, notify }: SourceContext): void {
-  const trespass = checkBand(band, options);
-  if (trespass) notify(warning('band', trespass));
 }
 
 export function announce(name: string, waveform: Waveform, detail: string, { notify }: SourceContext): Waveform {

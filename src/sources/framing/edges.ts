@@ -44,7 +44,8 @@ function centreOfStep(sync: Float64Array, near: number, span: number, sign: numb
   const reach = span + 1;
   let centre = steepest + 0.5;
   for (let pass = 0; pass < 4; pass++) {
-    let [total, moment] = [0, 0];
+    let total = 0;
+    let moment = 0;
     for (let n = steepest - reach; n <= steepest + reach; n++) {
       const offset = n + 0.5 - centre;
       if (Math.abs(offset) >= reach) continue;

@@ -60,7 +60,9 @@ export class Framer implements Cutter {
     const { finder } = this.#framing;
     for (const turn of finder.find(this.#window)) {
       remember(this.#turns, turn, 3);
-      const [start, apex, end] = [this.#turns[0], this.#turns[1], this.#turns.at(2)];
+      const start = this.#turns[0];
+      const apex = this.#turns[1];
+      const end = this.#turns.at(2);
       if (!end || !start.up || apex.up || !end.up) continue;
       const gap = this.#periodsSinceGood(start.at);
       const sweep = this.#isSteady(start.at, apex.at, end.at) && this.#sweep(start.at, apex.at, end.at, gap > 0);
@@ -86,7 +88,8 @@ export class Framer implements Cutter {
   }
 
   #isSteady(start: number, apex: number, end: number): boolean {
-    const [up, down] = [this.#ups.admit(apex - start), this.#downs.admit(end - apex)];
+    const up = this.#ups.admit(apex - start);
+    const down = this.#downs.admit(end - apex);
     return up && down;
   }
 
@@ -103,7 +106,8 @@ export class Framer implements Cutter {
       const step = (until - from) / this.#rampSamples;
       return mapSignal(signal, (samples) => resample(samples, from - origin + step / 2, step, this.#rampSamples));
     };
-    const [up, down] = [ramp(start, apex), ramp(apex, end)];
+    const up = ramp(start, apex);
+    const down = ramp(apex, end);
     if (!isWhole(up) || !isWhole(down)) return undefined;
 
     const rampS = halfPeriod / sampleRateHz;
@@ -141,7 +145,8 @@ function hasSilence(channels: readonly Float64Array[], from: number, until: numb
   // A run that long must cover one of every so many frames.
   for (let n = Math.ceil(from) + SILENT_FRAMES - 1; n < until; n += SILENT_FRAMES) {
     if (!isSilent(n)) continue;
-    let [first, last] = [n, n];
+    let first = n;
+    let last = n;
     while (first - 1 >= from && isSilent(first - 1)) first--;
     while (last + 1 < until && isSilent(last + 1)) last++;
     if (last - first + 1 >= SILENT_FRAMES) return true;

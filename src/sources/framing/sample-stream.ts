@@ -6,7 +6,7 @@ export interface SampleStream {
   readonly name: string;
   readonly sampleRateHz: number;
   readonly channelCount: number;
-  /** Each block has one array for each channel, at full scale ±1. */
+  /** Each block has one array for each channel, at full scale ±1, and holds until the next is asked for. */
   readonly blocks: AsyncIterableIterator<Float64Array[]>;
   /** Whether it goes on until it is closed. */
   readonly live?: boolean;

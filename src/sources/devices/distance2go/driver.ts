@@ -5,10 +5,11 @@ import { fromCodes, isClipped, MIN_RAMP_SAMPLES, type Signal, type Sweep, single
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
+import { permit } from '../../band.js';
 import type { Link } from '../../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
-import { announce, type Module, permit } from '../module.js';
+import { announce, type Module } from '../module.js';
 import type { Port } from '../port.js';
 import { Client } from './client.js';
 import { Direction, decodeFrame, fields, type Message, Status } from './protocol.js';

@@ -1,4 +1,4 @@
-export const [PAYLOAD_START, STATUS_START] = [0x5a, 0x5b];
+const [PAYLOAD_START, STATUS_START] = [0x5a, 0x5b];
 const TRAILER = Buffer.of(0xdb, 0xe0);
 
 /** The four letters of each endpoint's type, as they lie on the wire. */

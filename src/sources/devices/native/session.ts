@@ -3,8 +3,8 @@ import { type Frame, FrameDecoder, PROTOCOL_VERSION } from '../../../../firmware
 import { type Command, type Message, Refusal, type Reply } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { type Link, onLoss } from '../../links/link.js';
+import { OneAtATime } from '../../one-at-a-time.js';
 import { Eavesdropper } from '../eavesdropper.js';
-import { OneAtATime } from '../one-at-a-time.js';
 
 export const RETRY_MS = 250;
 

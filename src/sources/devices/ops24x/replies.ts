@@ -1,5 +1,4 @@
-export const MODELS = ['OPS241-B', 'OPS243-C', 'OPS243-A'] as const;
-export type Model = (typeof MODELS)[number];
+export type Model = 'OPS241-B' | 'OPS243-C' | 'OPS243-A';
 
 export type Reply = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { Tone } from './tone.js';
+import { Tone } from '../tone.js';
 
 /** The mix is off in the same direction for many sweeps, so a filter must trust it less than its error says. */
 const PERSISTENCE = 3;

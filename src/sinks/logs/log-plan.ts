@@ -1,7 +1,8 @@
-import { createReadStream, existsSync, type Stats, statSync } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
-import { BeatnoteError, fileError } from '../model/errors.js';
+import { BeatnoteError, fileError } from '../../model/errors.js';
+import { type FilePolicy, refuseSource, statOf } from '../new-file.js';
 import { FORMATS, type Format, type FormatName } from './formats.js';
 import { type Table, versionWith } from './tables.js';
 
@@ -13,13 +14,10 @@ export interface LogRequest {
   readonly target: string;
 }
 
-export interface LogPolicy {
+interface LogPolicy extends FilePolicy {
   /** Default: JSON lines for a name that ends in .jsonl, and otherwise CSV. */
   readonly format?: FormatName;
   readonly append?: boolean;
-  readonly force?: boolean;
-  /** The path being read, which must never be written. */
-  readonly source: string;
 }
 
 export interface LogPlan {
@@ -73,35 +71,9 @@ async function planLog({ table, target }: LogRequest, policy: LogPolicy): Promis
     : { ...fresh, flags: 'a', ...(await continuation(fresh, found.size)) };
 }
 
-/** Refuses a file that is written whole, such as a plot, unless it has the right ending and may be replaced. */
-export function checkNewFile(path: string, extensions: readonly string[], policy: LogPolicy): void {
-  if (!extensions.some((extension) => path.toLowerCase().endsWith(extension))) {
-    throw new BeatnoteError('usage', `cannot write ${path}: its name must end in ${extensions.join(' or ')}`);
-  }
-  const found = statOf(path);
-  if (!found?.isFile()) return;
-  refuseSource(path, found, policy);
-  if (!policy.force) throw new BeatnoteError('file', `${path} exists; add --force, or name another file`);
-}
-
-function refuseSource(path: string, found: Stats, policy: LogPolicy): void {
-  const source = statOf(policy.source);
-  if (source?.ino === found.ino && source.dev === found.dev) {
-    throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
-  }
-}
-
 /** What to add to every track's id, so that appended rows reuse none. */
 export function idOffsetOf(plans: readonly LogPlan[]): number {
   return Math.max(0, ...plans.map(({ lastTrackId }) => lastTrackId));
-}
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
 }
 
 function stampedPath(folder: string, { name }: Table, { extension }: Format): string {

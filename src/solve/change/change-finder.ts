@@ -1,14 +1,14 @@
-import { Cfar } from '../dsp/cfar.js';
-import { powerOf, subtractTones, transformAt } from '../dsp/phasor.js';
-import { type Spectrum, SpectrumAnalyser } from '../dsp/spectrum.js';
-import { Window } from '../dsp/window.js';
-import { type Signal, silence } from '../model/sweep.js';
+import { Cfar } from '../../dsp/cfar.js';
+import { powerOf, subtractTones, transformAt } from '../../dsp/phasor.js';
+import { type Spectrum, SpectrumAnalyser } from '../../dsp/spectrum.js';
+import { Window } from '../../dsp/window.js';
+import { type Signal, silence } from '../../model/sweep.js';
+import type { IqBalance } from '../iq-balance.js';
+import { Tone } from '../tone.js';
+import type { ChangeView, Levels } from '../view.js';
 import { ClutterCanceller } from './clutter.js';
-import type { IqBalance } from './iq-balance.js';
 import { NoiseMap } from './noise-map.js';
 import { centreOf, type Patch, patchesOf } from './patches.js';
-import { Tone } from './tone.js';
-import type { ChangeView, Levels } from './view.js';
 
 /** Smoothing over this reach averages about two independent cells. */
 const SMOOTHING_BINS = 2;
@@ -67,12 +67,14 @@ export class ChangeFinder implements Levels {
 
   /** Of the change at one frequency, which is quicker than a search. */
   powerAt(hz: number): number {
-    const [change, { weights, sum }] = [this.#change, this.#window];
+    const change = this.#change;
+    const { weights, sum } = this.#window;
     return change ? ((change.q ? 1 : 4) * powerOf(transformAt(change, hz / this.#binHz, weights))) / (sum * sum) : 0;
   }
 
   search(): ChangeView {
-    const [change, binHz] = [this.#change, this.#binHz];
+    const change = this.#change;
+    const binHz = this.#binHz;
     if (!change) return NO_CHANGE;
     const { weights, sum } = this.#window;
     const offset = transformAt(change, 0, weights);

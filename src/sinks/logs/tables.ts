@@ -1,7 +1,7 @@
-import type { Detection } from '../model/detection.js';
-import type { Frame } from '../model/frame.js';
-import { fixed } from '../model/text.js';
-import type { Track } from '../model/track.js';
+import type { Detection } from '../../model/detection.js';
+import type { Frame } from '../../model/frame.js';
+import { fixed } from '../../model/text.js';
+import type { Track } from '../../model/track.js';
 
 /** A number already rounded to text, a word, or nothing. */
 export type Cell = string | undefined;
@@ -61,7 +61,8 @@ function tableOf<T>(
     rows(frame: Frame, idOffset: number, gapS?: number): Cell[][] {
       const items = itemsOf(frame);
       if (items.length === 0) return [];
-      const [time, gap] = [timeCells(frame), optional(gapS, 3)];
+      const time = timeCells(frame);
+      const gap = optional(gapS, 3);
       return items.map((item) => [...time, ...writers.map((write) => write(item, idOffset)), gap]);
     },
   };

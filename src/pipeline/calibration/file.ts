@@ -1,14 +1,14 @@
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { BeatnoteError, fileError } from '../model/errors.js';
-import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal } from '../model/sweep.js';
-import { alwaysAdvances, BEND_TERMS } from '../solve/calibration/bend.js';
-import { type Calibration, rangeCorrectionOf } from '../solve/calibration/calibration.js';
-import { both } from '../solve/ramps.js';
-import { Input } from '../sources/files/input.js';
-import { parseJson } from '../sources/files/json.js';
-import { oneOf, table } from '../sources/files/keys.js';
+import { BeatnoteError, fileError } from '../../model/errors.js';
+import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal } from '../../model/sweep.js';
+import { alwaysAdvances, BEND_TERMS } from '../../solve/calibration/bend.js';
+import { type Calibration, rangeCorrectionOf } from '../../solve/calibration/calibration.js';
+import { both } from '../../solve/ramps.js';
+import { Input } from '../../sources/files/input.js';
+import { parseJson } from '../../sources/settings/json.js';
+import { oneOf, table } from '../../sources/settings/keys.js';
 
 const FORMAT = 'beatnote-calibration';
 /** Version 1 had no spheres. */

@@ -1,12 +1,12 @@
-import { bestMatches } from '../dsp/assignment.js';
-import type { Expectation } from '../model/detection.js';
-import { jointSd, type Reading } from '../model/reading.js';
-import { toDb } from '../model/units.js';
-import type { Triangle } from '../model/waveform.js';
-import { cellOf } from '../physics/fmcw.js';
+import { bestMatches } from '../../dsp/assignment.js';
+import type { Expectation } from '../../model/detection.js';
+import { jointSd, type Reading } from '../../model/reading.js';
+import { toDb } from '../../model/units.js';
+import type { Triangle } from '../../model/waveform.js';
+import { cellOf } from '../../physics/fmcw.js';
+import type { Ramps } from '../ramps.js';
+import type { Tone } from '../tone.js';
 import { apexBreak, gateOf, nearness, type Pair, signedPairs } from './pair.js';
-import type { Ramps } from './ramps.js';
-import type { Tone } from './tone.js';
 
 // Scores are natural logarithms of the odds that two tones are one target, against their being unrelated.
 const PRIOR_SCORE = 3;
@@ -90,7 +90,8 @@ export class Pairer {
 
     const levelDb = toDb(up.power / down.power);
     const noiseDb = DB_PER_NEPER * Math.sqrt(2 / up.snr + 2 / down.snr);
-    const [steadyDb, fadingDb] = [jointSd(STEADY_SD_DB, noiseDb), jointSd(FADING_SD_DB, noiseDb)];
+    const steadyDb = jointSd(STEADY_SD_DB, noiseDb);
+    const fadingDb = jointSd(FADING_SD_DB, noiseDb);
     const level = trust * density(levelDb, steadyDb) + (1 - trust) * density(levelDb, fadingDb);
     const { rad, sdRad } = apexBreak(pair, triangle);
     const phase = trust * 2 * Math.PI * density(rad, Math.min(sdRad, Math.PI)) + (1 - trust);
@@ -108,12 +109,15 @@ export class Pairer {
       (isStill ? STILL_SCORE : 0) +
       (up.hz * down.hz > 0 ? DOPPLER_DOMINANT_SCORE : 0);
 
-    let [expectation, bonus]: [Expectation | undefined, number] = [undefined, 0];
+    let expectation: Expectation | undefined;
+    let bonus = 0;
     for (let track = 0; track < gates.length; track++) {
       const near = nearness(pair, gates[track]);
       if (!(near > 0)) continue;
       const own = near * EXPECTED_SCORES[expectations[track].standing];
-      if (!expectation || own > bonus) [expectation, bonus] = [expectations[track], own];
+      if (expectation && own <= bonus) continue;
+      expectation = expectations[track];
+      bonus = own;
     }
     const score = prior + Math.max(agreement, bonus > 0 ? LEAST_EXPECTED_AGREEMENT : -Infinity) + bonus;
     return {

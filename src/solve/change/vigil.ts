@@ -1,7 +1,7 @@
-import type { Expectation } from '../model/detection.js';
-import type { ScoredPair } from './pairing.js';
-import type { Ramps } from './ramps.js';
-import type { View } from './view.js';
+import type { Expectation } from '../../model/detection.js';
+import type { ScoredPair } from '../pairing/pairing.js';
+import type { Ramps } from '../ramps.js';
+import type { View } from '../view.js';
 
 /** Even at rest the search runs this often, to find what is too faint or broad for a tone, and to learn the noise. */
 const LONGEST_REST_S = 0.25;

@@ -1,9 +1,9 @@
-import { BeatnoteError } from '../model/errors.js';
-import { type Notify, note, warning } from '../model/notice.js';
-import type { SourceOptions } from '../model/options.js';
-import { type Capture, isReport } from '../model/report.js';
-import type { Sweep } from '../model/sweep.js';
-import { type Calibration, mismatchOf, type Setup } from '../solve/calibration/calibration.js';
+import { BeatnoteError } from '../../model/errors.js';
+import { type Notify, note, warning } from '../../model/notice.js';
+import type { SourceOptions } from '../../model/options.js';
+import { type Capture, isReport } from '../../model/report.js';
+import type { Sweep } from '../../model/sweep.js';
+import { type Calibration, mismatchOf, type Setup } from '../../solve/calibration/calibration.js';
 
 export function setupOf({ waveform, up, shape }: Sweep, { swapIq = false, upWhen }: SourceOptions): Setup {
   const iq = up.q !== undefined;

@@ -1,6 +1,6 @@
-import { jointSd } from '../model/reading.js';
-import { fromDb } from '../model/units.js';
-import type { Tone } from './tone.js';
+import { jointSd } from '../../model/reading.js';
+import { fromDb } from '../../model/units.js';
+import type { Tone } from '../tone.js';
 
 /** An amplifier bends an echo noticeably from about a tenth of full scale, well before it clips. */
 const LOUD_POWER = fromDb(-20);

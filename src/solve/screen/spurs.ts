@@ -1,6 +1,6 @@
-import { wrapAngle } from '../dsp/statistics.js';
+import { wrapAngle } from '../../dsp/statistics.js';
+import { endPhaseVariance, phaseAt, type Tone } from '../tone.js';
 import { HUM_FAMILIES_HZ } from './hum.js';
-import { endPhaseVariance, phaseAt, type Tone } from './tone.js';
 
 /** Of the grid's frequency and the sample clock together. */
 const MAINS_TOLERANCE = 0.003;

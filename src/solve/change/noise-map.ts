@@ -1,6 +1,6 @@
-import type { Spectrum } from '../dsp/spectrum.js';
-import { clamp, sortFirst } from '../dsp/statistics.js';
-import { LEAST_POWER } from './tone.js';
+import type { Spectrum } from '../../dsp/spectrum.js';
+import { clamp, sortFirst } from '../../dsp/statistics.js';
+import { LEAST_POWER } from '../tone.js';
 
 const MEMORY_S = 6;
 /** A passing target lifts the map no faster than something this much above it would. */

@@ -1,9 +1,9 @@
-import { wrapAngle } from '../dsp/statistics.js';
-import type { Expectation } from '../model/detection.js';
-import { jointSd, type Reading, separation, widened } from '../model/reading.js';
-import type { Triangle } from '../model/waveform.js';
-import { cellOf, hzPerMetre, hzPerMps, LIGHT_MPS, motionOf, rangeResolutionM } from '../physics/fmcw.js';
-import { endPhaseVariance, negated, phaseAt, type Tone } from './tone.js';
+import { wrapAngle } from '../../dsp/statistics.js';
+import type { Expectation } from '../../model/detection.js';
+import { jointSd, type Reading, separation, widened } from '../../model/reading.js';
+import type { Triangle } from '../../model/waveform.js';
+import { cellOf, hzPerMetre, hzPerMps, LIGHT_MPS, motionOf, rangeResolutionM } from '../../physics/fmcw.js';
+import { endPhaseVariance, negated, phaseAt, type Tone } from '../tone.js';
 
 /** Of the turn's timing and the receiver's phase. */
 const PHASE_SLACK_RAD = 0.12;

@@ -1,5 +1,5 @@
-import type { Frame } from '../model/frame.js';
-import { type Destination, fileDestination, stdoutDestination } from './destination.js';
+import type { Frame } from '../../model/frame.js';
+import { type Destination, fileDestination, stdoutDestination } from '../destination.js';
 import { idOffsetOf, type LogPlan } from './log-plan.js';
 import { LogText } from './log-text.js';
 

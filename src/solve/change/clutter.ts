@@ -1,4 +1,4 @@
-import { type Signal, silence } from '../model/sweep.js';
+import { type Signal, silence } from '../../model/sweep.js';
 
 /** Long enough to leave slow movers alone, and short enough to forget soon what has gone. */
 const MEMORY_S = 0.1;
@@ -21,7 +21,8 @@ export class ClutterCanceller {
   cancel({ i, q }: Signal, timeS: number): Signal | undefined {
     const weight = Math.max(1 / ++this.#looks, Math.min(MOST_WEIGHT, (timeS - this.#lastS) / MEMORY_S));
     this.#lastS = timeS;
-    const [average, change] = [this.#average, this.#change];
+    const average = this.#average;
+    const change = this.#change;
     cancelChannel(i, average.i, change.i, weight);
     if (q && average.q && change.q) cancelChannel(q, average.q, change.q, weight);
     return this.#looks > 1 ? change : undefined;

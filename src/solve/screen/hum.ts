@@ -1,8 +1,8 @@
-import { type Complex, transformAt } from '../dsp/phasor.js';
-import { Window } from '../dsp/window.js';
-import { type Signal, type Sweep, silence } from '../model/sweep.js';
-import { both, RAMPS, type Ramps } from './ramps.js';
-import type { Tone } from './tone.js';
+import { type Complex, transformAt } from '../../dsp/phasor.js';
+import { Window } from '../../dsp/window.js';
+import { type Signal, type Sweep, silence } from '../../model/sweep.js';
+import { both, RAMPS, type Ramps } from '../ramps.js';
+import type { Tone } from '../tone.js';
 
 /** Pick-up has odd harmonics, and a rectifier's ripple the second. */
 export const HUM_FAMILIES_HZ: readonly number[][] = [50, 60].map((mainsHz) =>

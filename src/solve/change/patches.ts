@@ -1,5 +1,5 @@
-import type { Peak, Spectrum } from '../dsp/spectrum.js';
-import { skirt } from './tone.js';
+import type { Peak, Spectrum } from '../../dsp/spectrum.js';
+import { skirt } from '../tone.js';
 
 /** A patch is what lies above this share of its peak. */
 const EDGE_SHARE = 0.2;

@@ -1,8 +1,8 @@
-import type { Signal, Sweep } from '../model/sweep.js';
-import { fromDb } from '../model/units.js';
+import type { Signal, Sweep } from '../../model/sweep.js';
+import { fromDb } from '../../model/units.js';
+import { both, RAMPS } from '../ramps.js';
+import { ToneFinder } from '../tone-finder.js';
 import type { Pair } from './pair.js';
-import { both, RAMPS } from './ramps.js';
-import { ToneFinder } from './tone-finder.js';
 
 const SLACK_BINS = 0.1;
 const MATCH_SDS = 4;

@@ -1,11 +1,11 @@
-import type { Sweep } from '../model/sweep.js';
-import { fromDb } from '../model/units.js';
+import type { Sweep } from '../../model/sweep.js';
+import { fromDb } from '../../model/units.js';
+import type { Ramps } from '../ramps.js';
+import type { Tone } from '../tone.js';
+import type { View } from '../view.js';
 import { isDistortion } from './distortion.js';
 import { HumMeter } from './hum.js';
-import type { Ramps } from './ramps.js';
 import { SpurWatch } from './spurs.js';
-import type { Tone } from './tone.js';
-import type { View } from './view.js';
 
 const SAME_LEVEL = fromDb(-6);
 

@@ -1,5 +1,5 @@
-import { both, otherRamp, type Ramps } from './ramps.js';
-import { LEAST_POWER, Tone } from './tone.js';
+import { both, otherRamp, type Ramps } from '../ramps.js';
+import { LEAST_POWER, Tone } from '../tone.js';
 
 /** Nearer to zero than this, a beat is lost in the leakage, and the centre of a patch is pushed outwards. */
 const BLIND_BINS = 2;

@@ -1,4 +1,4 @@
-import type { Frame } from '../model/frame.js';
+import type { Frame } from '../../model/frame.js';
 import type { Format } from './formats.js';
 import type { Table } from './tables.js';
 

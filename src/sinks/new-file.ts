@@ -1,0 +1,34 @@
+import { type Stats, statSync } from 'node:fs';
+import { BeatnoteError } from '../model/errors.js';
+
+export interface FilePolicy {
+  readonly force?: boolean;
+  /** The path being read, which must never be written. */
+  readonly source?: string;
+}
+
+/** Refuses a file that is written whole, such as a plot, unless it has one of any endings given and may be replaced. */
+export function checkNewFile(path: string, policy: FilePolicy, endings?: readonly string[]): void {
+  if (endings && !endings.some((ending) => path.toLowerCase().endsWith(ending))) {
+    throw new BeatnoteError('usage', `cannot write ${path}: its name must end in ${endings.join(' or ')}`);
+  }
+  const found = statOf(path);
+  if (!found?.isFile()) return;
+  refuseSource(path, found, policy);
+  if (!policy.force) throw new BeatnoteError('file', `${path} exists; add --force, or name another file`);
+}
+
+export function refuseSource(path: string, found: Stats, policy: FilePolicy): void {
+  const source = statOf(policy.source ?? '');
+  if (source?.ino === found.ino && source.dev === found.dev) {
+    throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
+  }
+}
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
