@@ -116,6 +116,10 @@ it.each([
   expect(stderr).not.toMatch(/warning/);
 });
 
+it.each([1e6, 3e6, 3.9e6])('does not take a chirp of %d Hz for a beat', async (bandwidthHz) => {
+  await expect(solve(heard({ bandwidthHz }, 0.1), { bandwidthHz, dechirp: false })).rejects.toThrow(/add --dechirp/);
+});
+
 it('writes the triangle that the simulator sends, with no jump where it loops', async () => {
   const path = join(tempFolder(), 'tx.cf32');
   await beatnote('chirp', path, ...CHIRP, '--sample-rate', '4MHz', '--duration', '8ms');

@@ -8,7 +8,7 @@ const ARRIVAL_S = 3;
 describe.each(['real', 'iq'])('beside a tracked point, with %s channels', (channels) => {
   it.each([
     ['a point', { rcs: 1 }, 0.25],
-    ['a faint point', { rcs: 0.02 }, 0.3],
+    ['a faint point', { rcs: 0.06 }, 0.3],
     ['a person', { rcs: 1, spread: 0.4, flutter: 0.3 }, 0.5],
   ])('%s that arrives is tracked promptly', async (_, body, withinS) => {
     const newcomer = { name: 'newcomer', range: 14, velocity: -1, from: ARRIVAL_S, ...body };

@@ -5,7 +5,7 @@ import { interleave } from './interleave.js';
 
 const FLOAT = RAW_TYPES.cf32;
 const FLOAT_TAG = 3;
-const HEADER_BYTES = 80;
+const HEADER_BYTES = 82;
 const UNKNOWN_LENGTH = 0xffffffff;
 
 /** Writes 32-bit floats. A file that outgrows 4 GB becomes RF64. */
@@ -51,14 +51,14 @@ export class WavWriter {
     chunk(12, isLong ? 'ds64' : 'JUNK', 28);
     for (const [k, size] of [riffBytes, dataBytes, dataBytes / frameBytes].entries())
       header.writeBigUInt64LE(BigInt(size), 20 + 8 * k);
-    chunk(48, 'fmt ', 16);
+    chunk(48, 'fmt ', 18);
     header.writeUInt16LE(FLOAT_TAG, 56);
     header.writeUInt16LE(this.#channelCount, 58);
     header.writeUInt32LE(this.#sampleRateHz, 60);
     header.writeUInt32LE(Math.min(UNKNOWN_LENGTH, this.#sampleRateHz * frameBytes), 64);
     header.writeUInt16LE(frameBytes, 68);
     header.writeUInt16LE(8 * FLOAT.bytes, 70);
-    chunk(72, 'data', isLong ? UNKNOWN_LENGTH : dataBytes);
+    chunk(74, 'data', isLong ? UNKNOWN_LENGTH : dataBytes);
     return header;
   }
 }

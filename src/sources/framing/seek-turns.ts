@@ -18,6 +18,8 @@ const LONGEST_LOOK_SAMPLES = 8 * (MAX_RAMP_SAMPLES + 1);
 const LIVE_PATIENCE_S = 5;
 /** Unless the user says that two channels are I and Q, they must show an echo and not just a rhythm, as hum has. */
 const LEAST_UNSTATED_CYCLES = 1;
+/** Of the bandwidth. A chirp's own frequency averages a quarter of it, and no echo is so late as to beat near that. */
+const MOST_BEAT_SHARE = 1 / 16;
 
 export interface Found {
   readonly finder: TurnFinder;
@@ -85,13 +87,16 @@ function turnsInBeat(
   channels: Float64Array[],
   firstSample: number,
   sampleRateHz: number,
-  { channels: stated, rampS, swapIq }: SourceOptions,
+  { channels: stated, rampS, swapIq, bandwidthHz = Infinity }: SourceOptions,
 ): Found | undefined {
   const roles = stated ?? (['i', 'q'] as const);
   if (roles.length !== channels.length || roles.includes('sync')) return undefined;
   const [i, q] = [roles.indexOf(swapIq ? 'q' : 'i'), roles.indexOf(swapIq ? 'i' : 'q')];
   const rhythm = findRhythm(channels[i], channels[q], rampS && 2 * rampS * sampleRateHz);
   if (!rhythm || (!stated && rhythm.cycles < LEAST_UNSTATED_CYCLES)) return undefined;
+  if (rhythm.cycles > (MOST_BEAT_SHARE * bandwidthHz * rhythm.periodSamples) / 2 / sampleRateHz) {
+    throw new BeatnoteError('signal', 'I and Q sweep as the chirp itself does, and are no beat; add --dechirp');
+  }
   return { finder: new BeatTurns([i, q], rhythm.periodSamples, firstSample), roles };
 }
 
