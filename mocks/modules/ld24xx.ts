@@ -96,7 +96,7 @@ export class Ld24xxMock implements WireDevice {
         signed(100 * velocityMps),
         u16(CELL_MM),
       ]);
-    return Buffer.concat(slots, 24);
+    return Buffer.concat([...slots, Buffer.alloc(24)], 24);
   }
 
   #presence(seen: readonly Sighting[]): Buffer {

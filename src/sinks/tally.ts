@@ -5,6 +5,7 @@ const RATE_WINDOW_S = 1;
 
 /** What a source says of itself. */
 export interface SourceHealth {
+  readonly connected: boolean;
   readonly lostSweeps: number;
   readonly progress: number | undefined;
 }

@@ -40,11 +40,21 @@ it.each([
   [40, 12],
 ])('the view keeps one height, and fits %d by %d', async (columns, rows) => {
   const { frames } = await readAll('mock:walker', { durationS: 0.6, speed: Infinity });
-  const [screen, tally] = [new Screen({ title: 'mock', idOffset: 0 }), new Tally({ lostSweeps: 0, progress: 0.5 })];
+  const [screen, tally] = [
+    new Screen({ title: 'mock', idOffset: 0 }),
+    new Tally({ connected: true, lostSweeps: 0, progress: 0.5 }),
+  ];
   const pictures = frames.map((frame) => screen.draw(tally, frame, { columns, rows }, ''));
   expect(new Set(pictures.map(({ length }) => length)).size).toBe(1);
   expect(pictures[0].length).toBeLessThan(rows);
   expect(Math.max(...pictures.flat().map(({ length }) => length))).toBeLessThan(columns);
   expect(pictures[0].join()).toContain('no targets');
   expect(pictures.at(-1)?.join()).toMatch(/1[45]\.\d{3}/);
+});
+
+it('shows no figures while the device is away', async () => {
+  const frame = (await readAll('mock:bench', { durationS: 0.3, speed: Infinity })).frames.at(-1);
+  const tally = new Tally({ connected: false, lostSweeps: 0, progress: undefined });
+  const text = new Screen({ title: 'mock', idOffset: 0 }).draw(tally, frame, { columns: 80, rows: 24 }, '').join('\n');
+  expect([frame.tracks.length, text.includes('reconnecting'), text.includes('measured')]).toEqual([1, true, false]);
 });

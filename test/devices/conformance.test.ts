@@ -73,6 +73,11 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     expectTheTruth(run);
   });
 
+  it('finds nothing in an empty scene, and loses nothing', async () => {
+    const { frames, warned, lostSweeps } = await readAll('mock:empty', { device, durationS: 0.6, speed: Infinity });
+    expect([frames.length > 3, frames.flatMap(({ tracks }) => tracks), warned, lostSweeps]).toEqual([true, [], [], 0]);
+  });
+
   it('takes bytes one at a time, starting in mid-frame', async () => {
     expectTheTruth(
       await drive(mock(), { ...options, durationS: 1.8 }, { oneByOne: true, first: tailOfAFrame(mock()) }),

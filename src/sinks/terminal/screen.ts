@@ -39,6 +39,8 @@ export class Screen {
       `${printable(this.#options.title)}  ${frame.waveform ? describeWaveform(frame.waveform, frame.shape) : ''}`,
       '',
     ];
+    // Figures that have stopped must not pass for present ones.
+    if (!tally.health.connected) return [...head, 'reconnecting…', '', statusLine(tally, frame, hint)];
     const table = this.#table(frame.tracks, clamp(size.rows - 6, 2, TRACK_LINES));
     const foot = ['', statusLine(tally, frame, hint)];
     const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;
@@ -97,7 +99,7 @@ function statusLine({ sweepsPerS, health }: Tally, { timeS, clipped }: Frame, hi
   const parts = [
     `${timeS.toFixed(1)} s`,
     health.progress !== undefined && `${Math.floor(100 * health.progress)}% read`,
-    `${sweepsPerS.toFixed(1)} sweeps/s`,
+    health.connected && `${sweepsPerS.toFixed(1)} sweeps/s`,
     `${health.lostSweeps} lost`,
     clipped && 'CLIPPING',
     hint,

@@ -1,5 +1,7 @@
 import type { Duplex } from 'node:stream';
-import { BeatnoteError, messageOf } from '../../model/errors.js';
+import { BeatnoteError, messageOf, systemCodeOf } from '../../model/errors.js';
+
+const GONE_CODES = new Set<string | undefined>(['ABORT_ERR', 'ECONNRESET', 'EPIPE']);
 
 /** An open byte stream to a device. */
 export interface Link {
@@ -21,5 +23,7 @@ export function unixNowS({ epochS, nowS }: Link): number {
 export function onLoss({ name, stream }: Link, listener: (error: BeatnoteError) => void): void {
   const lose = (why: string): void =>
     listener(new BeatnoteError('link', `lost ${name}: ${why}; check the connection and run again`));
-  stream.on('error', (error) => lose(messageOf(error))).on('close', () => lose('it was closed or unplugged'));
+  const gone = 'it was closed or unplugged';
+  stream.on('error', (error) => lose(GONE_CODES.has(systemCodeOf(error)) ? gone : messageOf(error)));
+  stream.on('close', () => lose(gone));
 }
