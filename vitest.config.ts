@@ -11,8 +11,8 @@ const CAPTURE = 'test/audio/capture.test.ts';
 
 export default defineConfig({
   test: {
-    // Many tests wait on a mock's clock, so even two cores have room for two.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Many tests wait on a mock's clock, so even two cores have room for three.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     globalSetup: 'test/support/build.ts',
     projects: [
       { test: { ...common, name: 'main', include: ['test/**/*.test.ts'], exclude: [CAPTURE] } },

@@ -107,7 +107,10 @@ describe('the file', () => {
     const [calibration, copy] = [fixture('calibration-v1.json'), newFile()];
     await writeCalibration(copy, (await readCalibration(calibration)).calibration);
     expect((await readCalibration(copy)).calibration).toEqual((await readCalibration(calibration)).calibration);
-    expect(await readCalibration(calibration)).toMatchObject({ background: { sweeps: 375 }, points: { length: 2 } });
+    expect((await readCalibration(calibration)).calibration).toMatchObject({
+      background: { sweeps: 375 },
+      points: { length: 2 },
+    });
     const run = await play({ radar: { ramp: '4ms', bend: 0.1 }, target: [{ range: 9, rcs: 5 }] }, 1, { calibration });
     expect(judge(run, 0.02)).toMatchObject({ ghosts: 0, targets: [{ seenShare: 1 }] });
   });
