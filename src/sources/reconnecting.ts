@@ -29,6 +29,8 @@ export class Reconnecting implements SweepSource {
   /** As it was given, with the count so far. */
   #last?: Capture & { readonly lostSweeps: number };
   #periodS = Infinity;
+  /** It lasts until a sweep comes, through any openings that give none. */
+  #outage = { untilMs: Infinity, waitMs: FIRST_WAIT_MS };
   /** What the present connection's times and count lack. */
   #earlier = { timeS: 0, lostSweeps: 0 };
 
@@ -103,16 +105,20 @@ export class Reconnecting implements SweepSource {
     const { notify, options } = this.#context;
     const { signal } = this.#closing;
     const lastS = this.#last?.timeS ?? 0;
-    const untilMs = performance.now() + 1000 * ((options.durationS ?? Infinity) - lastS);
-    const cause = loss.message.split(';')[0];
-    if (this.connected)
+    if (this.connected) {
+      const cause = loss.message.split(';')[0];
       notify(warning('disconnected', `at ${lastS.toFixed(1)} s, ${cause}; trying again until it is back`));
+      const leftS = (options.durationS ?? Infinity) - lastS;
+      this.#outage = { untilMs: performance.now() + 1000 * leftS, waitMs: FIRST_WAIT_MS };
+    }
     this.connected = false;
     const settings = this.#settings();
     await this.#source.close();
 
     let failure: unknown = loss;
-    for (let waitMs = FIRST_WAIT_MS; performance.now() < untilMs; waitMs = Math.min(2 * waitMs, LONGEST_WAIT_MS)) {
+    while (performance.now() < this.#outage.untilMs) {
+      const { waitMs } = this.#outage;
+      this.#outage.waitMs = Math.min(2 * waitMs, LONGEST_WAIT_MS);
       try {
         await setTimeout(waitMs, undefined, { signal });
         // What it says while opening, it has said before.

@@ -1,8 +1,10 @@
 import { SerialPort } from 'serialport';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { soak } from '../../bench/soak-run.js';
+import { attach } from '../../mocks/attach.js';
 import { serveMock, truthAt } from '../../mocks/index.js';
 import { type Frame, type Notice, openRadar, type RadarOptions } from '../../src/index.js';
+import { recedingMock, rewritten, serve } from '../support/bench-device.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { needsProgram } from '../support/needs.js';
 import { mockOf, readAll, sceneOf } from '../support/scenes.js';
@@ -134,6 +136,14 @@ it('stops at once when closed during an outage, and fails when its duration runs
   const onNotice = ({ code }: Notice) => code === 'disconnected' && stop.abort();
   for await (const _ of await openRadar('mock:bench', { faults: ['unplug:0.3s'], signal: stop.signal, onNotice }));
   await expect(readAll('mock:bench', { faults: ['unplug:0.3s'], durationS: 0.6 })).rejects.toThrow(/lost the mock/);
+});
+
+it('keeps to its duration when the device answers again but sends no samples', async () => {
+  let blocks = 0;
+  const failing = () =>
+    rewritten(recedingMock(), (message) => (message.type === 'block' && ++blocks > 40 ? [] : [message]));
+  const source = await serve((socket) => attach(failing(), socket, 1));
+  await expect(readAll(source, { durationS: 1 })).rejects.toThrow(/sent no samples/);
 });
 
 it('gives no wrong row in a short soak, and accounts for every sweep', async () => {
