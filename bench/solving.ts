@@ -12,7 +12,7 @@ export function leastOf(tries: number, measure: () => number): number {
   return Math.min(...Array.from({ length: tries }, measure));
 }
 
-function timeUs(work: () => void): number {
+export function timeUs(work: () => void): number {
   const startMs = performance.now();
   work();
   return 1000 * (performance.now() - startMs);

@@ -6,16 +6,12 @@ import { join } from 'node:path';
 import { BIN, type Cost, runCommand } from './command.js';
 import { latencyMs } from './latency.js';
 import { benchScene, LOOP_SWEEPS, sweepsOf, writeWav } from './signals.js';
-import { floorUs, leastOf, solvingUs } from './solving.js';
+import { floorUs, leastOf, solvingUs, timeUs } from './solving.js';
 
 const SHORT_LOOPS = 8;
 
-function startMs(args: string[]): number {
-  return leastOf(15, () => {
-    const fromMs = performance.now();
-    spawnSync(process.execPath, args);
-    return performance.now() - fromMs;
-  });
+function startUs(args: string[]): number {
+  return leastOf(15, () => timeUs(() => spawnSync(process.execPath, args)));
 }
 
 const one = sweepsOf(benchScene(1));
@@ -55,7 +51,7 @@ const rows: [work: string, measured: number, most: number, unit: string][] = [
   ['Last byte to its row, 99th percentile', await latencyMs(99), 5, 'ms'],
   ['Peak memory', short.peakMiB, 200, 'MiB'],
   ['Peak memory at ten times the length', long.peakMiB / short.peakMiB, 1.25, '× that'],
-  ['beatnote --version', startMs([BIN, '--version']) / startMs(['-e', '0']), 3, '× node -e 0'],
+  ['beatnote --version', startUs([BIN, '--version']) / startUs(['-e', '0']), 3, '× node -e 0'],
 ];
 console.log(`The floor is ${floor.toFixed(2)} µs, on Node ${process.versions.node}.`);
 console.table(

@@ -62,7 +62,7 @@ function writerOf(out: string, flags: ChirpFlags, { rampS }: Chirp): Writer {
   if (out === '-' && process.stdout.isTTY) {
     throw new BeatnoteError('usage', 'samples are not text; pipe them to a program, or name a file');
   }
-  if (out !== '-') for (const path of isSigmf ? sigmfPaths(out) : [out]) checkNewFile(path, flags);
+  if (out !== '-') for (const path of sigmfPaths(out)) checkNewFile(path, flags);
   const type = RAW_TYPES[raw];
   if (!isSigmf) {
     const { write, close } = out === '-' ? stdoutDestination() : fileDestination(out, 'w');

@@ -21,7 +21,7 @@ export async function writeExport(
   if (!isRecording(source))
     throw new BeatnoteError('usage', `${source} is no recording; make one with \`beatnote run --record\``);
   const checked = (path: string): string => {
-    for (const part of SIGMF_ENDING.test(path) ? sigmfPaths(path) : [path]) {
+    for (const part of sigmfPaths(path)) {
       checkNewFile(part, { source, force }, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data']);
     }
     return path;

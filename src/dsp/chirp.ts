@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../model/errors.js';
-import type { Signal } from '../model/sweep.js';
+import type { Iq } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { turn } from './phasor.js';
@@ -39,13 +39,13 @@ export class Chirp {
    * Multiplies samples by the up ramp (1) or the down ramp (−1), in place. The first lies `lateSamples` into the ramp,
    * and `offset` is added to its frequency, in cycles a sample.
    */
-  mix(signal: Required<Signal>, direction: 1 | -1, lateSamples = 0, offset = 0): void {
+  mix(signal: Iq, direction: 1 | -1, lateSamples = 0, offset = 0): void {
     const bendRad = (direction * Math.PI * this.share) / this.rampSamples;
     const stepRad = bendRad * (2 * lateSamples - this.rampSamples) + 2 * Math.PI * offset;
     turn(signal, bendRad * lateSamples * (lateSamples - this.rampSamples), stepRad, bendRad);
   }
 
-  ramp(direction: 1 | -1, envelope: Float64Array): Required<Signal> {
+  ramp(direction: 1 | -1, envelope: Float64Array): Iq {
     const signal = { i: envelope.slice(), q: new Float64Array(envelope.length) };
     this.mix(signal, direction);
     return signal;

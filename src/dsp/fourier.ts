@@ -1,5 +1,5 @@
 import FFT from 'fft.js';
-import type { Signal } from '../model/sweep.js';
+import type { Iq } from '../model/sweep.js';
 
 /** Whole complex transforms of a size that is a power of two. A transform holds real and imaginary parts in turn. */
 export class Fourier {
@@ -12,7 +12,7 @@ export class Fourier {
     this.#fft = new FFT(this.size);
   }
 
-  forward({ i, q }: Required<Signal>): Float64Array {
+  forward({ i, q }: Iq): Float64Array {
     const [samples, out] = [new Float64Array(2 * this.size), new Float64Array(2 * this.size)];
     for (let n = 0; n < i.length; n++) {
       samples[2 * n] = i[n];
@@ -22,7 +22,7 @@ export class Fourier {
     return out;
   }
 
-  inverse(transform: Float64Array, length: number): Required<Signal> {
+  inverse(transform: Float64Array, length: number): Iq {
     const out = new Float64Array(2 * this.size);
     this.#fft.inverseTransform(out, transform);
     return {

@@ -1,4 +1,4 @@
-import type { Signal } from '../model/sweep.js';
+import type { Iq, Signal } from '../model/sweep.js';
 
 export interface Complex {
   readonly re: number;
@@ -90,7 +90,7 @@ function transformChannel(samples: Float64Array, tone: Outward, weights: Float64
 }
 
 /** Turns sample n of I + jQ by `firstRad + stepRad n + bendRad n²`, in place. */
-export function turn({ i, q }: Required<Signal>, firstRad: number, stepRad: number, bendRad = 0): void {
+export function turn({ i, q }: Iq, firstRad: number, stepRad: number, bendRad = 0): void {
   const bendCos = Math.cos(2 * bendRad);
   const bendSin = Math.sin(2 * bendRad);
   let stepCos = Math.cos(stepRad + bendRad);

@@ -13,10 +13,17 @@ export function windowedSinc(x: number, reach = RESAMPLE_REACH): number {
   return (blackman * Math.sin(Math.PI * x)) / (Math.PI * x);
 }
 
-/** One row of taps for each fraction of a sample. */
-const KERNELS = new Float64Array((PHASES + 1) * TAPS).map((_, at) =>
-  windowedSinc((at % TAPS) - (RESAMPLE_REACH - 1) - Math.floor(at / TAPS) / PHASES),
-);
+/** One row of taps for each fraction of a sample. It is filled on first use, since that takes milliseconds. */
+const KERNELS = new Float64Array((PHASES + 1) * TAPS);
+let hasKernels = false;
+
+function fillKernels(): void {
+  if (hasKernels) return;
+  for (let at = 0; at < KERNELS.length; at++) {
+    KERNELS[at] = windowedSinc((at % TAPS) - (RESAMPLE_REACH - 1) - Math.floor(at / TAPS) / PHASES);
+  }
+  hasKernels = true;
+}
 
 /** A triangle's beat retraces itself at each turn, so a mirror is the best guess at what lies beyond the ends. */
 function mirrored(index: number, length: number): number {
@@ -51,6 +58,7 @@ function valueNearEnd(source: Float64Array, row: number, from: number): number {
 
 /** Reads `source` at `first`, `first + step`, and so on. */
 export function resample(source: Float64Array, first: number, step: number, count: number): Float64Array {
+  fillKernels();
   const out = newSamples(count);
   for (let n = 0; n < count; n++) out[n] = valueAt(source, first + n * step);
   return out;
@@ -58,6 +66,7 @@ export function resample(source: Float64Array, first: number, step: number, coun
 
 /** Faithful to 80% of the Nyquist frequency, where the positions are about a sample apart. */
 export function resampleAt(source: Float64Array, positions: Float64Array): Float64Array {
+  fillKernels();
   const out = newSamples(positions.length);
   for (let n = 0; n < out.length; n++) out[n] = valueAt(source, positions[n]);
   return out;

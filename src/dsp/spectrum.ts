@@ -11,6 +11,13 @@ export interface Peak {
   readonly power: number;
 }
 
+/** How far a peak's top lies after its highest point, from −½ to ½, by a parabola through the logarithms of the powers. */
+export function peakOffset(before: number, power: number, after: number): number {
+  const rise = Math.log(power / before);
+  const fall = Math.log(power / after);
+  return (rise - fall) / (2 * (rise + fall)) || 0;
+}
+
 /** Power against frequency, scaled so that a tone shows its squared amplitude. */
 export class Spectrum {
   /** Bins run from `lowestBin` to `highestBin`: both signs for I/Q, and from zero for a real signal. */
@@ -43,9 +50,7 @@ export class Spectrum {
       const before = all[(k - 1) & mask];
       const after = all[(k + 1) & mask];
       if (power <= before || power < after || !passes(k / this.pointsPerBin, power)) continue;
-      const rise = Math.log(power / before);
-      const fall = Math.log(power / after);
-      peaks.push({ bin: (k + ((rise - fall) / (2 * (rise + fall)) || 0)) / this.pointsPerBin, power });
+      peaks.push({ bin: (k + peakOffset(before, power, after)) / this.pointsPerBin, power });
     }
     return peaks;
   }

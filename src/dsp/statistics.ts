@@ -82,6 +82,12 @@ export class LineFit implements Line {
   }
 }
 
+/** The shares of the latest error that move a value and its slope as a least-squares line through so many looks would. */
+export function lineGains(looks: number): { value: number; slope: number } {
+  const scale = looks * (looks + 1);
+  return { value: (4 * looks - 2) / scale, slope: 6 / scale };
+}
+
 export function fitLine(xs: readonly number[], ys: readonly number[]): Line {
   const fit = new LineFit();
   for (let n = 0; n < xs.length; n++) fit.add(xs[n], ys[n]);

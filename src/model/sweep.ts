@@ -6,6 +6,8 @@ export interface Signal {
   readonly q?: Float64Array;
 }
 
+export type Iq = Required<Signal>;
+
 /** What is not a triangle. */
 export type Shape = 'sawtooth' | 'cw' | 'pulsed';
 
@@ -52,6 +54,8 @@ export function cwHopSamples(sampleRateHz: number): number {
   return Math.max(MIN_RAMP_SAMPLES, Math.round(0.01 * sampleRateHz));
 }
 
+export function mapSignal(signal: Iq, change: (channel: Float64Array) => Float64Array): Iq;
+export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal;
 export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal {
   return { i: change(signal.i), q: signal.q && change(signal.q) };
 }

@@ -1,7 +1,7 @@
 import { powerOf, transformAt } from '../dsp/phasor.js';
 import { newSamples } from '../dsp/slab.js';
 import { Window } from '../dsp/window.js';
-import type { Signal } from '../model/sweep.js';
+import type { Iq, Signal } from '../model/sweep.js';
 import { clearestOf, type Tone } from './tone.js';
 
 /** Nearer to zero, a tone and its image overlap the leakage. */
@@ -45,7 +45,7 @@ export class IqBalance {
   correct(signal: Signal, into?: Signal): Signal {
     const { i, q } = signal;
     if (!q || this.#weight === 0) return signal;
-    const corrected = (into ?? { i: newSamples(i.length), q: newSamples(i.length) }) as Required<Signal>;
+    const corrected = (into ?? { i: newSamples(i.length), q: newSamples(i.length) }) as Iq;
     const [re, im] = [this.#re, this.#im];
     for (let n = 0; n < i.length; n++) {
       corrected.i[n] = (1 - re) * i[n] - im * q[n];

@@ -20,9 +20,10 @@ export interface SigmfDescription {
   readonly own: Readonly<Record<string, number | string>>;
 }
 
-/** The files that a recording of this name consists of. */
+/** The files that a name stands for: both halves of a SigMF pair, or else the one. */
 export function sigmfPaths(path: string): string[] {
-  return /\.sigmf$/i.test(path) ? [path] : ['meta', 'data'].map((half) => path.replace(SIGMF_ENDING, `.sigmf-${half}`));
+  if (!/\.sigmf-(meta|data)$/i.test(path)) return [path];
+  return ['meta', 'data'].map((half) => path.replace(SIGMF_ENDING, `.sigmf-${half}`));
 }
 
 /** Writes a SigMF pair, or an archive if the name ends in `.sigmf`. */

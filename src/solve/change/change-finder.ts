@@ -2,7 +2,7 @@ import { Cfar } from '../../dsp/cfar.js';
 import { powerOf, subtractTones, transformAt } from '../../dsp/phasor.js';
 import { type Spectrum, SpectrumAnalyser } from '../../dsp/spectrum.js';
 import { Window } from '../../dsp/window.js';
-import { type Signal, silence } from '../../model/sweep.js';
+import { mapSignal, type Signal, silence } from '../../model/sweep.js';
 import type { IqBalance } from '../iq-balance.js';
 import { Tone } from '../tone.js';
 import type { ChangeView, Levels } from '../view.js';
@@ -59,7 +59,7 @@ export class ChangeFinder implements Levels {
 
   /** Call it for every ramp, whether or not it is searched. */
   take(signal: Signal, timeS: number, binHz: number, turning: boolean): void {
-    const cancelled = turning ? { i: signal.i.slice(), q: signal.q?.slice() } : this.#canceller.cancel(signal, timeS);
+    const cancelled = turning ? mapSignal(signal, (samples) => samples.slice()) : this.#canceller.cancel(signal, timeS);
     this.#change = cancelled && this.#balance.correct(cancelled, this.#balanced);
     this.#timeS = timeS;
     this.#binHz = binHz;

@@ -1,4 +1,5 @@
 import { orderedStatisticFactor } from '../../dsp/cfar.js';
+import { peakOffset } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 import type { Measurement } from '../../model/detection.js';
 import type { RangeProfile } from '../../model/frame.js';
@@ -111,11 +112,11 @@ export class PulseSolver implements Solver {
     return !this.#iq || bins < 2 || share < skirt(bins) || isImage;
   }
 
-  /** From −½ to ½, by a parabola through the logarithms. */
+  /** From −½ to ½. */
   #cyclesOf({ row, point, power }: Cell): number {
     const { rows, size } = this.#map;
-    const [rise, fall] = [size - 1, 1].map((step) => Math.log(power / rows[row][(point + step) % size]));
-    const cycles = (point + ((rise - fall) / (2 * (rise + fall)) || 0)) / size;
+    const [before, after] = [size - 1, 1].map((step) => rows[row][(point + step) % size]);
+    const cycles = (point + peakOffset(before, power, after)) / size;
     return cycles - Math.round(cycles);
   }
 

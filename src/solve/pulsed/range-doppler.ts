@@ -1,7 +1,7 @@
 import FFT from 'fft.js';
 import { median } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import type { Signal } from '../../model/sweep.js';
+import type { Iq, Signal } from '../../model/sweep.js';
 
 /** Rows of the map for each width of the pulse. The matched filter loses at most 1.2 dB between them. */
 const ROWS_PER_WIDTH = 4;
@@ -65,7 +65,7 @@ export class RangeDopplerMap {
   }
 
   /** The echo's shape, sample by sample with no matched filter, added over the pulses at one Doppler shift. */
-  shapeAt(cyclesPerPulse: number, from: number, length: number): Required<Signal> {
+  shapeAt(cyclesPerPulse: number, from: number, length: number): Iq {
     const { i, q } = this.#signal;
     const { weights, sum } = this.#window;
     const shape = { i: new Float64Array(length), q: new Float64Array(length) };

@@ -1,4 +1,4 @@
-import { clamp, mean, median, remember } from '../../dsp/statistics.js';
+import { clamp, lineGains, mean, median, remember } from '../../dsp/statistics.js';
 import { spinOf } from './beat-rhythm.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { Turn, TurnFinder } from './turns.js';
@@ -91,10 +91,9 @@ export class BeatTurns implements TurnFinder {
       this.#slipped++;
       return false;
     }
-    // The gains of a least-squares line through the last so many looks.
-    const looks = Math.min(++this.#looks, MEMORY_TRIANGLES);
-    this.#start += (error * (4 * looks - 2)) / (looks * (looks + 1));
-    const period = this.#period + (error * 6) / (looks * (looks + 1));
+    const gains = lineGains(Math.min(++this.#looks, MEMORY_TRIANGLES));
+    this.#start += gains.value * error;
+    const period = this.#period + gains.slope * error;
     this.#period = clamp(period, (1 - MOST_DRIFT) * this.periodSamples, (1 + MOST_DRIFT) * this.periodSamples);
     this.#slipped = 0;
     return isLocked;

@@ -40,7 +40,10 @@ export async function* recordsOf(input: Input): AsyncGenerator<TypedMcapRecord |
     }
     for (const record of records) {
       if (record.type === 'DataEnd') return;
-      if (record.type === 'Channel' && known.size < known.add(record.id).size) channels.writeChannel(record);
+      if (record.type === 'Channel' && !known.has(record.id)) {
+        known.add(record.id);
+        channels.writeChannel(record);
+      }
       yield record;
     }
   }

@@ -1,6 +1,5 @@
 import { CLEAN_SHARE, Decimator } from '../../dsp/decimator.js';
-import type { Notify } from '../../model/notice.js';
-import { note } from '../../model/notice.js';
+import { type Notify, note } from '../../model/notice.js';
 import type { SearchOptions, SourceOptions } from '../../model/options.js';
 import { MAX_RAMP_SAMPLES } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
@@ -14,7 +13,7 @@ export interface BeatBand {
   readonly decimator: Decimator;
   /** At the lower rate. */
   readonly waveform: Waveform;
-  readonly reachM?: number;
+  readonly reachM: number;
 }
 
 /** Chooses the band, wide enough for the greatest range that was asked for, and says what it allows. */

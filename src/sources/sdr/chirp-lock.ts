@@ -1,8 +1,9 @@
 import type { Chirp } from '../../dsp/chirp.js';
 import type { Decimator } from '../../dsp/decimator.js';
 import { powerOf, transformAt, turn } from '../../dsp/phasor.js';
+import { lineGains } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import { mapSignal, type Signal } from '../../model/sweep.js';
+import { type Iq, mapSignal } from '../../model/sweep.js';
 import type { DirectPath } from './direct-path.js';
 
 /** Long enough that a target beside the direct path does not drag range zero about. */
@@ -13,8 +14,6 @@ const [MOST_ERROR_CELLS, LEAST_POWER_SHARE] = [0.35, 0.25];
 const DIRECT_LEVEL = 0.1;
 /** The mean square of the time, under a Hann window. */
 const HANN_SPREAD = 1 / 12 - 1 / (2 * Math.PI ** 2);
-
-type Iq = Required<Signal>;
 
 /** Mixes one triangle after another with the chirp, and follows the direct path as the clocks drift. */
 export class ChirpLock {
@@ -52,11 +51,9 @@ export class ChirpLock {
     if (!holds) return undefined;
     this.#power = Math.min(up.power, down.power);
 
-    // The gains of a least-squares line through the last so many looks.
-    const looks = Math.min(++this.#looks, MEMORY_TRIANGLES);
-    const gain = (4 * looks - 2) / (looks * (looks + 1));
+    const { value: gain, slope: driftGain } = lineGains(Math.min(++this.#looks, MEMORY_TRIANGLES));
     const lateSamples = (up.bin - down.bin) / (2 * binsPerCell * share);
-    if (looks > 1) this.#driftSamples += (6 * lateSamples) / (looks * (looks + 1));
+    if (this.#looks > 1) this.#driftSamples += driftGain * lateSamples;
     this.at += gain * lateSamples + 2 * rampSamples + this.#driftSamples;
     this.#offset -= (gain * (up.bin + down.bin)) / (2 * binsPerCell * rampSamples);
     return [levelled(beats[0], up, gain), levelled(beats[1], down, gain)];
@@ -69,7 +66,7 @@ export class ChirpLock {
     mixed.q.set(q.subarray(first, first + mixed.q.length));
     scale(mixed.q, -1);
     this.#chirp.mix(mixed, direction, first - start, this.#offset);
-    return mapSignal(mixed, (samples) => this.#decimator.apply(samples)) as Iq;
+    return mapSignal(mixed, (samples) => this.#decimator.apply(samples));
   }
 
   #measure(beat: Iq): Direct {

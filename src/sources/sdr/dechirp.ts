@@ -2,7 +2,7 @@ import { Chirp } from '../../dsp/chirp.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
 import type { ChannelRole } from '../../model/options.js';
-import { isClipped, mapSignal, type Signal, type Sweep, swapped } from '../../model/sweep.js';
+import { type Iq, isClipped, mapSignal, type Sweep, swapped } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
 import { statedBand } from '../band.js';
@@ -99,8 +99,8 @@ class Dechirper implements Cutter {
     return [];
   }
 
-  get #heard(): Required<Signal> {
-    const { i, q } = signalIn(this.#window, this.roles) as Required<Signal>;
+  get #heard(): Iq {
+    const { i, q } = signalIn(this.#window, this.roles) as Iq;
     return this.#setup.swapIq ? { i: q, q: i } : { i, q };
   }
 
@@ -109,7 +109,7 @@ class Dechirper implements Cutter {
     const stretch = mapSignal(this.#heard, (all) =>
       all.subarray(0, this.#finder.span).map((sample) => (Number.isFinite(sample) ? sample : 0)),
     );
-    const found = this.#finder.find(stretch as Required<Signal>);
+    const found = this.#finder.find(stretch);
     if (found && found.at >= 0) {
       this.#lock = new ChirpLock(chirp, beats.decimator, { ...found, at: this.#searchFrom + found.at });
       this.#failedSearches = 0;

@@ -1,8 +1,9 @@
 import type { Chirp } from '../../dsp/chirp.js';
 import { Fourier } from '../../dsp/fourier.js';
+import { peakOffset } from '../../dsp/spectrum.js';
 import { mean } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import type { Signal } from '../../model/sweep.js';
+import type { Iq } from '../../model/sweep.js';
 
 /** In ramps: how far the direct path is sought before the strongest echo, and the down ramp from where it is due. */
 const MARGIN = 0.25;
@@ -36,7 +37,7 @@ export class DirectPathFinder {
     this.#ramps = ([1, -1] as const).map((direction) => this.#fourier.forward(chirp.ramp(direction, weights)));
   }
 
-  find(heard: Required<Signal>): DirectPath | undefined {
+  find(heard: Iq): DirectPath | undefined {
     const { rampSamples, share } = this.#chirp;
     const transform = this.#fourier.forward(heard);
     const margin = MARGIN * rampSamples;
@@ -71,8 +72,7 @@ export class DirectPathFinder {
     for (let n = Math.max(fallSamples, Math.ceil(top - MARGIN * rampSamples)); n <= top; n++) {
       if (!(power[n] > least && power[n] > power[n - 1] && power[n] >= power[n + 1])) continue;
       if (power[n - fallSamples] * LEAST_FALL > power[n]) return undefined;
-      const [rise, fall] = [Math.log(power[n] / power[n - 1]), Math.log(power[n] / power[n + 1])];
-      return n + (rise - fall) / (2 * (rise + fall));
+      return n + peakOffset(power[n - 1], power[n], power[n + 1]);
     }
     return undefined;
   }

@@ -43,7 +43,8 @@ export async function samplesOf(source: LineSource, context: SourceContext): Pro
     throw new BeatnoteError('usage', `${name} does not say how many lines make a second; give --sample-rate`);
   }
   const isWhole = (row?: number[]): row is number[] => row?.length === width;
-  const columns = Array.from({ length: width }, (_, k) => first.filter(isWhole).map((row) => row[k]));
+  const wholeRows = first.filter(isWhole);
+  const columns = Array.from({ length: width }, (_, k) => wholeRows.map((row) => row[k]));
   // A spreadsheet's index or time is no channel. Roles that are stated name every column.
   const isCounter = (column: number[]): boolean =>
     !options.channels && width > 1 && column.every((value, n) => n === 0 || value > column[n - 1]);

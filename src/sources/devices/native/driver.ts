@@ -187,7 +187,8 @@ class NativeDriver implements RampGenerator {
     const lostBefore = assembler.lostSweeps;
     const sweep = assembler.push(block);
     if (sweep) {
-      const [{ timeS }, { lostSweeps }] = [sweep, assembler];
+      const { timeS } = sweep;
+      const { lostSweeps } = assembler;
       const gapS = this.#wasRestarted ? timeS - this.#last.timeS : undefined;
       this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + timeS, gapS, lostSweeps });
       if (lostSweeps > this.#last.lostSweeps) this.#warnOfLoss(lostSweeps - this.#last.lostSweeps);

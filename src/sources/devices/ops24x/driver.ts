@@ -1,7 +1,7 @@
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import type { Controls, SweepRequest } from '../../../model/options.js';
-import { fromCodes, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import { fromCodes, type Iq, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
@@ -159,7 +159,7 @@ export class Ops24x implements Module {
   }
 
   /** Ranges are positive, which shows the order of I and Q. Speeds may be either, and keep the order given. */
-  #upright({ i, q }: Required<Signal>): Signal {
+  #upright({ i, q }: Iq): Signal {
     if (this.#isCw) return { i, q };
     this.#spin += mean(spinOf(i, q));
     return this.#spin >= 0 ? { i, q } : { i, q: q.map((value) => -value) };

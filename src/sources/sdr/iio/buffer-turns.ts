@@ -2,7 +2,7 @@ import { Fourier } from '../../../dsp/fourier.js';
 import { turn } from '../../../dsp/phasor.js';
 import { resample } from '../../../dsp/resample.js';
 import { mean, median, wrapAngle } from '../../../dsp/statistics.js';
-import { mapSignal, type Signal } from '../../../model/sweep.js';
+import { type Iq, mapSignal } from '../../../model/sweep.js';
 import { spinOf } from '../../framing/beat-rhythm.js';
 
 /** Of a ramp: what is left out at each end, where the PLL settles and the turn is uncertain. */
@@ -10,8 +10,6 @@ const TRIMMED_SHARE = 0.04;
 /** Of a ramp: how far the likeness to the last triangle may move a turn from where the spin puts it. */
 const MOST_PULL = 0.02;
 const NOISE_MARGIN = 2;
-
-type Iq = Required<Signal>;
 
 export interface CutTriangle {
   /** In samples of its buffer. */
@@ -51,7 +49,7 @@ export class BufferCutter {
   #triangleAt(beat: Iq, apex: number): CutTriangle {
     const count = Math.round((1 - 2 * TRIMMED_SHARE) * this.#rampSamples);
     const around = (middle: number): Iq =>
-      mapSignal(beat, (samples) => resample(samples, middle - (count - 1) / 2, 1, count)) as Iq;
+      mapSignal(beat, (samples) => resample(samples, middle - (count - 1) / 2, 1, count));
     return { apex, up: around(apex - this.#rampSamples / 2), down: around(apex + this.#rampSamples / 2) };
   }
 
@@ -79,7 +77,7 @@ export class BufferCutter {
       const offset = mean(samples);
       return samples.map((sample) => sample - offset);
     });
-    const transform = this.#fourier.forward(centred as Iq);
+    const transform = this.#fourier.forward(centred);
     const cellOf = (at: number): number => Math.floor((Math.min(at >> 1, size - (at >> 1)) * this.#rampSamples) / size);
     const powers = new Float64Array(cellOf(size) + 1);
     for (let at = 0; at < transform.length; at++) powers[cellOf(at)] += transform[at] ** 2;

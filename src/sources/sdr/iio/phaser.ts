@@ -2,7 +2,7 @@ import { turn } from '../../../dsp/phasor.js';
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
-import { isClipped, MIN_RAMP_SAMPLES, mapSignal, type Signal, type Sweep, swapped } from '../../../model/sweep.js';
+import { type Iq, isClipped, MIN_RAMP_SAMPLES, mapSignal, type Sweep, swapped } from '../../../model/sweep.js';
 import { formatSi, toDb } from '../../../model/units.js';
 import { describeTriangle, type Waveform } from '../../../model/waveform.js';
 import { checkBand, permit } from '../../band.js';
@@ -92,7 +92,7 @@ class Phaser implements SweepSource {
         continue;
       }
       const clipped = isClipped(heard);
-      const { i, q } = mapSignal(atZero(heard, toneShare), (samples) => decimator.apply(samples)) as Required<Signal>;
+      const { i, q } = mapSignal(atZero(heard, toneShare), (samples) => decimator.apply(samples));
       let afterGap = true;
       for (const { apex, up, down } of cutter.cut(options.swapIq ? { i: q, q: i } : { i, q })) {
         const timeS = fromS + bufferS / 2 + (apex - i.length / 2) / waveform.sampleRateHz;
@@ -127,7 +127,7 @@ function bufferFramesOf(heard: Waveform): number {
 }
 
 /** Without the receiver's own offset, which would look like an echo, and with the tone moved to zero. */
-function atZero(heard: Required<Signal>, toneShare: number): Required<Signal> {
+function atZero(heard: Iq, toneShare: number): Iq {
   for (const samples of [heard.i, heard.q]) {
     const offset = toneShare === 0 ? 0 : mean(samples);
     for (let n = 0; n < samples.length; n++) samples[n] -= offset;

@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Signal } from '../../../model/sweep.js';
+import type { Iq } from '../../../model/sweep.js';
 import { deinterleave } from '../../files/interleaved.js';
 import type { IiodClient } from './client.js';
 
@@ -70,7 +70,7 @@ export class Pluto {
   }
 
   /** One buffer, with the receivers averaged. Nothing, if it did not come whole. */
-  async read(): Promise<Required<Signal> | undefined> {
+  async read(): Promise<Iq | undefined> {
     const { frames, fillS } = this.#buffer;
     const channelCount = 2 * this.#receivers;
     const bytes = frames * channelCount * WORD_BYTES;
