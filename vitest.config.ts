@@ -7,7 +7,7 @@ const common = {
   // Only a guard against hangs: no test asserts speed.
   testTimeout: 120_000,
 };
-const CAPTURE = 'test/audio/capture.test.ts';
+const CAPTURE = 'test/sources/audio/capture.test.ts';
 
 export default defineConfig({
   test: {

@@ -6,7 +6,7 @@ import type { Signal, Sweep } from '../src/model/sweep.js';
 import { fromDb } from '../src/model/units.js';
 import { cellOf, hzPerMetre, hzPerMps, type Motion } from '../src/physics/fmcw.js';
 import { noiseW, receivedW } from '../src/physics/link-budget.js';
-import { TriangleSolver } from '../src/solve/triangle-solver.js';
+import { TriangleSolver } from '../src/detect/fmcw/triangle-solver.js';
 
 export interface Trial {
   /** RMS, of the sweeps in which the target was found. */

@@ -3,7 +3,7 @@ import { makeMock } from '../mocks/devices.js';
 import { FaultyBench } from '../mocks/faults/faulty-device.js';
 import { parseScene, truthAt } from '../mocks/index.js';
 import { BeatnoteError } from '../src/model/errors.js';
-import type { SourceOptions } from '../src/model/options.js';
+import type { SourceOptions } from '../src/config/options.js';
 import { Processor } from '../src/pipeline/processor.js';
 import { connectNative } from '../src/sources/devices/native/driver.js';
 import { Reconnecting } from '../src/sources/reconnecting.js';

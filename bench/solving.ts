@@ -1,5 +1,5 @@
 import FFT from 'fft.js';
-import type { SearchOptions } from '../src/model/options.js';
+import type { SearchOptions } from '../src/config/options.js';
 import type { Sweep } from '../src/model/sweep.js';
 import { LOOP_SWEEPS, PERIOD_S } from './signals.js';
 

@@ -1,6 +1,6 @@
 import { Duplex, PassThrough } from 'node:stream';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import type { Link } from '../src/sources/links/link.js';
+import type { Link } from '../src/sources/devices/links/link.js';
 import type { WireDevice } from './wire-device.js';
 
 const TICK_MS = 5;

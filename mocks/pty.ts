@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { BeatnoteError } from '../src/model/errors.js';
-import type { Link } from '../src/sources/links/link.js';
+import type { Link } from '../src/sources/devices/links/link.js';
 
 const POLL_MS = 10;
 

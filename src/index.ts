@@ -4,5 +4,5 @@ export type { Frame } from './model/frame.js';
 export type { Notice } from './model/notice.js';
 export type { Track } from './model/track.js';
 export type { Waveform } from './model/waveform.js';
-export type { RadarOptions } from './pipeline/options.js';
+export type { RadarOptions } from './config/resolve.js';
 export { openRadar, type Radar } from './pipeline/radar.js';

@@ -11,7 +11,7 @@ import {
 } from '../../src/sources/devices/distance2go/protocol.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
-import { MODULE_STEP_S, Stage } from './stage.js';
+import { MODULE_STEP_S, Stage } from './sampler.js';
 
 /** No real board's values are known, beyond the Position2Go's frame. `alternating` is a board that may not exist. */
 const MODELS = {

@@ -9,7 +9,7 @@ import {
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
 import { type Sighting, sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './stage.js';
+import { MODULE_STEP_S, Stage } from './sampler.js';
 
 /** Documented for the LD2450 alone. */
 const REPORT_S = 0.1;

@@ -3,7 +3,7 @@ import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
 import { sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './stage.js';
+import { MODULE_STEP_S, Stage } from './sampler.js';
 
 /** Only the OPS241-B's product text is documented. The others hold the words that the vendor's software looks for. */
 const MODELS = {

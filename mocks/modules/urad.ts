@@ -16,7 +16,7 @@ import { waveformOf } from '../../src/sources/devices/urad/settings.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
 import { sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './stage.js';
+import { MODULE_STEP_S, Stage } from './sampler.js';
 
 const CYCLE_S = 0.009;
 const RESULT_BYTES = 62;

@@ -1,4 +1,4 @@
-import { TomlKind } from '../../src/sources/settings/toml.js';
+import { TomlKind } from '../../src/config/toml.js';
 import type { Scene } from './scene.js';
 import { sceneSchema } from './schema.js';
 

@@ -1,6 +1,6 @@
 import type { Frame } from '../model/frame.js';
 import type { Notice } from '../model/notice.js';
-import { RollingInspection } from '../pipeline/inspect/rolling.js';
+import { RollingInspection } from '../diagnostics/rolling.js';
 import { type Messages, printMessage } from '../sinks/messages.js';
 import { LivePage, type PageOptions } from '../sinks/page/live-page.js';
 

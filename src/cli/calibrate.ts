@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CalibrationStep } from '../pipeline/calibration/calibrate.js';
+import type { CalibrationStep } from '../pipeline/calibrate.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';
@@ -34,7 +34,7 @@ export function addCalibrateCommand(program: Command): void {
     const radarOptions = addRadarFlags(command, { search: false });
     return command.action((source: string, flags: StepFlags) =>
       interruptibly(async ({ signal }) => {
-        const steps = await import('../pipeline/calibration/calibrate.js');
+        const steps = await import('../pipeline/calibrate.js');
         const messages = new Messages();
         await steps.calibrate(stepOf(flags), source, flags.calibration, { ...radarOptions(), signal }, (notice) =>
           messages.print(notice),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
-import type { Inspection } from '../pipeline/inspect/inspector.js';
+import type { Inspection } from '../diagnostics/inspector.js';
 import { interruptibly } from './interrupt.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 
@@ -21,7 +21,7 @@ export function addInspectCommand(program: Command): void {
   const radarOptions = addRadarFlags(command, { search: false });
   command.action((source: string, { json }: { json?: boolean }) =>
     interruptibly(async ({ signal }) => {
-      const { inspect } = await import('../pipeline/inspect/inspect.js');
+      const { inspect } = await import('../pipeline/inspect.js');
       const inspection = await inspect(source, { ...radarOptions(), signal });
       process.stdout.write(`${json ? asJson(inspection) : asText(inspection)}\n`);
     }),

@@ -84,7 +84,7 @@ async function deviceMaker({ device, model, firmware, profile }: MockFlags): Pro
   }
   if (device || model)
     throw new BeatnoteError('usage', '--firmware is a device of its own; leave out --device and --model');
-  const { loadProfile } = await import('../pipeline/profile.js');
+  const { loadProfile } = await import('../config/profile.js');
   const { tuning } = loadProfile(profile ?? DEFAULT_PROFILE);
   if (!tuning) throw new BeatnoteError('usage', `${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);
   const { emulate } = await import('../../mocks/firmware/emulate.js');

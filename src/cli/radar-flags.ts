@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../model/options.js';
+import { CHANNEL_ROLES, MODES, REGIONS, SYNC_LEVELS, TARGET_KINDS } from '../config/options.js';
 import { RAW_NAMES } from '../model/sample-type.js';
-import type { RadarOptions } from '../pipeline/options.js';
+import type { RadarOptions } from '../config/resolve.js';
 import {
   baudOption,
   choice,

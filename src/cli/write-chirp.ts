@@ -5,7 +5,7 @@ import { RAW_TYPES, type RawName, rawNameOf, SIGMF_ENDING } from '../model/sampl
 import { count } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import { checkOptions } from '../pipeline/options.js';
+import { checkOptions } from '../config/resolve.js';
 import { fileDestination, stdoutDestination } from '../sinks/destination.js';
 import { printMessage } from '../sinks/messages.js';
 import { checkNewFile } from '../sinks/new-file.js';

@@ -1,4 +1,4 @@
-import type { Adjustment } from './options.js';
+import type { Adjustment } from '../config/options.js';
 import type { Sweep } from './sweep.js';
 
 export interface ReportedTarget {

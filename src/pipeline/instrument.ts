@@ -1,11 +1,11 @@
 import { BeatnoteError } from '../model/errors.js';
 import type { Frame } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
-import { type Adjustment, type Controls, type SearchOptions, type SweepRequest, searchOf } from '../model/options.js';
+import { type Adjustment, type Controls, type SearchOptions, type SweepRequest, searchOf } from '../config/options.js';
 import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
-import { CalibrationGuard, calibratable } from './calibration/guard.js';
-import { checkOptions, type RadarOptions, resolveOptions } from './options.js';
+import { CalibrationGuard, calibratable } from '../calibration/guard.js';
+import { checkOptions, type RadarOptions, resolveOptions } from '../config/resolve.js';
 import { Processor } from './processor.js';
 import type { BackgroundState } from './ranger.js';
 import { SweepReader } from './sweep-reader.js';
@@ -112,7 +112,7 @@ export class Instrument implements AsyncIterable<Frame> {
 }
 
 /** Loaded on demand, since its schema library would slow every other start. */
-const calibrations = (): Promise<typeof import('./calibration/file.js')> => import('./calibration/file.js');
+const calibrations = (): Promise<typeof import('../calibration/file.js')> => import('../calibration/file.js');
 
 function warnOnce(): Notify {
   const seen = new Set<string>();

@@ -1,20 +1,20 @@
 import { BeatnoteError } from '../model/errors.js';
 import type { Notify } from '../model/notice.js';
-import { overlaid } from '../model/options.js';
+import { overlaid } from '../config/options.js';
 import { isRecording } from '../model/recording.js';
 import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { openWav } from '../sources/files/wav.js';
-import { frameStream } from '../sources/framing/frame-stream.js';
-import type { SampleStream } from '../sources/framing/sample-stream.js';
+import { frameStream } from '../sources/sync/frame-stream.js';
+import type { SampleStream } from '../sources/sync/sample-stream.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
 import { openRaw } from '../sources/sdr/raw.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
 import { LinkOpener, mocks } from './link-opener.js';
-import type { RadarOptions } from './options.js';
+import type { RadarOptions } from '../config/resolve.js';
 import { parseSourceName, type SourceName } from './source-name.js';
 
 /** The sweeps of any source. One that is live is opened again whenever it is lost. */
@@ -81,7 +81,7 @@ export async function openSource(
 async function openFile(path: string, driver: Device, context: SourceContext): Promise<SweepSource | SampleStream> {
   const { device, raw = rawNameOf(path) } = context.options;
   // These two are loaded on demand, since their libraries would slow every other start.
-  if (isRecording(path)) return (await import('../sources/recording/replay.js')).openRecording(path, context);
+  if (isRecording(path)) return (await import('../sources/files/recording/replay.js')).openRecording(path, context);
   if (raw) return openRaw(path, raw, context);
   if (SIGMF_ENDING.test(path)) return (await import('../sources/sdr/sigmf.js')).openSigmf(path, context);
   const open = driver.openLog ?? (driver === findDevice() ? openWav : undefined);

@@ -1,18 +1,18 @@
 import type { Detection, Measurement } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { type Notify, warning } from '../model/notice.js';
-import type { SearchOptions } from '../model/options.js';
+import type { SearchOptions } from '../config/options.js';
 import { type Capture, isReport, type Report } from '../model/report.js';
 import { isSameShape, type Sweep } from '../model/sweep.js';
-import { DopplerSolver } from '../solve/cw/doppler-solver.js';
-import { likeTriangle, measurementsOf } from '../solve/reported.js';
-import { sought } from '../solve/solver.js';
+import { DopplerSolver } from '../detect/cw/doppler-solver.js';
+import { likeTriangle, measurementsOf } from '../detect/reported.js';
+import { sought } from '../detect/detector.js';
 import { TrackIds } from '../track/ids.js';
 import { isOfKind } from '../track/kind.js';
 import { SpeedTracker } from '../track/speed-tracker.js';
 import { Tracker } from '../track/tracker.js';
-import { Advisor } from './advisor.js';
-import type { CalibrationGuard } from './calibration/guard.js';
+import { Advisor } from '../diagnostics/run-warnings.js';
+import type { CalibrationGuard } from '../calibration/guard.js';
 import { type BackgroundState, Ranger } from './ranger.js';
 import { Scanner } from './scanner.js';
 

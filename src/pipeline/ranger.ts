@@ -1,15 +1,15 @@
 import type { Expectation } from '../model/detection.js';
 import { type Notify, note } from '../model/notice.js';
-import type { SearchOptions } from '../model/options.js';
+import type { SearchOptions } from '../config/options.js';
 import { isSameShape, type Sweep } from '../model/sweep.js';
-import type { Background, Calibration } from '../solve/calibration/calibration.js';
-import { Corrector } from '../solve/calibration/corrector.js';
-import { SweepMean } from '../solve/calibration/sweep-mean.js';
-import { PulseSolver } from '../solve/pulsed/pulse-solver.js';
-import { SawtoothSolver } from '../solve/sawtooth-solver.js';
-import type { Solution, Solver } from '../solve/solver.js';
-import { TriangleSolver } from '../solve/triangle-solver.js';
-import { type CalibrationGuard, setupOf } from './calibration/guard.js';
+import type { Background, Calibration } from '../calibration/calibration.js';
+import { Corrector } from '../calibration/corrector.js';
+import { SweepMean } from '../calibration/sweep-mean.js';
+import { PulseSolver } from '../detect/pulsed/pulse-solver.js';
+import { SawtoothSolver } from '../detect/fmcw/sawtooth-solver.js';
+import type { Solution, Solver } from '../detect/detector.js';
+import { TriangleSolver } from '../detect/fmcw/triangle-solver.js';
+import { type CalibrationGuard, setupOf } from '../calibration/guard.js';
 
 const BACKGROUND_S = 2;
 const SOLVERS = { triangle: TriangleSolver, sawtooth: SawtoothSolver, pulsed: PulseSolver };

@@ -1,10 +1,10 @@
 import type { Measurement } from '../model/detection.js';
-import type { TargetKind } from '../model/options.js';
+import type { TargetKind } from '../config/options.js';
 import type { Sweep } from '../model/sweep.js';
 import type { Track } from '../model/track.js';
 import { turnDeg } from '../model/units.js';
 import { cellOf } from '../physics/fmcw.js';
-import { BeamMerger } from '../solve/beam-merger.js';
+import { BeamMerger } from '../detect/plot-extractor.js';
 import type { TrackIds } from '../track/ids.js';
 import { MOVING_MPS } from '../track/kind.js';
 import { ScanTracker } from '../track/scan-tracker.js';

@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../model/errors.js';
-import { looksLikeSerialPort } from '../sources/links/serial.js';
+import { looksLikeSerialPort } from '../sources/devices/links/serial.js';
 
 const SCHEME = /^([a-z]{2,}):\/\//i;
 const LABELLED = /^(mock|audio)(?::(.+))?$/;

@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Notify } from '../model/notice.js';
-import { overlaid } from '../model/options.js';
+import { overlaid } from '../config/options.js';
 import { type Capture, isReport } from '../model/report.js';
 import { type Sweep, swapped } from '../model/sweep.js';
 import { bearingDeg, DEGREE_RAD } from '../model/units.js';
 import type { SweepSource } from '../sources/source.js';
 import { openSweeps } from './open-source.js';
-import type { RadarOptions } from './options.js';
+import type { RadarOptions } from '../config/resolve.js';
 import { parseSourceName } from './source-name.js';
 
 /** A file that was held up for longer goes on from there, and does not hurry to catch up. */

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
-import { type Controls, overlaid, type SourceOptions, type SweepRequest } from '../model/options.js';
+import { type Controls, overlaid, type SourceOptions, type SweepRequest } from '../config/options.js';
 import { type Capture, isReport } from '../model/report.js';
 import { count } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';

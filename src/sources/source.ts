@@ -1,5 +1,5 @@
 import type { Notify } from '../model/notice.js';
-import type { Controls, SearchOptions, SourceOptions, SweepRequest } from '../model/options.js';
+import type { Controls, SearchOptions, SourceOptions, SweepRequest } from '../config/options.js';
 import type { Capture } from '../model/report.js';
 import type { Waveform } from '../model/waveform.js';
 

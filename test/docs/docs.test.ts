@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parseScene } from '../../mocks/index.js';
-import { loadProfile } from '../../src/pipeline/profile.js';
+import { loadProfile } from '../../src/config/profile.js';
 import { DETECTIONS, TRACKS } from '../../src/sinks/logs/tables.js';
 import { beatnote, launch } from '../support/cli.js';
 import { blocksIn, commandsIn, PAGES, pageText, runCommands } from '../support/docs.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { checkOptions } from '../../pipeline/options.js';
+import { checkOptions } from '../../config/resolve.js';
 import { asJson, asText, type Given, refuse, type Topic } from './answer.js';
 import { antenna, link } from './budget.js';
 import { SHAPES } from './shapes.js';

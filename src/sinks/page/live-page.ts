@@ -2,7 +2,7 @@ import type { Writable } from 'node:stream';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
 import type { Notice } from '../../model/notice.js';
-import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../model/options.js';
+import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../config/options.js';
 import type { SpeedUnit } from '../../model/units.js';
 import { FORMATS } from '../logs/formats.js';
 import { LogText } from '../logs/log-text.js';

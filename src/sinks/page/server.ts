@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BeatnoteError, fileError, messageOf, systemCodeOf } from '../../model/errors.js';
-import { parseOrder } from './orders.js';
+import { parseOrder } from './requests.js';
 import { type Order, ROUTES } from './protocol.js';
 
 const LOOPBACK = '127.0.0.1';

@@ -3,7 +3,7 @@ import { note, warning } from '../../model/notice.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
 import { FREE_RUNNING } from '../band.js';
-import type { SampleStream } from '../framing/sample-stream.js';
+import type { SampleStream } from '../sync/sample-stream.js';
 import type { RampGenerator, SourceContext } from '../source.js';
 import { PaddingStripper } from './padding.js';
 import { Recorder } from './recorder.js';

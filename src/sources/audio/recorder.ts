@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { BeatnoteError } from '../../model/errors.js';
-import { Mailbox } from '../mailbox.js';
+import { Mailbox } from '../async-queue.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
 /** Counted in ticks, so that a pause of this process is not blamed on the recorder. */

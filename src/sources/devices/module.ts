@@ -1,10 +1,10 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
-import type { Controls, SweepRequest } from '../../model/options.js';
+import type { Controls, SweepRequest } from '../../config/options.js';
 import { type Capture, isReport } from '../../model/report.js';
 import { untilMiddleS } from '../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../model/waveform.js';
-import { OneAtATime } from '../one-at-a-time.js';
+import { OneAtATime } from '../mutex.js';
 import type { SourceContext, SweepSource } from '../source.js';
 import type { Port } from './port.js';
 

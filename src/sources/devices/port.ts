@@ -1,6 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
-import { type Link, onLoss, unixNowS } from '../links/link.js';
-import { Eavesdropper } from './eavesdropper.js';
+import { type Link, onLoss, unixNowS } from './links/link.js';
+import { Eavesdropper } from './handshake-log.js';
 
 /** Beyond this, the oldest are dropped. */
 const MAX_WAITING_ITEMS = 5000;

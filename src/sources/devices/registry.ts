@@ -1,7 +1,7 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { SampleStream } from '../framing/sample-stream.js';
-import type { Link } from '../links/link.js';
+import type { SampleStream } from '../sync/sample-stream.js';
+import type { Link } from './links/link.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
 import { Distance2Go } from './distance2go/driver.js';
 import { Ld24xx } from './ld24xx/driver.js';

@@ -1,6 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, warning } from '../../model/notice.js';
-import type { SampleStream } from '../framing/sample-stream.js';
+import type { SampleStream } from '../sync/sample-stream.js';
 import type { SourceContext } from '../source.js';
 import { Input } from './input.js';
 import { type Layout, MAX_CHANNELS, readFrames } from './interleaved.js';

@@ -1,14 +1,14 @@
 import { Chirp } from '../../dsp/chirp.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
-import type { ChannelRole } from '../../model/options.js';
+import type { ChannelRole } from '../../config/options.js';
 import { type Iq, isClipped, mapSignal, type Sweep, swapped } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
 import { statedBand } from '../band.js';
-import { checkRoles } from '../framing/channel-roles.js';
-import { type Cutter, signalIn } from '../framing/cutter.js';
-import type { SampleStream, SampleWindow } from '../framing/sample-stream.js';
+import { checkRoles } from '../sync/channel-roles.js';
+import { type Cutter, signalIn } from '../sync/cutter.js';
+import type { SampleStream, SampleWindow } from '../sync/sample-stream.js';
 import { checkMode } from '../modes.js';
 import type { SourceContext } from '../source.js';
 import { type BeatBand, beatBandOf } from './beat-band.js';

@@ -1,7 +1,7 @@
 import { turn } from '../../dsp/phasor.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { SourceOptions } from '../../model/options.js';
-import type { SampleStream } from '../framing/sample-stream.js';
+import type { SourceOptions } from '../../config/options.js';
+import type { SampleStream } from '../sync/sample-stream.js';
 
 /** Moves the stated tone to zero, where the solver expects range zero. */
 export function withoutTone(stream: SampleStream, { toneHz, channels = ['i', 'q'] }: SourceOptions): SampleStream {

@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Link } from '../../links/link.js';
+import type { Link } from '../links/link.js';
 import { Port } from '../port.js';
 import { EndpointType, encodePayload, type Message, MessageCutter, Status } from './protocol.js';
 

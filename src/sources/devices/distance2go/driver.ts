@@ -1,12 +1,12 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
-import type { Controls, SweepRequest } from '../../../model/options.js';
+import type { Controls, SweepRequest } from '../../../config/options.js';
 import { fromCodes, isClipped, MIN_RAMP_SAMPLES, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
-import type { Link } from '../../links/link.js';
+import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
 import { announce, type Module } from '../module.js';

@@ -1,7 +1,7 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
 import type { Report } from '../../../model/report.js';
-import type { Link } from '../../links/link.js';
+import type { Link } from '../links/link.js';
 import type { SourceContext } from '../../source.js';
 import type { Module } from '../module.js';
 import { Port } from '../port.js';

@@ -1,8 +1,8 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { Input } from '../../files/input.js';
 import { type Line, linesOf } from '../../files/lines.js';
-import type { SampleStream } from '../../framing/sample-stream.js';
-import type { Link } from '../../links/link.js';
+import type { SampleStream } from '../../sync/sample-stream.js';
+import type { Link } from '../links/link.js';
 import type { SourceContext } from '../../source.js';
 import { lineCutter } from '../line-cutter.js';
 import { Port } from '../port.js';

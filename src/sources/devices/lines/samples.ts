@@ -3,7 +3,7 @@ import { note, warning } from '../../../model/notice.js';
 import { count } from '../../../model/text.js';
 import { MAX_CHANNELS } from '../../files/interleaved.js';
 import type { Line } from '../../files/lines.js';
-import type { SampleStream } from '../../framing/sample-stream.js';
+import type { SampleStream } from '../../sync/sample-stream.js';
 import type { SourceContext } from '../../source.js';
 import { MAX_ROW_CHARACTERS, parseRow, showsDecimalCommas } from './row.js';
 

@@ -9,13 +9,13 @@ import {
 } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
-import type { Controls, SourceOptions } from '../../../model/options.js';
+import type { Controls, SourceOptions } from '../../../config/options.js';
 import type { Capture } from '../../../model/report.js';
 import { count } from '../../../model/text.js';
 import type { Waveform } from '../../../model/waveform.js';
-import { type Link, unixNowS } from '../../links/link.js';
-import { Mailbox } from '../../mailbox.js';
-import { OneAtATime } from '../../one-at-a-time.js';
+import { type Link, unixNowS } from '../links/link.js';
+import { Mailbox } from '../../async-queue.js';
+import { OneAtATime } from '../../mutex.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';

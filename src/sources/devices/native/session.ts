@@ -2,9 +2,9 @@ import { decodeMessage, encodeMessage } from '../../../../firmware-protocol/code
 import { type Frame, FrameDecoder, PROTOCOL_VERSION } from '../../../../firmware-protocol/framing.js';
 import { type Command, type Message, Refusal, type Reply } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import { type Link, onLoss } from '../../links/link.js';
-import { OneAtATime } from '../../one-at-a-time.js';
-import { Eavesdropper } from '../eavesdropper.js';
+import { type Link, onLoss } from '../links/link.js';
+import { OneAtATime } from '../../mutex.js';
+import { Eavesdropper } from '../handshake-log.js';
 
 export const RETRY_MS = 250;
 

@@ -1,6 +1,6 @@
 import { Ability, type Identity, type Limits, Mode, type Settings } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Controls, SourceOptions } from '../../../model/options.js';
+import type { Controls, SourceOptions } from '../../../config/options.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';

@@ -1,14 +1,14 @@
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Controls, SweepRequest } from '../../../model/options.js';
+import type { Controls, SweepRequest } from '../../../config/options.js';
 import { fromCodes, type Iq, type Signal, type Sweep, single } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { LIGHT_MPS } from '../../../physics/fmcw.js';
 import { permit } from '../../band.js';
-import { spinOf } from '../../framing/beat-rhythm.js';
-import type { Link } from '../../links/link.js';
+import { spinOf } from '../../sync/beat-period.js';
+import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
 import { lineCutter } from '../line-cutter.js';

@@ -1,9 +1,9 @@
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Controls, SweepRequest } from '../../../model/options.js';
+import type { Controls, SweepRequest } from '../../../config/options.js';
 import { type Sweep, untilMiddleS } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
-import type { Link } from '../../links/link.js';
+import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
 import { announce, type Module } from '../module.js';

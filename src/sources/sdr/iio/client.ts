@@ -1,8 +1,8 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { printable } from '../../../model/text.js';
 import { Input } from '../../files/input.js';
-import type { Link } from '../../links/link.js';
-import { OneAtATime } from '../../one-at-a-time.js';
+import type { Link } from '../../devices/links/link.js';
+import { OneAtATime } from '../../mutex.js';
 
 export const IIOD_PORT = 30_431;
 

@@ -6,12 +6,12 @@ import { type Iq, isClipped, MIN_RAMP_SAMPLES, mapSignal, type Sweep, swapped } 
 import { formatSi, toDb } from '../../../model/units.js';
 import { describeTriangle, type Waveform } from '../../../model/waveform.js';
 import { checkBand, permit } from '../../band.js';
-import type { Link } from '../../links/link.js';
+import type { Link } from '../../devices/links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext, SweepSource } from '../../source.js';
 import { type BeatBand, beatBandOf } from '../beat-band.js';
 import { Adf4159 } from './adf4159.js';
-import { BufferCutter } from './buffer-turns.js';
+import { BufferCutter } from './buffer-cutter.js';
 import { IiodClient } from './client.js';
 import { Pluto } from './pluto.js';
 

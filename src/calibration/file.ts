@@ -1,0 +1,138 @@
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { z } from 'zod';
+import { BeatnoteError, fileError } from '../model/errors.js';
+import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal } from '../model/sweep.js';
+import { alwaysAdvances, BEND_TERMS } from './nonlinearity.js';
+import { type Calibration, rangeCorrectionOf } from './calibration.js';
+import { both } from '../model/ramps.js';
+import { Input } from '../sources/files/input.js';
+import { parseJson } from '../config/json.js';
+import { oneOf, table } from '../config/keys.js';
+
+const FORMAT = 'beatnote-calibration';
+/** Version 1 had no spheres. */
+const VERSION = 2;
+/** Four times a background of the longest ramps. */
+const MAX_BYTES = 16 * 2 ** 20;
+
+const positive = z.number().positive();
+const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
+const signal = table({ i: samples, q: samples.optional() });
+const bend = z.array(z.number()).max(BEND_TERMS).refine(alwaysAdvances, 'turns the ramp back');
+
+/** The file's own shape, which docs/calibration.md describes. */
+const fileSchema = table({
+  format: z.literal(FORMAT, 'this is no beatnote calibration'),
+  version: z.literal([1, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
+  settings: table({
+    carrier_hz: positive,
+    bandwidth_hz: positive,
+    ramp_s: positive,
+    sample_rate_hz: positive,
+    sawtooth: z.boolean().default(false),
+    channels: oneOf(['iq', 'real']),
+    swap_iq: z.boolean(),
+    up_when: oneOf(['high', 'low']),
+  }),
+  range: z.array(table({ distance_m: positive, cycles: positive, bend: table({ up: bend, down: bend }).optional() })),
+  rcs: z.array(table({ radius_m: positive, cycles: positive, power: positive })).default([]),
+  background: table({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
+}).refine(({ settings, background }) => {
+  if (!background) return true;
+  const channels = [background.up, background.down].flatMap(({ i, q }) => (q ? [i, q] : [i]));
+  const count = settings.channels === 'iq' ? 4 : 2;
+  return channels.length === count && channels.every(({ length }) => length === channels[0].length);
+}, "the background's samples do not match its settings");
+
+type CalibrationFile = z.infer<typeof fileSchema>;
+
+export interface LoadedCalibration {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly calibration: Calibration;
+}
+
+export async function readCalibration(path: string): Promise<LoadedCalibration> {
+  return parseCalibration(await (await Input.open(path)).whole(MAX_BYTES), path);
+}
+
+export function parseCalibration(bytes: Uint8Array, path: string): LoadedCalibration {
+  const refuse = (why: string): BeatnoteError =>
+    new BeatnoteError('format', `${path}: ${why}; name another file, or make it anew with \`beatnote calibrate\``);
+  const calibration = calibrationOf(parseJson(bytes, fileSchema, refuse));
+  if (!((rangeCorrectionOf(calibration)?.bandwidthHz ?? 1) > 0)) throw refuse('its distances contradict each other');
+  return { name: path, bytes, calibration };
+}
+
+/** Replaces the file in one step, so that a failure leaves the old one whole. */
+export async function writeCalibration(path: string, calibration: Calibration): Promise<void> {
+  // Lists of numbers go on one line each, which keeps the settings in sight.
+  const text = JSON.stringify(fileOf(calibration), undefined, 2).replace(/\[[-+\d.e,\s]+\]/g, (list) =>
+    list.replace(/\s+/g, ''),
+  );
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(draft, `${text}\n`);
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw fileError('write', path, error);
+  }
+}
+
+function calibrationOf({ settings, range, rcs, background }: CalibrationFile): Calibration {
+  const signalOf = ({ i, q }: z.infer<typeof signal>): Signal => ({
+    i: Float64Array.from(i),
+    q: q && Float64Array.from(q),
+  });
+  return {
+    setup: {
+      carrierHz: settings.carrier_hz,
+      bandwidthHz: settings.bandwidth_hz,
+      rampS: settings.ramp_s,
+      sampleRateHz: settings.sample_rate_hz,
+      sawtooth: settings.sawtooth,
+      iq: settings.channels === 'iq',
+      swapIq: settings.swap_iq,
+      upWhenHigh: settings.up_when === 'high',
+    },
+    spheres: rcs.map(({ radius_m, cycles, power }) => ({ radiusM: radius_m, cycles, power })),
+    points: range.map(({ distance_m, cycles, bend }) => ({ distanceM: distance_m, cycles, bend })),
+    background: background && {
+      sweeps: background.sweeps,
+      rampSamples: background.ramp_samples,
+      ...both((ramp) => signalOf(background[ramp])),
+    },
+  };
+}
+
+function fileOf({ setup, points, spheres = [], background }: Calibration): CalibrationFile {
+  const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(8)));
+  return {
+    format: FORMAT,
+    version: VERSION,
+    settings: {
+      carrier_hz: setup.carrierHz,
+      bandwidth_hz: setup.bandwidthHz,
+      ramp_s: setup.rampS,
+      sample_rate_hz: setup.sampleRateHz,
+      sawtooth: setup.sawtooth,
+      channels: setup.iq ? 'iq' : 'real',
+      swap_iq: setup.swapIq,
+      up_when: setup.upWhenHigh ? 'high' : 'low',
+    },
+    rcs: spheres.map(({ radiusM, cycles, power }) => ({ radius_m: radiusM, cycles, power })),
+    range: points.map(({ distanceM, cycles, bend }) => ({
+      distance_m: distanceM,
+      cycles,
+      bend: bend && both((ramp) => rounded(bend[ramp])),
+    })),
+    background: background && {
+      sweeps: background.sweeps,
+      ramp_samples: background.rampSamples,
+      ...both((ramp) => ({ i: rounded(background[ramp].i), q: background[ramp].q && rounded(background[ramp].q) })),
+    },
+  };
+}

@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import { basename } from 'node:path';
+import type { Notice } from '../model/notice.js';
+import { Instrument } from '../pipeline/instrument.js';
+import type { RadarOptions } from '../config/resolve.js';
+import { parseSourceName } from '../pipeline/source-name.js';
+import { idOffsetOf } from '../sinks/logs/log-plan.js';
+import { Messages, printMessage } from '../sinks/messages.js';
+import { Tally } from '../sinks/tally.js';
+import { showRun } from '../sinks/terminal/display.js';
+import type { Browsed } from './browse.js';
+import { type OutputFlags, Outputs } from './outputs.js';
+
+/** Joins a radar to its outputs, until its source ends or `stop` is aborted. */
+export async function measure(
+  source: string,
+  options: RadarOptions,
+  flags: OutputFlags,
+  stop: AbortController,
+): Promise<void> {
+  const outputs = await Outputs.plan(source, flags);
+  const isFile = (await parseSourceName(source)).kind === 'file';
+  const isPlayed = isFile && flags.web !== undefined;
+
+  const messages = new Messages();
+  const radar = await Instrument.open(source, {
+    ...options,
+    speed: options.speed ?? (isPlayed ? 1 : undefined),
+    signal: stop.signal,
+    onNotice(notice: Notice): void {
+      messages.print(notice);
+      outputs.hear(notice);
+    },
+  });
+  const tally = new Tally(radar);
+  const view = {
+    title: isFile ? basename(source) : source,
+    speedUnit: flags.speedUnit ?? 'm/s',
+    idOffset: idOffsetOf(outputs.plans),
+    maxRangeM: radar.search.maxRangeM,
+  };
+  let page: Browsed | undefined;
+  try {
+    if (flags.web !== undefined) {
+      const { browse } = await import('./browse.js');
+      page = await browse(flags.web === true ? undefined : flags.web, { ...view, radar, tally }, messages, stop.signal);
+    }
+    await outputs.open(radar, view);
+    const rowsOnStdout = outputs.plans.some(({ path }) => path === '-');
+    const display = await showRun(tally, view, rowsOnStdout, () => stop.abort());
+    messages.beforePrint = display.clear;
+    try {
+      for await (const frame of radar) {
+        tally.add(frame);
+        if ((await outputs.add(frame, radar.lostSweeps)) === false) stop.abort();
+        if (page) await page.add(frame);
+      }
+    } finally {
+      display.close();
+      messages.printRepeats();
+      printMessage('note', tally.summary());
+      await outputs.close();
+    }
+    if (page && isPlayed && !stop.signal.aborted) {
+      page.end();
+      printMessage('note', 'the file has ended, and the page stays up until Ctrl-C');
+      await once(stop.signal, 'abort');
+    }
+  } finally {
+    await radar.close();
+    await page?.close();
+  }
+}

@@ -1,0 +1,96 @@
+import type { RawName } from '../model/sample-type.js';
+import type { FrontEndTuning } from '../model/tuning.js';
+import type { Triangle, Waveform } from '../model/waveform.js';
+
+export const CHANNEL_ROLES = ['sync', 'beat', 'i', 'q', 'skip'] as const;
+export type ChannelRole = (typeof CHANNEL_ROLES)[number];
+
+export const TARGET_KINDS = ['all', 'moving', 'still'] as const;
+export type TargetKind = (typeof TARGET_KINDS)[number];
+
+export const SYNC_LEVELS = ['high', 'low'] as const;
+export const REGIONS = ['eu', 'uk', 'us'] as const;
+export type Region = (typeof REGIONS)[number];
+
+export const MODES = ['fmcw', 'dual-slope', 'sawtooth', 'cw', 'pulsed'] as const;
+export type Mode = (typeof MODES)[number];
+
+/** What a running device can be asked for. It keeps what is left out. */
+export interface SweepRequest extends Partial<Waveform> {
+  /** Default `fmcw`, the triangle. */
+  readonly mode?: Mode;
+}
+
+/** What a device does now, and what of that it can change. */
+export interface Controls {
+  readonly mode: Mode;
+  readonly modes: readonly Mode[];
+  readonly adjustable: readonly (keyof Triangle)[];
+}
+
+/** The waveform fields are sent to a device, or describe a file. What a device reports back wins. */
+export interface SourceOptions extends SweepRequest {
+  /** The protocol on a port, or the layout of a log file. Default `native`. */
+  readonly device?: string;
+  readonly baudRate?: number;
+  /** How often pulses repeat, or the chirps of one frame on a board that does not say. */
+  readonly prfHz?: number;
+  /** Default: as long as the sync's pulse. */
+  readonly pulseWidthS?: number;
+  /** Of a steady turntable, positive clockwise. Azimuth is zero where it points at the first sample. */
+  readonly scanRadPerS?: number;
+  /** The role of each channel in order. Default: found from the signal. */
+  readonly channels?: readonly ChannelRole[];
+  /** The level of the sync on the up ramp. Default `high`. */
+  readonly upWhen?: (typeof SYNC_LEVELS)[number];
+  readonly swapIq?: boolean;
+  /** The sample type of a file or pipe that has no header. */
+  readonly raw?: RawName;
+  /** The samples are an SDR's received chirp, not yet a beat. */
+  readonly dechirp?: boolean;
+  /** Where range zero lies in an SDR's I/Q: the tone that it sends. Default 100 kHz for `iio://`, and otherwise zero. */
+  readonly toneHz?: number;
+  /** Of an `iio://` radio's receiver, as a power ratio. Default 30 dB. */
+  readonly receiverGain?: number;
+  /** The device that sweeps while a sound card or an SDR captures. */
+  readonly rampGenerator?: string;
+  /** @internal The DAC or PLL of a front end, from a profile. */
+  readonly tuning?: FrontEndTuning;
+  /** Whose band a commanded sweep must keep to. Default: 24 to 24.25 GHz. */
+  readonly region?: Region;
+  readonly allowOutOfBand?: boolean;
+  /** Whether a device that is lost while it runs is sought until it is back. Default true. */
+  readonly reconnect?: boolean;
+  /** Ends after this much signal. */
+  readonly durationS?: number;
+}
+
+/** Options laid over others. One that is undefined hides nothing. */
+export function overlaid<T extends object>(below: T | undefined, above: T): T {
+  return { ...below, ...Object.fromEntries(Object.entries(above).filter(([, value]) => value !== undefined)) } as T;
+}
+
+export interface SearchOptions {
+  /** Default `all`. */
+  readonly targets?: TargetKind;
+  /** Default: half a resolution cell, which hides leakage. */
+  readonly minRangeM?: number;
+  readonly maxRangeM?: number;
+  readonly maxSpeedMps?: number;
+  /** The chance that noise passes the threshold in one bin of one ramp. Default 1e-4. */
+  readonly falseAlarmRate?: number;
+  /** In CW, between the motion and the line of sight. Speeds are divided by its cosine. */
+  readonly angleRad?: number;
+}
+
+export function searchOf(options: SearchOptions): SearchOptions {
+  const { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad } = options;
+  return { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad };
+}
+
+/** A change in how sweeps are solved, made while they run. */
+export interface Adjustment {
+  /** Replaces every search option. */
+  readonly search?: SearchOptions;
+  readonly background?: 'take' | 'drop';
+}

@@ -1,0 +1,75 @@
+import { median } from '../dsp/statistics.js';
+import { type Notice, note, warning } from '../model/notice.js';
+import type { Sweep } from '../model/sweep.js';
+import { count } from '../model/text.js';
+import { formatSi, toDb } from '../model/units.js';
+import type { Imbalance } from '../detect/fmcw/iq-balance.js';
+import type { Ramp } from '../model/ramps.js';
+import type { Look, Picture, Survey } from './peak-statistics.js';
+
+/** With a peak in fewer sweeps than this, it is noise. */
+const LEAST_PEAK_SHARE = 0.05;
+/** Beyond these, the weaker channel costs sensitivity even when corrected. */
+const LARGE_GAIN_DB = 6;
+const LARGE_SKEW_DEG = 30;
+
+const PICTURES: readonly Picture[] = ['echo', 'mirrored', 'unswept', 'up', 'down'];
+
+/** What the sweeps themselves show. */
+export function sweepFindings(
+  { looks, imbalance }: Survey,
+  sweeps: number,
+  lostSweeps: number,
+  shape: Sweep['shape'],
+): Notice[] {
+  if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
+  if (shape === 'cw' || shape === 'pulsed') {
+    return [note('sweeps', `${count(sweeps, shape === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
+  }
+  const [usual] = PICTURES.map((picture) => looks.filter((look) => look.picture === picture)).sort(
+    (a, b) => b.length - a.length,
+  );
+  return [
+    note('sweeps', `${count(sweeps, 'sweep')}, ${lostSweeps} lost`),
+    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length, shape) : NO_ECHO,
+    ...(imbalance ? [balanceFinding(imbalance)] : []),
+  ];
+}
+
+const NO_ECHO = warning(
+  'no-echo',
+  'no peak stands above the noise; aim at a wall a few metres off, and check the power, the tuning lead and the gain',
+);
+
+function peakFinding(looks: readonly Look[], share: number, shape: Sweep['shape']): Notice {
+  const [{ picture, peaks }] = looks;
+  const beat = (ramp: Ramp): string => formatSi(median(looks.map((look) => look.peaks[ramp]?.hz ?? 0)), 'Hz', 3);
+  const often = `in ${Math.round(100 * share)}% of sweeps`;
+  if (picture === 'up' || picture === 'down') {
+    const advice = "check that the sweep is a triangle with equal ramps; a mover's Doppler can also cancel one beat";
+    return warning('one-ramp', `there is a peak on the ${picture} ramp only, at ${beat(picture)}, ${often}; ${advice}`);
+  }
+  if (picture === 'mirrored') {
+    const advice = 'add --swap-iq, or --up-when low if the sync is inverted';
+    return warning(
+      'iq-order',
+      `the strongest echo lies at a negative range ${often}, as when I and Q are exchanged; ${advice}`,
+    );
+  }
+  if (picture === 'unswept') {
+    const advice = 'it is interference, or the oscillator is not swept in a triangle, so check the tuning lead';
+    return warning('unswept', `the strongest peak is at ${beat('up')} on both ramps ${often}; ${advice}`);
+  }
+  const snrDb = toDb(median(looks.map((look) => look.peaks.up?.snr ?? 1))).toFixed(0);
+  const order = (peaks.down?.hz ?? 0) < 0 ? ', so I and Q are in order' : '';
+  const beats = shape ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
+  return note('echo', `the strongest echo beats at ${beats}${order}; SNR ${snrDb} dB, ${often}`);
+}
+
+function balanceFinding({ gain, skewRad }: Imbalance): Notice {
+  const [gainDb, skewDeg] = [toDb(gain ** 2), (skewRad * 180) / Math.PI];
+  const found = `Q is ${Math.abs(gainDb).toFixed(1)} dB ${gainDb < 0 ? 'under' : 'over'} I, and ${Math.abs(skewDeg).toFixed(1)}° off square`;
+  return Math.abs(gainDb) > LARGE_GAIN_DB || Math.abs(skewDeg) > LARGE_SKEW_DEG
+    ? warning('iq-balance', `${found}; match the two amplifiers`)
+    : note('iq-balance', `${found}; beatnote corrects that by itself`);
+}

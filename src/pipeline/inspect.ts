@@ -1,0 +1,90 @@
+import { BeatnoteError } from '../model/errors.js';
+import { type Notice, type Notify, warning } from '../model/notice.js';
+import { overlaid } from '../config/options.js';
+import { isRecording } from '../model/recording.js';
+import { isReport } from '../model/report.js';
+import { swapped } from '../model/sweep.js';
+import { findDevice } from '../sources/devices/registry.js';
+import { type FramedStream, frameStream } from '../sources/sync/frame-stream.js';
+import type { SampleStream } from '../sources/sync/sample-stream.js';
+import type { SourceContext, SweepSource } from '../sources/source.js';
+import { impliedOptions, openSource } from './open-source.js';
+import { type RadarOptions, resolveOptions } from '../config/resolve.js';
+import { parseSourceName } from './source-name.js';
+import { ChannelWatch } from '../diagnostics/channels.js';
+import { type Inspection, Inspector } from '../diagnostics/inspector.js';
+
+const LIVE_DURATION_S = 3;
+/** Cutting sweeps asks for a band, and nothing that is reported here depends on it. */
+const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
+
+/** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
+export async function inspect(name: string, given: RadarOptions): Promise<Inspection> {
+  const resolved = await resolveOptions(given);
+  const named = await parseSourceName(name);
+  const { kind } = named;
+  const stated = overlaid(await impliedOptions(named, resolved), resolved);
+  const takesBand =
+    kind === 'file' ? !isRecording(name) : kind === 'audio' ? !stated.rampGenerator : findDevice(stated.device).hasSync;
+  const lacksBand = takesBand && !(stated.carrierHz && stated.bandwidthHz);
+  const durationS = stated.durationS ?? (kind === 'file' ? Infinity : LIVE_DURATION_S);
+  const options = { ...stated, ...(lacksBand && ANY_BAND), durationS };
+
+  const notices = new Map<string, Notice>();
+  const notify: Notify = (notice) => {
+    if (!notices.has(notice.code) && !(lacksBand && notice.code === 'settings')) notices.set(notice.code, notice);
+  };
+  const source = await openSource(named, options, notify);
+  const stop = (): void => void source.close();
+  options.signal?.addEventListener('abort', stop);
+  try {
+    const { inspector, lostSweeps } = await ('sweeps' in source
+      ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify })
+      : readSamples(source, { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify }));
+    options.signal?.throwIfAborted();
+    return inspector.conclude(lostSweeps, [...notices.values()]);
+  } finally {
+    options.signal?.removeEventListener('abort', stop);
+    await source.close();
+  }
+}
+
+interface Read {
+  readonly inspector: Inspector;
+  readonly lostSweeps: number;
+}
+
+async function readSweeps(source: SweepSource, inspector: Inspector, { options }: SourceContext): Promise<Read> {
+  const { durationS = Infinity, swapIq } = options;
+  for await (const capture of source.sweeps) {
+    if (capture.timeS > durationS) break;
+    inspector.add(swapIq && !isReport(capture) ? swapped(capture) : capture);
+  }
+  return { inspector, lostSweeps: source.lostSweeps };
+}
+
+/** Every sample is measured, whether or not sweeps can be cut from them. */
+async function readSamples(stream: SampleStream, context: SourceContext): Promise<Read> {
+  const { durationS = Infinity } = context.options;
+  const watch = new ChannelWatch(stream.channelCount, stream.sampleRateHz);
+  async function* watched(): AsyncGenerator<Float64Array[]> {
+    for await (const block of stream.blocks) {
+      watch.add(block);
+      yield block;
+      if (watch.durationS >= durationS) return;
+    }
+  }
+  const blocks = watched();
+  let framed: FramedStream | undefined;
+  let fault: Notice | undefined;
+  try {
+    framed = await frameStream({ ...stream, blocks }, context);
+  } catch (error) {
+    if (!(error instanceof BeatnoteError && ['signal', 'usage'].includes(error.code))) throw error;
+    fault = warning('no-sync', error.message);
+  }
+  const inspector = new Inspector({ watch, roles: framed?.roles, fault });
+  const read = framed ? await readSweeps(framed, inspector, context) : { inspector, lostSweeps: 0 };
+  for await (const _ of blocks);
+  return read;
+}

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { CHANNEL_ROLES, MODES, SYNC_LEVELS, TARGET_KINDS } from '../../../config/options.js';
+import { PACKINGS, type Packing } from '../../../model/recording.js';
+import type { Capture } from '../../../model/report.js';
+import { isWhole, MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal, single } from '../../../model/sweep.js';
+
+const MAX_TARGETS = 256;
+const MAX_BURST_SAMPLES = 2 ** 21;
+const LF = 0x0a;
+
+const positive = z.number().positive();
+const rampSamples = z.int().min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
+
+const search = z
+  .object({
+    targets: z.enum(TARGET_KINDS),
+    minRangeM: z.number(),
+    maxRangeM: positive,
+    maxSpeedMps: positive,
+    falseAlarmRate: positive.max(0.1),
+    angleRad: z.number(),
+  })
+  .partial();
+
+/** Those that bear on solving again. The rest are kept for people to read. */
+export const optionsSchema = search.extend(
+  z
+    .object({
+      carrierHz: positive,
+      bandwidthHz: positive,
+      rampS: positive,
+      sampleRateHz: positive,
+      mode: z.enum(MODES),
+      channels: z.array(z.enum(CHANNEL_ROLES)),
+      toneHz: z.number(),
+      swapIq: z.boolean(),
+      upWhen: z.enum(SYNC_LEVELS),
+      scanRadPerS: z.number(),
+    })
+    .partial().shape,
+);
+
+export const noticeSchema = z.object({ level: z.enum(['note', 'warning']), code: z.string(), message: z.string() });
+
+const common = {
+  timeS: z.number(),
+  unixTimeS: z.number().min(-1e11).max(1e11).optional(),
+  gapS: positive.optional(),
+  lostSweeps: z.int().optional(),
+  adjustment: z.object({ search: search.optional(), background: z.enum(['take', 'drop']).optional() }).optional(),
+};
+
+const target = z.object({
+  rangeM: z.number(),
+  velocityMps: z.number().optional(),
+  azimuthDeg: z.number().optional(),
+  moving: z.boolean(),
+});
+
+const sweep = z
+  .object({
+    ...common,
+    shape: z.enum(['sawtooth', 'cw', 'pulsed']).optional(),
+    pulses: z.int().positive().optional(),
+    azimuthDeg: z.number().optional(),
+    waveform: z.object({
+      carrierHz: positive,
+      bandwidthHz: z.number().min(0),
+      rampS: positive,
+      sampleRateHz: positive,
+    }),
+    followsS: positive.optional(),
+    fixedSlope: z.boolean().optional(),
+    reachM: positive.optional(),
+    clipped: z.boolean(),
+    afterGap: z.boolean().optional(),
+    packing: z.enum(Object.keys(PACKINGS) as Packing[]),
+    iq: z.boolean(),
+    samples: z.int().min(MIN_RAMP_SAMPLES).max(MAX_BURST_SAMPLES),
+    second: z.object({ rampS: positive, samples: rampSamples }).optional(),
+  })
+  .refine(({ shape, samples }) => shape === 'pulsed' || shape === 'cw' || samples <= MAX_RAMP_SAMPLES);
+
+const header = z.union([
+  sweep,
+  z.object({ ...common, resolutionM: positive, targets: z.array(target).max(MAX_TARGETS) }),
+]);
+
+/** Nothing, for text that is not JSON of this kind. */
+export function parsed<T>(schema: z.ZodType<T>, text: string): T | undefined {
+  try {
+    return schema.safeParse(JSON.parse(text)).data;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Nothing, for a message that is not a whole capture. */
+export function decodeCapture(message: Uint8Array): Capture | undefined {
+  const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
+  const from = bytes.indexOf(LF) + 1;
+  const fields = parsed(header, bytes.toString('utf8', 0, from));
+  if (!fields || 'targets' in fields) return fields;
+
+  const { packing, iq, samples, second, ...rest } = fields;
+  const { Store, scale } = PACKINGS[packing];
+  const count = (iq ? 2 : 1) * ((rest.shape ? 1 : 2) * samples + 2 * (second?.samples ?? 0));
+  if (bytes.length - from !== count * Store.BYTES_PER_ELEMENT) return undefined;
+  const all = new Float64Array(new Store(new Uint8Array(bytes.subarray(from)).buffer));
+  for (let n = 0; n < count; n++) all[n] /= scale;
+  if (!isWhole({ i: all })) return undefined;
+
+  let at = 0;
+  const channel = (length: number): Float64Array => {
+    at += length;
+    return all.subarray(at - length, at);
+  };
+  const ramp = (length: number): Signal => ({ i: channel(length), q: iq ? channel(length) : undefined });
+  const ramps = rest.shape ? single(rest.shape, ramp(samples)) : { up: ramp(samples), down: ramp(samples) };
+  return {
+    ...ramps,
+    ...rest,
+    second: second && { rampS: second.rampS, up: ramp(second.samples), down: ramp(second.samples) },
+  };
+}

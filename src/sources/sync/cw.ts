@@ -1,0 +1,64 @@
+import { LevelMeter } from '../../dsp/level-meter.js';
+import { BeatnoteError } from '../../model/errors.js';
+import { note, warning } from '../../model/notice.js';
+import type { ChannelRole } from '../../config/options.js';
+import { cwHopSamples, isWhole, mapSignal, type Sweep, single } from '../../model/sweep.js';
+import { statedCarrierHz } from '../band.js';
+import type { SourceContext } from '../source.js';
+import { checkRoles } from './channel-roles.js';
+import { type Cutter, signalIn } from './cutter.js';
+import type { SampleStream, SampleWindow } from './sample-stream.js';
+
+const LOOK_S = 0.25;
+/** I and Q are never this alike, or this unequal. */
+const [TWIN_CORRELATION, IDLE_SHARE] = [0.9, 0.25];
+
+/** Cuts the echo of an unswept carrier into short captures, one after another. */
+export async function cwCutter(
+  stream: SampleStream,
+  window: SampleWindow,
+  { options, notify }: SourceContext,
+): Promise<Cutter> {
+  const { name, sampleRateHz } = stream;
+  const carrierHz = statedCarrierHz(name, options);
+  checkRoles(stream, options.channels, 'cw');
+  await window.fill(stream, LOOK_S * sampleRateHz);
+  const roles = options.channels ?? rolesOf(window);
+  if (!options.channels) notify(note('channels', `channels found from the signal: ${roles.join(',')}`));
+
+  const hop = cwHopSamples(sampleRateHz);
+  const waveform = { carrierHz, bandwidthHz: 0, rampS: hop / sampleRateHz, sampleRateHz };
+  let afterGap = false;
+  const cutter = {
+    roles,
+    lostSweeps: 0,
+    *cut(): Generator<Sweep> {
+      for (; window.length >= hop; window.dropBefore(window.start + hop)) {
+        const signal = mapSignal(signalIn(window, roles), (samples) => samples.slice(0, hop));
+        const timeS = (window.start + hop / 2) / sampleRateHz;
+        if (isWhole(signal)) yield { ...single('cw', signal), waveform, timeS, followsS: waveform.rampS, afterGap };
+        afterGap = !isWhole(signal);
+        if (!afterGap) continue;
+        cutter.lostSweeps++;
+        notify(
+          warning('loss', `${name} has samples that are not numbers at ${timeS.toFixed(2)} s; check what wrote it`),
+        );
+      }
+    },
+    finish(): Sweep[] {
+      if (window.start > 0) return [];
+      throw new BeatnoteError('signal', `${name} has only ${window.length} samples; record for 0.1 s or longer`);
+    },
+  };
+  return cutter;
+}
+
+/** A mono signal in a stereo recording is in both channels, or leaves one idle. */
+function rolesOf({ channels }: SampleWindow): ChannelRole[] {
+  if (channels.length === 1) return ['beat'];
+  const meter = new LevelMeter(2);
+  meter.add(channels);
+  const [left, right] = meter.levels;
+  if (left.sd < IDLE_SHARE * right.sd) return ['skip', 'beat'];
+  return right.sd <= IDLE_SHARE * left.sd || Math.abs(left.likeNext) > TWIN_CORRELATION ? ['beat', 'skip'] : ['i', 'q'];
+}

@@ -1,0 +1,58 @@
+import { expect, it } from 'vitest';
+import { delayRangeM, unambiguousRangeM } from '../../../src/physics/index.js';
+import { play, readAll, type SceneKeys } from '../../support/scenes.js';
+
+const RADAR = {
+  carrier: '3GHz',
+  pulse_width: '4us',
+  prf: '5kHz',
+  sample_rate: '1MS/s',
+  power: '200W',
+  antenna_gain: '27dBi',
+  noise_figure: '5dB',
+  receiver_gain: '80dB',
+};
+const [CELL_M, FOLD_M] = [delayRangeM(4e-6), unambiguousRangeM(5e3)];
+
+async function lastTracks(target: SceneKeys['target'], radar = {}) {
+  const { frames, warned } = await play({ radar: { ...RADAR, ...radar }, target }, 0.5);
+  expect(warned).toEqual([]);
+  return frames.at(-1)?.tracks.toSorted((a, b) => Number(a.rangeM) - Number(b.rangeM)) ?? [];
+}
+
+it('gives the supplied scene its ranges and velocities, and states its limits', async () => {
+  const { frames, notices, warned } = await readAll('mock:pulsed', { durationS: 1, speed: Infinity });
+  const { tracks, timeS } = frames[frames.length - 1];
+  const near = (rangeM: number, velocityMps: number) => ({
+    rangeM: expect.closeTo(rangeM + velocityMps * timeS, -1.5),
+    velocityMps: expect.closeTo(velocityMps, 0),
+  });
+  expect(tracks.toSorted((a, b) => Number(a.rangeM) - Number(b.rangeM))).toMatchObject([
+    near(4000, 0),
+    near(7000, 45),
+    near(21_000, -110),
+  ]);
+  expect(warned).toEqual([]);
+  expect(notices.map(({ message }) => message).join()).toMatch(/blind.* 600 m.*unambiguous.* 30(\.0)? km/);
+});
+
+it.each(['iq', 'real'])(
+  'with %s video, targets merge inside half a pulse length and part beyond it',
+  async (channels) => {
+    const pair = (cells: number) => [5000, 5000 + cells * CELL_M].map((range) => ({ range, rcs: 10 }));
+    expect(await lastTracks(pair(0.5), { channels })).toHaveLength(1);
+    expect(await lastTracks(pair(2), { channels })).toMatchObject(
+      pair(2).map(({ range }) => ({ rangeM: expect.closeTo(range, -1.7) })),
+    );
+  },
+);
+
+it('folds a target that is beyond the unambiguous range', async () => {
+  expect(await lastTracks([{ range: FOLD_M + 6000, rcs: 10_000 }])).toMatchObject([
+    { rangeM: expect.closeTo(6000, -1.5) },
+  ]);
+});
+
+it.each(['iq', 'real'])('finds nothing in %s noise', async (channels) => {
+  expect(await lastTracks([], { channels })).toEqual([]);
+});

@@ -1,0 +1,94 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { median } from '../../../src/dsp/statistics.js';
+import { recedingMock, serveDevice } from '../../support/bench-device.js';
+import { parseCsv } from '../../support/cli.js';
+import { tempFolder } from '../../support/folder.js';
+import { audioEnvironment, startPulse } from '../../support/pulse.js';
+import { BAND_FLAGS, type Heard, recordingOf } from '../../support/wav.js';
+
+const PLAYED_S = 12;
+const KEYS = {
+  target: [
+    { range: 5, rcs: 1 },
+    { range: 10, velocity: 1, rcs: 20 },
+  ],
+};
+
+/** A capture begins at some time into the recording, so the mover is judged by its Doppler and its slope. */
+function expectTheScene(csv: string) {
+  const rows = parseCsv(csv).filter(({ state }) => state === 'measured');
+  const [post, mover] = [true, false].map((isNear) => rows.filter(({ range_m }) => range_m < 7 === isNear));
+  expect(Math.min(post.length, mover.length)).toBeGreaterThan(30);
+  expect(median(post.map(({ range_m }) => range_m))).toBeCloseTo(5, 2);
+  // The audio library drops a block now and then, which shortens the time in which the mover covers its range.
+  expect(Math.abs(median(mover.map(({ velocity_mps }) => velocity_mps)) - 1)).toBeLessThan(0.02);
+  expect(new Set(rows.map(({ track_id }) => track_id)).size).toBe(2);
+  expect(Math.abs(Date.parse(rows[0].time_utc) - Date.now())).toBeLessThan(120_000);
+}
+
+it.for([
+  ['a sync', ({ i, sync }: Heard) => [sync, i]],
+  ['I and Q', ({ i, q }: Heard) => [i, q]],
+] as const)('`run audio` measures a radar with its own ramp, from %s', async ([, wiring], context) => {
+  const { start, play } = await startPulse(context);
+  play(recordingOf(KEYS, PLAYED_S, wiring));
+  const { stdout, stderr, code } = await start('run', 'audio', ...BAND_FLAGS, '--duration', '3s').ended;
+  expect(stderr).toMatch(/^((note|warning): .*\n)+$/);
+  expect(stderr).toMatch(/2 channels at 48 kS\/s.*cannot be certified.*ramp measured/s);
+  expect(code).toBe(0);
+  expectTheScene(stdout);
+});
+
+it('takes the sweep from a ramp generator, and stops it afterwards', async (context) => {
+  const { start, play } = await startPulse(context);
+  const generator = recedingMock();
+  play(recordingOf(KEYS, PLAYED_S));
+  const run = start('run', 'audio:default', '--ramp-generator', await serveDevice(generator, 1), '--duration', '3s');
+  await run.printed(/measured/);
+  expect(generator.running).toBe(true);
+  const { stdout, stderr, code } = await run.ended;
+  expect(stderr).toContain('240 MHz in 8 ms, sweep only');
+  expect([code, generator.running]).toEqual([0, false]);
+  expectTheScene(stdout);
+});
+
+it('starts the audio library again when it crashes, and goes on in the same log', async (context) => {
+  const { start, play } = await startPulse(context);
+  const log = join(tempFolder(), 'log.csv');
+  play(recordingOf(KEYS, PLAYED_S));
+  const { child, printed, ended } = start('run', 'audio', ...BAND_FLAGS, '--csv', '-', '--csv', log);
+  await printed(/measured/);
+  const recorderId = Number(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8'));
+  expect(recorderId).toBeGreaterThan(1);
+  process.kill(recorderId, 'SIGABRT');
+  await printed(/measured.*,\d+\.\d{3}\n/);
+  child.kill();
+  const { stdout, stderr, code } = await ended;
+  expect(stderr).toMatch(/\nwarning: .*the audio library crashed \(SIGABRT\); trying again.*\nnote: back after/s);
+  expect([code, readFileSync(log, 'utf8')]).toEqual([0, stdout]);
+});
+
+it('ends cleanly on Ctrl-C, even while it waits for a sync', async (context) => {
+  const { start } = await startPulse(context);
+  const { child, ended } = start('run', 'audio', ...BAND_FLAGS);
+  child.stderr.once('data', () => child.kill('SIGINT'));
+  expect(await ended).toMatchObject({ code: 0, stderr: expect.not.stringContaining('error') });
+});
+
+it('lists its inputs, names a wrong one, and says when all is silent', async (context) => {
+  const { start } = await startPulse(context);
+  expect((await start('list').ended).stdout).toMatch(/Audio inputs.*\n {2}default\n/);
+  const wrong = await start('run', 'audio:kettle', ...BAND_FLAGS).ended;
+  expect(wrong.stderr).toMatch(/^error: .*"kettle": no input has that name; use one of "default"\n$/);
+  expect((await start('inspect', 'audio', '--duration', '0.5s').ended).stdout).toContain('every channel is silent');
+});
+
+it('fails alone, in one line, where there is no audio device', async ({ skip }) => {
+  skip(process.platform !== 'linux', 'only ALSA can be told to have no devices');
+  const { start } = audioEnvironment('');
+  const { stderr, code } = await start('run', 'audio', ...BAND_FLAGS).ended;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: cannot use the audio input: [^\n]+\n$/)]);
+  expect((await start('list').ended).code).toBe(0);
+});

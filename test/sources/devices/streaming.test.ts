@@ -1,0 +1,111 @@
+import { expect, it } from 'vitest';
+import { attach } from '../../../mocks/attach.js';
+import { Random } from '../../../mocks/scene/random.js';
+import { type Frame, openRadar } from '../../../src/index.js';
+import { recedingMock, rewritten, serve, serveDevice, tapped } from '../../support/bench-device.js';
+import { readAll } from '../../support/scenes.js';
+
+/** The worst range of any detection in any sweep, so that one sweep solved wrongly shows. */
+const worstErrorM = (frames: Frame[]) =>
+  Math.max(
+    ...frames.map(({ detections, timeS }) =>
+      Math.min(...detections.map(({ rangeM }) => Math.abs(rangeM - 10 - timeS))),
+    ),
+  );
+const idsIn = (frames: Frame[]) => [...new Set(frames.flatMap(({ tracks }) => tracks.map(({ id }) => id)))];
+
+it('accounts for every sweep as solved or lost when bytes are damaged, and solves none wrongly', async () => {
+  const random = new Random(3);
+  let sent = 0;
+  const noisy = tapped(recedingMock(), (frame) => {
+    // The driver reads ahead of the run's end, so the last second is left clean.
+    if (frame.length < 100 || ++sent > 1500 || random.uniform() > 0.02) return [frame];
+    const at = Math.floor(random.uniform(1, frame.length - 1));
+    return [random.uniform() < 0.5 ? frame.with(at, frame[at] ^ 0x10) : frame.filter((_, n) => n !== at)];
+  });
+  const { frames, lostSweeps, warned } = await readAll(await serveDevice(noisy), { durationS: 4 });
+  expect(lostSweeps).toBeGreaterThan(20);
+  expect([frames.length + lostSweeps, warned]).toEqual([250, ['loss']]);
+  expect(worstErrorM(frames)).toBeLessThan(0.05);
+  expect(idsIn(frames)).toEqual([1]);
+});
+
+it('solves each sweep with the settings that it was taken with, and keeps the track', async () => {
+  const radar = await openRadar(await serveDevice(recedingMock(), 3));
+  const frames: Frame[] = [];
+  for await (const frame of radar) {
+    if (frames.push(frame) === 30) await radar.configure({ bandwidthHz: 120e6, rampS: 0.005 });
+    if (frames.at(-30)?.waveform.bandwidthHz === 120e6) break;
+  }
+  expect(worstErrorM(frames)).toBeLessThan(0.1);
+  expect([idsIn(frames), radar.lostSweeps]).toEqual([[1], 0]);
+});
+
+it('solves with what the device says it really set', async () => {
+  const { frames } = await readAll(await serveDevice(recedingMock()), { sampleRateHz: 44_100, durationS: 0.3 });
+  expect(frames[0].waveform.sampleRateHz).toBe(16e6 / 363);
+  expect(worstErrorM(frames)).toBeLessThan(0.05);
+});
+
+it('drops a block of stale settings', async () => {
+  const stale = rewritten(recedingMock(), (message) =>
+    message.type === 'block' && message.counter === 5 * 256 ? [{ ...message, generation: 200 }] : [message],
+  );
+  const { frames, lostSweeps } = await readAll(await serveDevice(stale), { durationS: 0.32 });
+  expect([frames.length, lostSweeps]).toEqual([19, 1]);
+});
+
+it('runs on through the wrap of the sample counter', async () => {
+  const late = (counter: number) => (counter - 1000) >>> 0;
+  const old = rewritten(recedingMock(), (message) => {
+    if (message.type === 'configured') return [{ ...message, firstSample: late(0) }];
+    return [message.type === 'block' ? { ...message, counter: late(message.counter) } : message];
+  });
+  const { frames, lostSweeps } = await readAll(await serveDevice(old), { durationS: 0.32 });
+  expect([frames.length, lostSweeps]).toEqual([20, 0]);
+  expect(worstErrorM(frames)).toBeLessThan(0.05);
+});
+
+it('restarts a device whose watchdog fired, and its times go on rising', async () => {
+  const mock = recedingMock();
+  const codes: string[] = [];
+  let steps = 0;
+  const dozing = {
+    running: true,
+    receive: (bytes: Uint8Array) => mock.receive(bytes),
+    advance: (signalS: number) => mock.advance(signalS, mock.running && ++steps === 5 ? 60 : 0),
+  };
+  const radar = await openRadar(await serveDevice(dozing), { onNotice: ({ code }) => codes.push(code) });
+  const times: number[] = [];
+  for await (const { timeS } of radar) if (times.push(timeS) === 100) break;
+  expect(codes).toContain('watchdog');
+  expect(times.every((timeS, n) => n === 0 || timeS > times[n - 1])).toBe(true);
+});
+
+it('keeps the device alive for longer than its watchdog, and stops it on the way out', async () => {
+  const mock = recedingMock();
+  const { warned } = await readAll(await serveDevice(mock, 1), { durationS: 2.5 });
+  expect([warned, mock.running]).toEqual([[], false]);
+});
+
+it('ends the loop and stops the device when aborted', async () => {
+  const [mock, stop] = [recedingMock(), new AbortController()];
+  for await (const _ of await openRadar(await serveDevice(mock), { signal: stop.signal })) stop.abort();
+  expect(mock.running).toBe(false);
+});
+
+it('says so when the samples stop', async () => {
+  const mute = rewritten(recedingMock(), (message) => (message.type === 'block' ? [] : [message]));
+  await expect(readAll(await serveDevice(mute))).rejects.toThrow(/sent no samples for 1.5 s.*power and cable/);
+});
+
+it('says so when the link goes', async () => {
+  const source = await serve((socket) => {
+    const unplugged = rewritten(recedingMock(), (message) => {
+      if (message.type === 'block' && message.counter > 5000) socket.destroy();
+      return [message];
+    });
+    void attach(unplugged, socket, 10);
+  });
+  await expect(readAll(source, { reconnect: false })).rejects.toThrow(`lost ${source}`);
+});
