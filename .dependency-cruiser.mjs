@@ -1,5 +1,15 @@
 // Imports point down this list, and the folders of one step do not import each other.
-const steps = [['cli', 'web'], ['pipeline', 'sinks'], ['sources', 'solve', 'track'], ['dsp', 'physics'], ['model']];
+const steps = [
+  ['cli', 'web'],
+  ['pipeline', 'sinks'],
+  ['calibration'],
+  ['sources'],
+  ['diagnostics'],
+  ['detect', 'track'],
+  ['config'],
+  ['dsp', 'physics'],
+  ['model'],
+];
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -24,16 +34,19 @@ export default {
       { path: '^mocks/' },
     ),
     forbid(
-      'mocks-share-no-signal-code-with-the-solver',
+      'mocks-share-no-signal-code-with-the-detector',
       { path: '^mocks/' },
       {
         path: '^src/',
-        pathNot:
-          '^src/(model|physics|sources/(links|settings|devices/(adf4158/registers|[^/]+/protocol|urad/settings)))',
+        pathNot: '^src/(model|physics|config|sources/(devices/(links|adf4158/registers|[^/]+/protocol|urad/settings)))',
       },
     ),
     forbid('protocol-stands-alone', { path: '^firmware-protocol/' }, { pathNot: '^firmware-protocol/' }),
-    forbid('maths-has-no-io', { path: '^src/(solve|track|dsp|physics|model)/' }, { dependencyTypes: ['core'] }),
+    forbid(
+      'maths-has-no-io',
+      { path: '^src/(detect|track|diagnostics|dsp|physics|model)/' },
+      { dependencyTypes: ['core'] },
+    ),
   ],
   options: { doNotFollow: { path: 'node_modules' }, tsPreCompilationDeps: true },
 };

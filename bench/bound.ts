@@ -1,12 +1,13 @@
 import { parseScene, type Scene, truthAt } from '../mocks/index.js';
 import { Random } from '../mocks/scene/random.js';
 import { Simulator } from '../mocks/scene/simulator.js';
+import { TriangleSolver } from '../src/detect/fmcw/triangle-solver.js';
 import { mean } from '../src/dsp/statistics.js';
-import type { Signal, Sweep } from '../src/model/sweep.js';
+import type { Signal } from '../src/model/signal.js';
+import type { TriangleSweep } from '../src/model/sweep.js';
 import { fromDb } from '../src/model/units.js';
 import { cellOf, hzPerMetre, hzPerMps, type Motion } from '../src/physics/fmcw.js';
 import { noiseW, receivedW } from '../src/physics/link-budget.js';
-import { TriangleSolver } from '../src/detect/fmcw/triangle-solver.js';
 
 export interface Trial {
   /** RMS, of the sweeps in which the target was found. */
@@ -56,7 +57,7 @@ function boundOf({ frontEnd, waveform }: Scene, snr: number): Motion {
   return { rangeM: meanOfRampsHz / hzPerMetre(waveform), velocityMps: meanOfRampsHz / hzPerMps(waveform) };
 }
 
-function sweepOf(scene: Scene): Sweep {
+function sweepOf(scene: Scene): TriangleSweep {
   const { waveform, frontEnd } = scene;
   const simulator = new Simulator(scene);
   const length = Math.round(waveform.rampS * waveform.sampleRateHz);
@@ -70,5 +71,5 @@ function sweepOf(scene: Scene): Sweep {
       Float64Array.from(samples, (codes) => codes[k] / 2 ** (frontEnd.adcBits - 1) - 1);
     return { i: channel(0), q: frontEnd.iq ? channel(1) : undefined };
   };
-  return { timeS: waveform.rampS, waveform, up: ramp(true), down: ramp(false), clipped: false };
+  return { kind: 'triangle', timeS: waveform.rampS, waveform, up: ramp(true), down: ramp(false), clipped: false };
 }

@@ -1,6 +1,8 @@
 import { parseScene, type Scene } from '../mocks/index.js';
 import { Simulator } from '../mocks/scene/simulator.js';
-import { fromCodes, type Signal, type Sweep } from '../src/model/sweep.js';
+import type { Signal } from '../src/model/signal.js';
+import { fromCodes } from '../src/model/signal.js';
+import type { TriangleSweep } from '../src/model/sweep.js';
 import { WavWriter } from '../src/sinks/samples/wav.js';
 
 /** Every target's swing fits a whole number of times into this, so a scene can be played round and round. */
@@ -18,7 +20,7 @@ export function benchScene(targets: number, rampSamples = 256): Scene {
   );
 }
 
-export function sweepsOf(scene: Scene): Sweep[] {
+export function sweepsOf(scene: Scene): TriangleSweep[] {
   const { waveform, frontEnd } = scene;
   const simulator = new Simulator(scene);
   const samples = Math.round(waveform.rampS * waveform.sampleRateHz);
@@ -36,11 +38,18 @@ export function sweepsOf(scene: Scene): Sweep[] {
   };
   return Array.from({ length: LOOP_SWEEPS }, (_, k) => {
     const timeS = (k + 0.5) * PERIOD_S;
-    return { timeS, waveform, up: ramp(k * PERIOD_S, true), down: ramp(timeS, false), clipped: false };
+    return {
+      kind: 'triangle',
+      timeS,
+      waveform,
+      up: ramp(k * PERIOD_S, true),
+      down: ramp(timeS, false),
+      clipped: false,
+    };
   });
 }
 
-export async function writeWav(path: string, sweeps: readonly Sweep[], loops: number): Promise<void> {
+export async function writeWav(path: string, sweeps: readonly TriangleSweep[], loops: number): Promise<void> {
   const writer = new WavWriter(path, sweeps[0].waveform.sampleRateHz);
   const [high, low] = [0.5, -0.5].map((level) => sweeps[0].up.i.map(() => level));
   for (let loop = 0; loop < loops; loop++) {

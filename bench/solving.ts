@@ -1,6 +1,6 @@
 import FFT from 'fft.js';
 import type { SearchOptions } from '../src/config/options.js';
-import type { Sweep } from '../src/model/sweep.js';
+import type { TriangleSweep } from '../src/model/sweep.js';
 import { LOOP_SWEEPS, PERIOD_S } from './signals.js';
 
 // As it is built for users, and not as it would be bundled into this script.
@@ -30,7 +30,7 @@ export function floorUs(): number {
 
 /** For one sweep, through the solver and the tracker. It fails unless they follow every target. */
 export function solvingUs(
-  sweeps: readonly Sweep[],
+  sweeps: readonly TriangleSweep[],
   targets: number,
   loops: number,
   search: SearchOptions = {},
@@ -40,6 +40,7 @@ export function solvingUs(
   const loopUs = leastOf(loops, () => {
     const laterS = loop++ * LOOP_SWEEPS * PERIOD_S;
     const later = sweeps.map(({ timeS, waveform, up, down, clipped }) => ({
+      kind: 'triangle' as const,
       timeS: timeS + laterS,
       waveform,
       up,

@@ -11,7 +11,7 @@ import {
 } from '../../src/sources/devices/distance2go/protocol.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
-import { MODULE_STEP_S, Stage } from './sampler.js';
+import { MODULE_STEP_S, ModuleSampler } from './sampler.js';
 
 /** No real board's values are known, beyond the Position2Go's frame. `alternating` is a board that may not exist. */
 const MODELS = {
@@ -34,7 +34,7 @@ type Outcome = Buffer | number;
 /** An Infineon board that speaks ComLib. */
 export class Distance2GoMock implements WireDevice {
   readonly stepS = MODULE_STEP_S;
-  readonly #stage: Stage;
+  readonly #sampler: ModuleSampler;
   readonly #model: (typeof MODELS)[keyof typeof MODELS];
   readonly #cutter = new MessageCutter();
   readonly #replies: { dueS: number; bytes: Uint8Array }[] = [];
@@ -43,7 +43,7 @@ export class Distance2GoMock implements WireDevice {
   #frames = 0;
 
   constructor(scene: Scene, model: keyof typeof MODELS) {
-    this.#stage = new Stage(scene);
+    this.#sampler = new ModuleSampler(scene);
     this.#model = MODELS[model];
     const { samples, chirps, antennas } = this.#model;
     this.#format = fields([0x41, 1], [samples, 4], [chirps, 4], [2 ** antennas - 1, 1], [2, 1]);
@@ -59,8 +59,8 @@ export class Distance2GoMock implements WireDevice {
   }
 
   advance(signalS: number): Uint8Array[] {
-    this.#stage.nowS += signalS;
-    const late = this.#replies.findIndex(({ dueS }) => dueS > this.#stage.nowS);
+    this.#sampler.nowS += signalS;
+    const late = this.#replies.findIndex(({ dueS }) => dueS > this.#sampler.nowS);
     return this.#replies.splice(0, late < 0 ? Infinity : late).map(({ bytes }) => bytes);
   }
 
@@ -76,7 +76,7 @@ export class Distance2GoMock implements WireDevice {
       typeof outcome === 'number'
         ? encodeStatus(endpoint, outcome)
         : Buffer.concat([encodePayload(endpoint, outcome), encodeStatus(endpoint, Status.ok)]);
-    return { dueS: isFrame ? this.#stage.nowS + FRAME_S : 0, bytes };
+    return { dueS: isFrame ? this.#sampler.nowS + FRAME_S : 0, bytes };
   }
 
   #obey(endpoint: number, request: Buffer): Outcome {
@@ -84,7 +84,7 @@ export class Distance2GoMock implements WireDevice {
     const adc = fields([0x01, 1], [rateHz, 4], [BITS, 1], [0, 1]);
     const handlers: Record<string, () => Outcome> = {
       '0 0': (): Outcome => {
-        this.#stage.rewind();
+        this.#sampler.rewind();
         return Buffer.from(`\x00\x03${Object.values(EndpointType).join('\x01\x00')}\x01\x00`, 'latin1');
       },
       '0 1': (): Outcome => fields([0x01, 1], [1, 2], [2, 2], [3, 2]),
@@ -143,7 +143,7 @@ export class Distance2GoMock implements WireDevice {
     const values = Array.from({ length: chirps * antennas }, (_, k) => {
       const chirp = Math.floor(k / antennas);
       const afterS = chirp * waveform.rampS * (alternates ? 1 : REPETITION);
-      const { i, q } = this.#stage.ramp(waveform, samples, !alternates || chirp % 2 === 0, afterS);
+      const { i, q } = this.#sampler.ramp(waveform, samples, !alternates || chirp % 2 === 0, afterS);
       return [...i, ...q];
     }).flat();
     const packed = Buffer.alloc(1.5 * values.length);

@@ -8,8 +8,8 @@ import {
 } from '../../src/sources/devices/ld24xx/protocol.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
+import { MODULE_STEP_S, ModuleSampler } from './sampler.js';
 import { type Sighting, sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './sampler.js';
 
 /** Documented for the LD2450 alone. */
 const REPORT_S = 0.1;
@@ -24,7 +24,7 @@ const FIRMWARE = Buffer.from('0000020116240622', 'hex');
 export class Ld24xxMock implements WireDevice {
   readonly stepS = MODULE_STEP_S;
   running = true;
-  readonly #stage: Stage;
+  readonly #sampler: ModuleSampler;
   readonly #model: Model;
   readonly #cut = packetCutter();
   #mostTargets = 3;
@@ -33,7 +33,7 @@ export class Ld24xxMock implements WireDevice {
   #dueS = 0;
 
   constructor(scene: Scene, model: Model) {
-    this.#stage = new Stage(scene);
+    this.#sampler = new ModuleSampler(scene);
     this.#model = model;
   }
 
@@ -48,11 +48,11 @@ export class Ld24xxMock implements WireDevice {
   }
 
   advance(signalS: number): Uint8Array[] {
-    const stage = this.#stage;
-    stage.nowS += signalS;
-    if (!this.running || stage.nowS < this.#dueS - 1e-9) return [];
-    this.#dueS = Math.max(this.#dueS + REPORT_S, stage.nowS + REPORT_S / 2);
-    const seen = sightingsAt(stage.scene, stage.sceneS).filter(({ rangeM }) => rangeM < REACH_M);
+    const sampler = this.#sampler;
+    sampler.nowS += signalS;
+    if (!this.running || sampler.nowS < this.#dueS - 1e-9) return [];
+    this.#dueS = Math.max(this.#dueS + REPORT_S, sampler.nowS + REPORT_S / 2);
+    const seen = sightingsAt(sampler.scene, sampler.sceneS).filter(({ rangeM }) => rangeM < REACH_M);
     return [encodePacket(this.#model, this.#model === 'ld2450' ? this.#positions(seen) : this.#presence(seen))];
   }
 
@@ -61,7 +61,7 @@ export class Ld24xxMock implements WireDevice {
     const done = Buffer.of();
     if (command === Command.enter || command === Command.leave || command === 0xa3) {
       this.running = command !== Command.enter;
-      this.#stage.rewind();
+      this.#sampler.rewind();
       return this.running ? done : Buffer.of(1, 0, 0x40, 0);
     }
     if (command === 0xa0) return FIRMWARE;

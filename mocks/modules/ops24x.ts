@@ -2,8 +2,8 @@ import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
+import { MODULE_STEP_S, ModuleSampler } from './sampler.js';
 import { sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './sampler.js';
 
 /** Only the OPS241-B's product text is documented. The others hold the words that the vendor's software looks for. */
 const MODELS = {
@@ -39,7 +39,7 @@ export class Ops24xMock implements WireDevice {
   running = true;
   /** Every command so far. */
   readonly heard = new Set<string>();
-  readonly #stage: Stage;
+  readonly #sampler: ModuleSampler;
   readonly #model: (typeof MODELS)[keyof typeof MODELS];
   readonly #sweep: { startGhz: number; bandwidthMhz: number; samples: number; rateKhz: number; padding: number };
   readonly #doppler = { samples: 512, rateKhz: 10 };
@@ -51,7 +51,7 @@ export class Ops24xMock implements WireDevice {
   #dueS = 0;
 
   constructor(scene: Scene, model: keyof typeof MODELS) {
-    this.#stage = new Stage(scene);
+    this.#sampler = new ModuleSampler(scene);
     this.#model = MODELS[model];
     this.#sweep = { ...this.#model, samples: 512, rateKhz: 320, padding: 2 };
   }
@@ -70,11 +70,11 @@ export class Ops24xMock implements WireDevice {
   }
 
   advance(signalS: number): Uint8Array[] {
-    this.#stage.nowS += signalS;
-    if (!this.running || this.#stage.nowS < this.#dueS) return [];
+    this.#sampler.nowS += signalS;
+    if (!this.running || this.#sampler.nowS < this.#dueS) return [];
     const raw = this.#raw();
-    this.#dueS = this.#stage.nowS + Math.max(1 / BUFFERS_PER_S, raw?.waveform.rampS ?? 0);
-    const { i, q } = raw ? this.#stage.ramp(raw.waveform, raw.samples) : { i: undefined, q: undefined };
+    this.#dueS = this.#sampler.nowS + Math.max(1 / BUFFERS_PER_S, raw?.waveform.rampS ?? 0);
+    const { i, q } = raw ? this.#sampler.ramp(raw.waveform, raw.samples) : { i: undefined, q: undefined };
     return linesOf([...(raw ? [JSON.stringify({ I: i }), JSON.stringify({ Q: q })] : []), ...this.#reports()]);
   }
 
@@ -92,7 +92,7 @@ export class Ops24xMock implements WireDevice {
     const sweep = this.#sweep;
     if (side === '?') return this.#tell(letter);
     if (side === 'P' && 'AI'.includes(letter)) {
-      if (!this.running) this.#stage.rewind();
+      if (!this.running) this.#sampler.rewind();
       this.running = letter === 'A';
       return [this.running ? { PowerMode: 'Continuous' } : {}];
     }
@@ -151,7 +151,7 @@ export class Ops24xMock implements WireDevice {
     const outputs = this.#outputs;
     const wantsRange = this.#sweep.bandwidthMhz > 0 && (outputs.has('oD') || outputs.has('OD'));
     const wantsSpeed = this.#model.dopplerHz > 0 && outputs.has('OS');
-    const [target] = wantsRange || wantsSpeed ? sightingsAt(this.#stage.scene, this.#stage.sceneS) : [];
+    const [target] = wantsRange || wantsSpeed ? sightingsAt(this.#sampler.scene, this.#sampler.sceneS) : [];
     if (!target) return [];
     const [range, speed] = [target.rangeM / this.#rangeUnit[1], -target.velocityMps / this.#speedUnit[1]].map((value) =>
       value.toFixed(2),

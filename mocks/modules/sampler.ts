@@ -11,7 +11,7 @@ export interface Codes {
 }
 
 /** A scene before a module's 12-bit converter. It begins with the first look after each `rewind`. */
-export class Stage {
+export class ModuleSampler {
   /** The module's own clock. */
   nowS = 0;
   readonly scene: Scene;

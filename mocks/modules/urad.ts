@@ -12,11 +12,11 @@ import {
   segmentsOf,
   Want,
 } from '../../src/sources/devices/urad/protocol.js';
-import { waveformOf } from '../../src/sources/devices/urad/settings.js';
+import { waveformOfConfig } from '../../src/sources/devices/urad/settings.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
+import { MODULE_STEP_S, ModuleSampler } from './sampler.js';
 import { sightingsAt } from './sightings.js';
-import { MODULE_STEP_S, Stage } from './sampler.js';
 
 const CYCLE_S = 0.009;
 const RESULT_BYTES = 62;
@@ -27,14 +27,14 @@ const MOVING_MPS = 0.2;
 export class UradMock implements WireDevice {
   readonly stepS = MODULE_STEP_S;
   transmitting = false;
-  readonly #stage: Stage;
+  readonly #sampler: ModuleSampler;
   readonly #failure: Uint8Array[];
   #config?: Config;
   #packet?: number[];
   readonly #replies: { dueS: number; bytes: Uint8Array }[] = [];
 
   constructor(scene: Scene, model: 'shield' | 'silent') {
-    this.#stage = new Stage(scene);
+    this.#sampler = new ModuleSampler(scene);
     this.#failure = model === 'shield' ? [Uint8Array.of(NAK)] : [];
   }
 
@@ -47,20 +47,20 @@ export class UradMock implements WireDevice {
   }
 
   advance(signalS: number): Uint8Array[] {
-    this.#stage.nowS += signalS;
-    const due = this.#replies.filter(({ dueS }) => dueS <= this.#stage.nowS).length;
+    this.#sampler.nowS += signalS;
+    const due = this.#replies.filter(({ dueS }) => dueS <= this.#sampler.nowS).length;
     return this.#replies.splice(0, due).map(({ bytes }) => bytes);
   }
 
   #obey(command: number): Uint8Array[] {
     if (command === Command.configure) this.#packet = [];
     if (command === Command.measure && this.transmitting && this.#config) {
-      this.#replies.push({ dueS: this.#stage.nowS + CYCLE_S, bytes: this.#measure(this.#config) });
+      this.#replies.push({ dueS: this.#sampler.nowS + CYCLE_S, bytes: this.#measure(this.#config) });
     }
     if (command !== Command.on && command !== Command.off) return [];
     this.transmitting = command === Command.on;
     this.#config = undefined;
-    this.#stage.rewind();
+    this.#sampler.rewind();
     return [...this.#replies.splice(0).map(({ bytes }) => bytes), Uint8Array.of(ACK)];
   }
 
@@ -74,12 +74,12 @@ export class UradMock implements WireDevice {
   }
 
   #measure(config: Config): Uint8Array {
-    const waveform = waveformOf(config);
+    const waveform = waveformOfConfig(config);
     let afterS = 0;
     const ramps = segmentsOf(config).map((samples, k) => {
       const rampS = waveform.rampS * (k < 2 ? 1 : FAST_SHARE);
       afterS += rampS;
-      return this.#stage.ramp({ ...waveform, rampS }, samples, k % 2 === 0, afterS - rampS);
+      return this.#sampler.ramp({ ...waveform, rampS }, samples, k % 2 === 0, afterS - rampS);
     });
     return Buffer.concat([
       ...(config.wanted & RESULTS ? [this.#results(config)] : []),
@@ -89,8 +89,8 @@ export class UradMock implements WireDevice {
   }
 
   #results(config: Config): Buffer {
-    const { scene, sceneS } = this.#stage;
-    const noiseDbm = toDb(1000 * noiseW(1 / waveformOf(config).rampS, scene.frontEnd.noiseFactor));
+    const { scene, sceneS } = this.#sampler;
+    const noiseDbm = toDb(1000 * noiseW(1 / waveformOfConfig(config).rampS, scene.frontEnd.noiseFactor));
     const seen = sightingsAt(scene, sceneS).filter(({ echoDbm }) => echoDbm - noiseDbm > config.marginDb);
     const block = Buffer.alloc(RESULT_BYTES);
     seen.slice(0, config.targets).forEach(({ rangeM, velocityMps, echoDbm }, k) => {

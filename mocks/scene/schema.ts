@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { plateRcsM2, sphereRcsM2 } from '../../src/physics/cross-section.js';
 import { oneOf, table } from '../../src/config/keys.js';
 import { anyValue, notNegative, positive, quantity, version } from '../../src/config/toml.js';
+import { plateRcsM2, sphereRcsM2 } from '../../src/physics/cross-section.js';
 import type { Scene, SceneTarget } from './scene.js';
 
 const MAX_TARGETS = 64;

@@ -1,19 +1,18 @@
 import { fitLine, mean } from '../dsp/statistics.js';
-import type { Signal } from '../model/sweep.js';
+import type { Signal } from '../model/signal.js';
 import { formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { LIGHT_MPS, rangeResolutionM } from '../physics/fmcw.js';
-import type { Ramps } from '../model/ramps.js';
-import type { Bend } from './nonlinearity.js';
+import type { Nonlinearity } from './nonlinearity.js';
 
 /** A measured ramp time wanders. */
 const RAMP_TOLERANCE = 0.02;
 /** A sound card's rate is stretched a little, to fit a whole number of samples into that ramp. */
 const RATE_TOLERANCE = 0.05;
-/** Distances closer than this leave the offset to noise. */
-const LEAST_BASELINE_CELLS = 2;
+/** From distances that differ by less than this, the offset would be mostly noise. */
+const LEAST_BASELINE_BINS = 2;
 
-/** Everything that a calibration is only true for. */
+/** The settings that a calibration was made with. It is true only for those. */
 export interface Setup extends Waveform {
   readonly sawtooth: boolean;
   readonly iq: boolean;
@@ -22,7 +21,9 @@ export interface Setup extends Waveform {
 }
 
 /** The mean sweep of an empty scene. */
-export interface Background extends Ramps<Signal> {
+export interface Background {
+  /** The up ramp, and for a triangle the down ramp. */
+  readonly ramps: readonly Signal[];
   readonly sweeps: number;
   /** Sample periods in a whole ramp. The samples are centred in it. */
   readonly rampSamples: number;
@@ -33,8 +34,8 @@ export interface RangePoint {
   readonly distanceM: number;
   /** Of its beat, over one whole ramp. */
   readonly cycles: number;
-  /** Absent where the reflector was too near to trace the ramp. */
-  readonly bend?: Ramps<Bend>;
+  /** Of each ramp. Absent where the reflector was too near to trace the ramp. */
+  readonly nonlinearity?: readonly Nonlinearity[];
 }
 
 /** What a metal sphere showed. Its place is kept as a beat, which later range steps leave true. */
@@ -56,7 +57,7 @@ export interface RangeCorrection {
   readonly bandwidthHz: number;
   /** The delay in cables and circuits, as a range. Absent until two distances tell it from the bandwidth. */
   readonly offsetM?: number;
-  readonly bend?: Ramps<Bend>;
+  readonly nonlinearity?: readonly Nonlinearity[];
 }
 
 export function rangeCorrectionOf({ setup, points }: Calibration): RangeCorrection | undefined {
@@ -64,12 +65,16 @@ export function rangeCorrectionOf({ setup, points }: Calibration): RangeCorrecti
   const distancesM = points.map(({ distanceM }) => distanceM);
   const cycles = points.map((point) => point.cycles);
   // The farthest reflector traces the ramp most finely.
-  const { bend } = points.reduce((best, point) => (point.cycles > best.cycles ? point : best));
-  if (Math.max(...distancesM) - Math.min(...distancesM) < LEAST_BASELINE_CELLS * rangeResolutionM(setup)) {
-    return { bandwidthHz: ((LIGHT_MPS / 2) * mean(cycles)) / mean(distancesM), bend };
+  const { nonlinearity } = points.reduce((best, point) => (point.cycles > best.cycles ? point : best));
+  if (Math.max(...distancesM) - Math.min(...distancesM) < LEAST_BASELINE_BINS * rangeResolutionM(setup)) {
+    return { bandwidthHz: ((LIGHT_MPS / 2) * mean(cycles)) / mean(distancesM), nonlinearity };
   }
   const cyclesPerM = fitLine(distancesM, cycles).slope;
-  return { bandwidthHz: (LIGHT_MPS / 2) * cyclesPerM, offsetM: mean(cycles) / cyclesPerM - mean(distancesM), bend };
+  return {
+    bandwidthHz: (LIGHT_MPS / 2) * cyclesPerM,
+    offsetM: mean(cycles) / cyclesPerM - mean(distancesM),
+    nonlinearity,
+  };
 }
 
 /** Names the first setting that rules a calibration out, as in `bandwidth 240 MHz, not 200 MHz`. */

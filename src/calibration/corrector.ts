@@ -1,49 +1,48 @@
 import { resample, resampleAt } from '../dsp/resample.js';
-import type { Measurement } from '../model/detection.js';
-import { mapSignal, type Signal, type Sweep, subtract } from '../model/sweep.js';
+import type { Signal } from '../model/signal.js';
+import { mapSignal, subtract } from '../model/signal.js';
+import type { FmcwSweep } from '../model/sweep.js';
+import { signalsOf, withSignals } from '../model/sweep.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import { both, type Ramps } from '../model/ramps.js';
-import { straightPositions } from './nonlinearity.js';
 import { type Calibration, rangeCorrectionOf } from './calibration.js';
+import { straightPositions } from './nonlinearity.js';
 
-/** Applies a calibration to sweeps of one shape: takes out the background, and straightens the ramps. */
+/** Applies a calibration to sweeps with the same settings: takes out the background, and straightens the ramps. */
 export class Corrector {
   /** To be taken off every range. */
   readonly offsetM: number;
   readonly #bandwidthHz?: number;
-  readonly #background?: Ramps<Signal>;
-  readonly #positions?: Ramps<Float64Array>;
+  readonly #background?: readonly Signal[];
+  readonly #positions?: readonly Float64Array[];
   /** At each sphere, nearest first: the echo of 1 m² there, times the fourth power of the range. */
   readonly #gains: { readonly rangeM: number; readonly gain: number }[];
 
-  constructor(calibration: Calibration, { up, waveform }: Sweep) {
+  constructor(calibration: Calibration, { up, waveform }: FmcwSweep) {
     const { background } = calibration;
-    const { bandwidthHz, offsetM = 0, bend } = rangeCorrectionOf(calibration) ?? {};
+    const { bandwidthHz, offsetM = 0, nonlinearity } = rangeCorrectionOf(calibration) ?? {};
     const [length, rampSamples] = [up.i.length, waveform.rampS * waveform.sampleRateHz];
-    const cellM = rangeResolutionM({ bandwidthHz: bandwidthHz ?? waveform.bandwidthHz });
+    const resolutionM = rangeResolutionM({ bandwidthHz: bandwidthHz ?? waveform.bandwidthHz });
     this.#gains = (calibration.spheres ?? [])
       .map(({ radiusM, cycles, power }) => {
-        const rangeM = cycles * cellM - offsetM;
+        const rangeM = cycles * resolutionM - offsetM;
         return { rangeM, gain: (power * rangeM ** 4) / sphereRcsM2(waveform.carrierHz, radiusM) };
       })
       .sort((a, b) => a.rangeM - b.rangeM);
     this.offsetM = offsetM;
     this.#bandwidthHz = bandwidthHz;
-    this.#positions = bend && both((ramp) => straightPositions(bend[ramp], length, rampSamples));
+    this.#positions = nonlinearity?.map((terms) => straightPositions(terms, length, rampSamples));
     // A still echo is the same at the same share of a ramp, however many samples that ramp has now.
-    this.#background =
-      background &&
-      both((ramp) =>
-        mapSignal(background[ramp], (samples) => {
-          const step = background.rampSamples / rampSamples;
-          return resample(samples, (samples.length - 1 - (length - 1) * step) / 2, step, length);
-        }),
-      );
+    this.#background = background?.ramps.map((ramp) =>
+      mapSignal(ramp, (samples) => {
+        const step = background.rampSamples / rampSamples;
+        return resample(samples, (samples.length - 1 - (length - 1) * step) / 2, step, length);
+      }),
+    );
   }
 
   /** An IF filter's gain depends on the range, so between two spheres it follows a power law. */
-  rcsM2Of({ power, rangeM }: Measurement): number | undefined {
+  rcsM2Of(power: number, rangeM: number): number | undefined {
     const near = this.#gains.findLast((known) => known.rangeM <= rangeM) ?? this.#gains.at(0);
     const far = this.#gains.find((known) => known.rangeM > rangeM) ?? near;
     if (!near || !far) return undefined;
@@ -51,15 +50,15 @@ export class Corrector {
     return (power * rangeM ** 4) / (near.gain * (far.gain / near.gain) ** share);
   }
 
-  apply(sweep: Sweep): Sweep {
-    const ramps = both((ramp) => {
-      const clean = this.#background ? subtract(sweep[ramp], this.#background[ramp]) : sweep[ramp];
+  apply(sweep: FmcwSweep): FmcwSweep {
+    const ramps = signalsOf(sweep).map((signal, ramp) => {
+      const clean = this.#background ? subtract(signal, this.#background[ramp]) : signal;
       const positions = this.#positions?.[ramp];
       return positions ? mapSignal(clean, (samples) => resampleAt(samples, positions)) : clean;
     });
     const bandwidthHz = this.#bandwidthHz ?? sweep.waveform.bandwidthHz;
+    const corrected = { ...withSignals(sweep, ramps), waveform: { ...sweep.waveform, bandwidthHz } };
     // A second slope was not calibrated, so its beats would contradict the straightened ones.
-    const second = this.#positions ? undefined : sweep.second;
-    return { ...sweep, ...ramps, second, waveform: { ...sweep.waveform, bandwidthHz } };
+    return corrected.kind === 'triangle' && this.#positions ? { ...corrected, second: undefined } : corrected;
   }
 }

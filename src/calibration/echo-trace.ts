@@ -4,12 +4,20 @@ import { type Peak, SpectrumAnalyser } from '../dsp/spectrum.js';
 import { clamp } from '../dsp/statistics.js';
 import { residualOf, ToneFitter } from '../dsp/tone-fit.js';
 import { Window } from '../dsp/window.js';
-import { channelsOf, mapSignal, type Signal } from '../model/sweep.js';
-import { BEND_TERMS, type Bend, bendShape, coveredAt, shareOfRamp, straightPositions } from './nonlinearity.js';
+import type { Signal } from '../model/signal.js';
+import { channelsOf, mapSignal } from '../model/signal.js';
+import {
+  coveredAt,
+  NONLINEARITY_TERMS,
+  type Nonlinearity,
+  nonlinearityTerm,
+  shareOfRamp,
+  straightPositions,
+} from './nonlinearity.js';
 
-const MOST_BOW = 0.7;
-/** The search steps the bow by an eighth of a cycle in mid-ramp. */
-const BOW_STEP_CYCLES = 0.5;
+const MOST_CURVATURE = 0.7;
+/** The search steps the curvature by an eighth of a cycle in mid-ramp. */
+const CURVATURE_STEP_CYCLES = 0.5;
 const ITERATIONS = 30;
 const MOST_STEP_CYCLES = 0.2;
 const BASELINE_TERMS = 3;
@@ -20,7 +28,7 @@ const RIVAL_GAP_BINS = 3;
 export interface Trace {
   /** Over the whole ramp. Negative for a negative frequency. */
   readonly cycles: number;
-  readonly bend: Bend;
+  readonly nonlinearity: Nonlinearity;
   /** Its squared amplitude, and that of the next strongest echo among those searched. */
   readonly power: number;
   readonly rivalPower: number;
@@ -30,22 +38,22 @@ export interface TraceSearch {
   readonly rampSamples: number;
   /** The signed bounds of the cycles to expect. */
   readonly cycles: readonly [number, number];
-  readonly bent: boolean;
+  readonly nonlinear: boolean;
 }
 
 /**
  * An echo's phase is its delay times the transmitted frequency, so one still reflector draws the tuning curve.
- * This finds the strongest echo at the bow that makes it sharpest, then fits its whole phase.
+ * This finds the strongest echo at the curvature that makes it sharpest, then fits its whole phase.
  */
 export function traceEcho(signal: Signal, search: TraceSearch): Trace | undefined {
-  const { rampSamples, cycles, bent } = search;
+  const { rampSamples, cycles, nonlinear } = search;
   const length = signal.i.length;
   const window = Window.hann(length);
   const analyser = new SpectrumAnalyser(window, !!signal.q);
   const fitter = new ToneFitter(window, !!signal.q, signal.q ? [0.25, -0.25] : [0.25]);
   const [lowBin, highBin] = cycles.map((bound) => (bound * length) / rampSamples).sort((a, b) => a - b);
-  const peaksWith = (bend: Bend): Peak[] => {
-    const positions = straightPositions(bend, length, rampSamples);
+  const peaksWith = (nonlinearity: Nonlinearity): Peak[] => {
+    const positions = straightPositions(nonlinearity, length, rampSamples);
     const straight = mapSignal(signal, (samples) => resampleAt(samples, positions));
     const peaks = analyser
       .analyse(residualOf(straight, fitter.fit(straight, [])))
@@ -53,29 +61,31 @@ export function traceEcho(signal: Signal, search: TraceSearch): Trace | undefine
     return peaks.sort((a, b) => b.power - a.power);
   };
 
-  const steps = bent ? Math.ceil((MOST_BOW * Math.max(...cycles.map(Math.abs))) / BOW_STEP_CYCLES) : 0;
-  const [best] = Array.from({ length: 2 * steps + 1 }, (_, k) => steps && (MOST_BOW * (k - steps)) / steps)
-    .flatMap((bow) =>
-      peaksWith([bow])
+  const steps = nonlinear ? Math.ceil((MOST_CURVATURE * Math.max(...cycles.map(Math.abs))) / CURVATURE_STEP_CYCLES) : 0;
+  const [best] = Array.from({ length: 2 * steps + 1 }, (_, k) => steps && (MOST_CURVATURE * (k - steps)) / steps)
+    .flatMap((curvature) =>
+      peaksWith([curvature])
         .slice(0, 1)
-        .map((peak) => ({ bow, peak })),
+        .map((peak) => ({ curvature, peak })),
     )
     .sort((a, b) => b.peak.power - a.peak.power);
   if (!best) return undefined;
 
-  const first = bent ? Array.from({ length: BEND_TERMS }, (_, term) => (term === 0 ? best.bow : 0)) : [];
+  const first = nonlinear
+    ? Array.from({ length: NONLINEARITY_TERMS }, (_, term) => (term === 0 ? best.curvature : 0))
+    : [];
   const fit = fitPhase(signal, rampSamples, (best.peak.bin * rampSamples) / length, first, window);
   const bin = (fit.cycles * length) / rampSamples;
-  const rival = peaksWith(fit.bend).find((peak) => Math.abs(peak.bin - bin) > RIVAL_GAP_BINS);
+  const rival = peaksWith(fit.nonlinearity).find((peak) => Math.abs(peak.bin - bin) > RIVAL_GAP_BINS);
   return { ...fit, rivalPower: rival?.power ?? 0 };
 }
 
-/** Gauss-Newton on one echo with a bent phase, beside a baseline on each channel. */
+/** Gauss-Newton on one echo with a nonlinear phase, beside a baseline on each channel. */
 function fitPhase(
   signal: Signal,
   rampSamples: number,
   firstCycles: number,
-  firstBend: Bend,
+  firstNonlinearity: Nonlinearity,
   window: Window,
 ): Omit<Trace, 'rivalPower'> {
   const length = signal.i.length;
@@ -90,15 +100,19 @@ function fitPhase(
     ),
   );
 
-  let [cycles, bend, power] = [firstCycles, firstBend, 0];
+  let [cycles, nonlinearity, power] = [firstCycles, firstNonlinearity, 0];
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
-    const phaseAt = (x: number, channel: number): number => 2 * Math.PI * (cycles * coveredAt(bend, x) - channel / 4);
+    const phaseAt = (x: number, channel: number): number =>
+      2 * Math.PI * (cycles * coveredAt(nonlinearity, x) - channel / 4);
     const cos = column((x, channel) => Math.cos(phaseAt(x, channel)));
     const sin = column((x, channel) => Math.sin(phaseAt(x, channel)));
     const [a, b] = leastSquares([cos, sin, ...baseline], data, weights);
     const turning = (shape: (x: number) => number): Float64Array =>
       column(shape).map((size, at) => 2 * Math.PI * size * (b * cos[at] - a * sin[at]));
-    const shapes = [turning((x) => x - 0.5), ...bend.map((_, term) => turning((x) => bendShape(term, x)))];
+    const shapes = [
+      turning((x) => x - 0.5),
+      ...nonlinearity.map((_, term) => turning((x) => nonlinearityTerm(term, x))),
+    ];
     const steps = leastSquares([...shapes, cos, sin, ...baseline], data, weights).subarray(0, shapes.length);
 
     const share = clamp(
@@ -107,11 +121,11 @@ function fitPhase(
       1,
     );
     const next = cycles + share * steps[0];
-    bend = bend.map((size, term) => (size * cycles + share * steps[term + 1]) / next);
+    nonlinearity = nonlinearity.map((size, term) => (size * cycles + share * steps[term + 1]) / next);
     cycles = next;
     power = a * a + b * b;
   }
-  return { cycles, bend, power };
+  return { cycles, nonlinearity, power };
 }
 
 function leastSquares(columns: readonly Float64Array[], data: Float64Array, weights: Float64Array): Float64Array {

@@ -1,14 +1,14 @@
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { BeatnoteError, fileError } from '../model/errors.js';
-import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal } from '../model/sweep.js';
-import { alwaysAdvances, BEND_TERMS } from './nonlinearity.js';
-import { type Calibration, rangeCorrectionOf } from './calibration.js';
-import { both } from '../model/ramps.js';
-import { Input } from '../sources/files/input.js';
 import { parseJson } from '../config/json.js';
 import { oneOf, table } from '../config/keys.js';
+import { BeatnoteError, fileError } from '../model/errors.js';
+import type { Signal } from '../model/signal.js';
+import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../model/sweep.js';
+import { Input } from '../sources/files/input.js';
+import { type Calibration, rangeCorrectionOf } from './calibration.js';
+import { alwaysAdvances, NONLINEARITY_TERMS } from './nonlinearity.js';
 
 const FORMAT = 'beatnote-calibration';
 /** Version 1 had no spheres. */
@@ -19,7 +19,7 @@ const MAX_BYTES = 16 * 2 ** 20;
 const positive = z.number().positive();
 const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
 const signal = table({ i: samples, q: samples.optional() });
-const bend = z.array(z.number()).max(BEND_TERMS).refine(alwaysAdvances, 'turns the ramp back');
+const bend = z.array(z.number()).max(NONLINEARITY_TERMS).refine(alwaysAdvances, 'turns the ramp back');
 
 /** The file's own shape, which docs/calibration.md describes. */
 const fileSchema = table({
@@ -87,6 +87,7 @@ function calibrationOf({ settings, range, rcs, background }: CalibrationFile): C
     i: Float64Array.from(i),
     q: q && Float64Array.from(q),
   });
+  const rampsOf = <T>({ up, down }: { up: T; down: T }): T[] => (settings.sawtooth ? [up] : [up, down]);
   return {
     setup: {
       carrierHz: settings.carrier_hz,
@@ -99,13 +100,22 @@ function calibrationOf({ settings, range, rcs, background }: CalibrationFile): C
       upWhenHigh: settings.up_when === 'high',
     },
     spheres: rcs.map(({ radius_m, cycles, power }) => ({ radiusM: radius_m, cycles, power })),
-    points: range.map(({ distance_m, cycles, bend }) => ({ distanceM: distance_m, cycles, bend })),
+    points: range.map(({ distance_m, cycles, bend }) => ({
+      distanceM: distance_m,
+      cycles,
+      nonlinearity: bend && rampsOf(bend),
+    })),
     background: background && {
       sweeps: background.sweeps,
       rampSamples: background.ramp_samples,
-      ...both((ramp) => signalOf(background[ramp])),
+      ramps: rampsOf(background).map(signalOf),
     },
   };
+}
+
+/** The format always has both ramps. A sawtooth's `down` is there only to fill its place, and is never read. */
+function upAndDown<T>([up, down = up]: readonly T[]): { up: T; down: T } {
+  return { up, down };
 }
 
 function fileOf({ setup, points, spheres = [], background }: Calibration): CalibrationFile {
@@ -124,15 +134,15 @@ function fileOf({ setup, points, spheres = [], background }: Calibration): Calib
       up_when: setup.upWhenHigh ? 'high' : 'low',
     },
     rcs: spheres.map(({ radiusM, cycles, power }) => ({ radius_m: radiusM, cycles, power })),
-    range: points.map(({ distanceM, cycles, bend }) => ({
+    range: points.map(({ distanceM, cycles, nonlinearity }) => ({
       distance_m: distanceM,
       cycles,
-      bend: bend && both((ramp) => rounded(bend[ramp])),
+      bend: nonlinearity && upAndDown(nonlinearity.map(rounded)),
     })),
     background: background && {
       sweeps: background.sweeps,
       ramp_samples: background.rampSamples,
-      ...both((ramp) => ({ i: rounded(background[ramp].i), q: background[ramp].q && rounded(background[ramp].q) })),
+      ...upAndDown(background.ramps.map(({ i, q }) => ({ i: rounded(i), q: q && rounded(q) }))),
     },
   };
 }

@@ -1,18 +1,18 @@
+import type { SourceOptions } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
-import type { SourceOptions } from '../config/options.js';
-import { type Capture, isReport } from '../model/report.js';
-import type { Sweep } from '../model/sweep.js';
+import type { Capture, FmcwSweep } from '../model/sweep.js';
+import { isFmcw } from '../model/sweep.js';
 import { type Calibration, mismatchOf, type Setup } from './calibration.js';
 
-export function setupOf({ waveform, up, shape }: Sweep, { swapIq = false, upWhen }: SourceOptions): Setup {
+export function setupOf({ waveform, up, kind }: FmcwSweep, { swapIq = false, upWhen }: SourceOptions): Setup {
   const iq = up.q !== undefined;
-  return { ...waveform, sawtooth: shape === 'sawtooth', iq, swapIq: iq && swapIq, upWhenHigh: upWhen !== 'low' };
+  return { ...waveform, sawtooth: kind === 'sawtooth', iq, swapIq: iq && swapIq, upWhenHigh: upWhen !== 'low' };
 }
 
 /** Refuses what has no ramps to correct. */
-export function calibratable(capture: Capture): Sweep {
-  if (!isReport(capture) && capture.shape !== 'cw' && capture.shape !== 'pulsed') return capture;
+export function calibratable(capture: Capture): FmcwSweep {
+  if (isFmcw(capture)) return capture;
   throw new BeatnoteError('usage', 'this source gives no ramps to calibrate; leave the calibration out');
 }
 
@@ -36,7 +36,7 @@ export class CalibrationGuard {
   }
 
   /** Refuses a run that does not start with the calibration's settings. */
-  check(first: Sweep): void {
+  check(first: FmcwSweep): void {
     const mismatch = this.#mismatch(first);
     if (!mismatch) return;
     throw new BeatnoteError(
@@ -45,11 +45,11 @@ export class CalibrationGuard {
     );
   }
 
-  /** The calibration, unless it is suspended. `reshaped` says that the settings have just been changed. */
-  calibrationFor(sweep: Sweep, reshaped: boolean): Calibration | undefined {
+  /** The calibration, unless it is suspended. `retuned` says that the settings have just been changed. */
+  calibrationFor(sweep: FmcwSweep, retuned: boolean): Calibration | undefined {
     const mismatch = this.#mismatch(sweep);
     this.#contrarySweeps = this.#active === !mismatch ? 0 : this.#contrarySweeps + 1;
-    if (this.#contrarySweeps >= (reshaped ? 1 : PATIENCE_SWEEPS)) {
+    if (this.#contrarySweeps >= (retuned ? 1 : PATIENCE_SWEEPS)) {
       this.#active = !mismatch;
       this.#notify(
         mismatch
@@ -60,7 +60,7 @@ export class CalibrationGuard {
     return this.#active ? this.#calibration : undefined;
   }
 
-  #mismatch(sweep: Sweep): string | undefined {
+  #mismatch(sweep: FmcwSweep): string | undefined {
     return mismatchOf(this.#calibration.setup, setupOf(sweep, this.#options));
   }
 }

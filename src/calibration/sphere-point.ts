@@ -1,9 +1,9 @@
-import { BeatnoteError } from '../model/errors.js';
-import type { Sweep } from '../model/sweep.js';
-import { fromDb } from '../model/units.js';
-import { rangeResolutionM } from '../physics/fmcw.js';
 import { SawtoothSolver } from '../detect/fmcw/sawtooth-solver.js';
 import { TriangleSolver } from '../detect/fmcw/triangle-solver.js';
+import { BeatnoteError } from '../model/errors.js';
+import type { FmcwSweep } from '../model/sweep.js';
+import { fromDb } from '../model/units.js';
+import { rangeResolutionM } from '../physics/fmcw.js';
 import type { Calibration, SpherePoint } from './calibration.js';
 import { Corrector } from './corrector.js';
 
@@ -16,26 +16,30 @@ const DISTANCE_SLACK_SHARE = 0.2;
 /** Measures a sphere in the mean of many sweeps and in one of them. It is the strongest echo, or the one at `distanceM`. */
 export function measureSpherePoint(
   calibration: Calibration,
-  sweeps: { readonly mean: Sweep; readonly single: Sweep },
+  sweeps: { readonly mean: FmcwSweep; readonly single: FmcwSweep },
   radiusM: number,
   distanceM?: number,
 ): SpherePoint & { readonly rangeM: number } {
   const refuse = (why: string): BeatnoteError => new BeatnoteError('signal', `no clear sphere: ${why}`);
-  const echoesOf = (raw: Sweep): (SpherePoint & { rangeM: number; snrDb: number })[] => {
+  const echoesOf = (raw: FmcwSweep): (SpherePoint & { rangeM: number; snrDb: number })[] => {
     const corrector = new Corrector(calibration, raw);
     const sweep = corrector.apply(raw);
-    const cellM = rangeResolutionM(sweep.waveform);
-    const solver = new (raw.shape ? SawtoothSolver : TriangleSolver)(sweep, {}, corrector.offsetM);
+    const resolutionM = rangeResolutionM(sweep.waveform);
+    const solver = new (raw.kind === 'sawtooth' ? SawtoothSolver : TriangleSolver)(
+      sweep as never,
+      {},
+      corrector.offsetM,
+    );
     return solver
-      .solve(sweep, [])
+      .solve(sweep as never, [])
       .measurements.map(({ rangeM, power, snrDb = 0 }) => ({
         radiusM,
         power,
         rangeM,
         snrDb,
-        cycles: (rangeM + corrector.offsetM) / cellM,
+        cycles: (rangeM + corrector.offsetM) / resolutionM,
       }))
-      .filter(({ rangeM }) => Math.abs(rangeM - (distanceM ?? rangeM)) < cellM + DISTANCE_SLACK_SHARE * rangeM)
+      .filter(({ rangeM }) => Math.abs(rangeM - (distanceM ?? rangeM)) < resolutionM + DISTANCE_SLACK_SHARE * rangeM)
       .sort((a, b) => b.power - a.power);
   };
   if (sweeps.single.clipped) throw refuse('the signal clips; lower the gain, or move the sphere away');

@@ -1,6 +1,6 @@
-import type { Frame } from '../model/frame.js';
-import type { Notice } from '../model/notice.js';
 import { RollingInspection } from '../diagnostics/rolling.js';
+import type { Processed } from '../model/frame.js';
+import type { Notice } from '../model/notice.js';
 import { type Messages, printMessage } from '../sinks/messages.js';
 import { LivePage, type PageOptions } from '../sinks/page/live-page.js';
 
@@ -24,9 +24,9 @@ export async function browse(
   // A paused file must not keep the run from stopping.
   signal.addEventListener('abort', () => page.end());
   return {
-    add(frame: Frame): Promise<void> {
-      inspection.add(frame.capture);
-      return page.add(frame);
+    add(processed: Processed): Promise<void> {
+      inspection.add(processed.capture);
+      return page.add(processed);
     },
     end: (): void => page.end(),
     close: (): Promise<void> => page.close(),

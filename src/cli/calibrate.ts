@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CalibrationStep } from '../pipeline/calibrate.js';
+import type { CalibrationStep } from '../calibration/steps.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';

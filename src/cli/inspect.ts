@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import type { Inspection } from '../diagnostics/inspector.js';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
-import type { Inspection } from '../diagnostics/inspector.js';
 import { interruptibly } from './interrupt.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 

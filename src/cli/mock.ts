@@ -5,7 +5,8 @@ import type { WireDevice } from '../../mocks/wire-device.js';
 import { BeatnoteError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
-import { baudOption, faultOption, parsed, portNumber, speedOption } from './parsers.js';
+import { parsed, portNumber } from './parsers.js';
+import { flagFor } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
@@ -39,10 +40,10 @@ export function addMockCommand(program: Command): void {
     .option('--device <name>', 'one from `beatnote list`, or phaser (default native)')
     .option('--model <name>', 'where that device has several, such as ops241-b or position2go')
     .option('--scene <name|file>', 'one from `beatnote list`, or a TOML file (default walker)')
-    .addOption(faultOption())
+    .addOption(flagFor('faults'))
     .option('--firmware <file.hex>', 'run this binary on an emulated Uno')
     .option('--profile <name|file>', `the front end on that Uno (default ${DEFAULT_PROFILE})`)
-    .addOption(speedOption('the pace, in multiples of real time (default 1)'))
+    .addOption(flagFor('speed', 'the pace, in multiples of real time (default 1)'))
     .optionsGroup('Where:')
     .addOption(
       parsed('--listen <port>', 'on this TCP port of 127.0.0.1; 0 is any free one', portNumber).conflicts([
@@ -52,7 +53,7 @@ export function addMockCommand(program: Command): void {
     )
     .addOption(new Option('--port <path>', 'on a serial port').conflicts('pty'))
     .option('--pty', 'on a new pseudo-terminal (needs socat)')
-    .addOption(baudOption())
+    .addOption(flagFor('baudRate'))
     .addHelpText('after', EXAMPLES)
     .action((flags: MockFlags) => interruptibly(({ signal }) => serve(flags, signal)));
 }

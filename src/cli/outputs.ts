@@ -1,4 +1,4 @@
-import type { Frame } from '../model/frame.js';
+import type { Processed } from '../model/frame.js';
 import type { Notice } from '../model/notice.js';
 import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
@@ -67,9 +67,9 @@ export class Outputs {
   }
 
   /** Resolves to false once a reader has gone. */
-  async add(frame: Frame, lostSweeps: number): Promise<boolean | undefined> {
+  async add({ frame, capture }: Processed, lostSweeps: number): Promise<boolean | undefined> {
     this.#plot?.add(frame);
-    if (this.#recorder) await this.#recorder.add({ lostSweeps, ...frame.capture }, this.#events.splice(0));
+    if (this.#recorder) await this.#recorder.add({ lostSweeps, ...capture }, this.#events.splice(0));
     return this.#logs?.write(frame);
   }
 

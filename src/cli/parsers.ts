@@ -39,7 +39,7 @@ export function oneOf<T extends string>(text: string, choices: readonly T[]): T 
   throw new Error(`"${text}" is not one of ${choices.join(', ')}`);
 }
 
-function wholeNumber(text: string, most: number): number {
+export function wholeNumber(text: string, most: number): number {
   const value = Number(text);
   if (text.trim() && Number.isInteger(value) && value >= 0 && value <= most) return value;
   throw new Error(`"${text}" is not a whole number from 0 to ${most}`);
@@ -53,15 +53,3 @@ export function positiveNumber(text: string): number {
 }
 
 export const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
-
-export const faultOption = (): Option =>
-  new Option(
-    '--fault <kind[:every]>',
-    'of the mock: flip, drop, insert, stall, reset, unplug, banner, stale',
-  ).argParser(collect);
-
-export const baudOption = (): Option =>
-  parsed('--baud <rate>', "of a serial port (default: the device's)", (text) => wholeNumber(text, 100_000_000));
-
-export const speedOption = (help: string): Option =>
-  parsed('--speed <N|max>', help, (text) => (text.toLowerCase() === 'max' ? Infinity : positiveNumber(text)));

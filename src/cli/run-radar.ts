@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { basename } from 'node:path';
+import type { RadarOptions } from '../config/options.js';
 import type { Notice } from '../model/notice.js';
 import { Instrument } from '../pipeline/instrument.js';
-import type { RadarOptions } from '../config/resolve.js';
 import { parseSourceName } from '../pipeline/source-name.js';
 import { idOffsetOf } from '../sinks/logs/log-plan.js';
 import { Messages, printMessage } from '../sinks/messages.js';
@@ -12,7 +12,7 @@ import type { Browsed } from './browse.js';
 import { type OutputFlags, Outputs } from './outputs.js';
 
 /** Joins a radar to its outputs, until its source ends or `stop` is aborted. */
-export async function measure(
+export async function runRadar(
   source: string,
   options: RadarOptions,
   flags: OutputFlags,
@@ -50,10 +50,10 @@ export async function measure(
     const display = await showRun(tally, view, rowsOnStdout, () => stop.abort());
     messages.beforePrint = display.clear;
     try {
-      for await (const frame of radar) {
-        tally.add(frame);
-        if ((await outputs.add(frame, radar.lostSweeps)) === false) stop.abort();
-        if (page) await page.add(frame);
+      for await (const processed of radar.processed) {
+        tally.add(processed.frame);
+        if ((await outputs.add(processed, radar.lostSweeps)) === false) stop.abort();
+        if (page) await page.add(processed);
       }
     } finally {
       display.close();

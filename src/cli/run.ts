@@ -36,7 +36,7 @@ export function addRunCommand(program: Command): void {
   command.addHelpOption(new Option('-h, --help').hideHelp());
 
   command.action(async (source: string, flags: OutputFlags) => {
-    const { measure } = await import('./run-radar.js');
-    await interruptibly((stop) => measure(source, radarOptions(), flags, stop));
+    const { runRadar } = await import('./run-radar.js');
+    await interruptibly((stop) => runRadar(source, radarOptions(), flags, stop));
   });
 }

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
+import { checkOptions } from '../config/resolve.js';
 import { Chirp } from '../dsp/chirp.js';
 import { BeatnoteError } from '../model/errors.js';
 import { RAW_TYPES, type RawName, rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { count } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import { checkOptions } from '../config/resolve.js';
 import { fileDestination, stdoutDestination } from '../sinks/destination.js';
 import { printMessage } from '../sinks/messages.js';
 import { checkNewFile } from '../sinks/new-file.js';

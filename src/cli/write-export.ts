@@ -1,9 +1,8 @@
 import { BeatnoteError } from '../model/errors.js';
 import { warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
-import { isReport } from '../model/report.js';
 import { SIGMF_ENDING } from '../model/sample-type.js';
-import { isSameShape } from '../model/sweep.js';
+import { hasSameSettings } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { SweepReader } from '../pipeline/sweep-reader.js';
 import { Messages, printMessage } from '../sinks/messages.js';
@@ -47,9 +46,9 @@ export async function writeExport(
   let files = 0;
   try {
     for await (const sweep of await SweepReader.open(source, { signal }, (notice) => messages.print(notice))) {
-      if (isReport(sweep))
+      if (sweep.kind === 'report')
         throw new BeatnoteError('format', `${source} holds targets and no samples; run it with --csv`);
-      if (file && !isSameShape(file.first, sweep)) await finish();
+      if (file && !hasSameSettings(file.first, sweep)) await finish();
       file ??= new SweepFile(++files === 1 ? out : checked(out.replace(/\.[^.]+$/, `-${files}$&`)), sweep);
       await file.add(sweep);
     }

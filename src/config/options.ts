@@ -1,4 +1,6 @@
+import type { Notify } from '../model/notice.js';
 import type { RawName } from '../model/sample-type.js';
+import type { Capture } from '../model/sweep.js';
 import type { FrontEndTuning } from '../model/tuning.js';
 import type { Triangle, Waveform } from '../model/waveform.js';
 
@@ -73,7 +75,7 @@ export function overlaid<T extends object>(below: T | undefined, above: T): T {
 export interface SearchOptions {
   /** Default `all`. */
   readonly targets?: TargetKind;
-  /** Default: half a resolution cell, which hides leakage. */
+  /** Default: half the range resolution, which hides leakage. */
   readonly minRangeM?: number;
   readonly maxRangeM?: number;
   readonly maxSpeedMps?: number;
@@ -83,14 +85,27 @@ export interface SearchOptions {
   readonly angleRad?: number;
 }
 
-export function searchOf(options: SearchOptions): SearchOptions {
-  const { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad } = options;
-  return { targets, minRangeM, maxRangeM, maxSpeedMps, falseAlarmRate, angleRad };
-}
-
-/** A change in how sweeps are solved, made while they run. */
+/** A change in how sweeps are processed, made while they run. */
 export interface Adjustment {
   /** Replaces every search option. */
   readonly search?: SearchOptions;
   readonly background?: 'take' | 'drop';
+}
+
+/** A capture, with any adjustment that holds from it on. It travels with the capture so that a recording replays it. */
+export type AdjustedCapture = Capture & { readonly adjustment?: Adjustment };
+
+export interface RadarOptions extends SourceOptions, SearchOptions {
+  /** The path of a file written by `beatnote calibrate`. False leaves out a recording's or a profile's. */
+  readonly calibration?: string | false;
+  /** What goes wrong with the mock, such as `flip` or `unplug:30s`. */
+  readonly faults?: readonly string[];
+  /** Saved options: a supplied profile's name, or a TOML file. Those given here win. */
+  readonly profile?: string;
+  /** The pace of a file (default `Infinity`) or of the mock (default 1), in multiples of real time. */
+  readonly speed?: number;
+  /** Aborting makes `openRadar` reject, or ends the loop over a radar that is open. */
+  readonly signal?: AbortSignal;
+  /** Hears every note and warning. By default, the first warning of each kind goes to `process.emitWarning`. */
+  readonly onNotice?: Notify;
 }

@@ -1,17 +1,10 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import {
-  CHANNEL_ROLES,
-  MODES,
-  REGIONS,
-  type SearchOptions,
-  type SourceOptions,
-  SYNC_LEVELS,
-  TARGET_KINDS,
-} from './options.js';
-import { RAW_NAMES } from '../model/sample-type.js';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
 import { oneOf, table } from './keys.js';
+import type { OptionValue } from './option-table.js';
+import { OPTION_KEYS, OPTIONS, profileKeyOf } from './option-table.js';
+import type { RadarOptions } from './options.js';
 import { anyValue, notNegative, positive, quantity, TomlKind, version } from './toml.js';
 
 const code = z.int().min(0).max(65_535);
@@ -59,41 +52,33 @@ const pll = table({
   }),
 );
 
-const roles = z.preprocess(
-  (value) => (typeof value === 'string' ? value.split(/[,;\t]/) : value),
-  z.array(oneOf(CHANNEL_ROLES)),
-);
+/** How a person writes each kind of value in TOML. `checkOptions` judges the bounds later. */
+function writtenAs(value: OptionValue): z.ZodType {
+  if (value.type === 'number') {
+    const sign = value.least > 0 ? positive : value.least === 0 ? notNegative : anyValue;
+    return value.dimension ? quantity(value.dimension, sign) : value.whole ? sign.int() : sign;
+  }
+  if (value.type === 'choice') return oneOf(value.choices);
+  if (value.type === 'choices')
+    return z.preprocess(
+      (text) => (typeof text === 'string' ? text.split(/[,;	]/) : text),
+      z.array(oneOf(value.choices)),
+    );
+  if (value.type === 'switch') return z.boolean();
+  return value.type === 'name' ? z.string().toLowerCase() : z.string();
+}
 
-/** The keys are the flags' names. docs/profiles.md describes the rest. */
+/** Each option that a profile can hold, with its key there. */
+const SAVED = OPTION_KEYS.flatMap((option) => {
+  const key = profileKeyOf(option);
+  return key ? { option, key } : [];
+});
+
+/** docs/profiles.md describes the format. */
 const schema = table({
   version: version(1),
   description: z.string().default(''),
-  device: z.string().toLowerCase().optional(),
-  baud: z.int().positive().optional(),
-  mode: oneOf(MODES).optional(),
-  carrier: quantity('frequency', positive).optional(),
-  bandwidth: quantity('frequency', positive).optional(),
-  ramp: quantity('time', positive).optional(),
-  sample_rate: quantity('sample rate', positive).optional(),
-  prf: quantity('frequency', positive).optional(),
-  pulse_width: quantity('time', positive).optional(),
-  scan_rate: quantity('rate of turn', anyValue).optional(),
-  angle: quantity('angle', anyValue).optional(),
-  channels: roles.optional(),
-  up_when: oneOf(SYNC_LEVELS).optional(),
-  swap_iq: z.boolean().optional(),
-  raw: oneOf(RAW_NAMES).optional(),
-  dechirp: z.boolean().optional(),
-  tone: quantity('frequency', anyValue).optional(),
-  gain: quantity('gain', positive).optional(),
-  ramp_generator: z.string().optional(),
-  region: oneOf(REGIONS).optional(),
-  calibration: z.string().optional(),
-  targets: oneOf(TARGET_KINDS).optional(),
-  min_range: quantity('length', notNegative).optional(),
-  max_range: quantity('length', positive).optional(),
-  max_speed: quantity('speed', positive).optional(),
-  false_alarm_rate: positive.optional(),
+  ...Object.fromEntries(SAVED.map(({ option, key }) => [key, writtenAs(OPTIONS[option].value).optional()])),
   dac: dac.optional(),
   pll: pll.optional(),
 }).refine((keys) => !(keys.dac && keys.pll), 'a front end has a [dac] or a [pll], not both');
@@ -104,35 +89,14 @@ export function describeProfiles(): [name: string, description: string][] {
   return PROFILES.supplied().map((name) => [name, PROFILES.load(name).description]);
 }
 
-export function loadProfile(nameOrPath: string): SourceOptions & SearchOptions & { calibration?: string } {
+export function loadProfile(nameOrPath: string): RadarOptions {
   const keys = PROFILES.load(nameOrPath);
+  const saved: RadarOptions = Object.fromEntries(SAVED.map(({ option, key }) => [option, Reflect.get(keys, key)]));
   return {
-    device: keys.device,
-    baudRate: keys.baud,
-    mode: keys.mode,
-    carrierHz: keys.carrier ?? keys.dac?.centreHz,
-    bandwidthHz: keys.bandwidth ?? (keys.dac && Math.abs(keys.dac.spanHz)),
-    rampS: keys.ramp,
-    sampleRateHz: keys.sample_rate,
-    prfHz: keys.prf,
-    pulseWidthS: keys.pulse_width,
-    scanRadPerS: keys.scan_rate,
-    angleRad: keys.angle,
-    channels: keys.channels,
-    upWhen: keys.up_when,
-    swapIq: keys.swap_iq,
-    raw: keys.raw,
-    dechirp: keys.dechirp,
-    toneHz: keys.tone,
-    receiverGain: keys.gain,
-    rampGenerator: keys.ramp_generator,
-    region: keys.region,
+    ...saved,
+    carrierHz: saved.carrierHz ?? keys.dac?.centreHz,
+    bandwidthHz: saved.bandwidthHz ?? (keys.dac && Math.abs(keys.dac.spanHz)),
     tuning: keys.dac ?? keys.pll,
-    calibration: keys.calibration && resolve(dirname(nameOrPath), keys.calibration),
-    targets: keys.targets,
-    minRangeM: keys.min_range,
-    maxRangeM: keys.max_range,
-    maxSpeedMps: keys.max_speed,
-    falseAlarmRate: keys.false_alarm_rate,
+    calibration: saved.calibration && resolve(dirname(nameOrPath), saved.calibration),
   };
 }

@@ -1,6 +1,6 @@
+import type { SearchOptions } from '../config/options.js';
 import type { Expectation, Measurement } from '../model/detection.js';
 import type { RangeProfile } from '../model/frame.js';
-import type { SearchOptions } from '../config/options.js';
 import type { Sweep } from '../model/sweep.js';
 
 export const DEFAULT_FALSE_ALARM_RATE = 1e-4;

@@ -1,6 +1,6 @@
+import type { ChannelRole } from '../config/options.js';
 import { type Level, LevelMeter } from '../dsp/level-meter.js';
 import { type Notice, warning } from '../model/notice.js';
-import type { ChannelRole } from '../config/options.js';
 import { count } from '../model/text.js';
 import { toDb } from '../model/units.js';
 import { isSilent } from './wiring.js';
@@ -17,7 +17,7 @@ export interface ChannelReport extends Pick<Level, 'rms' | 'peak' | 'offset' | '
 export const dbfs = (amplitude: number): string => `${toDb(amplitude ** 2).toFixed(0)} dBFS`;
 
 /** Measures each channel by itself: level, offset and clipping. */
-export class ChannelWatch {
+export class ChannelMeter {
   readonly meter: LevelMeter;
   readonly sampleRateHz: number;
 

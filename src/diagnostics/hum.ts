@@ -1,9 +1,9 @@
+import { ClutterCanceller } from '../detect/fmcw/change/clutter.js';
 import { LineMeter } from '../dsp/line-meter.js';
 import { median } from '../dsp/statistics.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import type { Sweep } from '../model/sweep.js';
-import { ClutterCanceller } from '../detect/fmcw/change/clutter.js';
-import { both, RAMPS, type Ramps } from '../model/ramps.js';
+import { signalsOf, untilMiddleS, waveformOf } from '../model/sweep.js';
 import { dbfs } from './channels.js';
 
 const MAINS_HZ = [50, 60];
@@ -17,31 +17,31 @@ const LOUD = 0.01;
 const IN_STEP_HZ = 1;
 
 /** Measures mains hum in the beat, or in I. The sweep's own leakage lies near it, so what repeats is cancelled first. */
-export class HumWatch {
+export class HumMeter {
   readonly #whole = new LineMeter([...MAINS_HZ, ...FLOOR_HZ]);
   readonly #changing = new LineMeter([...MAINS_HZ, ...FLOOR_HZ]);
-  #cancellers?: Ramps<ClutterCanceller>;
+  #filters: ClutterCanceller[] = [];
   #length = 0;
-  #ramps = 2;
 
   add(sweep: Sweep): void {
-    const { rampS, sampleRateHz } = sweep.waveform;
-    if (!this.#cancellers || this.#length !== sweep.up.i.length)
-      this.#cancellers = both(() => new ClutterCanceller(sweep.up.i.length, !!sweep.up.q));
-    this.#length = sweep.up.i.length;
-    this.#ramps = sweep.shape ? 1 : 2;
-    for (const ramp of RAMPS.slice(0, this.#ramps)) {
-      const startS = sweep.timeS - (sweep.shape ? rampS / 2 : ramp === 'up' ? rampS : 0);
-      const change = this.#cancellers[ramp].cancel(sweep[ramp], sweep.timeS);
-      this.#whole.add(sweep[ramp].i, startS, sampleRateHz);
+    const { rampS, sampleRateHz } = waveformOf(sweep);
+    const ramps = signalsOf(sweep);
+    const { length } = ramps[0].i;
+    if (this.#filters.length !== ramps.length || this.#length !== length)
+      this.#filters = ramps.map(() => new ClutterCanceller(length, false));
+    this.#length = length;
+    ramps.forEach(({ i }, ramp) => {
+      const startS = sweep.timeS - untilMiddleS(sweep) + ramp * rampS;
+      const change = this.#filters[ramp].cancel({ i }, sweep.timeS);
+      this.#whole.add(i, startS, sampleRateHz);
       if (change) this.#changing.add(change.i, startS, sampleRateHz);
-    }
+    });
   }
 
   findings(rampS = Number.NaN): Notice[] {
     return MAINS_HZ.flatMap((hz, line) => {
-      const cycles = this.#ramps * rampS * hz;
-      const inStep = Math.abs(cycles - Math.round(cycles)) < this.#ramps * rampS * IN_STEP_HZ;
+      const cycles = this.#filters.length * rampS * hz;
+      const inStep = Math.abs(cycles - Math.round(cycles)) < this.#filters.length * rampS * IN_STEP_HZ;
       const { amplitudes } = inStep ? this.#whole : this.#changing;
       const level = amplitudes[line];
       if (!(level > Math.max(NOTABLE, OVER_FLOOR * median(amplitudes.slice(MAINS_HZ.length))))) return [];

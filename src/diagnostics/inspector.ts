@@ -1,13 +1,14 @@
-import { type Notice, note } from '../model/notice.js';
 import type { ChannelRole } from '../config/options.js';
-import { type Capture, isReport } from '../model/report.js';
-import { channelsOf, type Sweep } from '../model/sweep.js';
+import { type Notice, note } from '../model/notice.js';
+import { channelsOf } from '../model/signal.js';
+import type { Capture, Sweep } from '../model/sweep.js';
+import { isFmcw, signalsOf, waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
-import { Survey } from './peak-statistics.js';
-import { wiringFaultOf } from './wiring.js';
-import { type ChannelReport, ChannelWatch } from './channels.js';
-import { HumWatch } from './hum.js';
+import { ChannelMeter, type ChannelReport } from './channels.js';
+import { HumMeter } from './hum.js';
+import { PeakStatistics } from './peak-statistics.js';
 import { sweepFindings } from './sweeps.js';
+import { wiringFaultOf } from './wiring.js';
 
 export interface Inspection {
   readonly sampleRateHz: number;
@@ -20,41 +21,41 @@ export interface Inspection {
 }
 
 /** The stream that sweeps were cut from, which the caller measures, and why none could be cut if so. */
-export interface Uncut {
-  readonly watch: ChannelWatch;
+export interface RawStream {
+  readonly channels: ChannelMeter;
   readonly roles?: readonly ChannelRole[];
   readonly fault?: Notice;
 }
 
 /** Examines captures for what would keep them from being solved. */
 export class Inspector {
-  readonly #uncut?: Uncut;
-  readonly #survey = new Survey();
-  readonly #hum = new HumWatch();
-  #watch?: ChannelWatch;
+  readonly #stream?: RawStream;
+  readonly #peaks = new PeakStatistics();
+  readonly #hum = new HumMeter();
+  #channels?: ChannelMeter;
   /** The most at once, from a module that gives only targets. */
   #reportedTargets?: number;
   #last?: Sweep;
   #sweeps = 0;
   #rampSumS = 0;
 
-  constructor(uncut?: Uncut) {
-    this.#uncut = uncut;
+  constructor(stream?: RawStream) {
+    this.#stream = stream;
   }
 
   add(capture: Capture): void {
     this.#sweeps++;
-    if (isReport(capture)) {
+    if (capture.kind === 'report') {
       this.#reportedTargets = Math.max(this.#reportedTargets ?? 0, capture.targets.length);
       return;
     }
-    const { up, down, shape, waveform } = capture;
-    if (!this.#uncut) {
-      this.#watch ??= new ChannelWatch(channelsOf(up).length, waveform.sampleRateHz);
-      for (const ramp of shape ? [up] : [up, down]) this.#watch.add(channelsOf(ramp));
+    const [signals, waveform] = [signalsOf(capture), waveformOf(capture)];
+    if (!this.#stream) {
+      this.#channels ??= new ChannelMeter(channelsOf(signals[0]).length, waveform.sampleRateHz);
+      for (const ramp of signals) this.#channels.add(channelsOf(ramp));
     }
-    if (shape !== 'pulsed') this.#hum.add(capture);
-    if (shape !== 'pulsed' && shape !== 'cw') this.#survey.add(capture);
+    if (capture.kind !== 'pulsed') this.#hum.add(capture);
+    if (isFmcw(capture)) this.#peaks.add(capture);
     this.#last = capture;
     this.#rampSumS += waveform.rampS;
   }
@@ -62,27 +63,27 @@ export class Inspector {
   /** Warnings come first. */
   conclude(lostSweeps: number, notices: readonly Notice[] = []): Inspection {
     const [sweeps, last] = [this.#sweeps, this.#last];
-    const ownRoles = last && (last.up.q ? (['i', 'q'] as const) : (['beat'] as const));
-    const own: Uncut = { watch: this.#watch ?? new ChannelWatch(0, 0), roles: ownRoles };
-    const { watch, roles, fault: unframed } = this.#uncut ?? own;
+    const ownRoles = last && (signalsOf(last)[0].q ? (['i', 'q'] as const) : (['beat'] as const));
+    const own: RawStream = { channels: this.#channels ?? new ChannelMeter(0, 0), roles: ownRoles };
+    const { channels, roles, fault: unframed } = this.#stream ?? own;
     const rampS = last && this.#rampSumS / sweeps;
     const targets = this.#reportedTargets;
     const fault =
       targets === undefined
-        ? wiringFaultOf(watch.meter, unframed ? 'unframed' : 'framed')
+        ? wiringFaultOf(channels.meter, unframed ? 'unframed' : 'framed')
         : note('targets', `the module gives no samples; it reported up to ${count(targets, 'target')} at once`);
     const found = fault
       ? [fault]
       : [
-          ...(unframed ? [unframed] : sweepFindings(this.#survey, sweeps, lostSweeps, last?.shape)),
-          ...watch.findings(roles),
+          ...(unframed ? [unframed] : sweepFindings(this.#peaks, sweeps, lostSweeps, last?.kind)),
+          ...channels.findings(roles),
           ...this.#hum.findings(rampS),
         ];
     const findings = [...notices.filter(({ code }) => code !== fault?.code), ...found];
     return {
-      sampleRateHz: watch.sampleRateHz,
-      frames: watch.meter.frames,
-      channels: watch.reports(roles),
+      sampleRateHz: channels.sampleRateHz,
+      frames: channels.meter.frames,
+      channels: channels.reports(roles),
       rampS,
       sweeps,
       lostSweeps,

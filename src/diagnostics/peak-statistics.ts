@@ -1,9 +1,9 @@
-import type { Sweep } from '../model/sweep.js';
-import { fromDb } from '../model/units.js';
 import { type Imbalance, IqBalance } from '../detect/fmcw/iq-balance.js';
-import { both, type Ramps } from '../model/ramps.js';
 import type { Tone } from '../detect/fmcw/tone.js';
 import { ToneFinder } from '../detect/fmcw/tone-finder.js';
+import { both, type Ramps, rampOf } from '../model/ramps.js';
+import type { FmcwSweep } from '../model/sweep.js';
+import { fromDb } from '../model/units.js';
 
 const FALSE_ALARM_RATE = 1e-5;
 const CLEAR_SNR = fromDb(17);
@@ -26,7 +26,7 @@ export interface Look {
 }
 
 /** Looks at sweeps without solving them, for what would keep them from being solved. */
-export class Survey {
+export class PeakStatistics {
   readonly looks: Look[] = [];
   #tools?: { readonly length: number; readonly finder: ToneFinder; readonly balance: IqBalance };
   #sweeps = 0;
@@ -35,7 +35,7 @@ export class Survey {
     return this.#tools?.balance.imbalance;
   }
 
-  add(sweep: Sweep): void {
+  add(sweep: FmcwSweep): void {
     const isDue = ++this.#sweeps <= FIRST_SWEEPS || this.#sweeps % LATER_STRIDE === 0;
     if (!isDue || this.looks.length >= MOST_LOOKS) return;
     const [length, iq] = [sweep.up.i.length, sweep.up.q !== undefined];
@@ -44,11 +44,11 @@ export class Survey {
     }
     const { finder, balance } = this.#tools;
     const binHz = sweep.waveform.sampleRateHz / length;
-    const signals = both((ramp) => balance.correct(sweep[ramp]));
+    const signals = both((ramp) => balance.correct(rampOf(sweep, ramp)));
     const tones = both((ramp) => finder.find(signals[ramp], binHz, []).tones);
     balance.learn(signals.up, tones.up, binHz);
     const peaks = both((ramp) => tones[ramp].toSorted((a, b) => b.power - a.power).at(0));
-    this.looks.push({ picture: pictureOf(peaks, iq, binHz), peaks });
+    this.looks.push({ picture: pictureOf(peaks, iq && sweep.kind === 'triangle', binHz), peaks });
   }
 }
 

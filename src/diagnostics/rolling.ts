@@ -1,6 +1,6 @@
 import type { Notice } from '../model/notice.js';
-import { type Capture, isReport } from '../model/report.js';
-import { isSameShape } from '../model/sweep.js';
+import type { Capture } from '../model/sweep.js';
+import { hasSameSettings } from '../model/sweep.js';
 import { Inspector } from './inspector.js';
 
 const STRETCH_S = 2;
@@ -12,7 +12,7 @@ export class RollingInspection {
 
   add(capture: Capture): void {
     const first = this.#stretch?.first;
-    if (!this.#stretch || (first && !isReport(first) && !isReport(capture) && !isSameShape(first, capture))) {
+    if (!this.#stretch || (first && !hasSameSettings(first, capture))) {
       this.#stretch = { first: capture, inspector: new Inspector() };
     }
     this.#stretch.inspector.add(capture);

@@ -1,5 +1,6 @@
 import { type Notify, warning } from '../model/notice.js';
-import type { Sweep } from '../model/sweep.js';
+import type { FmcwSweep, Sweep } from '../model/sweep.js';
+import { isFmcw } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
 import type { Scale } from '../track/odometer.js';
 
@@ -10,7 +11,7 @@ const SURE_SDS = 3;
 const MOST_SCALE = 3;
 
 /** Watches the results for signs that the radar or its options are set up wrongly. */
-export class Advisor {
+export class RunWarnings {
   readonly #notify: Notify;
   #mirroredSweeps = 0;
 
@@ -28,10 +29,10 @@ export class Advisor {
       const advice = 'try --swap-iq, or --up-when low if the sync is inverted';
       this.#warn('mirrored', `the strongest echo lies at a negative range, so targets are missed; ${advice}`);
     }
-    for (const scale of scales) this.#checkScale(scale, sweep);
+    if (isFmcw(sweep)) for (const scale of scales) this.#checkScale(scale, sweep);
   }
 
-  #checkScale({ ratio, sd }: Scale, { waveform, up }: Sweep): void {
+  #checkScale({ ratio, sd }: Scale, { waveform, up }: FmcwSweep): void {
     const size = Math.abs(ratio);
     if (!(size < MOST_SCALE && size > 1 / MOST_SCALE && size > SURE_SDS * sd)) return;
     if (ratio < 0) {

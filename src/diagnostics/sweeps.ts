@@ -1,11 +1,11 @@
+import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import { median } from '../dsp/statistics.js';
 import { type Notice, note, warning } from '../model/notice.js';
+import type { Ramp } from '../model/ramps.js';
 import type { Sweep } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { formatSi, toDb } from '../model/units.js';
-import type { Imbalance } from '../detect/fmcw/iq-balance.js';
-import type { Ramp } from '../model/ramps.js';
-import type { Look, Picture, Survey } from './peak-statistics.js';
+import type { Look, PeakStatistics, Picture } from './peak-statistics.js';
 
 /** With a peak in fewer sweeps than this, it is noise. */
 const LEAST_PEAK_SHARE = 0.05;
@@ -17,21 +17,21 @@ const PICTURES: readonly Picture[] = ['echo', 'mirrored', 'unswept', 'up', 'down
 
 /** What the sweeps themselves show. */
 export function sweepFindings(
-  { looks, imbalance }: Survey,
+  { looks, imbalance }: PeakStatistics,
   sweeps: number,
   lostSweeps: number,
-  shape: Sweep['shape'],
+  kind: Sweep['kind'] | undefined,
 ): Notice[] {
   if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
-  if (shape === 'cw' || shape === 'pulsed') {
-    return [note('sweeps', `${count(sweeps, shape === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
+  if (kind === 'cw' || kind === 'pulsed') {
+    return [note('sweeps', `${count(sweeps, kind === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
   }
   const [usual] = PICTURES.map((picture) => looks.filter((look) => look.picture === picture)).sort(
     (a, b) => b.length - a.length,
   );
   return [
     note('sweeps', `${count(sweeps, 'sweep')}, ${lostSweeps} lost`),
-    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length, shape) : NO_ECHO,
+    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length, kind) : NO_ECHO,
     ...(imbalance ? [balanceFinding(imbalance)] : []),
   ];
 }
@@ -41,7 +41,7 @@ const NO_ECHO = warning(
   'no peak stands above the noise; aim at a wall a few metres off, and check the power, the tuning lead and the gain',
 );
 
-function peakFinding(looks: readonly Look[], share: number, shape: Sweep['shape']): Notice {
+function peakFinding(looks: readonly Look[], share: number, kind: Sweep['kind'] | undefined): Notice {
   const [{ picture, peaks }] = looks;
   const beat = (ramp: Ramp): string => formatSi(median(looks.map((look) => look.peaks[ramp]?.hz ?? 0)), 'Hz', 3);
   const often = `in ${Math.round(100 * share)}% of sweeps`;
@@ -62,13 +62,13 @@ function peakFinding(looks: readonly Look[], share: number, shape: Sweep['shape'
   }
   const snrDb = toDb(median(looks.map((look) => look.peaks.up?.snr ?? 1))).toFixed(0);
   const order = (peaks.down?.hz ?? 0) < 0 ? ', so I and Q are in order' : '';
-  const beats = shape ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
+  const beats = kind === 'sawtooth' ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
   return note('echo', `the strongest echo beats at ${beats}${order}; SNR ${snrDb} dB, ${often}`);
 }
 
 function balanceFinding({ gain, skewRad }: Imbalance): Notice {
   const [gainDb, skewDeg] = [toDb(gain ** 2), (skewRad * 180) / Math.PI];
-  const found = `Q is ${Math.abs(gainDb).toFixed(1)} dB ${gainDb < 0 ? 'under' : 'over'} I, and ${Math.abs(skewDeg).toFixed(1)}° off square`;
+  const found = `Q is ${Math.abs(gainDb).toFixed(1)} dB ${gainDb < 0 ? 'under' : 'over'} I, with a phase imbalance of ${Math.abs(skewDeg).toFixed(1)}°`;
   return Math.abs(gainDb) > LARGE_GAIN_DB || Math.abs(skewDeg) > LARGE_SKEW_DEG
     ? warning('iq-balance', `${found}; match the two amplifiers`)
     : note('iq-balance', `${found}; beatnote corrects that by itself`);

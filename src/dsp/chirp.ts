@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../model/errors.js';
-import type { Iq } from '../model/sweep.js';
+import type { Iq } from '../model/signal.js';
 import { formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { turn } from './phasor.js';

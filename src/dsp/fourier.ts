@@ -1,5 +1,5 @@
 import FFT from 'fft.js';
-import type { Iq } from '../model/sweep.js';
+import type { Iq } from '../model/signal.js';
 
 /** Whole complex transforms of a size that is a power of two. A transform holds real and imaginary parts in turn. */
 export class Fourier {

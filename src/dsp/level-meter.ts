@@ -1,4 +1,4 @@
-import { RAIL } from '../model/sweep.js';
+import { RAIL } from '../model/signal.js';
 
 /** At full scale 1. */
 export interface Level {

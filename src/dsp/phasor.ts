@@ -1,4 +1,4 @@
-import type { Iq, Signal } from '../model/sweep.js';
+import type { Iq, Signal } from '../model/signal.js';
 
 export interface Complex {
   readonly re: number;

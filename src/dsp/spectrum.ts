@@ -1,5 +1,5 @@
 import FFT from 'fft.js';
-import type { Signal } from '../model/sweep.js';
+import type { Signal } from '../model/signal.js';
 import { newSamples } from './slab.js';
 import type { Window } from './window.js';
 

@@ -1,4 +1,5 @@
-import { mapSignal, type Signal } from '../model/sweep.js';
+import type { Signal } from '../model/signal.js';
+import { mapSignal } from '../model/signal.js';
 import { Cholesky } from './cholesky.js';
 import { Angles, Kernel } from './kernel.js';
 import { type Complex, type Phasor, subtractTones, type Transform, transformAt } from './phasor.js';

@@ -1,8 +1,10 @@
 import type { Detection } from './detection.js';
-import type { Capture } from './report.js';
-import type { Shape } from './sweep.js';
+import type { Capture } from './sweep.js';
 import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
+
+/** What is not a triangle. */
+export type Shape = 'sawtooth' | 'cw' | 'pulsed';
 
 /** Echo power against range, in dB of full scale. A moving target lies to either side of its range on the two ramps. */
 export interface RangeProfile {
@@ -46,6 +48,14 @@ export interface Frame {
   profile?(): RangeProfile;
   /** In CW, in place of `profile`. */
   speedProfile?(): SpeedProfile;
-  /** @internal What the source gave. */
+}
+
+/** A frame with the capture that it was made from, for the outputs that need the samples. */
+export interface Processed {
+  readonly frame: Frame;
   readonly capture: Capture;
+}
+
+export function shapeOf({ kind }: Capture): Shape | undefined {
+  return kind === 'triangle' || kind === 'report' ? undefined : kind;
 }

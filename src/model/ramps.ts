@@ -1,3 +1,6 @@
+import type { Signal } from './signal.js';
+import type { FmcwSweep } from './sweep.js';
+
 export const RAMPS = ['up', 'down'] as const;
 export type Ramp = (typeof RAMPS)[number];
 
@@ -11,3 +14,5 @@ export function both<T>(make: (ramp: Ramp) => T): Ramps<T> {
 export function otherRamp(ramp: Ramp): Ramp {
   return ramp === 'up' ? 'down' : 'up';
 }
+
+export const rampOf = (sweep: FmcwSweep, ramp: Ramp): Signal => (sweep.kind === 'triangle' ? sweep[ramp] : sweep.up);

@@ -1,144 +1,170 @@
+import { exchangeIq, isClipped, type Signal } from './signal.js';
 import type { Waveform } from './waveform.js';
 
-/** Samples at full scale ±1. With `q`, the phase of I + jQ is transmitted minus received. */
-export interface Signal {
-  readonly i: Float64Array;
-  readonly q?: Float64Array;
-}
-
-export type Iq = Required<Signal>;
-
-/** What is not a triangle. */
-export type Shape = 'sawtooth' | 'cw' | 'pulsed';
-
-/**
- * One period of the waveform. Both ramps hold the same number of samples, centred in the ramp; they may leave out its
- * ends. Where there is only one, `down` is `up` reversed, which is what a still scene would give.
- */
-export interface Sweep {
-  /**
-   * Absent for a triangle. In CW and for a burst of pulses, the ramp time is the capture's. The bandwidth is then zero,
-   * or one over the pulse's width.
-   */
-  readonly shape?: Shape;
-  /** Of a burst. `up` holds so many equal rows, one after another, each from the leading edge of its pulse. */
-  readonly pulses?: number;
-  /** Where a turning antenna points in the middle of the sweep: clockwise, from 0 to 360. */
-  readonly azimuthDeg?: number;
-  /** From the first sample of the run to the middle of this sweep. */
+interface SweepBase {
+  /** From the first sample of the run to the middle of this sweep, which is the apex of a triangle. */
   readonly timeS: number;
-  /** The apex in Unix time, where the source knows it. */
+  /** The same instant in Unix time, where the source knows it. */
   readonly unixTimeS?: number;
-  readonly waveform: Waveform;
-  readonly up: Signal;
-  readonly down: Signal;
-  /** A steeper triangle over the same band, taken just after. */
-  readonly second?: { readonly rampS: number; readonly up: Signal; readonly down: Signal };
+  /** Where a scanning antenna points at that instant: clockwise, from 0 to 360. */
+  readonly azimuthDeg?: number;
   /** The exact time since the sweep before, where sweeps follow each other on one clock. */
   readonly followsS?: number;
-  /** Whether the slope comes from a crystal, so that no error in it can set range against Doppler. */
+  readonly clipped: boolean;
+  /** Samples were lost or gained just before this sweep, so the time since the last one is in doubt. */
+  readonly afterGap?: boolean;
+  /** I and Q have already been exchanged from the order in which they were wired. */
+  readonly iqSwapped?: boolean;
+}
+
+/** A ramp's samples are centred in it, and may leave out its ends. */
+interface RampedSweep extends SweepBase {
+  readonly waveform: Waveform;
+  readonly up: Signal;
+  /** The slope comes from a crystal, so the range scale cannot disagree with the Doppler shift. */
   readonly fixedSlope?: boolean;
   /** Echoes from farther away may be aliases, and are not sought. */
   readonly reachM?: number;
-  readonly clipped: boolean;
-  /** Samples were lost or gained just before it, so the time since the last sweep is in doubt. */
-  readonly afterGap?: boolean;
 }
 
-/** Fewer samples leave CFAR no cells to learn the noise from. */
+/** An up ramp and then a down ramp, with the same number of samples. */
+export interface TriangleSweep extends RampedSweep {
+  readonly kind: 'triangle';
+  readonly down: Signal;
+  /** A steeper triangle over the same band, taken just after. */
+  readonly second?: { readonly rampS: number; readonly up: Signal; readonly down: Signal };
+}
+
+/** One up ramp. */
+export interface SawtoothSweep extends RampedSweep {
+  readonly kind: 'sawtooth';
+}
+
+/** A block of the echo of an unswept carrier. */
+export interface CwBlock extends SweepBase {
+  readonly kind: 'cw';
+  readonly carrierHz: number;
+  readonly sampleRateHz: number;
+  readonly durationS: number;
+  readonly samples: Signal;
+}
+
+/** Pulses that are processed together. `samples` holds one row for each, starting at its leading edge. */
+export interface PulseBurst extends SweepBase {
+  readonly kind: 'pulsed';
+  readonly carrierHz: number;
+  readonly sampleRateHz: number;
+  readonly durationS: number;
+  readonly pulseWidthS: number;
+  readonly pulses: number;
+  readonly samples: Signal;
+}
+
+export type FmcwSweep = TriangleSweep | SawtoothSweep;
+
+/** One period of the waveform: its samples, the settings that it was really taken with, its time and its flaws. */
+export type Sweep = FmcwSweep | CwBlock | PulseBurst;
+
+export interface ReportedTarget {
+  readonly rangeM: number;
+  /** Positive moving away. */
+  readonly velocityMps?: number;
+  readonly azimuthDeg?: number;
+  readonly moving: boolean;
+}
+
+/** The targets of a module that processes its own sweeps, and gives no samples. */
+export interface TargetReport {
+  readonly kind: 'report';
+  readonly timeS: number;
+  readonly unixTimeS?: number;
+  /** The module's range resolution. */
+  readonly resolutionM: number;
+  readonly targets: readonly ReportedTarget[];
+}
+
+/** What a source gives at one time. */
+export type Capture = (Sweep | TargetReport) & {
+  /** The time since the capture before, if the device was away in between. */
+  readonly gapS?: number;
+  /** The source's count as of this capture, where the source runs ahead of its reader. */
+  readonly lostSweeps?: number;
+};
+
+/** With fewer samples, a spectrum has too few bins to show its noise level. */
 export const MIN_RAMP_SAMPLES = 32;
 export const MAX_RAMP_SAMPLES = 65_535;
 
-/** A continuous CW signal is cut every 10 ms, so that a ball is in several captures. */
+/** A continuous CW signal is cut every 10 ms, so that a ball flying through the beam is in several blocks. */
 export function cwHopSamples(sampleRateHz: number): number {
   return Math.max(MIN_RAMP_SAMPLES, Math.round(0.01 * sampleRateHz));
 }
 
-export function mapSignal(signal: Iq, change: (channel: Float64Array) => Float64Array): Iq;
-export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal;
-export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal {
-  return { i: change(signal.i), q: signal.q && change(signal.q) };
+export function isFmcw<T extends Sweep | TargetReport>(capture: T): capture is T & FmcwSweep {
+  return capture.kind === 'triangle' || capture.kind === 'sawtooth';
 }
 
-export function silence(length: number, iq: boolean): Signal {
-  return { i: new Float64Array(length), q: iq ? new Float64Array(length) : undefined };
+/** A sweep's samples in the order taken: up and down for a triangle, and otherwise one signal. */
+export function signalsOf(sweep: Sweep): Signal[] {
+  if (sweep.kind === 'triangle') return [sweep.up, sweep.down];
+  return [sweep.kind === 'sawtooth' ? sweep.up : sweep.samples];
 }
 
-export function subtract(signal: Signal, part: Signal): Signal {
-  const { q } = part;
-  return {
-    i: signal.i.map((value, n) => value - part.i[n]),
-    q: q && signal.q?.map((value, n) => value - q[n]),
-  };
+/** The same sweep with other samples, in the order of `signalsOf`. */
+export function withSignals<T extends Sweep>(sweep: T, [first, down]: readonly Signal[]): T {
+  if (sweep.kind === 'triangle') return { ...sweep, up: first, down };
+  return sweep.kind === 'sawtooth' ? { ...sweep, up: first } : { ...sweep, samples: first };
 }
 
-/** Far beyond any full scale, and far short of what would overflow in the solver. */
-const MOST_ENERGY = 1e60;
-
-/** Whether every sample is a number of a sane size. */
-export function isWhole({ i, q }: Signal): boolean {
-  let energy = 0;
-  for (let n = 0; n < i.length; n++) energy += q ? i[n] * i[n] + q[n] * q[n] : i[n] * i[n];
-  return energy < MOST_ENERGY;
+/** The settings as frames and recordings state them: CW has no bandwidth, and a pulse has one over its width. */
+export function waveformOf(sweep: Sweep): Waveform {
+  if (isFmcw(sweep)) return sweep.waveform;
+  const { carrierHz, durationS, sampleRateHz } = sweep;
+  return { carrierHz, bandwidthHz: sweep.kind === 'cw' ? 0 : 1 / sweep.pulseWidthS, rampS: durationS, sampleRateHz };
 }
 
-export function channelsOf(signal: Signal): Float64Array[] {
-  return signal.q ? [signal.i, signal.q] : [signal.i];
+/** The number of equal rows in a sweep's samples, which is one unless it is a burst. */
+export function pulsesIn(sweep: Sweep): number {
+  return sweep.kind === 'pulsed' ? sweep.pulses : 1;
 }
 
-/** The samples of a sweep that has one ramp, or none. A pulse may well clip the receiver, which is blind meanwhile. */
-export function single(shape: Shape, up: Signal): Pick<Sweep, 'shape' | 'up' | 'down' | 'clipped'> {
-  if (shape === 'pulsed') return { shape, up, down: up, clipped: false };
-  return { shape, up, down: mapSignal(up, (samples) => samples.toReversed()), clipped: isClipped(up) };
+/** For a device that gives one run of samples at a time: a sawtooth, or a CW block if its bandwidth is zero. */
+export function sawtoothOrCw(samples: Signal, waveform: Waveform, timeS: number): SawtoothSweep | CwBlock {
+  const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
+  const clipped = isClipped(samples);
+  if (bandwidthHz > 0) return { kind: 'sawtooth', timeS, waveform, up: samples, clipped };
+  return { kind: 'cw', timeS, carrierHz, sampleRateHz, durationS: rampS, samples, clipped };
 }
 
 /** From the start of a sweep to the instant that its `timeS` names. */
-export function untilMiddleS({ shape, waveform }: Pick<Sweep, 'shape' | 'waveform'>): number {
-  return waveform.rampS / (shape ? 2 : 1);
+export function untilMiddleS(sweep: Sweep): number {
+  return waveformOf(sweep).rampS / (sweep.kind === 'triangle' ? 1 : 2);
 }
 
-/** A measured ramp time wanders by less than this. */
+/** A measured ramp time wanders by less than this share. */
 const SAME_RAMP_SHARE = 0.05;
 
-/** Whether two sweeps were taken with the same settings. */
-export function isSameShape(a: Sweep, b: Sweep): boolean {
+/** Whether two captures were taken with the same settings. */
+export function hasSameSettings(a: Sweep | TargetReport, b: Sweep | TargetReport): boolean {
+  if (a.kind === 'report' || b.kind === 'report' || a.kind !== b.kind) return a.kind === b.kind;
+  const signal = signalsOf(a)[0];
+  const otherSignal = signalsOf(b)[0];
+  const waveform = waveformOf(a);
+  const other = waveformOf(b);
   return (
-    a.shape === b.shape &&
-    a.up.i.length === b.up.i.length &&
-    !a.up.q === !b.up.q &&
-    a.waveform.carrierHz === b.waveform.carrierHz &&
-    a.waveform.bandwidthHz === b.waveform.bandwidthHz &&
-    Math.abs(a.waveform.rampS / b.waveform.rampS - 1) < SAME_RAMP_SHARE
+    signal.i.length === otherSignal.i.length &&
+    !signal.q === !otherSignal.q &&
+    waveform.carrierHz === other.carrierHz &&
+    waveform.bandwidthHz === other.bandwidthHz &&
+    Math.abs(waveform.rampS / other.rampS - 1) < SAME_RAMP_SHARE
   );
 }
 
-/** Unsigned ADC codes, at full scale ±1. */
-export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
-  const [samples, scale] = [new Float64Array(codes), 2 ** (1 - bits)];
-  for (let n = 0; n < samples.length; n++) samples[n] = samples[n] * scale - 1;
-  return samples;
-}
-
-/** With I and Q exchanged, which mirrors the spectrum. */
-export function swapped(sweep: Sweep): Sweep {
-  const swap = ({ i, q }: Signal): Signal => (q ? { i: q, q: i } : { i });
-  const second = sweep.second && { ...sweep.second, up: swap(sweep.second.up), down: swap(sweep.second.down) };
-  return { ...sweep, up: swap(sweep.up), down: swap(sweep.down), second };
-}
-
-/** Amplifiers saturate a little short of the converter's last code. */
-export const RAIL = 0.98;
-/** A lone wild sample is a glitch, not a flattened crest. */
-const MIN_CLIPPED_SAMPLES = 3;
-
-export function isClipped(...signals: Signal[]): boolean {
-  let count = 0;
-  for (const { i, q } of signals) count += countClipped(i) + (q ? countClipped(q) : 0);
-  return count >= MIN_CLIPPED_SAMPLES;
-}
-
-function countClipped(samples: Float64Array): number {
-  let count = 0;
-  for (let n = 0; n < samples.length; n++) if (Math.abs(samples[n]) >= RAIL) count++;
-  return count;
+/** Exchanges I and Q, unless the sweep already has them in the order asked for. Asking twice changes nothing. */
+export function withIqSwapped<T extends Sweep>(sweep: T, swapped = false): T {
+  if (swapped === !!sweep.iqSwapped) return sweep;
+  const exchanged = { ...withSignals(sweep, signalsOf(sweep).map(exchangeIq)), iqSwapped: swapped };
+  if (sweep.kind !== 'triangle' || !sweep.second) return exchanged;
+  const { rampS, up, down } = sweep.second;
+  return { ...exchanged, second: { rampS, up: exchangeIq(up), down: exchangeIq(down) } };
 }

@@ -1,18 +1,18 @@
+import type { RadarOptions } from '../config/options.js';
+import { overlaid } from '../config/options.js';
+import { resolveOptions } from '../config/resolve.js';
+import { ChannelMeter } from '../diagnostics/channels.js';
+import { type Inspection, Inspector } from '../diagnostics/inspector.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notice, type Notify, warning } from '../model/notice.js';
-import { overlaid } from '../config/options.js';
 import { isRecording } from '../model/recording.js';
-import { isReport } from '../model/report.js';
-import { swapped } from '../model/sweep.js';
+import { withIqSwapped } from '../model/sweep.js';
 import { findDevice } from '../sources/devices/registry.js';
+import type { SourceContext, SweepSource } from '../sources/source.js';
 import { type FramedStream, frameStream } from '../sources/sync/frame-stream.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
-import type { SourceContext, SweepSource } from '../sources/source.js';
 import { impliedOptions, openSource } from './open-source.js';
-import { type RadarOptions, resolveOptions } from '../config/resolve.js';
 import { parseSourceName } from './source-name.js';
-import { ChannelWatch } from '../diagnostics/channels.js';
-import { type Inspection, Inspector } from '../diagnostics/inspector.js';
 
 const LIVE_DURATION_S = 3;
 /** Cutting sweeps asks for a band, and nothing that is reported here depends on it. */
@@ -58,7 +58,7 @@ async function readSweeps(source: SweepSource, inspector: Inspector, { options }
   const { durationS = Infinity, swapIq } = options;
   for await (const capture of source.sweeps) {
     if (capture.timeS > durationS) break;
-    inspector.add(swapIq && !isReport(capture) ? swapped(capture) : capture);
+    inspector.add(capture.kind === 'report' ? capture : withIqSwapped(capture, swapIq));
   }
   return { inspector, lostSweeps: source.lostSweeps };
 }
@@ -66,12 +66,12 @@ async function readSweeps(source: SweepSource, inspector: Inspector, { options }
 /** Every sample is measured, whether or not sweeps can be cut from them. */
 async function readSamples(stream: SampleStream, context: SourceContext): Promise<Read> {
   const { durationS = Infinity } = context.options;
-  const watch = new ChannelWatch(stream.channelCount, stream.sampleRateHz);
+  const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz);
   async function* watched(): AsyncGenerator<Float64Array[]> {
     for await (const block of stream.blocks) {
-      watch.add(block);
+      channels.add(block);
       yield block;
-      if (watch.durationS >= durationS) return;
+      if (channels.durationS >= durationS) return;
     }
   }
   const blocks = watched();
@@ -83,7 +83,7 @@ async function readSamples(stream: SampleStream, context: SourceContext): Promis
     if (!(error instanceof BeatnoteError && ['signal', 'usage'].includes(error.code))) throw error;
     fault = warning('no-sync', error.message);
   }
-  const inspector = new Inspector({ watch, roles: framed?.roles, fault });
+  const inspector = new Inspector({ channels, roles: framed?.roles, fault });
   const read = framed ? await readSweeps(framed, inspector, context) : { inspector, lostSweeps: 0 };
   for await (const _ of blocks);
   return read;

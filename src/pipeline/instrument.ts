@@ -1,11 +1,12 @@
+import { CalibrationGuard, calibratable } from '../calibration/guard.js';
+import { OPTION_KEYS, OPTIONS, searchOf } from '../config/option-table.js';
+import type { Adjustment, Controls, RadarOptions, SearchOptions, SweepRequest } from '../config/options.js';
+import { checkOptions, inapplicableOptions, resolveOptions } from '../config/resolve.js';
 import { BeatnoteError } from '../model/errors.js';
-import type { Frame } from '../model/frame.js';
+import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
-import { type Adjustment, type Controls, type SearchOptions, type SweepRequest, searchOf } from '../config/options.js';
 import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
-import { CalibrationGuard, calibratable } from '../calibration/guard.js';
-import { checkOptions, type RadarOptions, resolveOptions } from '../config/resolve.js';
 import { Processor } from './processor.js';
 import type { BackgroundState } from './ranger.js';
 import { SweepReader } from './sweep-reader.js';
@@ -17,9 +18,11 @@ export class Instrument implements AsyncIterable<Frame> {
   readonly calibration?: Uint8Array;
   /** As the next sweep will be searched. */
   search: SearchOptions;
+  /** Each frame with its samples. Read either this or the instrument's own frames, once. */
+  readonly processed: AsyncIterable<Processed> = this.#processAll();
+  readonly #frames = this.#framesAlone();
   readonly #reader: SweepReader;
   readonly #processor: Processor;
-  readonly #frames = this.#solveAll();
   #pending?: Adjustment;
 
   private constructor(reader: SweepReader, processor: Processor, calibration?: Uint8Array) {
@@ -42,8 +45,14 @@ export class Instrument implements AsyncIterable<Frame> {
         loaded = (await calibrations()).parseCalibration(recorded, `the calibration in ${source}`);
       const guard = loaded && new CalibrationGuard(loaded.name, loaded.calibration, reader.options, notify);
       // Only a sweep shows the true settings, and a refusal should come before anything is logged.
-      const first = guard && (await reader.peek());
-      if (first) guard.check(calibratable(first));
+      const mayNotApply = OPTION_KEYS.some((key) => OPTIONS[key].cannotApply && given[key] !== undefined);
+      const first = guard || mayNotApply ? await reader.peek() : undefined;
+      if (first) {
+        guard?.check(calibratable(first));
+        // A profile may serve several modes, so its options only draw a warning from the processor.
+        const [refusal] = inapplicableOptions(given, first.kind);
+        if (refusal) throw new BeatnoteError('usage', refusal);
+      }
       return new Instrument(reader, new Processor(reader.options, notify, guard), loaded?.bytes);
     } catch (error) {
       await reader.close();
@@ -102,11 +111,16 @@ export class Instrument implements AsyncIterable<Frame> {
     return this.#reader.close();
   }
 
-  async *#solveAll(): AsyncGenerator<Frame> {
-    for await (const capture of this.#reader) {
+  async *#framesAlone(): AsyncGenerator<Frame> {
+    for await (const { frame } of this.processed) yield frame;
+  }
+
+  async *#processAll(): AsyncGenerator<Processed> {
+    for await (const taken of this.#reader) {
       const adjustment = this.#pending;
       this.#pending = undefined;
-      yield this.#processor.process(adjustment ? { ...capture, adjustment } : capture);
+      const capture = adjustment ? { ...taken, adjustment } : taken;
+      yield { frame: this.#processor.process(capture), capture };
     }
   }
 }

@@ -1,9 +1,9 @@
+import { describeProfiles } from '../config/profile.js';
 import { messageOf } from '../model/errors.js';
 import { listAudioInputs } from '../sources/audio/recorder.js';
-import { DEVICES, findDevice } from '../sources/devices/registry.js';
 import { listSerialPorts } from '../sources/devices/links/serial.js';
+import { DEVICES, findDevice } from '../sources/devices/registry.js';
 import { describeScenes } from './mock-source.js';
-import { describeProfiles } from '../config/profile.js';
 
 export type Entry = readonly [name: string, description: string];
 

@@ -1,9 +1,9 @@
-import type { Device } from '../sources/devices/registry.js';
+import type { RadarOptions } from '../config/options.js';
 import type { Link } from '../sources/devices/links/link.js';
 import { serialOpener } from '../sources/devices/links/serial.js';
 import { openTcpLink } from '../sources/devices/links/tcp.js';
+import type { Device } from '../sources/devices/registry.js';
 import { IIOD_PORT } from '../sources/sdr/iio/client.js';
-import type { RadarOptions } from '../config/resolve.js';
 import type { SourceName } from './source-name.js';
 
 /** Loaded on demand, since its TOML and schema libraries would slow every other start. */

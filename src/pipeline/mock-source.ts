@@ -4,10 +4,10 @@ import { makeMock } from '../../mocks/devices.js';
 import { withFaults } from '../../mocks/faults/faulty-device.js';
 import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { pulseBlocks } from '../../mocks/scene/pulses.js';
+import type { RadarOptions } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
-import type { SampleStream } from '../sources/sync/sample-stream.js';
 import type { Link } from '../sources/devices/links/link.js';
-import type { RadarOptions } from '../config/resolve.js';
+import type { SampleStream } from '../sources/sync/sample-stream.js';
 
 /** Gives the way to make links to one mock in this process. The bytes still pass through the real codec and driver. */
 export function mockOpener(

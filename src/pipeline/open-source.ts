@@ -1,20 +1,20 @@
+import type { RadarOptions } from '../config/options.js';
+import { overlaid } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
 import type { Notify } from '../model/notice.js';
-import { overlaid } from '../config/options.js';
 import { isRecording } from '../model/recording.js';
 import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { openWav } from '../sources/files/wav.js';
-import { frameStream } from '../sources/sync/frame-stream.js';
-import type { SampleStream } from '../sources/sync/sample-stream.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
 import { openRaw } from '../sources/sdr/raw.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
+import { frameStream } from '../sources/sync/frame-stream.js';
+import type { SampleStream } from '../sources/sync/sample-stream.js';
 import { LinkOpener, mocks } from './link-opener.js';
-import type { RadarOptions } from '../config/resolve.js';
 import { parseSourceName, type SourceName } from './source-name.js';
 
 /** The sweeps of any source. One that is live is opened again whenever it is lost. */

@@ -1,18 +1,19 @@
+import type { CalibrationGuard } from '../calibration/guard.js';
+import type { AdjustedCapture, SearchOptions } from '../config/options.js';
+import { DopplerSolver } from '../detect/cw/doppler-solver.js';
+import { sought } from '../detect/detector.js';
+import { likeTriangle, measurementsOf } from '../detect/reported.js';
+import { RunWarnings } from '../diagnostics/run-warnings.js';
 import type { Detection, Measurement } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
+import { shapeOf } from '../model/frame.js';
 import { type Notify, warning } from '../model/notice.js';
-import type { SearchOptions } from '../config/options.js';
-import { type Capture, isReport, type Report } from '../model/report.js';
-import { isSameShape, type Sweep } from '../model/sweep.js';
-import { DopplerSolver } from '../detect/cw/doppler-solver.js';
-import { likeTriangle, measurementsOf } from '../detect/reported.js';
-import { sought } from '../detect/detector.js';
+import type { Capture, CwBlock, TargetReport } from '../model/sweep.js';
+import { hasSameSettings, type Sweep, waveformOf } from '../model/sweep.js';
 import { TrackIds } from '../track/ids.js';
 import { isOfKind } from '../track/kind.js';
 import { SpeedTracker } from '../track/speed-tracker.js';
 import { Tracker } from '../track/tracker.js';
-import { Advisor } from '../diagnostics/run-warnings.js';
-import type { CalibrationGuard } from '../calibration/guard.js';
 import { type BackgroundState, Ranger } from './ranger.js';
 import { Scanner } from './scanner.js';
 
@@ -22,7 +23,7 @@ type Solved = Pick<Frame, 'tracks' | 'detections' | 'waveform' | 'profile' | 'sp
 export class Processor {
   readonly #notify: Notify;
   readonly #ranger: Ranger;
-  readonly #advisor: Advisor;
+  readonly #warnings: RunWarnings;
   readonly #ids = new TrackIds();
   #tracker: Tracker;
   #speedTracker = new SpeedTracker(this.#ids);
@@ -34,7 +35,7 @@ export class Processor {
     this.#search = search;
     this.#notify = notify;
     this.#ranger = new Ranger(notify, guard);
-    this.#advisor = new Advisor(notify);
+    this.#warnings = new RunWarnings(notify);
     this.#tracker = new Tracker(search.targets, this.#ids);
   }
 
@@ -42,7 +43,7 @@ export class Processor {
     return this.#ranger.backgroundState;
   }
 
-  process(capture: Capture): Frame {
+  process(capture: AdjustedCapture): Frame {
     const { timeS, unixTimeS, gapS, adjustment } = capture;
     if (gapS) this.#forgetTracks();
     if (adjustment?.search) {
@@ -51,16 +52,16 @@ export class Processor {
       this.#doppler = undefined;
     }
     if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
-    const sweep = isReport(capture) ? undefined : capture;
+    const sweep = capture.kind === 'report' ? undefined : capture;
     const { tracks, detections, waveform, profile, speedProfile } = this.#solve(capture);
-    const shape = sweep?.shape;
+    const shape = shapeOf(capture);
     const clipped = sweep?.clipped ?? false;
-    return { timeS, unixTimeS, gapS, waveform, tracks, detections, shape, clipped, profile, speedProfile, capture };
+    return { timeS, unixTimeS, gapS, waveform, tracks, detections, shape, clipped, profile, speedProfile };
   }
 
   #solve(capture: Capture): Solved {
-    if (isReport(capture)) return this.#follow(capture);
-    return capture.shape === 'cw' ? this.#listen(capture) : this.#range(capture);
+    if (capture.kind === 'report') return this.#follow(capture);
+    return capture.kind === 'cw' ? this.#listen(capture) : this.#range(capture);
   }
 
   /** A prediction across an outage would be a guess. */
@@ -75,21 +76,21 @@ export class Processor {
     if (this.#search.angleRad)
       this.#notify(warning('angle', '--angle applies only in CW, and is ignored; leave it out'));
     const { sweep, solve } = this.#ranger.prepare(raw, this.#search);
-    const { timeS, waveform } = sweep;
+    const [{ timeS }, waveform] = [sweep, waveformOf(sweep)];
     if (this.#scanner.isTurning(sweep)) {
       const { measurements, mirrored, profile } = solve([], true);
       const { merged, tracks } = this.#scanner.update(measurements, sweep, this.#search.targets);
-      this.#advisor.review(sweep, mirrored, []);
+      this.#warnings.review(sweep, mirrored, []);
       return { waveform, tracks, detections: merged.map(detectionOf), profile };
     }
     if (sweep.afterGap) this.#tracker.doubtTime();
     const { measurements, mirrored, profile } = solve(this.#tracker.predict(timeS, waveform));
     const { tracks, scales } = this.#tracker.update(measurements, timeS, waveform);
-    this.#advisor.review(sweep, mirrored, scales);
+    this.#warnings.review(sweep, mirrored, scales);
     return { waveform, tracks, detections: this.#detectionsOf(measurements), profile };
   }
 
-  #follow(report: Report): Solved {
+  #follow(report: TargetReport): Solved {
     const triangle = likeTriangle(report);
     const measurements = sought(measurementsOf(report), this.#search, 0);
     this.#tracker.predict(report.timeS, triangle);
@@ -97,13 +98,13 @@ export class Processor {
     return { tracks, detections: this.#detectionsOf(measurements) };
   }
 
-  #listen(sweep: Sweep): Solved {
-    if (!this.#doppler || !isSameShape(this.#doppler.first, sweep))
+  #listen(sweep: CwBlock): Solved {
+    if (!this.#doppler || !hasSameSettings(this.#doppler.first, sweep))
       this.#doppler = new DopplerSolver(sweep, this.#search);
     const { speeds, cellMps, profile } = this.#doppler.solve(sweep);
-    this.#advisor.review(sweep, false, []);
+    this.#warnings.review(sweep, false, []);
     return {
-      waveform: sweep.waveform,
+      waveform: waveformOf(sweep),
       tracks: this.#speedTracker.update(speeds, sweep.timeS, cellMps),
       detections: speeds.map(({ velocityMps, snrDb, hz }) => ({ velocityMps, snrDb, upHz: hz })),
       speedProfile: profile,

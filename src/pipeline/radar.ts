@@ -1,8 +1,7 @@
+import type { RadarOptions, SweepRequest } from '../config/options.js';
 import type { Frame } from '../model/frame.js';
-import type { SweepRequest } from '../config/options.js';
 import type { Waveform } from '../model/waveform.js';
 import { Instrument } from './instrument.js';
-import type { RadarOptions } from '../config/resolve.js';
 
 /** An open source. Loop over it once for its frames; leaving the loop in any way closes it. */
 export interface Radar extends AsyncIterable<Frame> {

@@ -1,18 +1,19 @@
-import type { Expectation } from '../model/detection.js';
-import { type Notify, note } from '../model/notice.js';
-import type { SearchOptions } from '../config/options.js';
-import { isSameShape, type Sweep } from '../model/sweep.js';
 import type { Background, Calibration } from '../calibration/calibration.js';
 import { Corrector } from '../calibration/corrector.js';
-import { SweepMean } from '../calibration/sweep-mean.js';
-import { PulseSolver } from '../detect/pulsed/pulse-solver.js';
-import { SawtoothSolver } from '../detect/fmcw/sawtooth-solver.js';
-import type { Solution, Solver } from '../detect/detector.js';
-import { TriangleSolver } from '../detect/fmcw/triangle-solver.js';
 import { type CalibrationGuard, setupOf } from '../calibration/guard.js';
+import { SweepMean } from '../calibration/sweep-mean.js';
+import type { SearchOptions } from '../config/options.js';
+import type { Solution, Solver } from '../detect/detector.js';
+import { SawtoothSolver } from '../detect/fmcw/sawtooth-solver.js';
+import { TriangleSolver } from '../detect/fmcw/triangle-solver.js';
+import { PulseSolver } from '../detect/pulsed/pulse-solver.js';
+import type { Expectation } from '../model/detection.js';
+import { type Notify, note } from '../model/notice.js';
+import type { FmcwSweep, PulseBurst } from '../model/sweep.js';
+import { hasSameSettings, isFmcw, type Sweep } from '../model/sweep.js';
 
 const BACKGROUND_S = 2;
-const SOLVERS = { triangle: TriangleSolver, sawtooth: SawtoothSolver, pulsed: PulseSolver };
+const SOLVERS = { triangle: TriangleSolver, sawtooth: SawtoothSolver };
 
 export type BackgroundState = 'none' | 'taking' | 'applied';
 
@@ -56,7 +57,8 @@ export class Ranger {
 
   /** The sweep as corrected, and the way to solve it. */
   prepare(raw: Sweep, search: SearchOptions): Prepared {
-    const reshaped = !this.#stage || !isSameShape(this.#stage.first, raw);
+    const reshaped = !this.#stage || !hasSameSettings(this.#stage.first, raw);
+    if (!isFmcw(raw)) return this.#preparePulses(raw as PulseBurst, search, reshaped);
     this.#learnBackground(raw, reshaped);
     const calibration = this.#guard?.calibrationFor(raw, reshaped);
     const background = this.#background;
@@ -64,9 +66,9 @@ export class Ranger {
     if (stage?.search !== search || stage.calibration !== calibration || stage.background !== background) {
       const applied = background ? { setup: setupOf(raw, {}), points: [], ...calibration, background } : calibration;
       const corrector = applied && new Corrector(applied, raw);
-      const Kind = SOLVERS[(raw.shape ?? 'triangle') as keyof typeof SOLVERS];
+      const Kind = SOLVERS[raw.kind];
       const maxRangeM = raw.reachM ? Math.min(raw.reachM, search.maxRangeM ?? Infinity) : search.maxRangeM;
-      const solver = new Kind(raw, { ...search, maxRangeM }, corrector?.offsetM ?? 0);
+      const solver = new Kind(raw as never, { ...search, maxRangeM }, corrector?.offsetM ?? 0);
       stage = { first: raw, search, calibration, background, corrector, solver };
       this.#stage = stage;
     }
@@ -80,20 +82,27 @@ export class Ranger {
         ...one,
         azimuthDeg,
         fixedSlope,
-        rcsM2: corrector?.rcsM2Of(one),
+        rcsM2: corrector?.rcsM2Of(one.power, one.rangeM),
       }));
       return { ...solution, measurements };
     };
     return { sweep, solve };
   }
 
-  #learnBackground(raw: Sweep, reshaped: boolean): void {
+  #preparePulses(sweep: PulseBurst, search: SearchOptions, reshaped: boolean): Prepared {
+    if (reshaped || this.#stage?.search !== search)
+      this.#stage = { first: sweep, search, solver: new PulseSolver(sweep, search) };
+    const { solver } = this.#stage;
+    return { sweep, solve: (): Solution => solver.solve(sweep, []) };
+  }
+
+  #learnBackground(raw: FmcwSweep, reshaped: boolean): void {
     if (reshaped && (this.#background || this.#taking?.mean)) {
       this.setBackground('drop');
       this.#notify(note('background', 'the sweep changed, so the background was dropped; take it again'));
     }
     const taking = this.#taking;
-    if (!taking || raw.pulses) return;
+    if (!taking) return;
     taking.fromS ??= raw.timeS;
     taking.mean ??= new SweepMean(raw);
     taking.mean.add(raw);

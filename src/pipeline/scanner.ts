@@ -1,10 +1,11 @@
-import type { Measurement } from '../model/detection.js';
 import type { TargetKind } from '../config/options.js';
+import { BeamMerger } from '../detect/plot-extractor.js';
+import type { Measurement } from '../model/detection.js';
 import type { Sweep } from '../model/sweep.js';
+import { waveformOf } from '../model/sweep.js';
 import type { Track } from '../model/track.js';
 import { turnDeg } from '../model/units.js';
 import { cellOf } from '../physics/fmcw.js';
-import { BeamMerger } from '../detect/plot-extractor.js';
 import type { TrackIds } from '../track/ids.js';
 import { MOVING_MPS } from '../track/kind.js';
 import { ScanTracker } from '../track/scan-tracker.js';
@@ -32,10 +33,11 @@ export class Scanner {
 
   update(
     measurements: readonly Measurement[],
-    { azimuthDeg = 0, timeS, waveform }: Sweep,
+    sweep: Sweep,
     kind: TargetKind = 'all',
   ): { merged: Measurement[]; tracks: Track[] } {
-    const cell = cellOf(waveform);
+    const { azimuthDeg = 0, timeS } = sweep;
+    const cell = cellOf(waveformOf(sweep));
     // Everything changes as the beam goes by, so only Doppler tells what moves.
     const merged = this.#merger
       .add(measurements, azimuthDeg, timeS, cell)

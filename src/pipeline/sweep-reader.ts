@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Notify } from '../model/notice.js';
+import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
-import { type Capture, isReport } from '../model/report.js';
-import { type Sweep, swapped } from '../model/sweep.js';
+import type { Notify } from '../model/notice.js';
+import type { Capture, Sweep } from '../model/sweep.js';
+import { withIqSwapped } from '../model/sweep.js';
 import { bearingDeg, DEGREE_RAD } from '../model/units.js';
 import type { SweepSource } from '../sources/source.js';
 import { openSweeps } from './open-source.js';
-import type { RadarOptions } from '../config/resolve.js';
 import { parseSourceName } from './source-name.js';
 
 /** A file that was held up for longer goes on from there, and does not hurry to catch up. */
@@ -77,7 +77,7 @@ export class SweepReader implements AsyncIterable<Capture> {
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;
-        yield isReport(sweep) ? sweep : oriented(sweep, options);
+        yield sweep.kind === 'report' ? sweep : oriented(sweep, options);
       }
     } catch (error) {
       if (!signal.aborted) throw error;
@@ -88,7 +88,7 @@ export class SweepReader implements AsyncIterable<Capture> {
 }
 
 function oriented(sweep: Sweep, { swapIq, scanRadPerS }: RadarOptions): Sweep {
-  const upright = swapIq ? swapped(sweep) : sweep;
+  const upright = withIqSwapped(sweep, swapIq);
   if (!scanRadPerS || sweep.azimuthDeg !== undefined) return upright;
   return { ...upright, azimuthDeg: bearingDeg((scanRadPerS * sweep.timeS) / DEGREE_RAD) };
 }

@@ -1,8 +1,11 @@
 import { McapWriter } from '@mcap/core';
+import type { AdjustedCapture } from '../config/options.js';
+import { shapeOf } from '../model/frame.js';
 import type { Notice } from '../model/notice.js';
 import { PACKINGS, type Packing, RECORDING } from '../model/recording.js';
-import { type Capture, isReport } from '../model/report.js';
-import { channelsOf, type Sweep } from '../model/sweep.js';
+import { channelsOf } from '../model/signal.js';
+import type { Capture } from '../model/sweep.js';
+import { isFmcw, signalsOf, waveformOf } from '../model/sweep.js';
 import { type Destination, fileDestination } from './destination.js';
 
 /** What a run was started with. */
@@ -103,18 +106,34 @@ export class Recorder {
 }
 
 /** A line of JSON, and then the samples. */
-function encodeCapture(capture: Capture): Uint8Array {
-  if (isReport(capture)) return Buffer.from(`${JSON.stringify(capture)}\n`);
-  const { up, down, second, ...fields } = capture;
-  const channels = channelsIn(capture);
-  const { packing, stored } = packed(channels);
-  const layout = { packing, iq: up.q !== undefined, samples: up.i.length };
-  const header = { ...fields, ...layout, second: second && { rampS: second.rampS, samples: second.up.i.length } };
-  return Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), new Uint8Array(stored)]);
-}
+function encodeCapture(capture: AdjustedCapture): Uint8Array {
+  const line = (fields: object): Buffer =>
+    Buffer.from(`${JSON.stringify(fields)}
+`);
+  const { timeS, unixTimeS, gapS, lostSweeps, adjustment } = capture;
+  const common = { timeS, unixTimeS, gapS, lostSweeps, adjustment };
+  if (capture.kind === 'report') return line({ ...common, resolutionM: capture.resolutionM, targets: capture.targets });
 
-function channelsIn({ shape, up, down, second }: Sweep): Float64Array[] {
-  return [up, ...(shape ? [] : [down]), ...(second ? [second.up, second.down] : [])].flatMap(channelsOf);
+  const { azimuthDeg, followsS, clipped, afterGap } = capture;
+  const signals = signalsOf(capture);
+  const second = capture.kind === 'triangle' ? capture.second : undefined;
+  const { packing, stored } = packed([...signals, ...(second ? [second.up, second.down] : [])].flatMap(channelsOf));
+  const header = {
+    ...common,
+    shape: shapeOf(capture),
+    waveform: waveformOf(capture),
+    azimuthDeg,
+    followsS,
+    clipped,
+    afterGap,
+    ...(isFmcw(capture) && { fixedSlope: capture.fixedSlope, reachM: capture.reachM }),
+    ...(capture.kind === 'pulsed' && { pulses: capture.pulses }),
+    packing,
+    iq: signals[0].q !== undefined,
+    samples: signals[0].i.length,
+    second: second && { rampS: second.rampS, samples: second.up.i.length },
+  };
+  return Buffer.concat([line(header), new Uint8Array(stored)]);
 }
 
 function packed(

@@ -1,5 +1,5 @@
 /** Hands items from callbacks to one `for await` loop. Items that were put before the end are still given. */
-export class Mailbox<T> implements AsyncIterable<T> {
+export class AsyncQueue<T> implements AsyncIterable<T> {
   readonly #items: T[] = [];
   readonly #onEmpty: () => void;
   #wake?: () => void;

@@ -1,6 +1,6 @@
+import type { Region, SourceOptions } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notice, note, warning } from '../model/notice.js';
-import type { Region, SourceOptions } from '../config/options.js';
 import { formatSi } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import type { SourceContext } from './source.js';

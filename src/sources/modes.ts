@@ -1,5 +1,5 @@
-import { BeatnoteError } from '../model/errors.js';
 import type { Mode, SweepRequest } from '../config/options.js';
+import { BeatnoteError } from '../model/errors.js';
 
 /** The mode asked for, or else the first that the source has. */
 export function checkMode<T extends Mode>(name: string, { mode }: SweepRequest, modes: readonly T[]): T {

@@ -1,5 +1,5 @@
 /** Runs work in the order given, each piece after the one before has ended in any way. */
-export class OneAtATime {
+export class Mutex {
   #last: Promise<unknown> = Promise.resolve();
 
   /** Resolves when all that has been given so far has ended. */

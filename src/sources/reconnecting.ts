@@ -1,8 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
+import { type Controls, overlaid, type SourceOptions, type SweepRequest } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
-import { type Controls, overlaid, type SourceOptions, type SweepRequest } from '../config/options.js';
-import { type Capture, isReport } from '../model/report.js';
+import type { Capture } from '../model/sweep.js';
+import { waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
 import type { SourceContext, SweepSource } from './source.js';
@@ -84,7 +85,7 @@ export class Reconnecting implements SweepSource {
     const timeS = this.#earlier.timeS + capture.timeS;
     const lostSweeps = this.#earlier.lostSweeps + ownLost;
     if (last && !gapS && lostSweeps === last.lostSweeps) this.#periodS = timeS - last.timeS;
-    if (!isReport(capture)) this.#waveform ??= capture.waveform;
+    if (capture.kind !== 'report') this.#waveform ??= waveformOf(capture);
     this.#last = { ...capture, timeS, gapS, lostSweeps };
     return this.#last;
   }

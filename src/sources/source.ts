@@ -1,6 +1,6 @@
-import type { Notify } from '../model/notice.js';
 import type { Controls, SearchOptions, SourceOptions, SweepRequest } from '../config/options.js';
-import type { Capture } from '../model/report.js';
+import type { Notify } from '../model/notice.js';
+import type { Capture } from '../model/sweep.js';
 import type { Waveform } from '../model/waveform.js';
 
 /** A device, a mock or a recording. Nothing downstream knows which. */

@@ -1,6 +1,6 @@
+import type { TargetKind } from '../config/options.js';
 import { LineFit, median } from '../dsp/statistics.js';
 import type { Measurement } from '../model/detection.js';
-import type { TargetKind } from '../config/options.js';
 import type { Cell } from '../physics/fmcw.js';
 import type { History } from './history.js';
 import type { Motion } from './motion.js';

@@ -1,6 +1,6 @@
+import type { TargetKind } from '../config/options.js';
 import { bestMatches } from '../dsp/assignment.js';
 import type { Expectation, Measurement } from '../model/detection.js';
-import type { TargetKind } from '../config/options.js';
 import type { Track } from '../model/track.js';
 import type { Triangle } from '../model/waveform.js';
 import { cellOf } from '../physics/fmcw.js';

@@ -1,5 +1,5 @@
-import { messageOf } from '../model/errors.js';
 import type { Mode, TargetKind } from '../config/options.js';
+import { messageOf } from '../model/errors.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
 import type { Order, Picture } from '../sinks/page/protocol.js';
 import { post } from './connection.js';

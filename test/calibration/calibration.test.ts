@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { readCalibration, writeCalibration } from '../../src/calibration/file.js';
 import { type Notice, openRadar, type RadarOptions } from '../../src/index.js';
 import { calibrate } from '../../src/pipeline/calibrate.js';
-import { readCalibration, writeCalibration } from '../../src/calibration/file.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
 import { judge } from '../support/judge.js';
@@ -31,11 +31,11 @@ describe.each(['iq', 'real'])('with %s samples', (channels) => {
     expect(targets[0].rangeRmsM).toBeLessThan(0.005);
   });
 
-  it('one distance straightens a bent ramp for other ranges', async () => {
+  it('one distance straightens a nonlinear ramp for other ranges', async () => {
     const radar = { channels, bend: 0.15 };
     const calibration = newFile();
     const said = await step(mockOf({ radar, target: [{ range: 8, rcs: 5 }] }), calibration, 8);
-    expect(said).toMatch(/ramp bowed by 3\.7\d% of its sweep/);
+    expect(said).toMatch(/ramp nonlinearity 3\.7\d% of its sweep/);
     const target = [
       { name: 'near', range: 5 },
       { name: 'far', range: 20, velocity: -1, rcs: 20 },

@@ -1,9 +1,9 @@
 import { expect, it, vi } from 'vitest';
 import { memoryLink } from '../../mocks/attach.js';
 import { emulate } from '../../mocks/firmware/emulate.js';
+import { loadProfile } from '../../src/config/profile.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { FrontEndTuning } from '../../src/model/tuning.js';
-import { loadProfile } from '../../src/config/profile.js';
 import { generateNative } from '../../src/sources/devices/native/driver.js';
 import { serveDevice } from '../support/bench-device.js';
 import { beatnote, PATIENTLY, parseCsv, startBeatnote } from '../support/cli.js';

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import type { Sweep } from '../../src/model/sweep.js';
+import { SweepReader } from '../../src/pipeline/sweep-reader.js';
 import { Recorder } from '../../src/sinks/recorder.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFolder } from '../support/folder.js';
@@ -39,7 +40,7 @@ it('writes SigMF with every sample, and a capture for each stretch between losse
     'beatnote:ramp_samples': 128,
   });
   expect(captures.length).toBeGreaterThan(2);
-  for (const capture of captures) {
+  for await (const capture of captures) {
     expect(capture['core:global_index'] / 16_000).toBeCloseTo(
       sweeps[capture['core:sample_start'] / 256].timeS - 0.008,
       6,
@@ -53,7 +54,8 @@ it('writes SigMF with every sample, and a capture for each stretch between losse
 it('begins a new file where the settings change', async () => {
   const folder = tempFolder();
   const recorder = await Recorder.open(join(folder, 'a.mcap'), { source: 'test', options: {} });
-  for (const { capture, timeS, waveform } of (await readAll(fixture('recording-v1.mcap'))).frames) {
+  for await (const capture of await SweepReader.open(fixture('recording-v1.mcap'), {}, () => undefined)) {
+    const { timeS, waveform } = capture;
     await recorder.add({ ...capture, waveform: { ...waveform, bandwidthHz: timeS < 0.1 ? 240e6 : 120e6 } }, []);
   }
   await recorder.close([]);

@@ -1,11 +1,13 @@
+import type { SearchOptions } from '../../config/options.js';
 import type { Speed } from '../../model/detection.js';
 import type { SpeedProfile } from '../../model/frame.js';
-import type { SearchOptions } from '../../config/options.js';
-import type { Signal, Sweep } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import type { CwBlock } from '../../model/sweep.js';
+import { waveformOf } from '../../model/sweep.js';
 import { toDb } from '../../model/units.js';
 import { hzPerMps } from '../../physics/fmcw.js';
-import { isDistortion } from '../fmcw/screen/distortion.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
+import { isDistortion } from '../fmcw/screen/distortion.js';
 import { LEAST_POWER } from '../fmcw/tone.js';
 import { type Line, LineFinder, type LineView } from './line-finder.js';
 
@@ -37,14 +39,14 @@ export interface DopplerSolution {
 
 /** Finds the speeds in the echo of an unswept carrier. Captures that follow each other are joined into windows. */
 export class DopplerSolver {
-  readonly first: Sweep;
+  readonly first: CwBlock;
   readonly #finders: LineFinder[];
   readonly #options: SearchOptions;
   #recent?: Signal;
   #lastS = 0;
 
-  constructor(first: Sweep, options: SearchOptions) {
-    const { up, waveform, followsS } = first;
+  constructor(first: CwBlock, options: SearchOptions) {
+    const [{ samples: up, followsS }, waveform] = [first, waveformOf(first)];
     const joined = followsS === undefined ? [] : WINDOWS_S.map((spanS) => Math.round(spanS * waveform.sampleRateHz));
     const lengths = new Set((joined.length > 0 ? joined : [0]).map((length) => Math.max(length, up.i.length)));
     const rate = options.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE;
@@ -53,8 +55,8 @@ export class DopplerSolver {
     this.#finders = [...lengths].map((length) => new LineFinder(length, up.q !== undefined, rate));
   }
 
-  solve(sweep: Sweep): DopplerSolution {
-    const { waveform, timeS, clipped, up } = sweep;
+  solve(sweep: CwBlock): DopplerSolution {
+    const [{ timeS, clipped, samples: up }, waveform] = [sweep, waveformOf(sweep)];
     const { sampleRateHz } = waveform;
     const { maxSpeedMps = Infinity, angleRad = 0, targets } = this.#options;
     const recent = this.#join(sweep);
@@ -84,7 +86,7 @@ export class DopplerSolver {
     };
   }
 
-  #join({ up, followsS = 0, afterGap, timeS }: Sweep): Signal {
+  #join({ samples: up, followsS = 0, afterGap, timeS }: CwBlock): Signal {
     const follows = !afterGap && timeS - this.#lastS < 1.5 * followsS;
     this.#lastS = timeS;
     const kept = this.#finders[this.#finders.length - 1].length - up.i.length;

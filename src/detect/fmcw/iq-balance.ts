@@ -1,7 +1,7 @@
 import { powerOf, transformAt } from '../../dsp/phasor.js';
 import { newSamples } from '../../dsp/slab.js';
 import { Window } from '../../dsp/window.js';
-import type { Iq, Signal } from '../../model/sweep.js';
+import type { Iq, Signal } from '../../model/signal.js';
 import { clearestOf, type Tone } from './tone.js';
 
 /** Nearer to zero, a tone and its image overlap the leakage. */

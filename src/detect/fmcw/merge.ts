@@ -1,7 +1,7 @@
 import type { Measurement } from '../../model/detection.js';
+import type { Ramps } from '../../model/ramps.js';
 import { fromDb, toDb } from '../../model/units.js';
 import type { ScoredPair } from './pairing/pairing.js';
-import type { Ramps } from '../../model/ramps.js';
 import type { Tone } from './tone.js';
 import type { ChangeView, Levels, View } from './view.js';
 

@@ -1,9 +1,9 @@
 import type { Measurement } from '../../model/detection.js';
 import type { RangeProfile } from '../../model/frame.js';
-import type { Sweep } from '../../model/sweep.js';
+import type { Ramp, Ramps } from '../../model/ramps.js';
+import type { FmcwSweep } from '../../model/sweep.js';
 import { toDb } from '../../model/units.js';
 import { hzPerMetre } from '../../physics/fmcw.js';
-import type { Ramp, Ramps } from '../../model/ramps.js';
 import { LEAST_POWER } from './tone.js';
 import type { View } from './view.js';
 
@@ -13,7 +13,7 @@ const SIGNS: Ramps<number> = { up: 1, down: -1 };
 export function profileOf(
   views: Ramps<View>,
   measurements: readonly Measurement[],
-  { waveform, shape, up }: Sweep,
+  { waveform, kind, up }: FmcwSweep,
   offsetM: number,
 ): RangeProfile {
   const metreHz = hzPerMetre(waveform);
@@ -26,7 +26,7 @@ export function profileOf(
   return {
     stepM,
     upDb: levels('up'),
-    downDb: shape ? undefined : levels('down'),
+    downDb: kind === 'sawtooth' ? undefined : levels('down'),
     thresholdDb: (rangeM, ramp): number => toDb(views[ramp].thresholdAt(hzAt(rangeM, ramp)) + LEAST_POWER),
     peaks: measurements.map(({ upHz = 0, downHz }) => ({
       upM: rangeAt(upHz, 'up'),

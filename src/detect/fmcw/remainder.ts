@@ -2,7 +2,8 @@ import { Cfar } from '../../dsp/cfar.js';
 import { type Peak, type Spectrum, SpectrumAnalyser } from '../../dsp/spectrum.js';
 import { residualOf, type ToneFit } from '../../dsp/tone-fit.js';
 import type { Window } from '../../dsp/window.js';
-import { type Signal, silence } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import { silence } from '../../model/signal.js';
 import { LEAST_POWER } from './tone.js';
 
 /** Without padding, a peak under a Hann window can read this much too low. */

@@ -1,16 +1,16 @@
+import type { SearchOptions } from '../../config/options.js';
 import { type Expectation, type Measurement, UNKNOWN_VELOCITY } from '../../model/detection.js';
 import type { RangeProfile } from '../../model/frame.js';
-import type { SearchOptions } from '../../config/options.js';
-import type { Sweep } from '../../model/sweep.js';
+import type { Ramps } from '../../model/ramps.js';
+import type { SawtoothSweep } from '../../model/sweep.js';
 import { dopplerCouplingS, hzPerMetre, rangeResolutionM } from '../../physics/fmcw.js';
+import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from '../detector.js';
 import { ChangeFinder } from './change/change-finder.js';
 import { IqBalance } from './iq-balance.js';
 import { mergeFindings } from './merge.js';
 import type { ScoredPair } from './pairing/pairing.js';
 import { profileOf } from './profile.js';
-import type { Ramps } from '../../model/ramps.js';
 import { SuspectScreen } from './screen/suspects.js';
-import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from '../detector.js';
 import { clearestOf, negated, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { ChangeView, View } from './view.js';
@@ -31,7 +31,7 @@ export class SawtoothSolver implements Solver {
   readonly #changeFinder: ChangeFinder;
   readonly #screen: SuspectScreen;
 
-  constructor({ up }: Sweep, options: SearchOptions, offsetM: number) {
+  constructor({ up }: SawtoothSweep, options: SearchOptions, offsetM: number) {
     const [length, iq] = [up.i.length, up.q !== undefined];
     const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
     this.#options = options;
@@ -42,7 +42,7 @@ export class SawtoothSolver implements Solver {
     this.#screen = new SuspectScreen(length);
   }
 
-  solve(sweep: Sweep, tracked: readonly Expectation[], turning = false): Solution {
+  solve(sweep: SawtoothSweep, tracked: readonly Expectation[], turning = false): Solution {
     const { waveform, timeS, followsS } = sweep;
     const [metreHz, couplingS] = [hzPerMetre(waveform), dopplerCouplingS(waveform)];
     const binHz = waveform.sampleRateHz / sweep.up.i.length;

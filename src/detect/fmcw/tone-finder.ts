@@ -2,7 +2,7 @@ import { powerOf } from '../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../dsp/spectrum.js';
 import { type FittedTone, MAX_TONES, type ToneFit, ToneFitter } from '../../dsp/tone-fit.js';
 import { Window } from '../../dsp/window.js';
-import type { Signal } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
 import { fromDb } from '../../model/units.js';
 import { Remainder } from './remainder.js';
 import { clearestOf, skirt, Tone } from './tone.js';

@@ -1,8 +1,11 @@
+import type { SearchOptions } from '../../config/options.js';
 import type { Expectation, Measurement } from '../../model/detection.js';
 import type { RangeProfile } from '../../model/frame.js';
-import type { SearchOptions } from '../../config/options.js';
-import type { Signal, Sweep } from '../../model/sweep.js';
+import { both, RAMPS, type Ramps } from '../../model/ramps.js';
+import type { Signal } from '../../model/signal.js';
+import type { TriangleSweep } from '../../model/sweep.js';
 import { beatsOf, rangeResolutionM } from '../../physics/fmcw.js';
+import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from '../detector.js';
 import { ChangeFinder } from './change/change-finder.js';
 import { Vigil } from './change/vigil.js';
 import { IqBalance } from './iq-balance.js';
@@ -12,9 +15,7 @@ import { Pairer, type PairingScene, type ScoredPair } from './pairing/pairing.js
 import { SecondSlope } from './pairing/second-slope.js';
 import { shareAmongTracks } from './pairing/shared-tones.js';
 import { profileOf } from './profile.js';
-import { both, RAMPS, type Ramps } from '../../model/ramps.js';
 import { SuspectScreen } from './screen/suspects.js';
-import { CLEAR_SNR, DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from '../detector.js';
 import { clearestOf, type Tone } from './tone.js';
 import { ToneFinder } from './tone-finder.js';
 import type { ChangeView, View } from './view.js';
@@ -35,7 +36,7 @@ export class TriangleSolver implements Solver {
   readonly #vigil = new Vigil();
 
   /** `offsetM` is the delay in cables and circuits, by which beats put every target too far. */
-  constructor(first: Sweep, options: SearchOptions, offsetM: number) {
+  constructor(first: TriangleSweep, options: SearchOptions, offsetM: number) {
     const length = first.up.i.length;
     const iq = first.up.q !== undefined;
     const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
@@ -48,7 +49,7 @@ export class TriangleSolver implements Solver {
     this.#changeFinders = both(() => new ChangeFinder(length, iq, falseAlarmRate, this.#balance));
   }
 
-  solve(sweep: Sweep, tracked: readonly Expectation[], turning = false): Solution {
+  solve(sweep: TriangleSweep, tracked: readonly Expectation[], turning = false): Solution {
     const { waveform, timeS } = sweep;
     const binHz = waveform.sampleRateHz / sweep.up.i.length;
     const balance = (signal: Signal): Signal => this.#balance.correct(signal);

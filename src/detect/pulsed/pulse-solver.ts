@@ -1,16 +1,16 @@
+import type { SearchOptions } from '../../config/options.js';
 import { orderedStatisticFactor } from '../../dsp/cfar.js';
 import { peakOffset } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 import type { Measurement } from '../../model/detection.js';
 import type { RangeProfile } from '../../model/frame.js';
-import type { SearchOptions } from '../../config/options.js';
-import type { Sweep } from '../../model/sweep.js';
+import type { PulseBurst } from '../../model/sweep.js';
 import { fromDb, toDb } from '../../model/units.js';
 import { dopplerVelocityMps } from '../../physics/doppler.js';
 import { delayRangeM } from '../../physics/pulse.js';
-import { pointOf } from '../reported.js';
 import { DEFAULT_FALSE_ALARM_RATE, type Solution, type Solver, sought } from '../detector.js';
 import { LEAST_POWER, skirt } from '../fmcw/tone.js';
+import { pointOf } from '../reported.js';
 import { leadingEdgeOf } from './leading-edge.js';
 import { RangeDopplerMap } from './range-doppler.js';
 
@@ -36,21 +36,20 @@ export class PulseSolver implements Solver {
   /** On the mean noise. */
   readonly #factor: number;
 
-  constructor({ up, pulses = 1, waveform }: Sweep, options: SearchOptions) {
+  constructor({ samples: up, pulses, sampleRateHz, pulseWidthS }: PulseBurst, options: SearchOptions) {
     const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
     this.#options = options;
     this.#iq = up.q !== undefined;
-    this.#map = new RangeDopplerMap(pulses, up.i.length / pulses, waveform.sampleRateHz / waveform.bandwidthHz);
+    this.#map = new RangeDopplerMap(pulses, up.i.length / pulses, sampleRateHz * pulseWidthS);
     // The rate holds for a range cell, with all of its Doppler bins.
     const cells = Math.ceil(Math.max(pulses / 2, this.#map.period / this.#map.width));
     this.#factor = Math.LN2 * orderedStatisticFactor(cells, Math.ceil(cells / 2), falseAlarmRate / pulses);
   }
 
-  solve({ up, waveform }: Sweep): Solution {
+  solve({ samples: up, sampleRateHz, pulseWidthS, carrierHz, durationS }: PulseBurst): Solution {
     const map = this.#map;
-    const { sampleRateHz, bandwidthHz, carrierHz, rampS } = waveform;
-    const [width, sampleM] = [sampleRateHz / bandwidthHz, delayRangeM(1 / sampleRateHz)];
-    const cycleMps = dopplerVelocityMps(carrierHz, -map.pulses / rampS);
+    const [width, sampleM] = [sampleRateHz * pulseWidthS, delayRangeM(1 / sampleRateHz)];
+    const cycleMps = dopplerVelocityMps(carrierHz, -map.pulses / durationS);
     map.compute(up);
     const rowNoise = map.rows.map((powers) => median(powers) / Math.LN2 + LEAST_POWER);
 

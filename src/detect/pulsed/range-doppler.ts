@@ -1,7 +1,7 @@
 import FFT from 'fft.js';
 import { median } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import type { Iq, Signal } from '../../model/sweep.js';
+import type { Iq, Signal } from '../../model/signal.js';
 
 /** Rows of the map for each width of the pulse. The matched filter loses at most 1.2 dB between them. */
 const ROWS_PER_WIDTH = 4;

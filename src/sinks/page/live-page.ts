@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
-import { BeatnoteError } from '../../model/errors.js';
-import type { Frame } from '../../model/frame.js';
-import type { Notice } from '../../model/notice.js';
 import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../config/options.js';
+import { BeatnoteError } from '../../model/errors.js';
+import type { Processed } from '../../model/frame.js';
+import type { Notice } from '../../model/notice.js';
 import type { SpeedUnit } from '../../model/units.js';
 import { FORMATS } from '../logs/formats.js';
 import { LogText } from '../logs/log-text.js';
@@ -50,6 +50,7 @@ export class LivePage implements Site {
   #timer?: NodeJS.Timeout;
   #clippedS = -Infinity;
   #pause?: { readonly over: Promise<void>; end(): void };
+  #last?: Processed;
   #ended = false;
 
   constructor(options: PageOptions) {
@@ -62,14 +63,16 @@ export class LivePage implements Site {
   async serve(port: number | undefined): Promise<string> {
     this.#server = await servePage(this, port);
     this.#timer = setInterval(() => {
-      const { last } = this.#options.tally;
+      const last = this.#last;
       this.#feed.send(() => ({ status: this.#status(), snapshot: last && snapshotOf(last, this.#columnOptions) }));
     }, PICTURE_MS);
     return this.#server.url;
   }
 
   /** Resolves when the next frame is wanted, which for a paused file is once it plays again. */
-  async add(frame: Frame): Promise<void> {
+  async add(processed: Processed): Promise<void> {
+    const { frame } = processed;
+    this.#last = processed;
     if (frame.clipped) this.#clippedS = frame.timeS;
     this.#feed.add(columnOf(frame, this.#feed.last, this.#columnOptions));
     const lines = this.#text.linesOf(frame);

@@ -1,5 +1,5 @@
-import type { Notice } from '../../model/notice.js';
 import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../config/options.js';
+import type { Notice } from '../../model/notice.js';
 import type { Track } from '../../model/track.js';
 import type { SpeedUnit } from '../../model/units.js';
 import type { Waveform } from '../../model/waveform.js';

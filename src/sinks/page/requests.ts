@@ -1,27 +1,14 @@
 import { z } from 'zod';
+import { valueSchemas } from '../../config/option-schemas.js';
+import { SEARCH_KEYS } from '../../config/option-table.js';
 import { BeatnoteError } from '../../model/errors.js';
-import { MODES, TARGET_KINDS } from '../../config/options.js';
 import type { Order } from './protocol.js';
 
-const number = z.number().optional();
-
-const search = z.strictObject({
-  targets: z.enum(TARGET_KINDS).optional(),
-  minRangeM: number,
-  maxRangeM: number,
-  maxSpeedMps: number,
-  falseAlarmRate: number,
-  angleRad: number,
-});
+const search = z.strictObject(valueSchemas(SEARCH_KEYS));
 
 const schema: z.ZodType<Order> = z.union([
   z.strictObject({
-    configure: z.strictObject({
-      mode: z.enum(MODES).optional(),
-      carrierHz: number,
-      bandwidthHz: number,
-      rampS: number,
-    }),
+    configure: z.strictObject(valueSchemas(['mode', 'carrierHz', 'bandwidthHz', 'rampS'])),
   }),
   z.strictObject({
     adjust: z.strictObject({ search: search.optional(), background: z.enum(['take', 'drop']).optional() }),

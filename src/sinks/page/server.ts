@@ -6,8 +6,8 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BeatnoteError, fileError, messageOf, systemCodeOf } from '../../model/errors.js';
-import { parseOrder } from './requests.js';
 import { type Order, ROUTES } from './protocol.js';
+import { parseOrder } from './requests.js';
 
 const LOOPBACK = '127.0.0.1';
 /** Fixed, so that an open page finds the next run by itself. */

@@ -1,6 +1,7 @@
-import type { Frame } from '../../model/frame.js';
-import { isReport } from '../../model/report.js';
-import { channelsOf, type Sweep } from '../../model/sweep.js';
+import type { Processed } from '../../model/frame.js';
+import { channelsOf } from '../../model/signal.js';
+import type { Sweep } from '../../model/sweep.js';
+import { pulsesIn, signalsOf, waveformOf } from '../../model/sweep.js';
 import { type ColumnOptions, farthestOf } from '../picture/column.js';
 import { cropped, type Strip, tracesOf } from '../picture/trace.js';
 import type { Snapshot } from './protocol.js';
@@ -14,8 +15,8 @@ export function plain<T extends Strip>(strip: T): T {
   return { ...strip, levelsDb: Array.from(strip.levelsDb, (db) => rounded(db, 10)) };
 }
 
-export function snapshotOf(frame: Frame, { idOffset, maxRangeM }: ColumnOptions): Snapshot {
-  const { timeS, waveform, tracks, capture } = frame;
+export function snapshotOf({ frame, capture }: Processed, { idOffset, maxRangeM }: ColumnOptions): Snapshot {
+  const { timeS, waveform, tracks } = frame;
   const spectra = tracesOf(frame).map((trace) => {
     const strip = cropped(trace, farthestOf(frame, trace, maxRangeM));
     const thresholdDb = Array.from(strip.levelsDb, (_, k) =>
@@ -29,14 +30,15 @@ export function snapshotOf(frame: Frame, { idOffset, maxRangeM }: ColumnOptions)
     shape: frame.shape,
     tracks: tracks.map((track) => ({ ...track, id: track.id + idOffset })),
     spectra,
-    beat: isReport(capture) ? undefined : beatOf(capture),
+    beat: capture.kind === 'report' ? undefined : beatOf(capture),
   };
 }
 
 /** A long sweep keeps the highest and the lowest sample of each stretch, so that clipping still shows. */
-function beatOf({ up, down, shape, waveform, pulses = 1 }: Sweep): Snapshot['beat'] {
-  const joined = channelsOf(up).map((samples, k) =>
-    shape ? [...samples.subarray(-samples.length / pulses)] : [...samples, ...channelsOf(down)[k]],
+function beatOf(sweep: Sweep): Snapshot['beat'] {
+  const signals = signalsOf(sweep).map(channelsOf);
+  const joined = signals[0].map(({ length }, channel) =>
+    signals.flatMap((channels) => [...channels[channel].subarray(-length / pulsesIn(sweep))]),
   );
   const stride = Math.ceil(joined[0].length / MOST_BEAT_POINTS);
   const starts = Array.from({ length: Math.ceil(joined[0].length / stride) }, (_, k) => k * stride);
@@ -47,7 +49,7 @@ function beatOf({ up, down, shape, waveform, pulses = 1 }: Sweep): Snapshot['bea
       return rounded((k % 2 ? Math.min : Math.max)(...stretch), 1e5);
     });
   return {
-    timesMs: starts.map((start) => rounded((1000 * start) / waveform.sampleRateHz, 1e5)),
+    timesMs: starts.map((start) => rounded((1000 * start) / waveformOf(sweep).sampleRateHz, 1e5)),
     channels: joined.map(thinned),
   };
 }

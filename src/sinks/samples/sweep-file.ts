@@ -1,5 +1,8 @@
+import { shapeOf } from '../../model/frame.js';
 import { RAW_TYPES, SIGMF_ENDING } from '../../model/sample-type.js';
-import { channelsOf, type Sweep } from '../../model/sweep.js';
+import { channelsOf } from '../../model/signal.js';
+import type { Sweep } from '../../model/sweep.js';
+import { pulsesIn, signalsOf, waveformOf } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import { describeWaveform } from '../../model/waveform.js';
 import { SigmfWriter } from './sigmf.js';
@@ -11,7 +14,7 @@ const PULSE_SHARE = 0.05;
 /** Of a sweep. One that begins later than this after the last has a pause before it. */
 const PAUSE_SHARE = 0.25;
 
-/** Sweeps of one shape, one after another, as WAV with a sync or as SigMF with their times. */
+/** Sweeps with the same settings, one after another, as WAV with a sync or as SigMF with their times. */
 export class SweepFile {
   readonly path: string;
   readonly first: Sweep;
@@ -24,9 +27,9 @@ export class SweepFile {
   #lastS = 0;
 
   constructor(path: string, first: Sweep) {
-    const { waveform, shape, up, pulses = 1 } = first;
+    const [waveform, shape, [signal]] = [waveformOf(first), shapeOf(first), signalsOf(first)];
     const { sampleRateHz, bandwidthHz, rampS } = waveform;
-    const samples = up.i.length / pulses;
+    const samples = signal.i.length / pulsesIn(first);
     this.path = path;
     this.first = first;
     this.#coveredHz = shape === 'pulsed' ? bandwidthHz : Math.round((bandwidthHz * samples) / (rampS * sampleRateHz));
@@ -34,7 +37,7 @@ export class SweepFile {
     const own = { shape: shape ?? 'triangle', ramp_samples: samples, ...swept };
     const about = {
       type: RAW_TYPES.cf32,
-      iq: !!up.q,
+      iq: !!signal.q,
       sampleRateHz,
       description: describeWaveform(waveform, shape),
       own,
@@ -43,23 +46,24 @@ export class SweepFile {
   }
 
   get summary(): string {
-    const { waveform, shape, up } = this.first;
-    const roles = [up.q ? 'i,q' : 'beat', ...(this.#hasSync ? ['sync'] : [])].join(',');
+    const [waveform, shape] = [waveformOf(this.first), shapeOf(this.first)];
+    const roles = [signalsOf(this.first)[0].q ? 'i,q' : 'beat', ...(this.#hasSync ? ['sync'] : [])].join(',');
     const band = shape === 'cw' || shape === 'pulsed' ? '' : ` --bandwidth ${this.#coveredHz / 1e6}MHz`;
     const flags = `--channels ${roles}${shape ? ` --mode ${shape}` : ''} --carrier ${waveform.carrierHz / 1e9}GHz${band}`;
     return `wrote ${count(this.#sweeps, 'sweep')} to ${this.path} (${flags})`;
   }
 
-  async add({ timeS, unixTimeS, waveform, shape, up, down }: Sweep): Promise<void> {
-    const ramps = shape ? [up] : [up, down];
-    const lastsS = (ramps.length * up.i.length) / waveform.sampleRateHz;
+  async add(sweep: Sweep): Promise<void> {
+    const { timeS, unixTimeS } = sweep;
+    const [waveform, ramps] = [waveformOf(sweep), signalsOf(sweep)];
+    const lastsS = (ramps.length * ramps[0].i.length) / waveform.sampleRateHz;
     const isPaused = this.#sweeps > 0 && timeS - this.#lastS > (1 + PAUSE_SHARE) * lastsS;
     if (this.#writer instanceof SigmfWriter && (isPaused || this.#sweeps === 0)) {
-      const index = Math.round((timeS - this.first.timeS) * this.first.waveform.sampleRateHz);
+      const index = Math.round((timeS - this.first.timeS) * waveformOf(this.first).sampleRateHz);
       this.#writer.begin(index, waveform.carrierHz, unixTimeS && unixTimeS - lastsS / 2);
     }
     for (const ramp of ramps)
-      await this.#writer.write([...channelsOf(ramp), ...(this.#hasSync ? [this.#sync(ramp === up)] : [])]);
+      await this.#writer.write([...channelsOf(ramp), ...(this.#hasSync ? [this.#sync(ramp === ramps[0])] : [])]);
     this.pauses += Number(isPaused);
     this.#sweeps++;
     this.#lastS = timeS;
@@ -70,14 +74,14 @@ export class SweepFile {
   }
 
   get #hasSync(): boolean {
-    return this.#writer instanceof WavWriter && this.first.shape !== 'cw';
+    return this.#writer instanceof WavWriter && this.first.kind !== 'cw';
   }
 
   #sync(rising: boolean): Float64Array {
-    const { shape, up, pulses = 1, waveform } = this.first;
-    const sync = new Float64Array(up.i.length);
-    if (!shape) return sync.fill(rising ? SYNC_LEVEL : -SYNC_LEVEL);
-    const width = shape === 'pulsed' ? waveform.sampleRateHz / waveform.bandwidthHz : PULSE_SHARE * sync.length;
-    return sync.map((_, n) => (n % (sync.length / pulses) < width ? SYNC_LEVEL : 0));
+    const { first } = this;
+    const sync = new Float64Array(signalsOf(first)[0].i.length);
+    if (first.kind === 'triangle') return sync.fill(rising ? SYNC_LEVEL : -SYNC_LEVEL);
+    const width = first.kind === 'pulsed' ? first.sampleRateHz * first.pulseWidthS : PULSE_SHARE * sync.length;
+    return sync.map((_, n) => (n % (sync.length / pulsesIn(first)) < width ? SYNC_LEVEL : 0));
   }
 }

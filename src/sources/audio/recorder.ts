@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { BeatnoteError } from '../../model/errors.js';
-import { Mailbox } from '../async-queue.js';
+import { AsyncQueue } from '../async-queue.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
 /** Counted in ticks, so that a pause of this process is not blamed on the recorder. */
@@ -10,7 +10,7 @@ const MAX_WAITING_MESSAGES = 500;
 
 /** The audio library, in a process of its own. Its messages end with an error if it fails in any way. */
 export class Recorder {
-  readonly messages = new Mailbox<RecorderMessage>();
+  readonly messages = new AsyncQueue<RecorderMessage>();
   readonly #name: string;
   readonly #child: ChildProcess;
   readonly #ended: Promise<unknown>;

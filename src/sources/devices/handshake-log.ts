@@ -18,7 +18,7 @@ const SIGNATURES: readonly [device: string, fits: (head: Buffer) => boolean][] =
 const isText = (byte: number): boolean => (byte >= 0x20 && byte < 0x7f) || [0x09, 0x0a, 0x0d].includes(byte);
 
 /** Remembers enough of what a port sent to say why a handshake failed. */
-export class Eavesdropper {
+export class HandshakeLog {
   readonly #device: string;
   #total = 0;
   #head = Buffer.alloc(0);

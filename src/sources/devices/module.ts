@@ -1,15 +1,16 @@
+import type { Controls, SweepRequest } from '../../config/options.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
-import type { Controls, SweepRequest } from '../../config/options.js';
-import { type Capture, isReport } from '../../model/report.js';
+import type { Capture } from '../../model/sweep.js';
 import { untilMiddleS } from '../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../model/waveform.js';
-import { OneAtATime } from '../mutex.js';
+import { Mutex } from '../mutex.js';
 import type { SourceContext, SweepSource } from '../source.js';
+import { ConsecutiveLosses } from './consecutive-losses.js';
 import type { Port } from './port.js';
 
-/** So many lost in a row means that none will come whole. */
-const HOPELESS_READS = 50;
+/** A lost read can cost a timeout, so a module is given up on sooner than a streaming device. */
+const MOST_LOST_READS = 50;
 /** Rows are written to the microsecond, and their times must rise. */
 const LEAST_STEP_S = 1e-5;
 
@@ -54,7 +55,7 @@ class ModuleSource implements SweepSource {
   lostSweeps = 0;
   readonly #module: Module;
   readonly #context: SourceContext;
-  readonly #calls = new OneAtATime();
+  readonly #calls = new Mutex();
   #closed = false;
   #origin?: { readonly portS: number; readonly unixS: number };
   #lastS = -Infinity;
@@ -89,7 +90,8 @@ class ModuleSource implements SweepSource {
 
   async *#captures(): AsyncGenerator<Capture> {
     const { port } = this.#module;
-    for (let lostInARow = 0; !this.#closed; ) {
+    const losses = new ConsecutiveLosses(port.name, MOST_LOST_READS);
+    while (!this.#closed) {
       const read = await this.#inTurn(() => this.#module.read()).catch((error) => {
         if (this.#closed) return [];
         throw error;
@@ -98,12 +100,13 @@ class ModuleSource implements SweepSource {
       if (dropped > 0) this.#lose('came faster than it was taken; speed up what reads them', dropped);
       port.droppedItems = 0;
       if (typeof read !== 'string') {
-        lostInARow = 0;
+        losses.reset();
         for (const capture of read) yield this.#timed(capture);
         continue;
       }
       const fault = `${read}; try a shorter cable, and check --baud`;
-      if (++lostInARow >= HOPELESS_READS) throw new BeatnoteError('link', `every sweep from ${port.name} ${fault}`);
+      const failure = losses.add(fault);
+      if (failure) throw failure;
       this.#lose(fault);
     }
   }
@@ -114,7 +117,7 @@ class ModuleSource implements SweepSource {
   }
 
   #timed(capture: Capture): Capture {
-    const halfS = isReport(capture) ? 0 : untilMiddleS(capture);
+    const halfS = capture.kind === 'report' ? 0 : untilMiddleS(capture);
     this.#origin ??= { portS: capture.timeS - halfS, unixS: this.#module.port.unixOf(capture.timeS - halfS) };
     this.#lastS = Math.max(capture.timeS - this.#origin.portS, this.#lastS + LEAST_STEP_S);
     return { ...capture, timeS: this.#lastS, unixTimeS: this.#origin.unixS + this.#lastS };

@@ -1,6 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
+import { HandshakeLog } from './handshake-log.js';
 import { type Link, onLoss, unixNowS } from './links/link.js';
-import { Eavesdropper } from './handshake-log.js';
 
 /** Beyond this, the oldest are dropped. */
 const MAX_WAITING_ITEMS = 5000;
@@ -18,7 +18,7 @@ export class Port<T> {
   /** Set once the right device has answered, after which silence is no sign of a wrong one. */
   recognised = false;
   readonly #link: Link;
-  readonly #eavesdropper: Eavesdropper;
+  readonly #handshakeLog: HandshakeLog;
   readonly #waiting: Arrival<T>[] = [];
   #chunks = 0;
   #wake?: () => void;
@@ -28,9 +28,9 @@ export class Port<T> {
   constructor(link: Link, device: string, decode: (chunk: Buffer) => T[]) {
     this.name = link.name;
     this.#link = link;
-    this.#eavesdropper = new Eavesdropper(device);
+    this.#handshakeLog = new HandshakeLog(device);
     link.stream.on('data', (chunk: Buffer) => {
-      this.#eavesdropper.hear(chunk);
+      this.#handshakeLog.hear(chunk);
       this.#chunks++;
       const timeS = this.nowS;
       for (const item of decode(chunk)) this.#waiting.push({ item, timeS });
@@ -90,7 +90,7 @@ export class Port<T> {
   }
 
   failure(what: string): BeatnoteError {
-    const why = this.recognised ? 'check its cable and power' : this.#eavesdropper.diagnose();
+    const why = this.recognised ? 'check its cable and power' : this.#handshakeLog.diagnose();
     return new BeatnoteError('device', `${what} from ${this.name}: ${why}`);
   }
 

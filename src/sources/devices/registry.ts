@@ -1,11 +1,11 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { SampleStream } from '../sync/sample-stream.js';
-import type { Link } from './links/link.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
+import type { SampleStream } from '../sync/sample-stream.js';
 import { Distance2Go } from './distance2go/driver.js';
 import { Ld24xx } from './ld24xx/driver.js';
 import { connectLines, openLinesFile } from './lines/open.js';
+import type { Link } from './links/link.js';
 import { type Module, runModule } from './module.js';
 import { connectNative, generateNative } from './native/driver.js';
 import { Ops24x } from './ops24x/driver.js';

@@ -1,6 +1,6 @@
+import type { SearchOptions, SourceOptions } from '../../config/options.js';
 import { CLEAN_SHARE, Decimator } from '../../dsp/decimator.js';
 import { type Notify, note } from '../../model/notice.js';
-import type { SearchOptions, SourceOptions } from '../../config/options.js';
 import { MAX_RAMP_SAMPLES } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
 import { describeTriangle, type Waveform } from '../../model/waveform.js';

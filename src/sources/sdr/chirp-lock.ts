@@ -3,7 +3,8 @@ import type { Decimator } from '../../dsp/decimator.js';
 import { powerOf, transformAt, turn } from '../../dsp/phasor.js';
 import { lineGains } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import { type Iq, mapSignal } from '../../model/sweep.js';
+import type { Iq } from '../../model/signal.js';
+import { mapSignal } from '../../model/signal.js';
 import type { DirectPath } from './direct-path.js';
 
 /** Long enough that a target beside the direct path does not drag range zero about. */

@@ -1,16 +1,18 @@
+import type { ChannelRole } from '../../config/options.js';
 import { Chirp } from '../../dsp/chirp.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
-import type { ChannelRole } from '../../config/options.js';
-import { type Iq, isClipped, mapSignal, type Sweep, swapped } from '../../model/sweep.js';
+import type { Iq } from '../../model/signal.js';
+import { isClipped, mapSignal } from '../../model/signal.js';
+import type { Sweep } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
 import { statedBand } from '../band.js';
+import { checkMode } from '../modes.js';
+import type { SourceContext } from '../source.js';
 import { checkRoles } from '../sync/channel-roles.js';
 import { type Cutter, signalIn } from '../sync/cutter.js';
 import type { SampleStream, SampleWindow } from '../sync/sample-stream.js';
-import { checkMode } from '../modes.js';
-import type { SourceContext } from '../source.js';
 import { type BeatBand, beatBandOf } from './beat-band.js';
 import { ChirpLock } from './chirp-lock.js';
 import { DirectPathFinder } from './direct-path.js';
@@ -130,9 +132,8 @@ class Dechirper implements Cutter {
     const [up, down] = lock.next(heard, this.#window.start) ?? [];
     if (!up || !down) return undefined;
     const clipped = isClipped(mapSignal(heard, (samples) => samples.subarray(0, 2 * chirp.rampSamples)));
-    const sweep = { timeS, waveform: beats.waveform, reachM: beats.reachM, fixedSlope: true, up, down, clipped };
-    // Every source's sweeps are swapped on the way out, and this one's samples already were.
-    return swapIq ? swapped(sweep) : sweep;
+    const { waveform, reachM } = beats;
+    return { kind: 'triangle', timeS, waveform, reachM, fixedSlope: true, up, down, clipped, iqSwapped: swapIq };
   }
 
   #accounted(sweep: Sweep): Sweep {

@@ -3,7 +3,7 @@ import { Fourier } from '../../dsp/fourier.js';
 import { peakOffset } from '../../dsp/spectrum.js';
 import { mean } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import type { Iq } from '../../model/sweep.js';
+import type { Iq } from '../../model/signal.js';
 
 /** In ramps: how far the direct path is sought before the strongest echo, and the down ramp from where it is due. */
 const MARGIN = 0.25;

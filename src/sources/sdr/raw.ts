@@ -3,8 +3,8 @@ import { RAW_TYPES, type RawName } from '../../model/sample-type.js';
 import { Input } from '../files/input.js';
 import { readFrames } from '../files/interleaved.js';
 import { linearReader, type SampleReader } from '../files/sample-readers.js';
-import type { SampleStream } from '../sync/sample-stream.js';
 import type { SourceContext } from '../source.js';
+import type { SampleStream } from '../sync/sample-stream.js';
 
 /** I and Q with no header, from a file or a pipe. */
 export async function openRaw(path: string, raw: RawName, { options, signal }: SourceContext): Promise<SampleStream> {

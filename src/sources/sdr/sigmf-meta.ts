@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { parseJson } from '../../config/json.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type SampleType, SIGMF_EXTENSION } from '../../model/sample-type.js';
 import { MAX_CHANNELS } from '../files/interleaved.js';
-import { parseJson } from '../../config/json.js';
 
 const DATATYPE = /^([rc])(?:([iu])8(?:_[lb]e)?|([iu](?:16|32)|f(?:32|64))_([lb])e)$/;
 const KINDS = { i: 'signed', u: 'unsigned', f: 'float' } as const;

@@ -1,6 +1,6 @@
+import type { SourceOptions } from '../../config/options.js';
 import { turn } from '../../dsp/phasor.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { SourceOptions } from '../../config/options.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 
 /** Moves the stated tone to zero, where the solver expects range zero. */

@@ -9,7 +9,7 @@ const STATED_FACTOR = 1.5;
 const LEAST_PROMINENCE = 100;
 const NEIGHBOUR_BINS = [3, 4, 5, 6, 7, 8, 9, 10].flatMap((apart) => [apart, -apart]);
 
-export interface Rhythm {
+export interface BeatPeriod {
   readonly periodSamples: number;
   /** Of the beat in one ramp, weighted by the power of each echo. */
   readonly cycles: number;
@@ -25,7 +25,7 @@ export function spinOf(i: Float64Array, q: Float64Array): Float64Array {
 }
 
 /** The period of that square wave, if these samples hold one. `statedSamples` narrows the search. */
-export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: number): Rhythm | undefined {
+export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: number): BeatPeriod | undefined {
   const spin = spinOf(i, q);
   if (spin.length < LEAST_PERIODS * 2 * MIN_RAMP_SAMPLES) return undefined;
   const offset = mean(spin);

@@ -1,7 +1,7 @@
 import { clamp, lineGains, mean, median, remember } from '../../dsp/statistics.js';
 import { spinOf } from './beat-period.js';
 import type { SampleWindow } from './sample-stream.js';
-import type { Turn, TurnFinder } from './sync-recovery.js';
+import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
 const MEMORY_TRIANGLES = 32;
 /** The first period comes from a spectrum of several triangles, and counts as this many. */
@@ -17,7 +17,7 @@ const FADED_SHARE = 0.25;
 const MOST_DRIFT = 0.05;
 
 /** Follows the turns in I and Q alone, with a phase-locked loop on their spin. */
-export class BeatTurns implements TurnFinder {
+export class BeatSync implements SyncRecovery {
   readonly kind = 'beat';
   readonly upShare = 0.5;
   readonly periodSamples: number;
@@ -42,8 +42,8 @@ export class BeatTurns implements TurnFinder {
     return this.#start - 1.1 * this.#period;
   }
 
-  find(window: SampleWindow): Turn[] {
-    const turns: Turn[] = [];
+  find(window: SampleWindow): RampEdge[] {
+    const turns: RampEdge[] = [];
     while (this.#start + 1.5 * this.#period + 2 < window.start + window.length) {
       const start = this.#start;
       const holds = this.#follow(this.#look(window));

@@ -1,9 +1,11 @@
+import type { ChannelRole } from '../../config/options.js';
 import { RESAMPLE_REACH, resample } from '../../dsp/resample.js';
 import { clamp } from '../../dsp/statistics.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
-import type { ChannelRole } from '../../config/options.js';
-import { channelsOf, isWhole, mapSignal, type Signal, type Sweep, single } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import { channelsOf, isWhole, mapSignal } from '../../model/signal.js';
+import type { Sweep } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
 import { delayRangeM, unambiguousRangeM, unambiguousSpeedMps } from '../../physics/pulse.js';
 import { statedCarrierHz } from '../band.js';
@@ -140,12 +142,15 @@ class BurstCutter implements Cutter {
     if (burst.rows < this.#pulses && burst.start > this.#pulses * trigger.period) return;
     const spanS = (burst.rows * trigger.period) / sampleRateHz;
     yield {
-      ...single(
-        'pulsed',
-        mapSignal(burst.signal, (samples) => samples.subarray(0, burst.rows * this.#length)),
-      ),
+      kind: 'pulsed',
+      samples: mapSignal(burst.signal, (samples) => samples.subarray(0, burst.rows * this.#length)),
       pulses: burst.rows,
-      waveform: { carrierHz, bandwidthHz: 1 / widthS, rampS: spanS, sampleRateHz },
+      carrierHz,
+      sampleRateHz,
+      pulseWidthS: widthS,
+      durationS: spanS,
+      // The transmitted pulse may well clip the receiver, which is blind meanwhile.
+      clipped: false,
       timeS: burst.start / sampleRateHz + spanS / 2,
     };
   }

@@ -1,5 +1,5 @@
-import { BeatnoteError } from '../../model/errors.js';
 import type { ChannelRole } from '../../config/options.js';
+import { BeatnoteError } from '../../model/errors.js';
 import { count } from '../../model/text.js';
 import type { SampleStream } from './sample-stream.js';
 

@@ -1,5 +1,6 @@
 import type { ChannelRole } from '../../config/options.js';
-import type { Signal, Sweep } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import type { Sweep } from '../../model/sweep.js';
 import type { SampleWindow } from './sample-stream.js';
 
 /** Makes sweeps of a stream's samples, as they come into its window. */

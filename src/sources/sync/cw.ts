@@ -1,8 +1,9 @@
+import type { ChannelRole } from '../../config/options.js';
 import { LevelMeter } from '../../dsp/level-meter.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
-import type { ChannelRole } from '../../config/options.js';
-import { cwHopSamples, isWhole, mapSignal, type Sweep, single } from '../../model/sweep.js';
+import { isWhole, mapSignal } from '../../model/signal.js';
+import { cwHopSamples, type Sweep, sawtoothOrCw } from '../../model/sweep.js';
 import { statedCarrierHz } from '../band.js';
 import type { SourceContext } from '../source.js';
 import { checkRoles } from './channel-roles.js';
@@ -36,7 +37,7 @@ export async function cwCutter(
       for (; window.length >= hop; window.dropBefore(window.start + hop)) {
         const signal = mapSignal(signalIn(window, roles), (samples) => samples.slice(0, hop));
         const timeS = (window.start + hop / 2) / sampleRateHz;
-        if (isWhole(signal)) yield { ...single('cw', signal), waveform, timeS, followsS: waveform.rampS, afterGap };
+        if (isWhole(signal)) yield { ...sawtoothOrCw(signal, waveform, timeS), followsS: waveform.rampS, afterGap };
         afterGap = !isWhole(signal);
         if (!afterGap) continue;
         cutter.lostSweeps++;

@@ -1,16 +1,16 @@
+import type { ChannelRole, SourceOptions } from '../../config/options.js';
+import { wiringFaultOf } from '../../diagnostics/wiring.js';
 import { LevelMeter } from '../../dsp/level-meter.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Notice } from '../../model/notice.js';
-import type { ChannelRole, SourceOptions } from '../../config/options.js';
 import { MAX_RAMP_SAMPLES } from '../../model/sweep.js';
-import { wiringFaultOf } from '../../diagnostics/wiring.js';
 import { findRhythm } from './beat-period.js';
-import { BeatTurns } from './beat-sync.js';
+import { BeatSync } from './beat-sync.js';
 import { rolesAround } from './channel-roles.js';
 import { PulseSync, probePulses } from './pulse-sync.js';
 import type { SampleStream, SampleWindow } from './sample-stream.js';
 import { probeSquare, SquareSync } from './square-sync.js';
-import type { TurnFinder } from './sync-recovery.js';
+import type { SyncRecovery } from './sync-recovery.js';
 
 const FIRST_LOOK_SAMPLES = 16_384;
 /** Enough for three whole triangles of the longest ramp. */
@@ -21,8 +21,8 @@ const LEAST_UNSTATED_CYCLES = 1;
 /** Of the bandwidth. A chirp's own frequency averages a quarter of it, and no echo is so late as to beat near that. */
 const MOST_BEAT_SHARE = 1 / 16;
 
-export interface Found {
-  readonly finder: TurnFinder;
+export interface FoundSync {
+  readonly finder: SyncRecovery;
   readonly roles: readonly ChannelRole[];
   /** What is wrong with the wiring all the same. */
   readonly fault?: Notice;
@@ -32,7 +32,7 @@ export interface Found {
  * Looks at ever longer stretches, then moves on, since a recording often starts before the radar does.
  * The stretches do not depend on how the bytes arrive, so a pipe gives the same rows as a file.
  */
-export async function seekTurns(stream: SampleStream, window: SampleWindow, options: SourceOptions): Promise<Found> {
+export async function findSync(stream: SampleStream, window: SampleWindow, options: SourceOptions): Promise<FoundSync> {
   const stated = options.channels;
   const meter = new LevelMeter(stream.channelCount);
   let elsewhere: number | undefined;
@@ -70,8 +70,8 @@ function faultIn(channels: Float64Array[]): Notice | undefined {
 }
 
 /** The likeliest first. */
-function syncsIn(channels: Float64Array[], { upWhen }: SourceOptions): { channel: number; finder: TurnFinder }[] {
-  const found = channels.flatMap((samples, channel): { channel: number; finder: TurnFinder; rank: number }[] => {
+function syncsIn(channels: Float64Array[], { upWhen }: SourceOptions): { channel: number; finder: SyncRecovery }[] {
+  const found = channels.flatMap((samples, channel): { channel: number; finder: SyncRecovery; rank: number }[] => {
     const square = probeSquare(samples);
     if (square)
       return [{ channel, finder: new SquareSync(channel, square, upWhen !== 'low'), rank: square.squareness }];
@@ -88,7 +88,7 @@ function turnsInBeat(
   firstSample: number,
   sampleRateHz: number,
   { channels: stated, rampS, swapIq, bandwidthHz = Infinity }: SourceOptions,
-): Found | undefined {
+): FoundSync | undefined {
   const roles = stated ?? (['i', 'q'] as const);
   if (roles.length !== channels.length || roles.includes('sync')) return undefined;
   const [i, q] = [roles.indexOf(swapIq ? 'q' : 'i'), roles.indexOf(swapIq ? 'i' : 'q')];
@@ -97,7 +97,7 @@ function turnsInBeat(
   if (rhythm.cycles > (MOST_BEAT_SHARE * bandwidthHz * rhythm.periodSamples) / 2 / sampleRateHz) {
     throw new BeatnoteError('signal', 'I and Q sweep as the chirp itself does, and are no beat; add --dechirp');
   }
-  return { finder: new BeatTurns([i, q], rhythm.periodSamples, firstSample), roles };
+  return { finder: new BeatSync([i, q], rhythm.periodSamples, firstSample), roles };
 }
 
 function whyNone(name: string, meter: LevelMeter, stated?: readonly ChannelRole[], elsewhere?: number): string {

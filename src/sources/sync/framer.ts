@@ -1,15 +1,17 @@
+import type { ChannelRole } from '../../config/options.js';
 import { RESAMPLE_REACH, resample } from '../../dsp/resample.js';
 import { remember } from '../../dsp/statistics.js';
 import { type Notify, warning } from '../../model/notice.js';
-import type { ChannelRole } from '../../config/options.js';
-import { isClipped, isWhole, mapSignal, type Signal, type Sweep } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import { isClipped, isWhole, mapSignal } from '../../model/signal.js';
+import type { Sweep, TriangleSweep } from '../../model/sweep.js';
 import { count } from '../../model/text.js';
 import type { Band } from '../band.js';
 import { type Cutter, signalIn } from './cutter.js';
 import { RampLengths } from './ramp-lengths.js';
 import type { SampleWindow } from './sample-stream.js';
 import { sawtoothOf } from './sawtooth.js';
-import type { Turn, TurnFinder } from './sync-recovery.js';
+import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
 /** The count of samples in a ramp is kept until it is this far from the rate of the source. */
 const MAX_STRETCH = 0.03;
@@ -22,7 +24,7 @@ const SILENT_FRAMES = 16;
 export interface Framing extends Band {
   readonly sampleRateHz: number;
   readonly roles: readonly ChannelRole[];
-  readonly finder: TurnFinder;
+  readonly finder: SyncRecovery;
   /** Only up ramps are given. Between pulses, one lasts the whole period. */
   readonly sawtooth: boolean;
 }
@@ -39,7 +41,7 @@ export class Framer implements Cutter {
   readonly #notify: Notify;
   readonly #ups: RampLengths;
   readonly #downs: RampLengths;
-  #turns: Turn[] = [];
+  #turns: RampEdge[] = [];
   #rampSamples: number;
   /** Where the last triangle that was given or counted as lost ended. */
   #accounted?: number;
@@ -111,7 +113,8 @@ export class Framer implements Cutter {
     if (!isWhole(up) || !isWhole(down)) return undefined;
 
     const rampS = halfPeriod / sampleRateHz;
-    const triangle = {
+    const triangle: TriangleSweep = {
+      kind: 'triangle',
       timeS: apex / sampleRateHz,
       waveform: { carrierHz, bandwidthHz, rampS, sampleRateHz: this.#rampSamples / rampS },
       up,

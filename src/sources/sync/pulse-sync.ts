@@ -1,7 +1,7 @@
 import { mean, median } from '../../dsp/statistics.js';
 import type { SampleWindow } from './sample-stream.js';
 import { MIN_PERIODS, regularOf } from './square-sync.js';
-import type { Turn, TurnFinder } from './sync-recovery.js';
+import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
 /** A pulse rises within this many samples. */
 const RISE_SAMPLES = 6;
@@ -54,7 +54,7 @@ function findPulses(sync: Float64Array, from: number, height: number): { starts:
 }
 
 /** A sync with one short pulse for each triangle. The other turn is taken to lie midway. */
-export class PulseSync implements TurnFinder {
+export class PulseSync implements SyncRecovery {
   readonly kind = 'pulse';
   readonly upShare = 0.5;
   readonly periodSamples: number;
@@ -75,7 +75,7 @@ export class PulseSync implements TurnFinder {
     return this.#scanned - RISE_SAMPLES;
   }
 
-  find({ channels, start }: SampleWindow): Turn[] {
+  find({ channels, start }: SampleWindow): RampEdge[] {
     const { starts, next } = findPulses(channels[this.#channel], this.#scanned - start, this.#height);
     this.#scanned = start + next;
     return starts.flatMap((offset) => {

@@ -5,9 +5,9 @@ import { formatSi } from '../../model/units.js';
 import { type Band, statedBand } from '../band.js';
 import type { SourceContext } from '../source.js';
 import { checkRoles } from './channel-roles.js';
+import { type FoundSync, findSync } from './find-sync.js';
 import { Framer } from './framer.js';
 import type { SampleStream, SampleWindow } from './sample-stream.js';
-import { type Found, seekTurns } from './find-sync.js';
 
 const NOTABLE_MISMATCH = 0.02;
 /** A pulse period this near to the stated ramp marks every slope. */
@@ -23,7 +23,7 @@ export async function rampCutter(
 ): Promise<Framer> {
   const band = statedBand(stream.name, options);
   checkRoles(stream, options.channels, 'ramps');
-  const found = await seekTurns(stream, window, options);
+  const found = await findSync(stream, window, options);
   const { sampleRateHz } = stream;
   const rampS = found.finder.periodSamples / 2 / sampleRateHz;
   report(stream, found, { options, notify });
@@ -39,7 +39,7 @@ function sweptIn(rampS: number, band: Band, { commanded }: SampleStream): Band {
   return commanded?.fixedSlope ? { ...band, bandwidthHz: (band.bandwidthHz * rampS) / commanded.triangle.rampS } : band;
 }
 
-function report(stream: SampleStream, { finder, roles, fault }: Found, { options, notify }: SourceContext): void {
+function report(stream: SampleStream, { finder, roles, fault }: FoundSync, { options, notify }: SourceContext): void {
   const { name, sampleRateHz } = stream;
   const isSawtooth = finder.kind === 'pulse' && options.mode === 'sawtooth';
   const marksTriangles = finder.kind === 'pulse' && !isSawtooth;

@@ -1,11 +1,14 @@
-import { mapSignal, type Signal, type Sweep, single } from '../../model/sweep.js';
+import type { Signal } from '../../model/signal.js';
+import { mapSignal } from '../../model/signal.js';
+import type { Sweep, TriangleSweep } from '../../model/sweep.js';
+import { sawtoothOrCw } from '../../model/sweep.js';
 
 /** The receiver rings after the fly-back. As much goes at the other end, to stay centred. */
 const FLYBACK_SHARE = 0.08;
 
 /** The one ramp in what was cut as a triangle: its first half, or with `isWhole` both halves. */
-export function sawtoothOf({ up, down, waveform, timeS, afterGap, followsS }: Sweep, isWhole: boolean): Sweep {
-  if (!isWhole) return { ...single('sawtooth', up), waveform, timeS: timeS - waveform.rampS / 2, afterGap, followsS };
+export function sawtoothOf({ up, down, waveform, timeS, afterGap, followsS }: TriangleSweep, isWhole: boolean): Sweep {
+  if (!isWhole) return { ...sawtoothOrCw(up, waveform, timeS - waveform.rampS / 2), afterGap, followsS };
   const join = (first: Float64Array, second?: Float64Array): Float64Array => {
     const whole = new Float64Array(2 * first.length);
     whole.set(first);
@@ -14,9 +17,7 @@ export function sawtoothOf({ up, down, waveform, timeS, afterGap, followsS }: Sw
   };
   const ramp: Signal = { i: join(up.i, down.i), q: up.q && join(up.q, down.q) };
   return {
-    ...single('sawtooth', withoutFlyback(ramp)),
-    waveform: { ...waveform, rampS: 2 * waveform.rampS },
-    timeS,
+    ...sawtoothOrCw(withoutFlyback(ramp), { ...waveform, rampS: 2 * waveform.rampS }, timeS),
     afterGap,
     followsS,
   };

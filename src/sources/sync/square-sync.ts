@@ -1,7 +1,7 @@
 import { mean, median, variance } from '../../dsp/statistics.js';
 import { type Edge, type EdgeShape, edgeMargin, findEdges } from './edges.js';
 import type { SampleWindow } from './sample-stream.js';
-import type { Turn, TurnFinder } from './sync-recovery.js';
+import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
 /** From a sound card's sharp edges to slow ones behind a filter. */
 const SPANS = [3, 6, 12, 24];
@@ -81,7 +81,7 @@ function squarenessOf(samples: Float64Array, edges: readonly Edge[]): number {
 }
 
 /** A sync that has one level on the up ramp, and the other on the down ramp. */
-export class SquareSync implements TurnFinder {
+export class SquareSync implements SyncRecovery {
   readonly kind = 'square';
   readonly periodSamples: number;
   readonly upShare: number;
@@ -102,7 +102,7 @@ export class SquareSync implements TurnFinder {
     return this.#scanned - edgeMargin(this.#shape);
   }
 
-  find({ channels, start }: SampleWindow): Turn[] {
+  find({ channels, start }: SampleWindow): RampEdge[] {
     const { edges, next } = findEdges(channels[this.#channel], this.#scanned - start, this.#shape);
     this.#scanned = start + next;
     return edges.map(({ at, rising }) => ({ at: start + at, up: rising === this.#upWhenHigh }));

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { Stage } from '../../../mocks/modules/sampler.js';
+import { ModuleSampler } from '../../../mocks/modules/sampler.js';
 import { TriangleSolver } from '../../../src/detect/fmcw/triangle-solver.js';
-import { samplesOf } from '../../../src/sources/devices/urad/sweep.js';
+import { uradSweep } from '../../../src/sources/devices/urad/sweep.js';
 import { sceneOf } from '../../support/scenes.js';
 
 const WAVEFORM = { carrierHz: 24.125e9, bandwidthHz: 240e6, rampS: 1e-3, sampleRateHz: 200e3 };
@@ -15,14 +15,14 @@ const TARGETS = [
 /** Each ramp is of another seed, as if the receiver scrambled the phase at the turns, which leaves no other cue. */
 function sweepOf(seed: number) {
   const ramps = [200, 200, 150, 150].map((samples, k) =>
-    new Stage(sceneOf({ seed: 4 * seed + k, target: TARGETS })).ramp(
+    new ModuleSampler(sceneOf({ seed: 4 * seed + k, target: TARGETS })).ramp(
       { ...WAVEFORM, rampS: samples / 200e3 },
       samples,
       k % 2 === 0,
       [0, 1e-3, 2e-3, 2.75e-3][k],
     ),
   );
-  return { ...samplesOf([...ramps.map(({ i }) => i), ...ramps.map(({ q }) => q)], WAVEFORM), timeS: 0 };
+  return uradSweep([...ramps.map(({ i }) => i), ...ramps.map(({ q }) => q)], WAVEFORM, 0);
 }
 
 it('rejects with the second slope the ghosts that one triangle gives', () => {

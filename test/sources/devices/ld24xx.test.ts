@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Ld24xxMock } from '../../../mocks/modules/ld24xx.js';
-import { decodeLd2410, decodeLd2450, encodePacket, packetCutter } from '../../../src/sources/devices/ld24xx/protocol.js';
+import {
+  decodeLd2410,
+  decodeLd2450,
+  encodePacket,
+  packetCutter,
+} from '../../../src/sources/devices/ld24xx/protocol.js';
 import { beatnote, parseCsv } from '../../support/cli.js';
 import { hex } from '../../support/hex.js';
 import { drive } from '../../support/modules.js';

@@ -1,4 +1,5 @@
-import { type Signal, silence } from '../../../model/sweep.js';
+import type { Signal } from '../../../model/signal.js';
+import { silence } from '../../../model/signal.js';
 
 /** Long enough to leave slow movers alone, and short enough to forget soon what has gone. */
 const MEMORY_S = 0.1;

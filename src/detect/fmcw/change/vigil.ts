@@ -1,6 +1,6 @@
 import type { Expectation } from '../../../model/detection.js';
-import type { ScoredPair } from '../pairing/pairing.js';
 import type { Ramps } from '../../../model/ramps.js';
+import type { ScoredPair } from '../pairing/pairing.js';
 import type { View } from '../view.js';
 
 /** Even at rest the search runs this often, to find what is too faint or broad for a tone, and to learn the noise. */

@@ -1,10 +1,10 @@
 import { bestMatches } from '../../../dsp/assignment.js';
 import type { Expectation } from '../../../model/detection.js';
+import type { Ramps } from '../../../model/ramps.js';
 import { jointSd, type Reading } from '../../../model/reading.js';
 import { toDb } from '../../../model/units.js';
 import type { Triangle } from '../../../model/waveform.js';
 import { cellOf } from '../../../physics/fmcw.js';
-import type { Ramps } from '../../../model/ramps.js';
 import type { Tone } from '../tone.js';
 import { apexBreak, gateOf, nearness, type Pair, signedPairs } from './pair.js';
 

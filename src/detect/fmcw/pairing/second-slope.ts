@@ -1,6 +1,7 @@
-import type { Signal, Sweep } from '../../../model/sweep.js';
-import { fromDb } from '../../../model/units.js';
 import { both, RAMPS } from '../../../model/ramps.js';
+import type { Signal } from '../../../model/signal.js';
+import type { TriangleSweep } from '../../../model/sweep.js';
+import { fromDb } from '../../../model/units.js';
 import { ToneFinder } from '../tone-finder.js';
 import type { Pair } from './pair.js';
 
@@ -21,7 +22,10 @@ export class SecondSlope {
   }
 
   /** What this sweep's second triangle, if it has one, adds to the score of a pair. */
-  witness({ second, waveform }: Sweep, balance: (signal: Signal) => Signal): ((pair: Pair) => number) | undefined {
+  witness(
+    { second, waveform }: TriangleSweep,
+    balance: (signal: Signal) => Signal,
+  ): ((pair: Pair) => number) | undefined {
     if (!second) return undefined;
     this.#finder ??= new ToneFinder(second.up.i.length, second.up.q !== undefined, this.#falseAlarmRate);
     const finder = this.#finder;

@@ -1,7 +1,9 @@
 import { type Complex, transformAt } from '../../../dsp/phasor.js';
 import { Window } from '../../../dsp/window.js';
-import { type Signal, type Sweep, silence } from '../../../model/sweep.js';
-import { both, RAMPS, type Ramps } from '../../../model/ramps.js';
+import { both, RAMPS, type Ramps, rampOf } from '../../../model/ramps.js';
+import type { Signal } from '../../../model/signal.js';
+import { silence } from '../../../model/signal.js';
+import type { FmcwSweep } from '../../../model/sweep.js';
 import type { Tone } from '../tone.js';
 
 /** Pick-up has odd harmonics, and a rectifier's ripple the second. */
@@ -36,7 +38,7 @@ export class HumMeter {
   );
   readonly #lines = this.#families.flat();
   readonly #changes: Ramps<Signal>;
-  #previous?: Sweep;
+  #previous?: FmcwSweep;
   #looks = 0;
 
   constructor(length: number) {
@@ -45,11 +47,11 @@ export class HumMeter {
   }
 
   /** For a sweep in which no tone could be hum. */
-  skip(sweep: Sweep): void {
+  skip(sweep: FmcwSweep): void {
     this.#previous = sweep;
   }
 
-  learn(sweep: Sweep): void {
+  learn(sweep: FmcwSweep): void {
     const previous = this.#previous;
     this.#previous = sweep;
     if (!previous) return;
@@ -59,7 +61,7 @@ export class HumMeter {
     const weight = Math.min(1, Math.max(1 / ++this.#looks, apartS / MEMORY_S));
     const changes = this.#changes;
     for (const ramp of RAMPS) {
-      const [change, now, before] = [changes[ramp].i, sweep[ramp].i, previous[ramp].i];
+      const [change, now, before] = [changes[ramp].i, rampOf(sweep, ramp).i, rampOf(previous, ramp).i];
       for (let n = 0; n < length; n++) change[n] = now[n] - before[n];
     }
 
@@ -68,8 +70,12 @@ export class HumMeter {
       const gain = 2 * Math.sin(Math.PI * line.hz * apartS);
       if (Math.abs(gain) < 2 * Math.PI * LEAST_DRIFT_HZ * apartS) continue;
       for (const ramp of RAMPS) {
-        const middleS = sweep.timeS + (sweep.shape ? 0 : ramp === 'up' ? -rampS : rampS) / 2 - apartS / 2;
-        const value = transformAt(changes[sweep.shape ? 'up' : ramp], (line.hz * length) / sampleRateHz, weights);
+        const middleS = sweep.timeS + (sweep.kind === 'sawtooth' ? 0 : ramp === 'up' ? -rampS : rampS) / 2 - apartS / 2;
+        const value = transformAt(
+          changes[sweep.kind === 'sawtooth' ? 'up' : ramp],
+          (line.hz * length) / sampleRateHz,
+          weights,
+        );
         const look = turned(value, -2 * Math.PI * line.hz * middleS, 2 / (sum * gain));
         const mean = line.means[ramp];
         mean.re += weight * (look.re - mean.re);

@@ -1,6 +1,6 @@
-import type { Sweep } from '../../../model/sweep.js';
-import { fromDb } from '../../../model/units.js';
 import type { Ramps } from '../../../model/ramps.js';
+import type { FmcwSweep } from '../../../model/sweep.js';
+import { fromDb } from '../../../model/units.js';
 import type { Tone } from '../tone.js';
 import type { View } from '../view.js';
 import { isDistortion } from './distortion.js';
@@ -20,19 +20,19 @@ export class SuspectScreen {
   }
 
   /** Call it once for each sweep, before `mark`. While tracks account for every tone, there is no hum to measure. */
-  learn(sweep: Sweep, direct: Ramps<View>, accounted = false): void {
+  learn(sweep: FmcwSweep, direct: Ramps<View>, accounted = false): void {
     if (sweep.up.q) return;
     this.#spurs = this.#watch.learn(direct.up.tones, direct.down.tones, sweep.waveform.rampS);
     if (accounted) this.#hum.skip(sweep);
     else this.#hum.learn(sweep);
   }
 
-  mark(sweep: Sweep, { up, down }: Ramps<View>): void {
+  mark(sweep: FmcwSweep, { up, down }: Ramps<View>): void {
     this.#markRamp(sweep, up, down);
     this.#markRamp(sweep, down, up);
   }
 
-  #markRamp({ waveform: { sampleRateHz }, up, clipped }: Sweep, { tones }: View, opposite: View): void {
+  #markRamp({ waveform: { sampleRateHz }, up, clipped }: FmcwSweep, { tones }: View, opposite: View): void {
     const receiver = { sampleRateHz, binHz: sampleRateHz / up.i.length, iq: up.q !== undefined, clipped };
     for (const tone of tones) {
       // With I/Q an echo changes sides at the apex, and interference stays where it is.

@@ -1,14 +1,16 @@
+import type { Controls, SweepRequest } from '../../../config/options.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
-import type { Controls, SweepRequest } from '../../../config/options.js';
-import { fromCodes, isClipped, MIN_RAMP_SAMPLES, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import type { Signal } from '../../../model/signal.js';
+import { fromCodes, isClipped } from '../../../model/signal.js';
+import { MIN_RAMP_SAMPLES, type Sweep, sawtoothOrCw } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
-import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
+import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import type { Port } from '../port.js';
 import { Client } from './client.js';
@@ -110,14 +112,12 @@ export class Distance2Go implements Module {
     if (this.#alternates) {
       const [up, down] = chirps;
       return down
-        ? [{ up, down, waveform, clipped: isClipped(up, down), timeS: startS + waveform.rampS }]
+        ? [{ kind: 'triangle', up, down, waveform, clipped: isClipped(up, down), timeS: startS + waveform.rampS }]
         : 'had one chirp';
     }
     // The board does not say when its later chirps begin.
     return chirps.slice(0, prfHz ? undefined : 1).map((chirp, k) => ({
-      ...single('sawtooth', chirp),
-      waveform,
-      timeS: startS + waveform.rampS / 2 + k / (prfHz ?? 1),
+      ...sawtoothOrCw(chirp, waveform, startS + waveform.rampS / 2 + k / (prfHz ?? 1)),
       followsS: prfHz && k > 0 ? 1 / prfHz : undefined,
     }));
   }

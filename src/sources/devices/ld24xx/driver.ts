@@ -1,8 +1,8 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
-import type { Report } from '../../../model/report.js';
-import type { Link } from '../links/link.js';
+import type { TargetReport } from '../../../model/sweep.js';
 import type { SourceContext } from '../../source.js';
+import type { Link } from '../links/link.js';
 import type { Module } from '../module.js';
 import { Port } from '../port.js';
 import {
@@ -53,7 +53,7 @@ export class Ld24xx implements Module {
     notify(note('settings', `${name}: targets only`));
   }
 
-  async read(): Promise<Report[] | string> {
+  async read(): Promise<TargetReport[] | string> {
     const model = this.#model;
     const arrival = await this.port.next(
       REPORT_MS,
@@ -68,7 +68,12 @@ export class Ld24xx implements Module {
     const sighting = body && (model === 'ld2450' ? decodeLd2450(body) : decodeLd2410(body, RESOLUTIONS_M.ld2410));
     if (!sighting) return 'arrived damaged';
     return [
-      { timeS: arrival.timeS, targets: sighting.targets, resolutionM: sighting.resolutionM ?? RESOLUTIONS_M[model] },
+      {
+        kind: 'report',
+        timeS: arrival.timeS,
+        targets: sighting.targets,
+        resolutionM: sighting.resolutionM ?? RESOLUTIONS_M[model],
+      },
     ];
   }
 

@@ -1,4 +1,4 @@
-import type { ReportedTarget } from '../../../model/report.js';
+import type { ReportedTarget } from '../../../model/sweep.js';
 
 export const Command = { enter: 0xff, leave: 0xfe, trackSeveral: 0x90 } as const;
 export const ANSWER_BIT = 0x100;

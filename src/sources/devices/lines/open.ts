@@ -1,10 +1,10 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { Input } from '../../files/input.js';
 import { type Line, linesOf } from '../../files/lines.js';
-import type { SampleStream } from '../../sync/sample-stream.js';
-import type { Link } from '../links/link.js';
 import type { SourceContext } from '../../source.js';
+import type { SampleStream } from '../../sync/sample-stream.js';
 import { lineCutter } from '../line-cutter.js';
+import type { Link } from '../links/link.js';
 import { Port } from '../port.js';
 import { parseRow } from './row.js';
 import { type LineSource, samplesOf } from './samples.js';

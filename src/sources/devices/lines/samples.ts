@@ -3,8 +3,8 @@ import { note, warning } from '../../../model/notice.js';
 import { count } from '../../../model/text.js';
 import { MAX_CHANNELS } from '../../files/interleaved.js';
 import type { Line } from '../../files/lines.js';
-import type { SampleStream } from '../../sync/sample-stream.js';
 import type { SourceContext } from '../../source.js';
+import type { SampleStream } from '../../sync/sample-stream.js';
 import { MAX_ROW_CHARACTERS, parseRow, showsDecimalCommas } from './row.js';
 
 /** The columns and their scale are judged from so many lines. */

@@ -7,10 +7,13 @@ import {
   Mode,
 } from '../../../../firmware-protocol/messages.js';
 import { resample } from '../../../dsp/resample.js';
-import { isClipped, mapSignal, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import type { Signal } from '../../../model/signal.js';
+import { isClipped, mapSignal } from '../../../model/signal.js';
+import type { Sweep } from '../../../model/sweep.js';
+import { sawtoothOrCw } from '../../../model/sweep.js';
 import { bearingDeg, turnDeg } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
-import { waveformOf } from './settings.js';
+import { waveformOfSettings } from './settings.js';
 
 /** A stretch of samples taken with one generation of settings. */
 interface Era {
@@ -49,7 +52,7 @@ export class SweepAssembler {
     const firstSample = this.#unwrap(reply.firstSample);
     const startS = previous ? timeOf(previous, firstSample) : 0;
     if (previous) this.#skipTo(previous, firstSample);
-    this.#enter({ reply, waveform: waveformOf(reply.settings, this.#limits), firstSample, startS });
+    this.#enter({ reply, waveform: waveformOfSettings(reply.settings, this.#limits), firstSample, startS });
   }
 
   /** The device stopped by itself, and will count from zero again at about `timeS`. */
@@ -137,13 +140,12 @@ function sweepOf(era: Era, { firstSample, signal }: OpenTriangle): Sweep {
   if (era.reply.settings.mode !== Mode.triangle) {
     const { waveform } = era;
     return {
-      ...single(waveform.bandwidthHz > 0 ? 'sawtooth' : 'cw', aligned),
-      waveform,
-      timeS: timeOf(era, firstSample + rampSamples / 2),
+      ...sawtoothOrCw(aligned, waveform, timeOf(era, firstSample + rampSamples / 2)),
       followsS: waveform.rampS,
     };
   }
   return {
+    kind: 'triangle',
     timeS: timeOf(era, firstSample + rampSamples),
     waveform: era.waveform,
     up: mapSignal(aligned, (channel) => channel.subarray(0, rampSamples)),

@@ -7,19 +7,20 @@ import {
   StopReason,
   Tuning,
 } from '../../../../firmware-protocol/messages.js';
+import type { Controls, SourceOptions } from '../../../config/options.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
-import type { Controls, SourceOptions } from '../../../config/options.js';
-import type { Capture } from '../../../model/report.js';
+import type { Capture } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
 import type { Waveform } from '../../../model/waveform.js';
-import { type Link, unixNowS } from '../links/link.js';
-import { Mailbox } from '../../async-queue.js';
-import { OneAtATime } from '../../mutex.js';
+import { AsyncQueue } from '../../async-queue.js';
+import { Mutex } from '../../mutex.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
+import { ConsecutiveLosses } from '../consecutive-losses.js';
+import { type Link, unixNowS } from '../links/link.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';
-import { controlsOf, isSameTiming, isSolvable, type Plan, planSettings, waveformOf } from './settings.js';
+import { controlsOf, isSameTiming, isSolvable, type Plan, planSettings, waveformOfSettings } from './settings.js';
 import { SettingsGuard } from './settings-guard.js';
 
 /** Outlasts a board that takes 3 s to reboot when its port is opened. */
@@ -29,8 +30,6 @@ const COMMAND_ATTEMPTS = 2000 / RETRY_MS;
 const FAREWELL_ATTEMPTS = 2;
 const HEARTBEAT_MS = 250;
 const SILENCE_S = 1.5;
-/** So many lost in a row means that none will come whole. */
-const HOPELESS_SWEEPS = 200;
 const LOSS_ADVICE = 'try a shorter cable or a lower --sample-rate';
 const BACKLOG_ADVICE = 'they are taken more slowly than they come, so speed up what reads them, or lengthen --ramp';
 /** Beyond this, the link is left unread; what the device then has to drop is counted as lost. */
@@ -57,17 +56,17 @@ async function started(driver: NativeDriver): Promise<NativeDriver> {
 /** Runs a device that speaks firmware-protocol/README.md. */
 class NativeDriver implements RampGenerator {
   waveform!: Waveform;
-  readonly sweeps: Mailbox<Capture>;
+  readonly sweeps: AsyncQueue<Capture>;
   readonly #link: Link;
   readonly #context: SourceContext;
   readonly #session: Session;
   readonly #rampOnly: boolean;
   #device?: { identity: Identity; readonly assembler: SweepAssembler };
-  readonly #changes = new OneAtATime();
+  readonly #changes = new Mutex();
   #heartbeat?: NodeJS.Timeout;
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
-  #lostInARow = 0;
+  readonly #losses: ConsecutiveLosses;
   /** Whether the link has been left unread since the last loss, which then explains the next. */
   #wasBacklogged = false;
   #wasRestarted = false;
@@ -80,8 +79,9 @@ class NativeDriver implements RampGenerator {
   constructor(link: Link, context: SourceContext, rampOnly: boolean) {
     this.#rampOnly = rampOnly;
     this.#link = link;
+    this.#losses = new ConsecutiveLosses(link.name);
     this.#context = context;
-    this.sweeps = new Mailbox(() => link.stream.resume());
+    this.sweeps = new AsyncQueue(() => link.stream.resume());
     this.#session = new Session(link, {
       onMessage: (message: Message): void => this.#receive(message),
       onFailure: (error: Error): void => this.sweeps.end(error),
@@ -144,7 +144,7 @@ class NativeDriver implements RampGenerator {
     let set = await this.#send(plan);
     if (plan.pllWords && !isSameTiming(set, plan.settings)) {
       // The device rounded its ramp, and the PLL's must be as long.
-      const { rampS, sampleRateHz } = waveformOf(set, identity.limits);
+      const { rampS, sampleRateHz } = waveformOfSettings(set, identity.limits);
       set = await this.#send(planSettings({ ...identity, settings: set }, { ...request, rampS, sampleRateHz }));
     }
     this.waveform = guard.accept(set);
@@ -194,9 +194,10 @@ class NativeDriver implements RampGenerator {
       if (lostSweeps > this.#last.lostSweeps) this.#warnOfLoss(lostSweeps - this.#last.lostSweeps);
       this.#last = { timeS, lostSweeps };
       this.#wasRestarted = false;
-      this.#lostInARow = 0;
-    } else if (assembler.lostSweeps > lostBefore && ++this.#lostInARow >= HOPELESS_SWEEPS) {
-      this.sweeps.end(new BeatnoteError('link', `no sweep from ${this.#link.name} arrives whole; ${LOSS_ADVICE}`));
+      this.#losses.reset();
+    } else if (assembler.lostSweeps > lostBefore) {
+      const failure = this.#losses.add(`lacks samples; ${LOSS_ADVICE}`);
+      if (failure) this.sweeps.end(failure);
     }
     if (this.sweeps.size >= MAX_WAITING_SWEEPS && !this.#session.busy) {
       this.#link.stream.pause();

@@ -2,9 +2,9 @@ import { decodeMessage, encodeMessage } from '../../../../firmware-protocol/code
 import { type Frame, FrameDecoder, PROTOCOL_VERSION } from '../../../../firmware-protocol/framing.js';
 import { type Command, type Message, Refusal, type Reply } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
+import { Mutex } from '../../mutex.js';
+import { HandshakeLog } from '../handshake-log.js';
 import { type Link, onLoss } from '../links/link.js';
-import { OneAtATime } from '../../mutex.js';
-import { Eavesdropper } from '../handshake-log.js';
 
 export const RETRY_MS = 250;
 
@@ -36,18 +36,18 @@ export class Session {
   readonly #link: Link;
   readonly #listener: SessionListener;
   readonly #decoder = new FrameDecoder();
-  readonly #eavesdropper = new Eavesdropper('native');
+  readonly #handshakeLog = new HandshakeLog('native');
   #sequence = 0;
   #lastHeard?: number;
   #pending?: Pending;
-  readonly #requests = new OneAtATime();
+  readonly #requests = new Mutex();
   #failure?: BeatnoteError;
 
   constructor(link: Link, listener: SessionListener) {
     this.#link = link;
     this.#listener = listener;
     link.stream.on('data', (chunk: Uint8Array) => {
-      this.#eavesdropper.hear(chunk);
+      this.#handshakeLog.hear(chunk);
       for (const frame of this.#decoder.push(chunk)) this.#receive(frame);
     });
     onLoss(link, (error) => this.#fail(error));
@@ -106,7 +106,7 @@ export class Session {
 
   #unanswered(command: Command, attempts: number): BeatnoteError {
     const what = `no answer to "${command.type}" from ${this.#link.name} in ${(attempts * RETRY_MS) / 1000} s`;
-    const why = this.#lastHeard === undefined ? this.#eavesdropper.diagnose() : 'check its cable and power';
+    const why = this.#lastHeard === undefined ? this.#handshakeLog.diagnose() : 'check its cable and power';
     return new BeatnoteError('device', `${what}: ${why}`);
   }
 

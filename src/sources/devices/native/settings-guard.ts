@@ -5,7 +5,7 @@ import { printable } from '../../../model/text.js';
 import { describeTriangle, describeWaveform, type Waveform } from '../../../model/waveform.js';
 import { checkBand, FREE_RUNNING } from '../../band.js';
 import type { SourceContext } from '../../source.js';
-import { describeSampling, isSolvable, type Request, waveformOf } from './settings.js';
+import { describeSampling, isSolvable, type Request, waveformOfSettings } from './settings.js';
 
 /** Checks one change of settings before it is sent and after it is answered, and tells the user what came of it. */
 export class SettingsGuard {
@@ -23,7 +23,9 @@ export class SettingsGuard {
   permit(settings: Settings): string | undefined {
     const { options, simulated } = this.#context;
     const isOwnSweep = !options.region && !this.#request.carrierHz && !this.#request.bandwidthHz;
-    return simulated && isOwnSweep ? undefined : checkBand(waveformOf(settings, this.#identity.limits), options);
+    return simulated && isOwnSweep
+      ? undefined
+      : checkBand(waveformOfSettings(settings, this.#identity.limits), options);
   }
 
   /** Takes what the device really set. */
@@ -32,7 +34,7 @@ export class SettingsGuard {
     const { notify } = this.#context;
     const { rampOnly } = this.#request;
     const name = printable(this.#identity.name);
-    const waveform = waveformOf(settings, limits);
+    const waveform = waveformOfSettings(settings, limits);
     const summary = `${(rampOnly ? describeTriangle : describeWaveform)(waveform)}, ${describeSampling(settings)}`;
     if (!isSolvable(settings, limits, rampOnly)) {
       throw new BeatnoteError('device', `${name} set a sweep that cannot be solved (${summary}); check its firmware`);

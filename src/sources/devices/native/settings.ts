@@ -1,6 +1,6 @@
 import { Ability, type Identity, type Limits, Mode, type Settings } from '../../../../firmware-protocol/messages.js';
-import { BeatnoteError } from '../../../model/errors.js';
 import type { Controls, SourceOptions } from '../../../config/options.js';
+import { BeatnoteError } from '../../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -40,7 +40,7 @@ export interface Plan {
 
 type Refuse = (why: string) => BeatnoteError;
 
-export function waveformOf(settings: Settings, { clockHz }: Limits): Waveform {
+export function waveformOfSettings(settings: Settings, { clockHz }: Limits): Waveform {
   return {
     carrierHz: settings.carrierKhz * 1e3,
     bandwidthHz: settings.bandwidthHz,
@@ -86,7 +86,7 @@ export function planSettings(identity: Identity, request: Request): Plan {
   const channels = channelCount(request) ?? (settings.channels || (limits.abilities & Ability.real ? 1 : 2));
   if (!(limits.abilities & SAMPLINGS[channels].ability)) throw refuse(SAMPLINGS[channels].refusal);
 
-  const current = waveformOf(settings, limits);
+  const current = waveformOfSettings(settings, limits);
   const band = {
     carrierHz: request.carrierHz ?? current.carrierHz,
     bandwidthHz: mode === Mode.cw ? 0 : (request.bandwidthHz ?? current.bandwidthHz),

@@ -1,17 +1,20 @@
+import type { Controls, SweepRequest } from '../../../config/options.js';
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Controls, SweepRequest } from '../../../config/options.js';
-import { fromCodes, type Iq, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import type { Iq, Signal } from '../../../model/signal.js';
+import { fromCodes } from '../../../model/signal.js';
+import type { Sweep } from '../../../model/sweep.js';
+import { sawtoothOrCw } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { LIGHT_MPS } from '../../../physics/fmcw.js';
 import { permit } from '../../band.js';
-import { spinOf } from '../../sync/beat-period.js';
-import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
+import { spinOf } from '../../sync/beat-period.js';
 import { lineCutter } from '../line-cutter.js';
+import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import { Port } from '../port.js';
 import { countsOf, type Model, modelOf, parseReply, type Reply } from './replies.js';
@@ -87,9 +90,7 @@ export class Ops24x implements Module {
       return 'lacked its I or its Q';
     }
     const signal = this.#upright({ i: fromCodes(i, ADC_BITS), q: fromCodes(q, ADC_BITS) });
-    return [
-      { ...single(this.#isCw ? 'cw' : 'sawtooth', signal), waveform: this.#waveform as Waveform, timeS: first.timeS },
-    ];
+    return [sawtoothOrCw(signal, this.#waveform as Waveform, first.timeS)];
   }
 
   async stop(): Promise<void> {

@@ -1,11 +1,11 @@
-import { BeatnoteError } from '../../../model/errors.js';
 import type { Controls, SweepRequest } from '../../../config/options.js';
+import { BeatnoteError } from '../../../model/errors.js';
 import { type Sweep, untilMiddleS } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
-import type { Link } from '../links/link.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
+import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import { Port } from '../port.js';
 import {
@@ -18,8 +18,8 @@ import {
   type UradMode,
   unpackReply,
 } from './protocol.js';
-import { planConfig, waveformOf } from './settings.js';
-import { samplesOf } from './sweep.js';
+import { planConfig, waveformOfConfig } from './settings.js';
+import { uradSweep } from './sweep.js';
 
 const MODES: readonly UradMode[] = ['fmcw', 'dual-slope', 'sawtooth', 'cw'];
 const ANSWER_MS = 250;
@@ -90,7 +90,7 @@ export class Urad implements Module {
       await this.port.drain(QUIET_MS, REPLY_MS);
       return `was not ${expected} bytes long`;
     }
-    const sweep = samplesOf(unpackReply(reply, segments), waveformOf(config));
+    const sweep = uradSweep(unpackReply(reply, segments), waveformOfConfig(config), startS);
     return [{ ...sweep, timeS: startS + untilMiddleS(sweep) }];
   }
 
@@ -115,7 +115,7 @@ export class Urad implements Module {
       sampleRateHz,
     };
     const config = planConfig(mode, request);
-    permit(waveformOf(config), this.#context);
+    permit(waveformOfConfig(config), this.#context);
     this.#request = request;
     this.#mode = mode;
     return config;
@@ -124,7 +124,12 @@ export class Urad implements Module {
   async #send(config: Config): Promise<Waveform> {
     await this.#command('configure', [Command.configure, ...encodeConfig(config)], ATTEMPTS);
     this.#config = config;
-    return announce('uRAD', waveformOf(config), `${this.#mode}, ${config.samples} samples of I and Q`, this.#context);
+    return announce(
+      'uRAD',
+      waveformOfConfig(config),
+      `${this.#mode}, ${config.samples} samples of I and Q`,
+      this.#context,
+    );
   }
 
   /** The answer is a byte that is common in samples, so it counts only between two silences. */

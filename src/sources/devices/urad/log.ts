@@ -10,7 +10,7 @@ import type { SourceContext, SweepSource } from '../../source.js';
 import { filesOfLog } from './log-files.js';
 import type { LogLine } from './log-line.js';
 import { LogRows } from './log-rows.js';
-import { samplesOf } from './sweep.js';
+import { uradSweep } from './sweep.js';
 import { CW_SAMPLE_RATE_HZ, rampTimeS, SAMPLE_RATE_HZ } from './timing.js';
 
 const LINES = { fmcw: 'triangles', sawtooth: 'ramps', cw: 'captures' };
@@ -82,11 +82,11 @@ async function* sweepsOf(
   const { seconds: originS, utc } = first.stamp;
   const [stride, halfS] = [first.codes.length / segments, (waveform.rampS * segments) / 4];
   const sweepOf = ({ item, timeS }: Timed<LogLine>): Sweep => ({
-    ...samplesOf(
+    ...uradSweep(
       Array.from({ length: segments }, (_, k) => item.codes.slice(k * stride, (k + 1) * stride)),
       waveform,
+      timeS + halfS,
     ),
-    timeS: timeS + halfS,
     unixTimeS: utc ? originS + timeS + halfS : undefined,
   });
   const spreader = new StampSpreader<LogLine>(2 * halfS);

@@ -11,7 +11,7 @@ const MOST_CW_SPEED_MPS = 75;
 /** Ramp times come in coarse steps, so a request may miss the limits by this much. */
 const RAMP_SLACK = 1.02;
 
-export function waveformOf({ mode, startMhz, bandwidthMhz, samples }: Config): Waveform {
+export function waveformOfConfig({ mode, startMhz, bandwidthMhz, samples }: Config): Waveform {
   const startHz = BASE_HZ + 1e6 * startMhz;
   if (mode === MODE_CODES.cw) {
     return { carrierHz: startHz, bandwidthHz: 0, rampS: samples / CW_SAMPLE_RATE_HZ, sampleRateHz: CW_SAMPLE_RATE_HZ };

@@ -1,10 +1,13 @@
-import { fromCodes, isClipped, type Signal, type Sweep, single } from '../../../model/sweep.js';
+import type { Signal } from '../../../model/signal.js';
+import { fromCodes, isClipped } from '../../../model/signal.js';
+import type { Sweep } from '../../../model/sweep.js';
+import { sawtoothOrCw } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { FAST_SHARE } from './protocol.js';
 import { ADC_BITS } from './timing.js';
 
-/** The samples of a sweep, from the segments of I and then those of Q: one, two or four of each. */
-export function samplesOf(segments: readonly number[][], waveform: Waveform): Omit<Sweep, 'timeS'> {
+/** Makes a sweep from the segments of I and then those of Q: one, two or four of each. */
+export function uradSweep(segments: readonly number[][], waveform: Waveform, timeS: number): Sweep {
   const ramps = segments.length / 2;
   const ramp = (k: number, rampS: number): Signal => {
     // Sampling can outlast the ramp, and a ramp's last sample is often wild. The first goes too, to stay centred.
@@ -13,9 +16,9 @@ export function samplesOf(segments: readonly number[][], waveform: Waveform): Om
     return { i, q };
   };
   const up = ramp(0, waveform.rampS);
-  if (ramps === 1) return { ...single(waveform.bandwidthHz > 0 ? 'sawtooth' : 'cw', up), waveform };
+  if (ramps === 1) return sawtoothOrCw(up, waveform, timeS);
   const down = ramp(1, waveform.rampS);
   const rampS = FAST_SHARE * waveform.rampS;
   const second = ramps === 4 ? { rampS, up: ramp(2, rampS), down: ramp(3, rampS) } : undefined;
-  return { up, down, second, waveform, clipped: isClipped(up, down) };
+  return { kind: 'triangle', timeS, up, down, second, waveform, clipped: isClipped(up, down) };
 }

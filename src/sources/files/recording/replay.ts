@@ -1,9 +1,10 @@
+import { checkOptions } from '../../../config/resolve.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
 import { RECORDING } from '../../../model/recording.js';
-import type { Capture } from '../../../model/report.js';
-import { Input } from '../input.js';
+import type { Capture } from '../../../model/sweep.js';
 import type { Recorded, SourceContext, SweepSource } from '../../source.js';
+import { Input } from '../input.js';
 import { recordsOf } from './records.js';
 import { restater } from './restate.js';
 import { decodeCapture, noticeSchema, optionsSchema, parsed } from './schema.js';
@@ -47,6 +48,7 @@ async function readOpening(name: string, records: Records): Promise<Opening> {
   }
   const options = parsed(optionsSchema, fields.get('options') ?? '');
   if (!options) throw refuse('has settings that cannot be read; copy it again');
+  checkOptions(options);
   return { recorded: { options, calibration }, next };
 }
 

@@ -1,8 +1,11 @@
 import { z } from 'zod';
-import { CHANNEL_ROLES, MODES, SYNC_LEVELS, TARGET_KINDS } from '../../../config/options.js';
+import { valueSchemas } from '../../../config/option-schemas.js';
+import { SEARCH_KEYS } from '../../../config/option-table.js';
+import type { AdjustedCapture } from '../../../config/options.js';
 import { PACKINGS, type Packing } from '../../../model/recording.js';
-import type { Capture } from '../../../model/report.js';
-import { isWhole, MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, type Signal, single } from '../../../model/sweep.js';
+import type { Signal } from '../../../model/signal.js';
+import { isWhole } from '../../../model/signal.js';
+import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 
 const MAX_TARGETS = 256;
 const MAX_BURST_SAMPLES = 2 ** 21;
@@ -11,33 +14,23 @@ const LF = 0x0a;
 const positive = z.number().positive();
 const rampSamples = z.int().min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
 
-const search = z
-  .object({
-    targets: z.enum(TARGET_KINDS),
-    minRangeM: z.number(),
-    maxRangeM: positive,
-    maxSpeedMps: positive,
-    falseAlarmRate: positive.max(0.1),
-    angleRad: z.number(),
-  })
-  .partial();
+const search = z.object(valueSchemas(SEARCH_KEYS));
 
-/** Those that bear on solving again. The rest are kept for people to read. */
-export const optionsSchema = search.extend(
-  z
-    .object({
-      carrierHz: positive,
-      bandwidthHz: positive,
-      rampS: positive,
-      sampleRateHz: positive,
-      mode: z.enum(MODES),
-      channels: z.array(z.enum(CHANNEL_ROLES)),
-      toneHz: z.number(),
-      swapIq: z.boolean(),
-      upWhen: z.enum(SYNC_LEVELS),
-      scanRadPerS: z.number(),
-    })
-    .partial().shape,
+/** The options that bear on processing a recording again. The rest are kept for people to read. */
+export const optionsSchema = z.object(
+  valueSchemas([
+    ...SEARCH_KEYS,
+    'carrierHz',
+    'bandwidthHz',
+    'rampS',
+    'sampleRateHz',
+    'mode',
+    'channels',
+    'toneHz',
+    'swapIq',
+    'upWhen',
+    'scanRadPerS',
+  ]),
 );
 
 export const noticeSchema = z.object({ level: z.enum(['note', 'warning']), code: z.string(), message: z.string() });
@@ -96,15 +89,16 @@ export function parsed<T>(schema: z.ZodType<T>, text: string): T | undefined {
 }
 
 /** Nothing, for a message that is not a whole capture. */
-export function decodeCapture(message: Uint8Array): Capture | undefined {
+export function decodeCapture(message: Uint8Array): AdjustedCapture | undefined {
   const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
   const from = bytes.indexOf(LF) + 1;
   const fields = parsed(header, bytes.toString('utf8', 0, from));
-  if (!fields || 'targets' in fields) return fields;
+  if (!fields) return undefined;
+  if ('targets' in fields) return { kind: 'report', ...fields };
 
-  const { packing, iq, samples, second, ...rest } = fields;
+  const { packing, iq, samples, second, shape, pulses = 1, waveform, ...rest } = fields;
   const { Store, scale } = PACKINGS[packing];
-  const count = (iq ? 2 : 1) * ((rest.shape ? 1 : 2) * samples + 2 * (second?.samples ?? 0));
+  const count = (iq ? 2 : 1) * ((shape ? 1 : 2) * samples + 2 * (second?.samples ?? 0));
   if (bytes.length - from !== count * Store.BYTES_PER_ELEMENT) return undefined;
   const all = new Float64Array(new Store(new Uint8Array(bytes.subarray(from)).buffer));
   for (let n = 0; n < count; n++) all[n] /= scale;
@@ -116,10 +110,18 @@ export function decodeCapture(message: Uint8Array): Capture | undefined {
     return all.subarray(at - length, at);
   };
   const ramp = (length: number): Signal => ({ i: channel(length), q: iq ? channel(length) : undefined });
-  const ramps = rest.shape ? single(rest.shape, ramp(samples)) : { up: ramp(samples), down: ramp(samples) };
+  const first = ramp(samples);
+  const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
+  const unswept = { ...rest, carrierHz, sampleRateHz, durationS: rampS, samples: first };
+  if (shape === 'cw') return { kind: shape, ...unswept };
+  if (shape === 'pulsed') return { kind: shape, ...unswept, pulses, pulseWidthS: 1 / bandwidthHz };
+  if (shape === 'sawtooth') return { kind: shape, ...rest, waveform, up: first };
   return {
-    ...ramps,
+    kind: 'triangle',
     ...rest,
+    waveform,
+    up: first,
+    down: ramp(samples),
     second: second && { rampS: second.rampS, up: ramp(second.samples), down: ramp(second.samples) },
   };
 }

@@ -2,7 +2,8 @@ import { Fourier } from '../../../dsp/fourier.js';
 import { turn } from '../../../dsp/phasor.js';
 import { resample } from '../../../dsp/resample.js';
 import { mean, median, wrapAngle } from '../../../dsp/statistics.js';
-import { type Iq, mapSignal } from '../../../model/sweep.js';
+import type { Iq } from '../../../model/signal.js';
+import { mapSignal } from '../../../model/signal.js';
 import { spinOf } from '../../sync/beat-period.js';
 
 /** Of a ramp: what is left out at each end, where the PLL settles and the turn is uncertain. */

@@ -1,8 +1,8 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { printable } from '../../../model/text.js';
-import { Input } from '../../files/input.js';
 import type { Link } from '../../devices/links/link.js';
-import { OneAtATime } from '../../mutex.js';
+import { Input } from '../../files/input.js';
+import { Mutex } from '../../mutex.js';
 
 export const IIOD_PORT = 30_431;
 
@@ -26,7 +26,7 @@ export class IiodClient {
   readonly name: string;
   readonly #link: Link;
   readonly #input: Input;
-  readonly #commands = new OneAtATime();
+  readonly #commands = new Mutex();
 
   constructor(link: Link) {
     this.name = link.name;

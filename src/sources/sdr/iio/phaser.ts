@@ -2,7 +2,9 @@ import { turn } from '../../../dsp/phasor.js';
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
-import { type Iq, isClipped, MIN_RAMP_SAMPLES, mapSignal, type Sweep, swapped } from '../../../model/sweep.js';
+import type { Iq } from '../../../model/signal.js';
+import { isClipped, mapSignal } from '../../../model/signal.js';
+import { MIN_RAMP_SAMPLES, type Sweep } from '../../../model/sweep.js';
 import { formatSi, toDb } from '../../../model/units.js';
 import { describeTriangle, type Waveform } from '../../../model/waveform.js';
 import { checkBand, permit } from '../../band.js';
@@ -96,7 +98,8 @@ class Phaser implements SweepSource {
       let afterGap = true;
       for (const { apex, up, down } of cutter.cut(options.swapIq ? { i: q, q: i } : { i, q })) {
         const timeS = fromS + bufferS / 2 + (apex - i.length / 2) / waveform.sampleRateHz;
-        const sweep = {
+        yield {
+          kind: 'triangle',
           timeS,
           unixTimeS: startUnixS + timeS,
           waveform,
@@ -106,9 +109,8 @@ class Phaser implements SweepSource {
           down,
           clipped,
           afterGap,
+          iqSwapped: options.swapIq,
         };
-        // Every source's sweeps are swapped on the way out, and this one's samples already were.
-        yield options.swapIq ? swapped(sweep) : sweep;
         afterGap = false;
       }
     }

@@ -1,5 +1,5 @@
 import { BeatnoteError } from '../../../model/errors.js';
-import type { Iq } from '../../../model/sweep.js';
+import type { Iq } from '../../../model/signal.js';
 import { deinterleave } from '../../files/interleaved.js';
 import type { IiodClient } from './client.js';
 

@@ -1,0 +1,68 @@
+/** Samples at full scale ±1. With `q`, the phase of I + jQ is transmitted minus received. */
+export interface Signal {
+  readonly i: Float64Array;
+  readonly q?: Float64Array;
+}
+
+export type Iq = Required<Signal>;
+
+export function mapSignal(signal: Iq, change: (channel: Float64Array) => Float64Array): Iq;
+export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal;
+export function mapSignal(signal: Signal, change: (channel: Float64Array) => Float64Array): Signal {
+  return { i: change(signal.i), q: signal.q && change(signal.q) };
+}
+
+export function silence(length: number, iq: boolean): Signal {
+  return { i: new Float64Array(length), q: iq ? new Float64Array(length) : undefined };
+}
+
+export function subtract(signal: Signal, part: Signal): Signal {
+  const { q } = part;
+  return {
+    i: signal.i.map((value, n) => value - part.i[n]),
+    q: q && signal.q?.map((value, n) => value - q[n]),
+  };
+}
+
+/** Far beyond any full scale, and far short of what would overflow in the solver. */
+const MOST_ENERGY = 1e60;
+
+/** Whether every sample is a number of a sane size. */
+export function isWhole({ i, q }: Signal): boolean {
+  let energy = 0;
+  for (let n = 0; n < i.length; n++) energy += q ? i[n] * i[n] + q[n] * q[n] : i[n] * i[n];
+  return energy < MOST_ENERGY;
+}
+
+export function channelsOf(signal: Signal): Float64Array[] {
+  return signal.q ? [signal.i, signal.q] : [signal.i];
+}
+
+/** Unsigned ADC codes, at full scale ±1. */
+export function fromCodes(codes: ArrayLike<number>, bits: number): Float64Array {
+  const [samples, scale] = [new Float64Array(codes), 2 ** (1 - bits)];
+  for (let n = 0; n < samples.length; n++) samples[n] = samples[n] * scale - 1;
+  return samples;
+}
+
+/** Exchanging I and Q mirrors the spectrum. */
+export function exchangeIq({ i, q }: Signal): Signal {
+  return q ? { i: q, q: i } : { i };
+}
+
+/** Amplifiers saturate a little short of the converter's last code. */
+export const RAIL = 0.98;
+/** A lone wild sample is a glitch, not a flattened crest. */
+const MIN_CLIPPED_SAMPLES = 3;
+
+export function isClipped(...signals: Signal[]): boolean {
+  let count = 0;
+  for (const { i, q } of signals) count += countClipped(i) + (q ? countClipped(q) : 0);
+  return count >= MIN_CLIPPED_SAMPLES;
+}
+
+function countClipped(samples: Float64Array): number {
+  let count = 0;
+  for (let n = 0; n < samples.length; n++) if (Math.abs(samples[n]) >= RAIL) count++;
+  return count;
+}
