@@ -1,12 +1,12 @@
 import { parseScene, type Scene, truthAt } from '../mocks/index.js';
 import { Random } from '../mocks/scene/random.js';
 import { Simulator } from '../mocks/scene/simulator.js';
-import { TriangleSolver } from '../src/detect/fmcw/triangle-solver.js';
+import { FmcwDetector } from '../src/detect/fmcw/fmcw-detector.js';
 import { mean } from '../src/dsp/statistics.js';
 import type { Signal } from '../src/model/signal.js';
 import type { TriangleSweep } from '../src/model/sweep.js';
 import { fromDb } from '../src/model/units.js';
-import { cellOf, hzPerMetre, hzPerMps, type Motion } from '../src/physics/fmcw.js';
+import { hzPerMetre, hzPerMps, type Motion, resolutionOf } from '../src/physics/fmcw.js';
 import { noiseW, receivedW } from '../src/physics/link-budget.js';
 
 export interface Trial {
@@ -24,7 +24,7 @@ export function measureAgainstBound(channels: 'iq' | 'real', snrDb: number, swee
   const base = parseScene(`radar = { channels = "${channels}", adc_bits = 16, receiver_gain = "55dB" }
     target = [{ range = 1 }]`);
   const { waveform, frontEnd } = base;
-  const cell = cellOf(waveform);
+  const cell = resolutionOf(waveform);
   const echoW = fromDb(snrDb) * noiseW(waveform.sampleRateHz, frontEnd.noiseFactor);
   const random = new Random(snrDb + 1000);
 
@@ -34,8 +34,8 @@ export function measureAgainstBound(channels: 'iq' | 'real', snrDb: number, swee
     const scene = { ...base, seed, targets: [{ ...base.targets[0], rangeM, velocityMps, rcsM2 }] };
     const sweep = sweepOf(scene);
     const [truth] = truthAt(scene, sweep.timeS);
-    return new TriangleSolver(sweep, {}, 0)
-      .solve(sweep, [])
+    return new FmcwDetector(sweep)
+      .detect(sweep, [])
       .measurements.map((one) => ({ rangeM: one.rangeM - truth.rangeM, velocityMps: one.velocityMps - velocityMps }))
       .filter((off) => Math.abs(off.rangeM) < cell.rangeM && Math.abs(off.velocityMps) < cell.velocityMps)
       .slice(0, 1);

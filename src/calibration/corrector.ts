@@ -1,8 +1,9 @@
 import { resample, resampleAt } from '../dsp/resample.js';
 import type { Signal } from '../model/signal.js';
 import { mapSignal, subtract } from '../model/signal.js';
-import type { FmcwSweep } from '../model/sweep.js';
-import { signalsOf, withSignals } from '../model/sweep.js';
+import type { FmcwSweep, Sweep } from '../model/sweep.js';
+import { signalsOf, waveformOf, withSignals } from '../model/sweep.js';
+import type { Waveform } from '../model/waveform.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
 import { type Calibration, rangeCorrectionOf } from './calibration.js';
@@ -50,14 +51,19 @@ export class Corrector {
     return (power * rangeM ** 4) / (near.gain * (far.gain / near.gain) ** share);
   }
 
+  /** The settings with the true bandwidth. */
+  waveformOf(sweep: Sweep): Waveform {
+    const waveform = waveformOf(sweep);
+    return { ...waveform, bandwidthHz: this.#bandwidthHz ?? waveform.bandwidthHz };
+  }
+
   apply(sweep: FmcwSweep): FmcwSweep {
     const ramps = signalsOf(sweep).map((signal, ramp) => {
       const clean = this.#background ? subtract(signal, this.#background[ramp]) : signal;
       const positions = this.#positions?.[ramp];
       return positions ? mapSignal(clean, (samples) => resampleAt(samples, positions)) : clean;
     });
-    const bandwidthHz = this.#bandwidthHz ?? sweep.waveform.bandwidthHz;
-    const corrected = { ...withSignals(sweep, ramps), waveform: { ...sweep.waveform, bandwidthHz } };
+    const corrected = { ...withSignals(sweep, ramps), waveform: this.waveformOf(sweep) };
     // A second slope was not calibrated, so its beats would contradict the straightened ones.
     return corrected.kind === 'triangle' && this.#positions ? { ...corrected, second: undefined } : corrected;
   }

@@ -1,5 +1,4 @@
-import { SawtoothSolver } from '../detect/fmcw/sawtooth-solver.js';
-import { TriangleSolver } from '../detect/fmcw/triangle-solver.js';
+import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
 import { BeatnoteError } from '../model/errors.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
@@ -25,13 +24,8 @@ export function measureSpherePoint(
     const corrector = new Corrector(calibration, raw);
     const sweep = corrector.apply(raw);
     const resolutionM = rangeResolutionM(sweep.waveform);
-    const solver = new (raw.kind === 'sawtooth' ? SawtoothSolver : TriangleSolver)(
-      sweep as never,
-      {},
-      corrector.offsetM,
-    );
-    return solver
-      .solve(sweep as never, [])
+    return new FmcwDetector(sweep, { offsetM: corrector.offsetM })
+      .detect(sweep, [])
       .measurements.map(({ rangeM, power, snrDb = 0 }) => ({
         radiusM,
         power,

@@ -283,6 +283,13 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'ignore what is faster, such as 50km/h',
     reference: 'Leaves out what is faster.',
   },
+  maxTargets: {
+    flag: '--max-targets <N>',
+    group: 'Search',
+    value: { ...bare('number of targets', 1, 1000), whole: true },
+    help: 'the most tracks at a time (default 32)',
+    reference: 'The most tracks at a time. Default 32. Movers and then the strongest are kept, and a note says so.',
+  },
   falseAlarmRate: {
     flag: '--false-alarm-rate <chance>',
     group: 'Search',

@@ -79,6 +79,8 @@ export interface SearchOptions {
   readonly minRangeM?: number;
   readonly maxRangeM?: number;
   readonly maxSpeedMps?: number;
+  /** The most tracks at a time. Movers and then the strongest are kept. Default 32. */
+  readonly maxTargets?: number;
   /** The chance that noise passes the threshold in one bin of one ramp. Default 1e-4. */
   readonly falseAlarmRate?: number;
   /** In CW, between the motion and the line of sight. Speeds are divided by its cosine. */

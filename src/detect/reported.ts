@@ -1,42 +1,40 @@
-import { type Measurement, UNKNOWN_VELOCITY } from '../model/detection.js';
+import type { Measurement, Sensor } from '../model/detection.js';
+import { UNKNOWN_VELOCITY } from '../model/detection.js';
+import type { Reading } from '../model/reading.js';
 import type { TargetReport } from '../model/sweep.js';
-import type { Triangle } from '../model/waveform.js';
-import { LIGHT_MPS } from '../physics/fmcw.js';
 
-/** A module states no errors. These are the least that is assumed, and tracks learn the rest. */
-const RANGE_SD_CELLS = 0.05;
-const VELOCITY_SD_MPS = 0.05;
+/** A module states no errors. These are the least that is assumed, and its tracks learn the rest. */
+const [RANGE_SD_BINS, VELOCITY_SD_MPS] = [0.05, 0.05];
+/** Nor does it state a velocity resolution. This is that of a 10 ms ramp at 24 GHz, which is usual for such modules. */
+const VELOCITY_RESOLUTION_MPS = 0.6;
 
-/** The tracker thinks in cells. This sweep has the module's range cell, and a velocity cell of 0.6 m/s. */
-export function likeTriangle({ resolutionM }: TargetReport): Triangle {
-  return { carrierHz: 24.125e9, bandwidthHz: LIGHT_MPS / (2 * resolutionM), rampS: 0.01 };
-}
-
-export function measurementsOf({ targets, resolutionM }: TargetReport): Measurement[] {
+/** The targets that a module has found by itself. */
+export function measurementsOfReport({ targets, resolutionM }: TargetReport): Measurement[] {
+  const resolution = { rangeM: resolutionM, velocityMps: VELOCITY_RESOLUTION_MPS };
   return targets.map(({ rangeM, velocityMps, azimuthDeg, moving }) => {
     const doppler = velocityMps === undefined ? undefined : { velocityMps, velocitySdMps: VELOCITY_SD_MPS };
-    return { ...pointOf(rangeM, RANGE_SD_CELLS * resolutionM, doppler, moving), azimuthDeg };
+    return {
+      ...plotOf(rangeM, RANGE_SD_BINS * resolutionM, doppler, { resolution }),
+      changing: moving,
+      power: 1,
+      azimuthDeg,
+    };
   });
 }
 
-/** A measurement that was not made from beats, and so has none of their doubts. */
-export function pointOf(
+/** A range that was not found from beats, with a Doppler velocity if there is one. */
+export function plotOf(
   rangeM: number,
   rangeSdM: number,
-  doppler: Pick<Measurement, 'velocityMps' | 'velocitySdMps'> | undefined,
-  changing: boolean,
-): Measurement {
+  doppler: Pick<Reading, 'velocityMps' | 'velocitySdMps'> | undefined,
+  sensor: Sensor,
+): Omit<Measurement, 'changing' | 'power'> {
   return {
-    ...(doppler ? { ...doppler, correlation: 0 } : { ...UNKNOWN_VELOCITY, rangeOnly: { couplingS: 0 } }),
+    ...UNKNOWN_VELOCITY,
+    ...doppler,
     rangeM,
     rangeSdM,
-    changing,
-    reported: true,
-    power: 1,
-    phasesRad: [0, 0],
-    patch: false,
-    unsigned: false,
-    blind: false,
-    doubtful: false,
+    origin: 'plot',
+    sensor: doppler ? sensor : { ...sensor, rangeOnly: { couplingS: 0 } },
   };
 }

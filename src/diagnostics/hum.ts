@@ -1,5 +1,5 @@
-import { ClutterCanceller } from '../detect/fmcw/change/clutter.js';
 import { LineMeter } from '../dsp/line-meter.js';
+import { MtiFilter } from '../dsp/mti.js';
 import { median } from '../dsp/statistics.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import type { Sweep } from '../model/sweep.js';
@@ -20,7 +20,7 @@ const IN_STEP_HZ = 1;
 export class HumMeter {
   readonly #whole = new LineMeter([...MAINS_HZ, ...FLOOR_HZ]);
   readonly #changing = new LineMeter([...MAINS_HZ, ...FLOOR_HZ]);
-  #filters: ClutterCanceller[] = [];
+  #filters: MtiFilter[] = [];
   #length = 0;
 
   add(sweep: Sweep): void {
@@ -28,13 +28,13 @@ export class HumMeter {
     const ramps = signalsOf(sweep);
     const { length } = ramps[0].i;
     if (this.#filters.length !== ramps.length || this.#length !== length)
-      this.#filters = ramps.map(() => new ClutterCanceller(length, false));
+      this.#filters = ramps.map(() => new MtiFilter(length));
     this.#length = length;
     ramps.forEach(({ i }, ramp) => {
       const startS = sweep.timeS - untilMiddleS(sweep) + ramp * rampS;
-      const change = this.#filters[ramp].cancel({ i }, sweep.timeS);
+      const change = this.#filters[ramp].filter(i, sweep.timeS);
       this.#whole.add(i, startS, sampleRateHz);
-      if (change) this.#changing.add(change.i, startS, sampleRateHz);
+      if (this.#filters[ramp].primed) this.#changing.add(change, startS, sampleRateHz);
     });
   }
 

@@ -1,61 +1,65 @@
-import { type Imbalance, IqBalance } from '../detect/fmcw/iq-balance.js';
+import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
+import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import type { Tone } from '../detect/fmcw/tone.js';
-import { ToneFinder } from '../detect/fmcw/tone-finder.js';
-import { both, type Ramps, rampOf } from '../model/ramps.js';
 import type { FmcwSweep } from '../model/sweep.js';
+import { hasSameSettings } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
 
-const FALSE_ALARM_RATE = 1e-5;
+/** From this SNR on, a peak in one sweep is surely not noise. */
 const CLEAR_SNR = fromDb(17);
 /** A fade is rarely this much deeper on one ramp than on the other. */
 const ONE_SIDED_SHARE = fromDb(-15);
-/** All of the first sweeps are examined, and one in so many of the rest. */
-const FIRST_SWEEPS = 500;
-const LATER_STRIDE = 10;
-const MOST_LOOKS = 10_000;
+/** It bounds the time and the memory that a long file takes. */
+const MOST_SWEEPS = 10_000;
 
 /**
  * What the strongest peak of each ramp makes of a sweep: nothing, a peak on one ramp alone, an echo, an echo at a
  * negative range, or a tone that takes no notice of the sweep.
  */
-export type Picture = 'empty' | 'up' | 'down' | 'echo' | 'mirrored' | 'unswept';
+export type PeakPattern = 'empty' | 'up' | 'down' | 'echo' | 'mirrored' | 'unswept';
 
-export interface Look {
-  readonly picture: Picture;
-  readonly peaks: Ramps<Tone | undefined>;
+export interface StrongestPeaks {
+  readonly pattern: PeakPattern;
+  /** Transmitted minus received frequency, as far as the channels show its sign. */
+  readonly upHz: number;
+  readonly downHz: number;
+  readonly snr: number;
 }
 
-/** Looks at sweeps without solving them, for what would keep them from being solved. */
+/** Notes the strongest peak of each sweep, as the detector of a run would see it. */
 export class PeakStatistics {
-  readonly looks: Look[] = [];
-  #tools?: { readonly length: number; readonly finder: ToneFinder; readonly balance: IqBalance };
-  #sweeps = 0;
+  readonly peaks: StrongestPeaks[] = [];
+  #detector?: { readonly first: FmcwSweep; readonly detector: FmcwDetector };
 
   get imbalance(): Imbalance | undefined {
-    return this.#tools?.balance.imbalance;
+    return this.#detector?.detector.balance.imbalance;
   }
 
   add(sweep: FmcwSweep): void {
-    const isDue = ++this.#sweeps <= FIRST_SWEEPS || this.#sweeps % LATER_STRIDE === 0;
-    if (!isDue || this.looks.length >= MOST_LOOKS) return;
-    const [length, iq] = [sweep.up.i.length, sweep.up.q !== undefined];
-    if (this.#tools?.length !== length) {
-      this.#tools = { length, finder: new ToneFinder(length, iq, FALSE_ALARM_RATE), balance: new IqBalance(length) };
-    }
-    const { finder, balance } = this.#tools;
-    const binHz = sweep.waveform.sampleRateHz / length;
-    const signals = both((ramp) => balance.correct(rampOf(sweep, ramp)));
-    const tones = both((ramp) => finder.find(signals[ramp], binHz, []).tones);
-    balance.learn(signals.up, tones.up, binHz);
-    const peaks = both((ramp) => tones[ramp].toSorted((a, b) => b.power - a.power).at(0));
-    this.looks.push({ picture: pictureOf(peaks, iq && sweep.kind === 'triangle', binHz), peaks });
+    if (this.peaks.length >= MOST_SWEEPS) return;
+    if (!this.#detector || !hasSameSettings(this.#detector.first, sweep))
+      this.#detector = { first: sweep, detector: new FmcwDetector(sweep) };
+    const { tones, measurements } = this.#detector.detector.detect(sweep, []);
+    const [up, down] = tones.map((own) => own.toSorted((a, b) => b.power - a.power).at(0));
+    const iq = sweep.up.q !== undefined;
+    const binHz = sweep.waveform.sampleRateHz / sweep.up.i.length;
+    // A fixed reflector has been seen over many sweeps, however faint it is in one.
+    const isClear =
+      Math.max(up?.snr ?? 0, down?.snr ?? 0) > CLEAR_SNR || measurements.some(({ origin }) => origin === 'fixed');
+    const pattern = isClear ? patternOf(up, sweep.kind === 'triangle' ? down : up, iq) : 'empty';
+    this.peaks.push({
+      pattern,
+      upHz: (up?.bin ?? 0) * binHz,
+      downHz: (iq ? -1 : 1) * (down?.bin ?? 0) * binHz,
+      snr: up?.snr ?? 1,
+    });
   }
 }
 
-function pictureOf({ up, down }: Look['peaks'], iq: boolean, binHz: number): Picture {
-  if (Math.max(up?.snr ?? 0, down?.snr ?? 0) < CLEAR_SNR) return 'empty';
+/** The detector has reversed the down ramp, so an echo has a positive frequency on both. */
+function patternOf(up: Tone | undefined, down: Tone | undefined, iq: boolean): PeakPattern {
   if (!up || up.power < ONE_SIDED_SHARE * (down?.power ?? 0)) return 'down';
   if (!down || down.power < ONE_SIDED_SHARE * up.power) return 'up';
-  if (!iq || up.hz - down.hz > binHz / 2) return 'echo';
-  return down.hz - up.hz > binHz / 2 ? 'mirrored' : 'unswept';
+  if (!iq || up.bin + down.bin > 0.5) return 'echo';
+  return up.bin + down.bin < -0.5 ? 'mirrored' : 'unswept';
 }

@@ -1,8 +1,14 @@
-import { type Notify, warning } from '../model/notice.js';
-import type { FmcwSweep, Sweep } from '../model/sweep.js';
+import type { SearchOptions } from '../config/options.js';
+import { inapplicableOptions } from '../config/resolve.js';
+import type { Detected } from '../detect/detector.js';
+import { type Notify, note, warning } from '../model/notice.js';
+import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
+import type { Track } from '../model/track.js';
 import { formatSi } from '../model/units.js';
-import type { Scale } from '../track/odometer.js';
+import type { Waveform } from '../model/waveform.js';
+import type { RangeScale } from '../track/range/range-rate-check.js';
+import { WithheldLog } from './withheld-log.js';
 
 const MIRRORED_SWEEPS = 20;
 const NOTABLE_SCALE_ERROR = 0.1;
@@ -10,33 +16,69 @@ const SURE_SDS = 3;
 /** Beyond a factor of three, a track is more likely a ghost than the bandwidth is wrong. */
 const MOST_SCALE = 3;
 
+/** What one capture gave. */
+export interface Results extends Pick<Detected<never>, 'mirrored' | 'withheld'> {
+  readonly waveform?: Waveform;
+  readonly scales?: readonly RangeScale[];
+  readonly gates: SearchOptions;
+  readonly tracks: readonly Track[];
+  /** How many tracks `--max-targets` left out. */
+  readonly overflow: number;
+}
+
 /** Watches the results for signs that the radar or its options are set up wrongly. */
 export class RunWarnings {
   readonly #notify: Notify;
+  readonly #withheld: WithheldLog;
   #mirroredSweeps = 0;
+  #hasOverflowed = false;
 
   constructor(notify: Notify) {
     this.#notify = notify;
+    this.#withheld = new WithheldLog(notify);
   }
 
-  review(sweep: Sweep, mirrored: boolean, scales: readonly Scale[]): void {
-    if (sweep.clipped) {
+  /** Names the search options that cannot work on captures of this kind. */
+  checkSearch(search: SearchOptions, kind: Capture['kind']): void {
+    if (search.angleRad && kind !== 'cw')
+      this.#warn('angle', '--angle applies only in CW, and is ignored; leave it out');
+    for (const message of inapplicableOptions(search, kind)) this.#warn('option', message);
+  }
+
+  review(capture: Capture, results: Results): void {
+    const { mirrored, scales = [], waveform, overflow, gates, tracks } = results;
+    if (capture.kind !== 'report' && capture.clipped) {
       const advice = 'lower the gain, or move the strongest reflector away';
-      this.#warn('clipping', `the signal clips at ${sweep.timeS.toFixed(2)} s, which hides fainter targets; ${advice}`);
+      this.#warn(
+        'clipping',
+        `the signal clips at ${capture.timeS.toFixed(2)} s, which hides fainter targets; ${advice}`,
+      );
     }
     this.#mirroredSweeps = mirrored ? this.#mirroredSweeps + 1 : 0;
     if (this.#mirroredSweeps === MIRRORED_SWEEPS) {
       const advice = 'try --swap-iq, or --up-when low if the sync is inverted';
       this.#warn('mirrored', `the strongest echo lies at a negative range, so targets are missed; ${advice}`);
     }
-    if (isFmcw(sweep)) for (const scale of scales) this.#checkScale(scale, sweep);
+    if (isFmcw(capture) && waveform)
+      for (const scale of scales) this.#checkScale(scale, waveform, capture.up.q !== undefined);
+    this.#withheld.add(results.withheld ?? [], capture.timeS, gates, waveform);
+    if (overflow > 0 && !this.#hasOverflowed) {
+      this.#hasOverflowed = true;
+      const kept = `the ${tracks.length} shown are the movers and then the strongest`;
+      this.#notify(
+        note(
+          'max-targets',
+          `there are ${tracks.length + overflow} targets at ${capture.timeS.toFixed(2)} s, and ${kept}; raise --max-targets to see more`,
+        ),
+      );
+    }
   }
 
-  #checkScale({ ratio, sd }: Scale, { waveform, up }: FmcwSweep): void {
+  #checkScale({ ratio, sd }: RangeScale, waveform: Waveform, iq: boolean): void {
     const size = Math.abs(ratio);
     if (!(size < MOST_SCALE && size > 1 / MOST_SCALE && size > SURE_SDS * sd)) return;
     if (ratio < 0) {
-      const advice = `the ramps are taken for each other, so try --up-when low${up.q ? ' with --swap-iq' : ''}`;
+      const advice = `the ramps are taken for each other, so try --up-when low${iq ? ' with --swap-iq' : ''}`;
       this.#warn('direction', `a target's range changes against its Doppler: ${advice}`);
     } else if (Math.abs(ratio - 1) > Math.max(NOTABLE_SCALE_ERROR, SURE_SDS * sd)) {
       const likely = formatSi(ratio * waveform.bandwidthHz, 'Hz', 3);

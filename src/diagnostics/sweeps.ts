@@ -1,11 +1,10 @@
 import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import { median } from '../dsp/statistics.js';
 import { type Notice, note, warning } from '../model/notice.js';
-import type { Ramp } from '../model/ramps.js';
 import type { Sweep } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { formatSi, toDb } from '../model/units.js';
-import type { Look, PeakStatistics, Picture } from './peak-statistics.js';
+import type { PeakPattern, PeakStatistics, StrongestPeaks } from './peak-statistics.js';
 
 /** With a peak in fewer sweeps than this, it is noise. */
 const LEAST_PEAK_SHARE = 0.05;
@@ -13,11 +12,11 @@ const LEAST_PEAK_SHARE = 0.05;
 const LARGE_GAIN_DB = 6;
 const LARGE_SKEW_DEG = 30;
 
-const PICTURES: readonly Picture[] = ['echo', 'mirrored', 'unswept', 'up', 'down'];
+const PATTERNS: readonly PeakPattern[] = ['echo', 'mirrored', 'unswept', 'up', 'down'];
 
 /** What the sweeps themselves show. */
 export function sweepFindings(
-  { looks, imbalance }: PeakStatistics,
+  { peaks, imbalance }: PeakStatistics,
   sweeps: number,
   lostSweeps: number,
   kind: Sweep['kind'] | undefined,
@@ -26,12 +25,12 @@ export function sweepFindings(
   if (kind === 'cw' || kind === 'pulsed') {
     return [note('sweeps', `${count(sweeps, kind === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
   }
-  const [usual] = PICTURES.map((picture) => looks.filter((look) => look.picture === picture)).sort(
+  const [usual] = PATTERNS.map((pattern) => peaks.filter((peak) => peak.pattern === pattern)).sort(
     (a, b) => b.length - a.length,
   );
   return [
     note('sweeps', `${count(sweeps, 'sweep')}, ${lostSweeps} lost`),
-    usual.length > LEAST_PEAK_SHARE * looks.length ? peakFinding(usual, usual.length / looks.length, kind) : NO_ECHO,
+    usual.length > LEAST_PEAK_SHARE * peaks.length ? peakFinding(usual, usual.length / peaks.length, kind) : NO_ECHO,
     ...(imbalance ? [balanceFinding(imbalance)] : []),
   ];
 }
@@ -41,27 +40,27 @@ const NO_ECHO = warning(
   'no peak stands above the noise; aim at a wall a few metres off, and check the power, the tuning lead and the gain',
 );
 
-function peakFinding(looks: readonly Look[], share: number, kind: Sweep['kind'] | undefined): Notice {
-  const [{ picture, peaks }] = looks;
-  const beat = (ramp: Ramp): string => formatSi(median(looks.map((look) => look.peaks[ramp]?.hz ?? 0)), 'Hz', 3);
+function peakFinding(peaks: readonly StrongestPeaks[], share: number, kind: Sweep['kind'] | undefined): Notice {
+  const [{ pattern, downHz }] = peaks;
+  const beat = (ramp: 'up' | 'down'): string => formatSi(median(peaks.map((peak) => peak[`${ramp}Hz`])), 'Hz', 3);
   const often = `in ${Math.round(100 * share)}% of sweeps`;
-  if (picture === 'up' || picture === 'down') {
+  if (pattern === 'up' || pattern === 'down') {
     const advice = "check that the sweep is a triangle with equal ramps; a mover's Doppler can also cancel one beat";
-    return warning('one-ramp', `there is a peak on the ${picture} ramp only, at ${beat(picture)}, ${often}; ${advice}`);
+    return warning('one-ramp', `there is a peak on the ${pattern} ramp only, at ${beat(pattern)}, ${often}; ${advice}`);
   }
-  if (picture === 'mirrored') {
+  if (pattern === 'mirrored') {
     const advice = 'add --swap-iq, or --up-when low if the sync is inverted';
     return warning(
       'iq-order',
       `the strongest echo lies at a negative range ${often}, as when I and Q are exchanged; ${advice}`,
     );
   }
-  if (picture === 'unswept') {
+  if (pattern === 'unswept') {
     const advice = 'it is interference, or the oscillator is not swept in a triangle, so check the tuning lead';
     return warning('unswept', `the strongest peak is at ${beat('up')} on both ramps ${often}; ${advice}`);
   }
-  const snrDb = toDb(median(looks.map((look) => look.peaks.up?.snr ?? 1))).toFixed(0);
-  const order = (peaks.down?.hz ?? 0) < 0 ? ', so I and Q are in order' : '';
+  const snrDb = toDb(median(peaks.map((peak) => peak.snr))).toFixed(0);
+  const order = downHz < 0 ? ', so I and Q are in order' : '';
   const beats = kind === 'sawtooth' ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
   return note('echo', `the strongest echo beats at ${beats}${order}; SNR ${snrDb} dB, ${often}`);
 }

@@ -1,4 +1,5 @@
 import type { Iq, Signal } from '../model/signal.js';
+import type { Window } from './window.js';
 
 export interface Complex {
   readonly re: number;
@@ -11,6 +12,8 @@ export interface Phasor extends Complex {
 }
 
 export const powerOf = ({ re, im }: Complex): number => re * re + im * im;
+
+export const phaseOf = ({ re, im }: Complex): number => Math.atan2(im, re);
 
 // The loops here work outwards from the middle, where a cosine is even and a sine is odd, and so take two samples at a
 // time. Each cosine and sine comes from the two before it: x[n + 1] = 2 cos θ x[n] − x[n − 1].
@@ -55,6 +58,13 @@ export function transformAt({ i, q }: Signal, bin: number, weights: Float64Array
     sumRe: a.sumRe,
     sumIm: b.sumRe,
   };
+}
+
+/** The complex amplitude of a tone at this frequency, and its derivative, as a window shows them. */
+export function amplitudeAt(signal: Signal, bin: number, { weights, sum }: Window): Omit<Transform, 'sumRe' | 'sumIm'> {
+  const { re, im, slopeRe, slopeIm } = transformAt(signal, bin, weights);
+  const scale = (signal.q ? 1 : 2) / sum;
+  return { re: scale * re, im: scale * im, slopeRe: scale * slopeRe, slopeIm: scale * slopeIm };
 }
 
 function transformChannel(samples: Float64Array, tone: Outward, weights: Float64Array): Transform {
@@ -110,7 +120,7 @@ export function turn({ i, q }: Iq, firstRad: number, stepRad: number, bendRad = 
   }
 }
 
-const NO_TONE: Phasor = { bin: 0, re: 0, im: 0 };
+export const NO_TONE: Phasor = { bin: 0, re: 0, im: 0 };
 
 /** Writes a signal less an offset and some tones to `into`, which may be the signal itself. */
 export function subtractTones(signal: Signal, offset: Complex, tones: readonly Phasor[], into: Signal): Signal {

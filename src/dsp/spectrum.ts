@@ -6,6 +6,9 @@ import type { Window } from './window.js';
 /** Zero padding to at least this keeps the highest point within 0.7 dB of a Hann peak. */
 const MIN_PADDING = 1.5;
 
+/** Under the quantisation noise of any converter. It keeps rounding errors in a silent signal from being peaks. */
+export const LEAST_POWER = 1e-15;
+
 export interface Peak {
   readonly bin: number;
   readonly power: number;
@@ -91,12 +94,14 @@ export class Spectrum {
 
   /** Another of the same shape. */
   blank(): Spectrum {
-    return new Spectrum(new Float64Array(this.power.length), 2 * this.highestBin, this.lowestBin < 0);
+    return new Spectrum(newSamples(this.power.length), 2 * this.highestBin, this.lowestBin < 0);
   }
 }
 
 /** Takes spectra of signals of one length and kind. The length need not be a power of two. */
 export class SpectrumAnalyser {
+  /** The last transform's distinct points, as real and imaginary parts in turn. Their squares add up to the power. */
+  readonly transform: Float64Array;
   readonly #window: Window;
   readonly #iq: boolean;
   readonly #points: number;
@@ -114,6 +119,7 @@ export class SpectrumAnalyser {
     this.#fft = new FFT(iq ? points : points / 2);
     this.#in = new Float64Array(2 * this.#fft.size);
     this.#out = new Float64Array(2 * this.#fft.size);
+    this.transform = new Float64Array(iq ? 2 * points : points + 2);
     this.#twiddles = new Float64Array(iq ? 0 : points / 2 + 2).map((_, at) =>
       (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * (at >> 1)) / points),
     );
@@ -124,36 +130,38 @@ export class SpectrumAnalyser {
   }
 
   analyse({ i, q }: Signal, into = this.blank()): Spectrum {
-    if (q) this.#analyseIq(i, q, into.power);
-    else this.#analyseReal(i, into.power);
-    return into;
+    if (q) this.#transformIq(i, q);
+    else this.#transformReal(i);
+    const { transform } = this;
+    const { power, distinctPoints } = into;
+    for (let k = 0; k < distinctPoints; k++)
+      power[k] = transform[2 * k] * transform[2 * k] + transform[2 * k + 1] * transform[2 * k + 1];
+    return into.mirrored();
   }
 
-  #analyseIq(i: Float64Array, q: Float64Array, power: Float64Array): void {
+  #transformIq(i: Float64Array, q: Float64Array): void {
     const { weights, sum } = this.#window;
     const samples = this.#in;
-    const out = this.#out;
+    const scale = 1 / sum;
     for (let n = 0; n < weights.length; n++) {
-      samples[2 * n] = weights[n] * i[n];
-      samples[2 * n + 1] = weights[n] * q[n];
+      samples[2 * n] = scale * weights[n] * i[n];
+      samples[2 * n + 1] = scale * weights[n] * q[n];
     }
-    this.#fft.transform(out, samples);
-    const scale = 1 / (sum * sum);
-    for (let k = 0; k < power.length; k++)
-      power[k] = scale * (out[2 * k] * out[2 * k] + out[2 * k + 1] * out[2 * k + 1]);
+    this.#fft.transform(this.transform, samples);
   }
 
   /** Even samples go in as real parts and odd ones as imaginary, which is quicker than the library's real transform. */
-  #analyseReal(real: Float64Array, power: Float64Array): void {
+  #transformReal(real: Float64Array): void {
     const { weights, sum } = this.#window;
     const samples = this.#in;
     const out = this.#out;
     const twiddles = this.#twiddles;
     for (let n = 0; n < weights.length; n++) samples[n] = weights[n] * real[n];
     this.#fft.transform(out, samples);
-    const half = power.length >> 1;
-    const mask = power.length - 1;
-    const scale = 1 / (sum * sum);
+    const { transform } = this;
+    const half = this.#points >> 1;
+    const mask = this.#points - 1;
+    const scale = 1 / sum;
     for (let k = 0; 2 * k <= half; k++) {
       const opposite = (2 * (half - k)) & mask;
       const re = out[2 * k];
@@ -166,12 +174,10 @@ export class SpectrumAnalyser {
       const evenIm = im - otherIm;
       const oddRe = cos * (im + otherIm) + sin * (otherRe - re);
       const oddIm = cos * (otherRe - re) - sin * (im + otherIm);
-      const low = scale * ((evenRe + oddRe) ** 2 + (evenIm + oddIm) ** 2);
-      const high = scale * ((evenRe - oddRe) ** 2 + (evenIm - oddIm) ** 2);
-      power[k] = low;
-      power[(power.length - k) & mask] = low;
-      power[half - k] = high;
-      power[half + k] = high;
+      transform[2 * k] = scale * (evenRe + oddRe);
+      transform[2 * k + 1] = scale * (evenIm + oddIm);
+      transform[2 * (half - k)] = scale * (evenRe - oddRe);
+      transform[2 * (half - k) + 1] = scale * (oddIm - evenIm);
     }
   }
 }

@@ -47,14 +47,14 @@ export function remember<T>(recent: T[], value: T, length: number): void {
   if (recent.length > length) recent.shift();
 }
 
-export interface Line {
+export interface Slope {
   readonly slope: number;
   /** As if the errors were independent. */
   readonly slopeSd: number;
 }
 
 /** The least-squares line through three or more points, taken one at a time. */
-export class LineFit implements Line {
+export class LineFit implements Slope {
   count = 0;
   #meanX = 0;
   #meanY = 0;
@@ -82,14 +82,42 @@ export class LineFit implements Line {
   }
 }
 
-/** The shares of the latest error that move a value and its slope as a least-squares line through so many looks would. */
-export function lineGains(looks: number): { value: number; slope: number } {
-  const scale = looks * (looks + 1);
-  return { value: (4 * looks - 2) / scale, slope: 6 / scale };
+/** The shares of the latest error that move a value and its slope as a least-squares line through so many points would. */
+export function lineGains(points: number): { value: number; slope: number } {
+  const scale = points * (points + 1);
+  return { value: (4 * points - 2) / scale, slope: 6 / scale };
 }
 
-export function fitLine(xs: readonly number[], ys: readonly number[]): Line {
+export function fitLine(xs: readonly number[], ys: readonly number[]): Slope {
   const fit = new LineFit();
   for (let n = 0; n < xs.length; n++) fit.add(xs[n], ys[n]);
   return fit;
+}
+
+/** The value that a standard normal variable exceeds with this small chance, from the tail's asymptotic form. */
+export function normalThreshold(chance: number): number {
+  let sds = 3;
+  for (let round = 0; round < 8; round++)
+    sds = Math.sqrt(-2 * Math.log(chance * Math.sqrt(2 * Math.PI) * (sds + 1 / sds)));
+  return sds;
+}
+
+/** The value that has `rank` smaller ones among the first `count`, by Hoare's selection. It reorders them. */
+export function select(values: Float64Array, count: number, rank: number): number {
+  for (let low = 0, high = count - 1; low < high; ) {
+    const pivot = values[rank];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const swap = values[left];
+      values[left++] = values[right];
+      values[right--] = swap;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+  return values[rank];
 }

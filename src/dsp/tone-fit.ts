@@ -74,7 +74,7 @@ export class ToneFitter {
   }
 
   /** A signal that is fitted again must not have changed meanwhile. */
-  fit(signal: Signal, seedBins: readonly number[], settledBins = SETTLED_BINS): ToneFit {
+  fit(signal: Signal, seedBins: readonly number[], mostRounds = MAX_ROUNDS): ToneFit {
     if (signal !== this.#signal) this.#load(signal);
     const first = this.#fixedCount;
     const count = this.#fixedCount + seedBins.length;
@@ -85,9 +85,8 @@ export class ToneFitter {
     for (let round = 1; ; round++) {
       const unknowns = this.#linearise(signal, count);
       let settled = true;
-      for (let tone = first; tone < count; tone++) settled &&= !(Math.abs(unknowns[steps + tone]) > settledBins);
-      if (settled || round === MAX_ROUNDS)
-        return this.#result(count, unknowns, settled ? unknowns : this.#amplitudes, settledBins);
+      for (let tone = first; tone < count; tone++) settled &&= !(Math.abs(unknowns[steps + tone]) > SETTLED_BINS);
+      if (settled || round === mostRounds) return this.#result(count, unknowns, settled ? unknowns : this.#amplitudes);
       for (let tone = first; tone < count; tone++) {
         this.#tones[tone].set(
           this.#tones[tone].bin + clamp(unknowns[steps + tone], -MAX_STEP_BINS, MAX_STEP_BINS),
@@ -170,7 +169,7 @@ export class ToneFitter {
     return this.#iq ? direct : (direct + (part ? -this.#sums[at] : this.#sums[at])) / 2;
   }
 
-  #result(count: number, unknowns: Float64Array, amplitudes: Float64Array, settledBins: number): ToneFit {
+  #result(count: number, unknowns: Float64Array, amplitudes: Float64Array): ToneFit {
     const system = this.#system;
     const fit: ToneFit = { tones: [], fixed: [] };
     for (let tone = 0; tone < count; tone++) {
@@ -183,7 +182,7 @@ export class ToneFitter {
       }
       const column = 2 * count + tone - this.#fixedCount;
       const step = unknowns[column];
-      const settled = Math.abs(step) <= settledBins;
+      const settled = Math.abs(step) <= SETTLED_BINS;
       fit.tones.push({
         bin: settled ? bin + step : bin,
         re,

@@ -6,6 +6,9 @@ export function centredTime(n: number, length: number): number {
   return (n - (length - 1) / 2) / length;
 }
 
+/** The noise that one bin takes in under a Hann window, relative to no window. */
+export const HANN_NOISE_BINS = 1.5;
+
 /** A raised cosine: `constant + (1 − constant) cos 2πt`. */
 export class Window {
   readonly length: number;
@@ -32,4 +35,17 @@ export class Window {
   static flat(length: number): Window {
     return new Window(length, 1);
   }
+}
+
+/** A real echo is never quite a pure tone, so its near sidelobes may be this strong whatever the window. */
+const NEAR_SIDELOBE_SHARE = 10 ** -1.5;
+
+/**
+ * The highest share of a tone's power that its own sidelobes may reach, `bins` away. It covers those of the Hann
+ * window, and the smear of a target that is not quite a point or of a ramp that is not quite linear.
+ */
+export function sidelobeShare(bins: number): number {
+  const near = 2 / Math.abs(bins);
+  const cube = near * near * near;
+  return NEAR_SIDELOBE_SHARE * Math.min(1, cube * cube * near * Math.sqrt(near));
 }

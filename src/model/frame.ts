@@ -27,7 +27,18 @@ export interface SpeedProfile {
   thresholdDb(velocityMps: number): number;
 }
 
-/** All that one sweep gave. */
+/** How strongly the recent sweeps show a mover at each range and velocity. */
+export interface RangeVelocityMap {
+  /** Point k of each row is at `firstM` plus k times `stepM`. */
+  readonly firstM: number;
+  readonly stepM: number;
+  /** The velocity of each row, in rising order. The steps need not be even. */
+  readonly velocitiesMps: readonly number[];
+  /** The mean power over the noise. */
+  readonly rowsDb: readonly Float32Array[];
+}
+
+/** All that one sweep gave. It never changes, and its methods give the same answer whenever they are called. */
 export interface Frame {
   /** From the first sample to the apex of this sweep. */
   readonly timeS: number;
@@ -48,6 +59,8 @@ export interface Frame {
   profile?(): RangeProfile;
   /** In CW, in place of `profile`. */
   speedProfile?(): SpeedProfile;
+  /** Worked out on demand, for triangles and sawtooths. */
+  rangeVelocity?(): RangeVelocityMap;
 }
 
 /** A frame with the capture that it was made from, for the outputs that need the samples. */

@@ -66,3 +66,14 @@ function countClipped(samples: Float64Array): number {
   for (let n = 0; n < samples.length; n++) if (Math.abs(samples[n]) >= RAIL) count++;
   return count;
 }
+
+/** Adds `gain` times a signal to another, in place. */
+export function accumulate(into: Signal, { i, q }: Signal, gain: number): Signal {
+  addScaled(into.i, i, gain);
+  if (into.q && q) addScaled(into.q, q, gain);
+  return into;
+}
+
+export function addScaled(into: Float64Array, values: Float64Array, gain: number): void {
+  for (let n = 0; n < into.length; n++) into[n] += gain * values[n];
+}

@@ -49,28 +49,9 @@ export function dopplerCouplingS({ carrierHz, bandwidthHz, rampS }: Triangle): n
   return (carrierHz * rampS) / bandwidthHz;
 }
 
-/** A target that speeds up has a greater Doppler shift on the down ramp, which reads as this much less range. */
-export function rangeLagM(triangle: Triangle, accelerationMps2: number): number {
-  return (hzPerMps(triangle) * accelerationMps2 * triangle.rampS) / (2 * hzPerMetre(triangle));
-}
+/** Range and velocity resolution: what shifts a beat by one bin. */
+export type Resolution = Motion;
 
-/** The range and the velocity that each shift a beat by one bin. */
-export type Cell = Motion;
-
-export function cellOf(triangle: Triangle): Cell {
+export function resolutionOf(triangle: Triangle): Resolution {
   return { rangeM: rangeResolutionM(triangle), velocityMps: 1 / (triangle.rampS * hzPerMps(triangle)) };
-}
-
-/** The beats in the middle of each ramp, for a target whose range is given at the apex. */
-export function beatsOf(triangle: Triangle, { rangeM, velocityMps }: Motion): Beats {
-  const rangeHz = hzPerMetre(triangle) * rangeM;
-  const dopplerHz = hzPerMps(triangle) * velocityMps;
-  return { upHz: dopplerHz + rangeHz, downHz: dopplerHz - rangeHz };
-}
-
-export function motionOf(triangle: Triangle, { upHz, downHz }: Beats): Motion {
-  return {
-    rangeM: (upHz - downHz) / (2 * hzPerMetre(triangle)),
-    velocityMps: (upHz + downHz) / (2 * hzPerMps(triangle)),
-  };
 }

@@ -1,3 +1,4 @@
+import type { BackgroundState } from '../calibration/corrections.js';
 import { CalibrationGuard, calibratable } from '../calibration/guard.js';
 import { OPTION_KEYS, OPTIONS, searchOf } from '../config/option-table.js';
 import type { Adjustment, Controls, RadarOptions, SearchOptions, SweepRequest } from '../config/options.js';
@@ -8,7 +9,6 @@ import type { Notify } from '../model/notice.js';
 import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
 import { Processor } from './processor.js';
-import type { BackgroundState } from './ranger.js';
 import { SweepReader } from './sweep-reader.js';
 
 /** A source joined to a solver and a tracker. The library shows a part of it as `Radar`; the live page uses all. */

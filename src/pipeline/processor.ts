@@ -1,121 +1,132 @@
+import type { BackgroundState } from '../calibration/corrections.js';
+import { Corrections } from '../calibration/corrections.js';
 import type { CalibrationGuard } from '../calibration/guard.js';
+import { searchOf } from '../config/option-table.js';
 import type { AdjustedCapture, SearchOptions } from '../config/options.js';
-import { DopplerSolver } from '../detect/cw/doppler-solver.js';
-import { sought } from '../detect/detector.js';
-import { likeTriangle, measurementsOf } from '../detect/reported.js';
 import { RunWarnings } from '../diagnostics/run-warnings.js';
-import type { Detection, Measurement } from '../model/detection.js';
+import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { shapeOf } from '../model/frame.js';
-import { type Notify, warning } from '../model/notice.js';
-import type { Capture, CwBlock, TargetReport } from '../model/sweep.js';
-import { hasSameSettings, type Sweep, waveformOf } from '../model/sweep.js';
-import { TrackIds } from '../track/ids.js';
-import { isOfKind } from '../track/kind.js';
-import { SpeedTracker } from '../track/speed-tracker.js';
-import { Tracker } from '../track/tracker.js';
-import { type BackgroundState, Ranger } from './ranger.js';
-import { Scanner } from './scanner.js';
+import type { Notify } from '../model/notice.js';
+import type { Capture } from '../model/sweep.js';
+import { hasSameSettings, isFmcw, waveformOf } from '../model/sweep.js';
+import { turnDeg } from '../model/units.js';
+import type { Waveform } from '../model/waveform.js';
+import { rangeResolutionM } from '../physics/fmcw.js';
+import { isOfKind, isWithinGates, TrackSelector } from '../track/selection.js';
+import type { Chain, Outcome } from './chains.js';
+import { RangeChain, ScanChain, SpeedChain } from './chains.js';
+import type { DetectorSetup } from './detectors.js';
 
-type Solved = Pick<Frame, 'tracks' | 'detections' | 'waveform' | 'profile' | 'speedProfile'>;
+/** An antenna that has not turned this far in this long stands still. */
+const [LEAST_TURN_DEG, STILL_AFTER_S] = [1, 1];
 
-/** Sweeps in, frames out, with no I/O and no clock: the same sweeps always give the same frames. */
+/** Captures in, frames out, with no I/O and no clock: the same captures always give the same frames. */
 export class Processor {
-  readonly #notify: Notify;
-  readonly #ranger: Ranger;
+  readonly #corrections: Corrections;
   readonly #warnings: RunWarnings;
-  readonly #ids = new TrackIds();
-  #tracker: Tracker;
-  #speedTracker = new SpeedTracker(this.#ids);
-  #scanner = new Scanner(this.#ids);
+  readonly #selector = new TrackSelector();
   #search: SearchOptions;
-  #doppler?: DopplerSolver;
+  #chain?: Chain;
+  /** What the chain's detector was made for. */
+  #tuned?: DetectorSetup & { readonly first: Capture };
+  #lastTurn?: { readonly azimuthDeg: number; readonly timeS: number };
 
   constructor(search: SearchOptions, notify: Notify, guard?: CalibrationGuard) {
-    this.#search = search;
-    this.#notify = notify;
-    this.#ranger = new Ranger(notify, guard);
+    this.#search = searchOf(search);
+    this.#corrections = new Corrections(notify, guard);
     this.#warnings = new RunWarnings(notify);
-    this.#tracker = new Tracker(search.targets, this.#ids);
   }
 
   get backgroundState(): BackgroundState {
-    return this.#ranger.backgroundState;
+    return this.#corrections.backgroundState;
   }
 
   process(capture: AdjustedCapture): Frame {
     const { timeS, unixTimeS, gapS, adjustment } = capture;
-    if (gapS) this.#forgetTracks();
-    if (adjustment?.search) {
-      this.#search = adjustment.search;
-      this.#tracker.kind = adjustment.search.targets ?? 'all';
-      this.#doppler = undefined;
-    }
-    if (adjustment?.background) this.#ranger.setBackground(adjustment.background);
+    if (adjustment?.search) this.#search = adjustment.search;
+    if (adjustment?.background) this.#corrections.setBackground(adjustment.background);
+    const outcome = this.#chainFor(capture).process(capture as never);
+
     const sweep = capture.kind === 'report' ? undefined : capture;
-    const { tracks, detections, waveform, profile, speedProfile } = this.#solve(capture);
-    const shape = shapeOf(capture);
+    const waveform = sweep && (this.#tuned?.corrector?.waveformOf(sweep) ?? waveformOf(sweep));
+    const gates = this.#gatesFor(capture, waveform);
+    const tracks = this.#selector.select(outcome.tracks, gates);
+    const detections = detectionsOf(outcome, gates);
+    this.#warnings.review(capture, { ...outcome, waveform, gates, overflow: this.#selector.overflow, tracks });
+    const { profile, speedProfile, rangeVelocity } = outcome;
     const clipped = sweep?.clipped ?? false;
-    return { timeS, unixTimeS, gapS, waveform, tracks, detections, shape, clipped, profile, speedProfile };
-  }
-
-  #solve(capture: Capture): Solved {
-    if (capture.kind === 'report') return this.#follow(capture);
-    return capture.kind === 'cw' ? this.#listen(capture) : this.#range(capture);
-  }
-
-  /** A prediction across an outage would be a guess. */
-  #forgetTracks(): void {
-    this.#tracker = new Tracker(this.#search.targets, this.#ids);
-    this.#speedTracker = new SpeedTracker(this.#ids);
-    this.#scanner = new Scanner(this.#ids);
-    this.#doppler = undefined;
-  }
-
-  #range(raw: Sweep): Solved {
-    if (this.#search.angleRad)
-      this.#notify(warning('angle', '--angle applies only in CW, and is ignored; leave it out'));
-    const { sweep, solve } = this.#ranger.prepare(raw, this.#search);
-    const [{ timeS }, waveform] = [sweep, waveformOf(sweep)];
-    if (this.#scanner.isTurning(sweep)) {
-      const { measurements, mirrored, profile } = solve([], true);
-      const { merged, tracks } = this.#scanner.update(measurements, sweep, this.#search.targets);
-      this.#warnings.review(sweep, mirrored, []);
-      return { waveform, tracks, detections: merged.map(detectionOf), profile };
-    }
-    if (sweep.afterGap) this.#tracker.doubtTime();
-    const { measurements, mirrored, profile } = solve(this.#tracker.predict(timeS, waveform));
-    const { tracks, scales } = this.#tracker.update(measurements, timeS, waveform);
-    this.#warnings.review(sweep, mirrored, scales);
-    return { waveform, tracks, detections: this.#detectionsOf(measurements), profile };
-  }
-
-  #follow(report: TargetReport): Solved {
-    const triangle = likeTriangle(report);
-    const measurements = sought(measurementsOf(report), this.#search, 0);
-    this.#tracker.predict(report.timeS, triangle);
-    const { tracks } = this.#tracker.update(measurements, report.timeS, triangle);
-    return { tracks, detections: this.#detectionsOf(measurements) };
-  }
-
-  #listen(sweep: CwBlock): Solved {
-    if (!this.#doppler || !hasSameSettings(this.#doppler.first, sweep))
-      this.#doppler = new DopplerSolver(sweep, this.#search);
-    const { speeds, cellMps, profile } = this.#doppler.solve(sweep);
-    this.#warnings.review(sweep, false, []);
     return {
-      waveform: waveformOf(sweep),
-      tracks: this.#speedTracker.update(speeds, sweep.timeS, cellMps),
-      detections: speeds.map(({ velocityMps, snrDb, hz }) => ({ velocityMps, snrDb, upHz: hz })),
-      speedProfile: profile,
+      timeS,
+      unixTimeS,
+      gapS,
+      waveform,
+      tracks,
+      detections,
+      shape: shapeOf(capture),
+      clipped,
+      profile,
+      speedProfile,
+      rangeVelocity,
     };
   }
 
-  #detectionsOf(measurements: readonly Measurement[]): Detection[] {
-    return measurements.filter((one) => isOfKind(one, this.#search.targets)).map(detectionOf);
+  /** A track cannot be predicted across an outage or a change of mode, so either begins a new chain. */
+  #chainFor(capture: Capture): Chain {
+    const search = this.#search;
+    const scanning = this.#isScanning(capture);
+    const Kind = capture.kind === 'cw' ? SpeedChain : scanning ? ScanChain : RangeChain;
+    const corrector = isFmcw(capture) ? this.#corrections.correctorFor(capture) : undefined;
+    const tuned = this.#tuned;
+    const kept = !capture.gapS && this.#chain instanceof Kind ? this.#chain : undefined;
+    const chain: Chain = kept ?? new Kind();
+    if (!kept || tuned?.search !== search || tuned.corrector !== corrector || !hasSameSettings(tuned.first, capture)) {
+      this.#tuned = { first: capture, search, corrector, scanning };
+      chain.retune(capture as never, this.#tuned);
+      this.#warnings.checkSearch(search, capture.kind);
+    }
+    this.#chain = chain;
+    return chain;
+  }
+
+  #isScanning(capture: Capture): boolean {
+    if (capture.kind === 'report' || capture.azimuthDeg === undefined) return false;
+    const { azimuthDeg, timeS } = capture;
+    if (!this.#lastTurn || Math.abs(turnDeg(this.#lastTurn.azimuthDeg, azimuthDeg)) > LEAST_TURN_DEG)
+      this.#lastTurn = { azimuthDeg, timeS };
+    return timeS - this.#lastTurn.timeS < STILL_AFTER_S;
+  }
+
+  /** The user's gates, which by default hide the leakage and never reach into aliases. */
+  #gatesFor(capture: Capture, waveform?: Waveform): SearchOptions {
+    const { targets, minRangeM, maxRangeM = Infinity, maxSpeedMps, maxTargets } = this.#search;
+    if (capture.kind === 'cw') return { maxSpeedMps, maxTargets };
+    if (!isFmcw(capture) || !waveform) return this.#search;
+    return {
+      targets,
+      maxSpeedMps,
+      maxTargets,
+      minRangeM: minRangeM ?? rangeResolutionM(waveform) / 2,
+      maxRangeM: Math.min(maxRangeM, capture.reachM ?? Infinity),
+    };
   }
 }
 
-function detectionOf({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, rangeOnly }: Measurement): Detection {
-  return { rangeM, velocityMps: rangeOnly ? undefined : velocityMps, snrDb, upHz, downHz, azimuthDeg };
+/** Those that the user asked for, in order of range, or in CW of velocity. */
+function detectionsOf({ detections }: Outcome, gates: SearchOptions): Detection[] {
+  return detections
+    .filter(
+      ({ rangeM, velocityMps, trackedMps, moving }) =>
+        isWithinGates({ rangeM, velocityMps: velocityMps ?? trackedMps }, gates) &&
+        (moving === undefined || isOfKind(moving, gates.targets)),
+    )
+    .map(({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg }) => ({
+      rangeM,
+      velocityMps,
+      snrDb,
+      upHz,
+      downHz,
+      azimuthDeg,
+    }))
+    .sort((a, b) => (a.rangeM ?? a.velocityMps ?? 0) - (b.rangeM ?? b.velocityMps ?? 0));
 }

@@ -1,90 +1,156 @@
-import type { TargetKind } from '../config/options.js';
 import { bestMatches } from '../dsp/assignment.js';
-import type { Expectation, Measurement } from '../model/detection.js';
 import type { Track } from '../model/track.js';
-import type { Triangle } from '../model/waveform.js';
-import { cellOf } from '../physics/fmcw.js';
-import { TrackIds } from './ids.js';
-import type { Scale } from './odometer.js';
-import { mergeParts } from './same-object.js';
-import { Target } from './target.js';
 
-export interface Tracking {
-  /** In order of id. */
-  readonly tracks: Track[];
-  /** From the movers that completed a stretch in this sweep. */
-  readonly scales: Scale[];
+/** M-of-N logic looks at this many sweeps. */
+const RECENT_SWEEPS = 20;
+
+/** What a track knows of its target: its filter and its measurements. Each mode has its own kind. */
+export interface TrackState<M> {
+  /** Carries the estimate forward. */
+  predict(track: TrackLife, elapsedS: number): void;
+  /** How well a measurement fits: positive inside the gate, and greater for a better fit. */
+  affinity(measurement: M, track: TrackLife): number;
+  update(measurement: M, track: TrackLife): void;
+  /** Its figures now, or nothing if it should not be shown. */
+  report(track: TrackLife): Omit<Track, 'id'> | undefined;
+  /** Whether it is going somewhere. */
+  isMoving(track: TrackLife): boolean;
 }
 
-/** Turns measurements into tracks. Call `predict` and then `update` for each sweep. */
-export class Tracker {
-  /** Which targets are shown. All are followed. */
-  kind: TargetKind;
-  #targets: Target[] = [];
-  readonly #ids: TrackIds;
+/** When a track was seen and missed, which is the same in every mode. */
+export class TrackLife {
+  /** Given when it is first shown. */
+  id?: number;
+  confirmedS?: number;
+  /** It tells tracks apart before they have an id. */
+  readonly key: number;
+  readonly firstS: number;
+  /** Now, and when it was last seen. */
+  timeS: number;
+  lastS: number;
+  hits = 1;
+  /** In a row. */
+  misses = 0;
+  /** One bit for each recent sweep, with the latest lowest. */
+  #bits = 1;
+  #recentHits = 1;
+  #recentSweeps = 1;
 
-  constructor(kind: TargetKind = 'all', ids = new TrackIds()) {
-    this.#ids = ids;
-    this.kind = kind;
+  constructor(key: number, timeS: number) {
+    this.key = key;
+    this.firstS = timeS;
+    this.timeS = timeS;
+    this.lastS = timeS;
   }
 
-  /** The next sweep may be earlier or later than it says. */
-  doubtTime(): void {
-    for (const target of this.#targets) target.doubtTime();
+  get confirmed(): boolean {
+    return this.confirmedS !== undefined;
   }
 
-  predict(timeS: number, triangle: Triangle): Expectation[] {
-    const expectations: Expectation[] = [];
-    for (const target of this.#targets) {
-      target.predict(timeS, triangle);
-      const { expectation } = target;
-      if (expectation) expectations.push(expectation);
+  /** M over N. */
+  get hitShare(): number {
+    return this.#recentHits / this.#recentSweeps;
+  }
+
+  count(isHit: boolean): void {
+    const bits = (this.#bits << 1) | Number(isHit);
+    this.#recentHits += Number(isHit) - (bits >> RECENT_SWEEPS);
+    this.#bits = bits & ((1 << RECENT_SWEEPS) - 1);
+    this.#recentSweeps = Math.min(RECENT_SWEEPS, this.#recentSweeps + 1);
+    this.misses = isHit ? 0 : this.misses + 1;
+    if (!isHit) return;
+    this.hits++;
+    this.lastS = this.timeS;
+  }
+}
+
+export type Tracked<S> = TrackLife & { readonly state: S };
+
+/** The parts in which the modes differ. */
+export interface TrackerParts<M, S extends TrackState<M>> {
+  /** The initiator: the state of a new track, unless this measurement cannot begin one. */
+  initiate(measurement: M, timeS: number): S | undefined;
+  isConfirmed(track: Tracked<S>, all: readonly Tracked<S>[]): boolean;
+  /** The deleter. */
+  isEnded(track: Tracked<S>): boolean;
+  /** Of two tracks of one object, the one to keep. Nothing, if they are two objects. */
+  survivorOf?(older: Tracked<S>, younger: Tracked<S>): Tracked<S> | undefined;
+}
+
+/**
+ * A global-nearest-neighbour tracker, for every mode. For each capture it predicts, associates measurements with tracks
+ * by one assignment, updates, deletes, and initiates tracks from what is left over.
+ */
+export class Tracker<M, S extends TrackState<M>> {
+  /** The oldest first. */
+  tracks: Tracked<S>[] = [];
+  readonly #parts: TrackerParts<M, S>;
+  #lastKey = 0;
+  #timeS = 0;
+
+  constructor(parts: TrackerParts<M, S>) {
+    this.#parts = parts;
+  }
+
+  predict(timeS: number): void {
+    for (const track of this.tracks) {
+      track.timeS = timeS;
+      track.state.predict(track, timeS - this.#timeS);
     }
-    return expectations;
+    this.#timeS = timeS;
   }
 
-  update(measurements: readonly Measurement[], timeS: number, triangle: Triangle): Tracking {
+  /**
+   * Takes the measurements of the time that was last predicted. `wasSought` says whether the detector looked for a
+   * track at all, since it cannot be missed while its next integration is under way.
+   */
+  update(measurements: readonly M[], wasSought: (state: S) => boolean = (): boolean => true): void {
+    const parts = this.#parts;
     // Confirmed tracks choose first.
-    const tentative = this.#targets.filter((target) => !target.confirmed);
-    const confirmed = this.#targets.filter((target) => target.confirmed);
-    const free = assign(tentative, assign(confirmed, measurements, triangle), triangle);
-
-    const living = this.#targets.filter((target) => !target.ended).map((target) => target.unswapped(triangle));
-    for (const target of living) target.confirmed ||= target.established;
-    this.#targets = mergeParts(living, cellOf(triangle));
-    for (const measurement of free)
-      if (!measurement.doubtful) this.#targets.push(new Target(measurement, timeS, triangle));
-
-    const tracking: Tracking = { tracks: [], scales: [] };
-    for (const target of this.#targets) {
-      if (!this.#isShown(target)) continue;
-      target.id ??= this.#ids.next();
-      tracking.tracks.push(target.report(target.id));
-      if (target.scale) tracking.scales.push(target.scale);
+    const tentative = this.tracks.filter(({ confirmed }) => !confirmed);
+    const confirmed = this.tracks.filter((track) => track.confirmed);
+    const unused = associate(tentative, associate(confirmed, measurements, wasSought), wasSought);
+    this.tracks = this.tracks.filter((track) => !parts.isEnded(track));
+    for (const measurement of unused) {
+      const state = parts.initiate(measurement, this.#timeS);
+      if (state) this.tracks.push(Object.assign(new TrackLife(++this.#lastKey, this.#timeS), { state }));
     }
-    if (tracking.tracks.length > 1) tracking.tracks.sort((a, b) => a.id - b.id);
-    return tracking;
+    for (const track of this.tracks)
+      if (!track.confirmed && parts.isConfirmed(track, this.tracks)) track.confirmedS = this.#timeS;
+    this.#merge();
   }
 
-  #isShown(target: Target): boolean {
-    if (!target.confirmed || (target.refuted && target.lost) || target.motion.estimate.rangeM < 0) return false;
-    if (target.id === undefined && target.undecided) return false;
-    return this.kind === 'all' || target.moving === (this.kind === 'moving');
+  /** Leaves one track for each object, under the oldest id. */
+  #merge(): void {
+    const { survivorOf } = this.#parts;
+    const { tracks } = this;
+    for (let younger = tracks.length - 1; survivorOf && younger > 0; younger--) {
+      for (let older = 0; older < younger; older++) {
+        const survivor = survivorOf(tracks[older], tracks[younger]);
+        if (!survivor) continue;
+        const id = Math.min(tracks[older].id ?? Infinity, tracks[younger].id ?? Infinity);
+        if (tracks[older].confirmed) survivor.confirmedS = tracks[older].confirmedS;
+        survivor.id = id < Infinity ? id : undefined;
+        tracks[older] = survivor;
+        tracks.splice(younger, 1);
+        break;
+      }
+    }
   }
 }
 
-/** Gives each target its measurement or a miss, and returns the measurements left over. */
-function assign(
-  targets: readonly Target[],
-  measurements: readonly Measurement[],
-  triangle: Triangle,
-): readonly Measurement[] {
-  if (targets.length === 0) return measurements;
-  const matches = bestMatches(targets.map((target) => measurements.map((one) => target.affinity(one))));
-  targets.forEach((target, row) => {
+/** Updates each track with its measurement or a miss, and returns the measurements that are left over. */
+function associate<M, S extends TrackState<M>>(
+  tracks: readonly Tracked<S>[],
+  measurements: readonly M[],
+  wasSought: (state: S) => boolean,
+): readonly M[] {
+  if (tracks.length === 0) return measurements;
+  const matches = bestMatches(tracks.map((track) => measurements.map((one) => track.state.affinity(one, track))));
+  tracks.forEach((track, row) => {
     const match = matches.find((pair) => pair[0] === row);
-    if (match) target.hit(measurements[match[1]], triangle);
-    else target.miss();
+    if (match) track.state.update(measurements[match[1]], track);
+    if (match || wasSought(track.state)) track.count(match !== undefined);
   });
   return measurements.filter((_, column) => !matches.some((pair) => pair[1] === column));
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { openRadar } from '../../src/index.js';
+import { Instrument } from '../../src/pipeline/instrument.js';
 import { recedingMock, rewritten, serveDevice } from '../support/bench-device.js';
 import { BIN, beatnote, launch, parseCsv, startBeatnote } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
@@ -63,12 +64,15 @@ it('reads a file no further than its consumer has come', async () => {
 
 it('counts and warns of what a live source drops while its consumer waits', async () => {
   const messages: string[] = [];
-  const radar = await openRadar('mock:empty', {
+  const radar = await Instrument.open('mock:empty', {
     sampleRateHz: 64_000,
     onNotice: ({ message }) => messages.push(message),
   });
   let [frames, lastS] = [0, 0];
-  for await (const { timeS, capture } of radar) {
+  for await (const {
+    frame: { timeS },
+    capture,
+  } of radar.processed) {
     if (++frames === 1) await setTimeout(4000);
     lastS = timeS;
     if (capture.lostSweeps > 0) {

@@ -27,7 +27,12 @@ it.each([
   ['hum', { radar: { hum: '165mV', mains: '60Hz', ramp: '7ms' } }, stereo, /60 Hz hum at about -(19|20|21) dBFS/],
   ['offset', { radar: { offset: '1.1V' } }, stereo, /rests at 0\.\d+ of full scale/],
   ['iq-order', {}, ({ i, q, sync }: Heard) => [q, i, sync], /add --swap-iq/],
-  ['iq-balance', { radar: { q_gain: '-7dB', q_skew: '10deg' } }, three, /Q is 7\.0 dB under I, and (9\.9|10\.\d)° off/],
+  [
+    'iq-balance',
+    { radar: { q_gain: '-7dB', q_skew: '10deg' } },
+    three,
+    /Q is 7\.0 dB under I, with a phase imbalance of (9\.9|10\.\d)°/,
+  ],
 ])('warns of %s, and of nothing else', async (code, keys, wiring, message) => {
   const { findings } = await look(keys, wiring);
   expect(findings.filter(({ level }) => level === 'warning')).toEqual([

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { toDb } from '../../src/model/units.js';
-import { beatsOf, motionOf, rangeResolutionM } from '../../src/physics/fmcw.js';
+import { rangeResolutionM } from '../../src/physics/fmcw.js';
 import { noiseW, receivedW } from '../../src/physics/link-budget.js';
 
 const TRIANGLE = { carrierHz: 24.125e9, bandwidthHz: 250e6, rampS: 5e-3 };

@@ -1,13 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import type { Sweep } from '../../src/model/sweep.js';
 import { SweepReader } from '../../src/pipeline/sweep-reader.js';
 import { Recorder } from '../../src/sinks/recorder.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFolder } from '../support/folder.js';
 import { record } from '../support/recording.js';
-import { mockOf, readAll } from '../support/scenes.js';
+import { mockOf } from '../support/scenes.js';
 
 const CART = [{ range: 6, velocity: 1, rcs: 20 }];
 
@@ -28,7 +27,8 @@ it('writes SigMF with every sample, and a capture for each stretch between losse
   const { path } = await record('mock:bench', '--fault', 'flip:0.3s');
   const out = join(tempFolder(), 'a.sigmf-meta');
   await beatnote('export', path, out);
-  const sweeps = (await readAll(path)).frames.map(({ capture }) => capture as Sweep);
+  const sweeps = [];
+  for await (const sweep of await SweepReader.open(path, {}, () => undefined)) sweeps.push(sweep);
   const written = new Float32Array(new Uint8Array(readFileSync(out.replace('meta', 'data'))).buffer);
   expect([...written]).toEqual(
     sweeps.flatMap(({ up, down }) => [up, down].flatMap(({ i, q }) => [...i].flatMap((x, n) => [x, q[n]]))),

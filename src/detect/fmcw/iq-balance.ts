@@ -1,15 +1,16 @@
-import { powerOf, transformAt } from '../../dsp/phasor.js';
+import { amplitudeAt, powerOf } from '../../dsp/phasor.js';
 import { newSamples } from '../../dsp/slab.js';
-import { Window } from '../../dsp/window.js';
-import type { Iq, Signal } from '../../model/signal.js';
-import { clearestOf, type Tone } from './tone.js';
+import type { Window } from '../../dsp/window.js';
+import type { Signal } from '../../model/signal.js';
+import { MOST_IMAGE_SHARE } from '../distortion.js';
+import type { Tone } from './tone.js';
+import { clearestOf } from './tone.js';
 
 /** Nearer to zero, a tone and its image overlap the leakage. */
 const LEAST_BINS = 3;
+/** Fainter tones are as likely to be noise or hum as echoes. */
 const LEAST_SNR = 100;
-/** A stronger mirror tone is hum or another target. This much is a gain error of three to one. */
-const MOST_IMAGE_POWER = 0.25;
-const MEMORY_LOOKS = 200;
+const MEMORY_SWEEPS = 200;
 
 export interface Imbalance {
   /** Q's amplitude over I's. */
@@ -18,8 +19,8 @@ export interface Imbalance {
 }
 
 /**
- * Unequal gain and phase in I and Q add a share of the signal's own conjugate to it, which mirrors every tone.
- * This measures that share opposite the strongest tone, and takes it out.
+ * Blind I/Q imbalance correction. Unequal gain and phase turn a signal z into z + w z*, which gives every tone an
+ * image at the opposite frequency. This measures w from the image of the strongest tone, and subtracts w z*.
  */
 export class IqBalance {
   readonly #window: Window;
@@ -27,8 +28,8 @@ export class IqBalance {
   #im = 0;
   #weight = 0;
 
-  constructor(length: number) {
-    this.#window = Window.hann(length);
+  constructor(window: Window) {
+    this.#window = window;
   }
 
   /** As learned so far, if there has been an echo to learn from. */
@@ -41,12 +42,13 @@ export class IqBalance {
     };
   }
 
-  /** In a new signal, or in the one given, unless there is nothing to correct. */
-  correct(signal: Signal, into?: Signal): Signal {
+  /** In a new signal, unless there is nothing to correct. */
+  correct(signal: Signal): Signal {
     const { i, q } = signal;
     if (!q || this.#weight === 0) return signal;
-    const corrected = (into ?? { i: newSamples(i.length), q: newSamples(i.length) }) as Iq;
-    const [re, im] = [this.#re, this.#im];
+    const corrected = { i: newSamples(i.length), q: newSamples(i.length) };
+    const re = this.#re;
+    const im = this.#im;
     for (let n = 0; n < i.length; n++) {
       corrected.i[n] = (1 - re) * i[n] - im * q[n];
       corrected.q[n] = (1 + re) * q[n] - im * i[n];
@@ -54,19 +56,16 @@ export class IqBalance {
     return corrected;
   }
 
-  /** Takes a corrected signal and its tones. */
-  learn(signal: Signal, tones: readonly Tone[], binHz: number): void {
-    const tone = signal.q && clearestOf(tones.filter(({ hz }) => Math.abs(hz) > LEAST_BINS * binHz));
-    if (!tone || tone.snr < LEAST_SNR) return;
-    const { weights, sum } = this.#window;
-    const image = transformAt(signal, -tone.hz / binHz, weights);
-    const scale = 1 / (sum * Math.sqrt(tone.power));
-    if (powerOf(image) * scale ** 2 > MOST_IMAGE_POWER) return;
-
-    const [cos, sin] = [Math.cos(tone.phaseRad), Math.sin(tone.phaseRad)];
-    this.#weight += tone.snr - this.#weight / MEMORY_LOOKS;
-    const gain = (scale * tone.snr) / this.#weight;
-    this.#re += gain * (image.re * cos - image.im * sin);
-    this.#im += gain * (image.re * sin + image.im * cos);
+  /** Takes a corrected signal, and the tones that it is known to hold. */
+  learn(signal: Signal, tones: readonly Tone[]): void {
+    const clearest = signal.q && clearestOf(tones.filter(({ bin }) => Math.abs(bin) > LEAST_BINS));
+    if (!clearest || clearest.snr < LEAST_SNR) return;
+    const tone = amplitudeAt(signal, clearest.bin, this.#window);
+    const image = amplitudeAt(signal, -clearest.bin, this.#window);
+    if (!(powerOf(image) < MOST_IMAGE_SHARE * powerOf(tone))) return;
+    this.#weight += clearest.snr - this.#weight / MEMORY_SWEEPS;
+    const gain = clearest.snr / (this.#weight * powerOf(tone));
+    this.#re += gain * (image.re * tone.re - image.im * tone.im);
+    this.#im += gain * (image.re * tone.im + image.im * tone.re);
   }
 }

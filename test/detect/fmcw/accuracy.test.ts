@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { measureAgainstBound } from '../../../bench/bound.js';
+import { mean, median } from '../../../src/dsp/statistics.js';
 import { judge, rms } from '../../support/judge.js';
 import { play } from '../../support/scenes.js';
 
@@ -22,7 +23,6 @@ describe.each(['iq', 'real'] as const)('with %s samples', (channels) => {
   });
 
   it.each([
-    ['a still target', { range: 10 }],
     ['a mover', { range: 10, velocity: 1.5 }],
     ['a faint mover', { range: 20, velocity: 1, rcs: 0.3 }],
     ['a target that speeds up and slows down', { range: 8, swing: 1, period: 4 }],
@@ -32,6 +32,17 @@ describe.each(['iq', 'real'] as const)('with %s samples', (channels) => {
     expect(target).toMatchObject({ seenShare: 1, ids: 1 });
     expect(Math.min(target.rangeWithinTwoSds, target.velocityWithinTwoSds)).toBeGreaterThanOrEqual(0.9);
     expect(Math.max(target.rangeSdOverError, target.velocitySdOverError)).toBeLessThan(3);
+  });
+
+  it('a still target has no velocity, and a range whose standard deviation is honest', async () => {
+    const runs = await Promise.all(
+      [1, 2, 3, 4, 5, 6].map((seed) => play({ seed, radar: { channels }, target: [{ range: 10 }] }, 5)),
+    );
+    const targets = runs.map((run) => judge(run).targets[0]);
+    for (const target of targets) expect(target).toMatchObject({ seenShare: 1, ids: 1, velocityRmsMps: 0 });
+    // The range is a mean over two seconds, so one run holds only a few independent errors.
+    expect(mean(targets.map(({ rangeWithinTwoSds }) => rangeWithinTwoSds))).toBeGreaterThanOrEqual(0.9);
+    expect(median(targets.map(({ rangeSdOverError }) => rangeSdOverError))).toBeLessThan(3);
   });
 
   it('follows a vibration of half a millimetre to 20 µm', async () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { ModuleSampler } from '../../../mocks/modules/sampler.js';
-import { TriangleSolver } from '../../../src/detect/fmcw/triangle-solver.js';
+import { FmcwDetector } from '../../../src/detect/fmcw/fmcw-detector.js';
 import { uradSweep } from '../../../src/sources/devices/urad/sweep.js';
 import { sceneOf } from '../../support/scenes.js';
 
@@ -30,7 +30,7 @@ it('rejects with the second slope the ghosts that one triangle gives', () => {
   const [single, dual] = [false, true].map((hasSecond) => {
     const found = sweeps.flatMap((sweep) => {
       const taken = { ...sweep, second: hasSecond ? sweep.second : undefined };
-      return new TriangleSolver(taken, {}, 0).solve(taken, []).measurements;
+      return new FmcwDetector(taken).detect(taken, []).measurements;
     });
     const real = found.filter(({ rangeM, velocityMps }) =>
       TARGETS.some(({ range, velocity }) => Math.abs(range - rangeM) < 0.3 && Math.abs(velocity - velocityMps) < 2),

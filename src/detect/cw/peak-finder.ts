@@ -1,0 +1,146 @@
+import { Cfar } from '../../dsp/cfar.js';
+import type { Peak, Spectrum } from '../../dsp/spectrum.js';
+import { LEAST_POWER, SpectrumAnalyser } from '../../dsp/spectrum.js';
+import { median } from '../../dsp/statistics.js';
+import { HANN_NOISE_BINS, Window } from '../../dsp/window.js';
+import type { Signal } from '../../model/signal.js';
+import { mapSignal } from '../../model/signal.js';
+import { fromDb } from '../../model/units.js';
+import { MOST_IMAGE_SHARE } from '../distortion.js';
+import { ClutterMap } from './clutter-map.js';
+import { Integrator } from './integrator.js';
+import { SpurList } from './spurs.js';
+
+/** Nearer to zero, a peak cannot be told from the offset. */
+const LEAST_BINS = 1.5;
+/** A mixer's flicker noise climbs toward zero frequency, faster than CFAR cells on both sides can follow. */
+const FLICKER_BINS = 40;
+/** The cells, so many bins below a peak, that show the flicker. */
+const FLICKER_CELLS = [3, 4, 5, 7];
+/** With no cell below it to judge by, a peak in one real channel needs this much more. */
+const UNGUARDED = fromDb(18);
+/** Where the floor is this far above its usual level, it is the spread of wheels or limbs. */
+const RAISED = 3.5;
+/** The top of such a spread is sought under this smoothing, and must stand this far above the usual level and above the spread. */
+const [BODY_BINS, BODY_SNR, BODY_CONTRAST] = [3, fromDb(22), 2];
+/** Of a frequency found under a Hann window, at an SNR of one. */
+const SD_BINS = 0.75;
+
+export interface DopplerPeak extends Peak {
+  readonly sdBins: number;
+  readonly snr: number;
+  /** It has been just so from the start. */
+  readonly isSpur: boolean;
+  readonly onRaisedFloor: boolean;
+  /** It is the top of a spread of speeds, or of an integration, and must last to make a track. */
+  readonly broad?: boolean;
+  /** How much older it is than its window. */
+  readonly ageS?: number;
+}
+
+export interface WindowResult {
+  readonly peaks: readonly DopplerPeak[];
+  readonly spectrum: Spectrum;
+  /** Whether its spurs have held for long enough to be called interference. */
+  readonly settled: boolean;
+  thresholdAt(bin: number): number;
+}
+
+/** Finds the peaks in the Doppler spectra of windows of one length, by an ordered-statistic CFAR. */
+export class PeakFinder {
+  readonly length: number;
+  readonly #window: Window;
+  readonly #analyser: SpectrumAnalyser;
+  readonly #cfar: Cfar;
+  readonly #spurs: SpurList;
+  readonly #clutter = new ClutterMap();
+  readonly #integrator?: Integrator;
+
+  constructor(length: number, iq: boolean, falseAlarmRate: number, integrates: boolean) {
+    this.length = length;
+    this.#window = Window.hann(length);
+    this.#analyser = new SpectrumAnalyser(this.#window, iq);
+    this.#cfar = new Cfar(iq ? length : length / 2, falseAlarmRate);
+    this.#spurs = new SpurList(this.#cfar);
+    this.#integrator = integrates ? new Integrator(falseAlarmRate) : undefined;
+  }
+
+  /** Takes the last `length` samples of the signal. */
+  find(signal: Signal, sampleRateHz: number, timeS: number): WindowResult {
+    const spectrum = this.#analyser.analyse(
+      mapSignal(signal, (samples) => this.#centred(samples.subarray(-this.length))),
+    );
+    this.#spurs.learn(spectrum, timeS);
+    this.#clutter.learn(spectrum, timeS);
+    const thresholdAt = (bin: number): number => this.#cfar.threshold(spectrum, bin) * this.#flickerAt(spectrum, bin);
+    const passes = (bin: number, power: number): boolean =>
+      Math.abs(bin) > LEAST_BINS && this.#cfar.passes(spectrum, bin, power) && power > thresholdAt(bin);
+    const peaks = spectrum.peaks(passes, LEAST_POWER).map((peak) => {
+      const noise = Math.max(LEAST_POWER, this.#cfar.noise(spectrum, peak.bin));
+      return this.#describe(peak, noise, this.#flickerAt(spectrum, peak.bin));
+    });
+    const body = this.#bodyOf(spectrum);
+    if (body && !peaks.some(({ power, isSpur }) => !isSpur && power > body.power)) peaks.push(body);
+
+    for (const faint of this.#integrator?.add(spectrum, this.length / sampleRateHz, timeS) ?? []) {
+      const isGuarded = spectrum.lowestBin < 0 ? Math.abs(faint.bin) > LEAST_BINS : faint.bin > FLICKER_CELLS[1];
+      if (!isGuarded || peaks.some(({ bin }) => Math.abs(bin - faint.bin) < BODY_BINS)) continue;
+      peaks.push({
+        ...this.#describe(faint, faint.noise, 1),
+        broad: true,
+        onRaisedFloor: true,
+        ageS: this.#integrator?.ageS,
+      });
+    }
+    return { peaks, spectrum, settled: this.#spurs.settled, thresholdAt };
+  }
+
+  #describe(peak: Peak, noise: number, flicker: number): DopplerPeak {
+    const { bin, power } = peak;
+    const snr = (HANN_NOISE_BINS * power) / (noise * flicker);
+    const onRaisedFloor = noise > RAISED * this.#clutter.around(bin);
+    return {
+      bin,
+      power,
+      snr,
+      sdBins: SD_BINS / Math.sqrt(snr),
+      isSpur: this.#spurs.explains(peak, noise),
+      onRaisedFloor,
+    };
+  }
+
+  /** A vehicle that is close fills the cells that CFAR learns from. It is then the top of its own spread. */
+  #bodyOf(spectrum: Spectrum): DopplerPeak | undefined {
+    const [top] = spectrum
+      .smoothed(BODY_BINS)
+      .peaks((bin, power) => Math.abs(bin) > 2 * BODY_BINS && power > BODY_SNR * this.#clutter.at(bin))
+      .sort((a, b) => b.power - a.power);
+    if (!top) return undefined;
+    const [usual, around] = [this.#clutter.around(top.bin), this.#cfar.noise(spectrum, top.bin)];
+    if (around < RAISED * usual || top.power < BODY_CONTRAST * around * this.#flickerAt(spectrum, top.bin))
+      return undefined;
+    return { ...top, sdBins: 1, snr: top.power / usual, isSpur: false, onRaisedFloor: true, broad: true };
+  }
+
+  /** How much stronger the flicker noise at a bin is than the noise around it. */
+  #flickerAt(spectrum: Spectrum, bin: number): number {
+    if (Math.abs(bin) > FLICKER_BINS) return 1;
+    const below = FLICKER_CELLS.map((apart) => Math.abs(bin) - apart).filter((lower) => lower >= 1);
+    // Noise is alike on both sides of zero, so with I and Q the other side shows it where no lower cell can.
+    if (below.length < 2 && spectrum.lowestBin >= 0) return UNGUARDED;
+    const level =
+      below.length < 2
+        ? MOST_IMAGE_SHARE * this.#clutter.at(-bin)
+        : median(below.map((lower) => spectrum.at(Math.sign(bin) * lower)));
+    return Math.max(1, level / (this.#cfar.noise(spectrum, bin) + LEAST_POWER));
+  }
+
+  #centred(samples: Float64Array): Float64Array {
+    const { weights, sum } = this.#window;
+    let offset = 0;
+    for (let n = 0; n < samples.length; n++) offset += (weights[n] * samples[n]) / sum;
+    const centred = samples.slice();
+    for (let n = 0; n < centred.length; n++) centred[n] -= offset;
+    return centred;
+  }
+}

@@ -1,0 +1,95 @@
+import FFT from 'fft.js';
+import { newSamples } from '../../../dsp/slab.js';
+import { LEAST_POWER, peakOffset } from '../../../dsp/spectrum.js';
+
+/** With fewer chirps, the coherent sum is no better than a sum of their powers. */
+const LEAST_CHIRPS = 8;
+
+/** Gathers the spectra of chirps that follow each other on one clock. */
+export class ChirpFrame {
+  #spectra: Float64Array[] = [];
+  #periodS = 0;
+  #fft?: FFT;
+
+  get isCoherent(): boolean {
+    return this.#spectra.length >= LEAST_CHIRPS;
+  }
+
+  /** `followsS` is absent for the first chirp of a frame. */
+  add(transform: Float64Array, followsS?: number): void {
+    if (followsS === undefined) this.#spectra = [];
+    this.#periodS = followsS ?? this.#periodS;
+    const copy = newSamples(transform.length);
+    copy.set(transform);
+    this.#spectra.push(copy);
+  }
+
+  /** The map of the last so many sweeps, if they were one coherent frame. It starts a new frame either way. */
+  takeMap(sweeps: number): DopplerMap | undefined {
+    const spectra = this.#spectra;
+    const isWhole = this.isCoherent && spectra.length === sweeps;
+    this.#spectra = [];
+    if (!isWhole) return undefined;
+    const size = 2 ** Math.ceil(Math.log2(2 * sweeps));
+    if (this.#fft?.size !== size) this.#fft = new FFT(size);
+    return new DopplerMap(spectra, this.#periodS, this.#fft);
+  }
+}
+
+/**
+ * The range-Doppler map: for each range point, an FFT across the M chirps of a frame. An echo adds in phase, which
+ * gains a factor of M over the noise, and its place gives the velocity modulo λ/(2 × period).
+ */
+export class DopplerMap {
+  readonly periodS: number;
+  readonly chirps: number;
+  /** Doppler points for each range point. */
+  readonly size: number;
+  /** Scaled so that noise has the power that it has in one chirp. Range points are in the spectrum's order. */
+  readonly #power: Float32Array;
+
+  constructor(spectra: readonly Float64Array[], periodS: number, fft: FFT) {
+    const { size } = fft;
+    const points = spectra[0].length / 2;
+    const [across, out] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+    this.periodS = periodS;
+    this.chirps = spectra.length;
+    this.size = size;
+    this.#power = new Float32Array(points * size);
+    for (let point = 0; point < points; point++) {
+      for (let chirp = 0; chirp < spectra.length; chirp++) {
+        across[2 * chirp] = spectra[chirp][2 * point];
+        across[2 * chirp + 1] = spectra[chirp][2 * point + 1];
+      }
+      fft.transform(out, across);
+      for (let k = 0; k < size; k++)
+        this.#power[point * size + k] = (out[2 * k] ** 2 + out[2 * k + 1] ** 2) / spectra.length;
+    }
+  }
+
+  /** `doppler` counts from zero velocity, and may be negative. */
+  powerAt(point: number, doppler: number): number {
+    return this.#power[point * this.size + (doppler & (this.size - 1))];
+  }
+
+  /** The strongest Doppler at a range point, in cycles a chirp from −½ to ½. */
+  peakAt(point: number): { cycles: number; power: number } {
+    let best = 0;
+    for (let k = 1; k < this.size; k++) if (this.powerAt(point, k) > this.powerAt(point, best)) best = k;
+    const power = this.powerAt(point, best);
+    const cycles = (best + peakOffset(this.powerAt(point, best - 1), power, this.powerAt(point, best + 1))) / this.size;
+    return { cycles: cycles - Math.round(cycles), power };
+  }
+
+  /** The strongest Doppler as a normal score. The largest of many noise powers has a nearly log-normal distribution. */
+  scoreAt(point: number, noise: number): number {
+    // The padded transform has about half as many independent points again as there are chirps.
+    const mean = Math.log(1.5 * this.chirps) + EULER_GAMMA;
+    const variance = Math.log(1 + Math.PI ** 2 / 6 / mean ** 2);
+    let most = LEAST_POWER;
+    for (let k = 0; k < this.size; k++) most = Math.max(most, this.powerAt(point, k));
+    return (Math.log(most / noise / mean) + variance / 2) / Math.sqrt(variance);
+  }
+}
+
+const EULER_GAMMA = 0.5772;

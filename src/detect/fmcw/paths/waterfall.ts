@@ -1,0 +1,134 @@
+import { cubeRootOfNoise, NoiseFloor } from '../../../dsp/noise-floor.js';
+import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
+import { sidelobeShare } from '../../../dsp/window.js';
+import { addScaled } from '../../../model/signal.js';
+import type { FmcwSweep } from '../../../model/sweep.js';
+import { CLIPPING_FLOOR_SHARE } from '../../distortion.js';
+import type { Geometry } from '../geometry.js';
+import type { RampChannel } from '../ramp-channel.js';
+import type { DopplerMap } from './range-doppler.js';
+import { ChirpFrame } from './range-doppler.js';
+
+/** Sweeps are averaged for this long, in which a person moves far less than a bin, before paths are sought. */
+const ROW_S = 0.035;
+/** Paths are straight over about half a second, which is this many rows. */
+export const ROWS = 16;
+/** Noise does not reach this score. */
+const CLEAR_SCORE = 6;
+/** In this many rows, a slow walker gets well clear of where they were. */
+const PAST_ROWS = 64;
+export const PATH_S = ROWS * ROW_S;
+
+/** One row of the waterfall on one ramp. */
+export interface RampRow {
+  /** The mean power over the noise. */
+  readonly snr: Spectrum;
+  /** The same as a normal score: noise has a mean of 0 and a standard deviation of 1. */
+  readonly scores: Spectrum;
+  /** The scores again, but zero wherever a track accounts for them. */
+  readonly unexplained: Spectrum;
+  /** The noise power of one sweep. */
+  readonly floor: Spectrum;
+}
+
+export interface Row {
+  /** Of its middle. */
+  readonly timeS: number;
+  readonly sweeps: number;
+  readonly ramps: readonly RampRow[];
+  /** Where the sweeps were chirps on one clock. */
+  readonly doppler?: DopplerMap;
+}
+
+/** The recent output of the MTI filter against range and time, with the noise made the same everywhere. */
+export class Waterfall {
+  /** The latest first. Each new row makes a new list. */
+  rows: readonly Row[] = [];
+  /** The scores of a longer past, in the same order. */
+  readonly past: (readonly Spectrum[])[] = [];
+  readonly #floors: NoiseFloor[];
+  readonly #chirps = new ChirpFrame();
+  #sums: Spectrum[] = [];
+  #sweeps = 0;
+  #sumS = 0;
+  #endedS?: number;
+
+  constructor({ ramps }: Geometry) {
+    this.#floors = Array.from({ length: ramps }, () => new NoiseFloor());
+  }
+
+  /** Adds a sweep, and says whether that made a new row. `masks` are the strong tones of each ramp. */
+  add(sweep: FmcwSweep, channels: readonly RampChannel[], masks: readonly (readonly Peak[])[]): boolean {
+    const { timeS, followsS } = sweep;
+    this.#endedS ??= timeS;
+    if (!channels[0].primed) return false;
+    // A frame of chirps is a row by itself, and only the next frame shows that it has ended.
+    const endsFrame = followsS === undefined && this.#chirps.isCoherent;
+    if (endsFrame) this.#endRow(sweep, masks);
+    if (this.#sweeps === 0) this.#sums = channels.map(({ change }) => change.blank());
+    for (const [ramp, { change }] of channels.entries()) addScaled(this.#sums[ramp].power, change.power, 1);
+    if (sweep.kind === 'sawtooth') this.#chirps.add(channels[0].changeTransform, followsS);
+    this.#sweeps++;
+    this.#sumS += timeS;
+    const isDue = !endsFrame && timeS - this.#endedS >= ROW_S;
+    if (isDue) this.#endRow(sweep, masks);
+    return endsFrame || isDue;
+  }
+
+  #endRow(sweep: FmcwSweep, masks: readonly (readonly Peak[])[]): void {
+    const sweeps = this.#sweeps;
+    const timeS = this.#sumS / sweeps;
+    const doppler = this.#chirps.takeMap(sweeps);
+    const { mean, sd } = cubeRootOfNoise(sweeps);
+    const ramps = this.#sums.map((snr, ramp): RampRow => {
+      const { power, distinctPoints } = snr;
+      for (let k = 0; k < power.length; k++) power[k] /= sweeps;
+      const floor = this.#floors[ramp].estimate(snr, sweeps, timeS, masks[ramp]);
+      const noise = maskedFloor(floor, snr, masks[ramp], sweep.clipped).power;
+      const scores = snr.blank();
+      for (let k = 0; k < distinctPoints; k++) {
+        power[k] /= noise[k];
+        // Under a mask the power is far below the noise, which is no evidence against a path either.
+        const summed = (Math.cbrt(power[k]) - mean) / sd;
+        // The range-Doppler map shows a faint echo better, and the sum of powers keeps the shape of a strong one.
+        const score = doppler && summed < CLEAR_SCORE ? doppler.scoreAt(k, noise[k]) : summed;
+        scores.power[k] = noise[k] > 2 * floor.power[k] ? Math.max(0, score) : score;
+      }
+      const unexplained = snr.blank();
+      unexplained.power.set(scores.mirrored().power);
+      return { snr: snr.mirrored(), scores, unexplained, floor };
+    });
+    this.rows = [{ timeS, sweeps, ramps, doppler }, ...this.rows.slice(0, ROWS - 1)];
+    this.past.unshift(ramps.map(({ scores }) => scores));
+    if (this.past.length > PAST_ROWS) this.past.pop();
+    this.#sweeps = 0;
+    this.#sumS = 0;
+    this.#endedS = sweep.timeS;
+  }
+}
+
+/** The floor, raised by what the fit of a strong point leaves beside it, and by the distortion of a clipped sweep. */
+function maskedFloor(floor: Spectrum, mean: Spectrum, masks: readonly Peak[], clipped: boolean): Spectrum {
+  if (masks.length === 0 && !clipped) return floor;
+  const raised = floor.blank();
+  const { pointsPerBin } = floor;
+  const mask = floor.power.length - 1;
+  raised.power.set(floor.power);
+  if (clipped) {
+    const strongest = mean.power.reduce(
+      (most, power) => Math.max(most, power),
+      Math.max(0, ...masks.map(({ power }) => power)),
+    );
+    for (let k = 0; k <= mask; k++) raised.power[k] += CLIPPING_FLOOR_SHARE * strongest;
+  }
+  for (const { bin, power } of masks) {
+    const centre = Math.round(bin * pointsPerBin);
+    for (let apart = 0; apart < mask / 2; apart++) {
+      const level = power * sidelobeShare(apart / pointsPerBin);
+      if (level < floor.point(centre) / 10) break;
+      raised.power[(centre + apart) & mask] += level;
+      raised.power[(centre - apart) & mask] += level;
+    }
+  }
+  return raised;
+}

@@ -1,0 +1,45 @@
+import type { Prediction } from '../../../model/detection.js';
+import { jointSd } from '../../../model/reading.js';
+import type { Geometry } from '../geometry.js';
+import { UNMEASURED_SD_BINS } from '../geometry.js';
+import type { Candidate } from './pairing.js';
+
+/** A tone this near to a track's predicted beat may be that beat, or hide it. */
+const CLAIM_BINS = 0.7;
+/** The blend of two beats errs the same way for many sweeps, so it counts as this many times their distance. */
+const BLEND_PERSISTENCE = 3;
+
+/**
+ * Adds stand-ins for beats that one ramp cannot show, so that a point track goes on by the other ramp. Where targets
+ * cross, one tone stands for several, and each gets its own uncertain copy. Where the Doppler shift cancels the range
+ * beat, there is no tone at all.
+ */
+export function withStandIns(
+  candidates: readonly Candidate[],
+  points: readonly Prediction[],
+  ramp: number,
+  geometry: Geometry,
+): readonly Candidate[] {
+  if (points.length === 0) return candidates;
+  const bins = points.map((point) => geometry.seenBinOf(point, ramp));
+  const claimed = bins.map((bin) => {
+    const distanceOf = ({ tone }: Candidate): number => Math.abs(tone.bin - bin);
+    return candidates.filter((one) => distanceOf(one) < CLAIM_BINS).sort((a, b) => distanceOf(a) - distanceOf(b))[0];
+  });
+  const isShared = (candidate: Candidate): boolean => claimed.indexOf(candidate) !== claimed.lastIndexOf(candidate);
+  const offered = candidates.filter((candidate) => !isShared(candidate));
+  points.forEach((point, k) => {
+    const candidate = claimed[k];
+    if (candidate && isShared(candidate)) {
+      const rivals = bins.filter((_, other) => claimed[other] === candidate);
+      const sdBins = jointSd(candidate.tone.sdBins, BLEND_PERSISTENCE * (Math.max(...rivals) - Math.min(...rivals)));
+      offered.push({ tone: { ...candidate.tone, sdBins }, standsInFor: point });
+    } else if (!candidate && geometry.isBlind(point, ramp)) {
+      offered.push({
+        tone: { bin: bins[k], sdBins: UNMEASURED_SD_BINS, power: 0, snr: 0, phaseRad: 0 },
+        standsInFor: point,
+      });
+    }
+  });
+  return offered;
+}

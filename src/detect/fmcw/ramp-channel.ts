@@ -1,0 +1,87 @@
+import { MtiFilter } from '../../dsp/mti.js';
+import type { Phasor } from '../../dsp/phasor.js';
+import { NO_TONE, subtractTones } from '../../dsp/phasor.js';
+import type { Spectrum } from '../../dsp/spectrum.js';
+import type { Signal } from '../../model/signal.js';
+import { accumulate, silence, subtract } from '../../model/signal.js';
+import type { Geometry } from './geometry.js';
+import { LeakageFilter } from './leakage.js';
+import { CHANGING_SHARE } from './points/point-detector.js';
+import { ToneFinder } from './points/tone-finder.js';
+import type { Tone } from './tone.js';
+
+/**
+ * The steps that each ramp takes by itself: subtract the fixed scene, fit the tracked points, filter what is left by
+ * MTI, and search it for new tones. All of them share one FFT.
+ */
+export class RampChannel {
+  /** The power that the MTI filter passed in the latest sweep. */
+  readonly change: Spectrum;
+  readonly #finder: ToneFinder;
+  readonly #mti: MtiFilter;
+  readonly #leakage: LeakageFilter;
+  readonly #withoutScene: Signal;
+  readonly #withoutMovers: Signal;
+  #model: Signal;
+
+  constructor({ length, iq }: Geometry, falseAlarmRate: number) {
+    this.#finder = new ToneFinder(length, iq, falseAlarmRate);
+    this.#mti = new MtiFilter(this.#finder.analyser.transform.length);
+    this.#leakage = new LeakageFilter(length, iq);
+    this.change = this.#finder.analyser.blank();
+    this.#withoutScene = silence(length, iq);
+    this.#withoutMovers = silence(length, iq);
+    this.#model = silence(length, iq);
+  }
+
+  /** Whether `change` means anything yet. */
+  get primed(): boolean {
+    return this.#mti.primed;
+  }
+
+  /** The complex spectrum behind `change`. */
+  get changeTransform(): Float64Array {
+    return this.#mti.output;
+  }
+
+  /** A new model of the fixed scene must not look like motion to the MTI filter. */
+  set model(model: Signal) {
+    const step = subtract(this.#model, model);
+    const { analyser } = this.#finder;
+    analyser.analyse(this.#leakage.remove(step));
+    this.#mti.shift(analyser.transform);
+    this.#model = model;
+  }
+
+  /** Begins a sweep. The signals that it returns hold until the next call of either method. */
+  follow(
+    signal: Signal,
+    predictedBins: readonly number[],
+    timeS: number,
+  ): { followed: readonly Phasor[]; withoutMovers: Signal; residual: Signal } {
+    const rest = this.#withoutScene;
+    rest.i.set(signal.i);
+    rest.q?.set(signal.q ?? []);
+    // The fitter keeps what it has worked out for one object, so new samples need a new one.
+    const followed = this.#finder.follow(accumulate({ i: rest.i, q: rest.q }, this.#model, -1), predictedBins);
+    const passed = this.#mti.filter(this.#finder.analyser.transform, timeS);
+    const { power, distinctPoints } = this.change;
+    for (let k = 0; k < distinctPoints; k++)
+      power[k] = passed[2 * k] * passed[2 * k] + passed[2 * k + 1] * passed[2 * k + 1];
+    this.change.mirrored();
+    const withoutMovers = followed.length > 0 ? subtractTones(signal, NO_TONE, followed, this.#withoutMovers) : signal;
+    return { followed, withoutMovers, residual: this.#finder.residual };
+  }
+
+  /**
+   * The tones that the fixed scene does not account for. Once that has been fitted, a peak that neither changes nor has
+   * a track is only what its model missed. `trackedBins` is absent until then.
+   */
+  search(trackedBins?: readonly number[]): Tone[] {
+    if (!trackedBins) return this.#finder.search();
+    return this.#finder.search(
+      ({ bin, power }) =>
+        this.change.at(bin) > CHANGING_SHARE * power || trackedBins.some((tracked) => Math.abs(tracked - bin) < 1),
+    );
+  }
+}

@@ -1,0 +1,138 @@
+import { bestMatches } from '../../../dsp/assignment.js';
+import { amplitudeAt, powerOf } from '../../../dsp/phasor.js';
+import { mean } from '../../../dsp/statistics.js';
+import type { Window } from '../../../dsp/window.js';
+import { jointSd } from '../../../model/reading.js';
+import type { Signal } from '../../../model/signal.js';
+import { toDb } from '../../../model/units.js';
+import type { Withheld } from '../../detector.js';
+import { CLIPPING_FLOOR_SHARE } from '../../distortion.js';
+import type { Geometry } from '../geometry.js';
+import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
+import type { Tone } from '../tone.js';
+import type { Cluster, RampFit } from './scene-fit.js';
+import { DRIFT_SHARE } from './sweep-average.js';
+
+/** A still echo's beats agree within this, even behind a poor filter. A mover at a blind speed has them a bin apart. */
+const MIRROR_BINS = 0.6;
+/** Noise alone parts the levels of a reflector that is barely detected by nearly this much. */
+const ALIKE_DB = 5;
+/** A reflector keeps its identity from one fit to the next within this. */
+const SAME_BINS = 1;
+/** Hum that is nearer than this to a multiple of the sweep rate stays in the mean. */
+const IN_STEP_HZ = 2;
+/** The curvature of a Hann window's main lobe at its top, per bin squared. */
+const HANN_CURVATURE = Math.PI ** 2 / 3 - 2;
+
+/** Something in the mean sweep that holds still on every ramp. */
+export interface Reflector {
+  readonly key: number;
+  /** Where it was found. */
+  readonly firstBin: number;
+  /** One for each ramp. */
+  readonly tones: readonly Tone[];
+  readonly clusters: readonly Cluster[];
+  /** Why it is no target, if it is none. */
+  readonly withheld?: Withheld['reason'];
+}
+
+/** Joins the clusters of the two ramps that have the same frequency. A sawtooth's stand alone. */
+export function mirroredClusters([up, down]: readonly RampFit[]): Cluster[][] {
+  if (!down) return up.clusters.map((cluster) => [cluster]);
+  const gains = up.clusters.map((a) => down.clusters.map((b) => MIRROR_BINS - Math.abs(a.tone.bin - b.tone.bin)));
+  return bestMatches(gains).map(([row, column]) => [up.clusters[row], down.clusters[column]]);
+}
+
+/** A new reflector must be nearly the same on both ramps, which the chance peaks of dense clutter are not. */
+export function looksAlike([{ tone: up }, other]: readonly Cluster[]): boolean {
+  const down = other?.tone ?? up;
+  const sdBins = jointSd(up.sdBins, down.sdBins);
+  return Math.abs(up.bin - down.bin) < MIRROR_BINS / 2 + 2 * sdBins && Math.abs(toDb(up.power / down.power)) < ALIKE_DB;
+}
+
+export const meanBinOf = (clusters: readonly Cluster[]): number => mean(clusters.map(({ tone }) => tone.bin));
+
+/** For each group of clusters, the reflector that it continues, if any. */
+export function earlierOf(found: readonly Cluster[][], known: readonly Reflector[]): (Reflector | undefined)[] {
+  const gains = found.map((clusters) =>
+    known.map((one) => SAME_BINS - Math.abs(meanBinOf(clusters) - meanBinOf(one.clusters))),
+  );
+  const matches = new Map(bestMatches(gains));
+  return found.map((_, row) => known[matches.get(row) ?? -1]);
+}
+
+/** How the later half of the mean differs from the earlier. */
+export interface Drift {
+  /** The difference of the two, on each ramp. */
+  readonly signals: readonly Signal[];
+  readonly apartS: number;
+  /** The least speed at which a mover's phase is the same in every sweep. */
+  readonly blindMps: number;
+}
+
+/**
+ * Whether an echo's amplitude is the same in both halves of the mean, and whether its range walks from one to the other.
+ * A mover at a blind speed keeps its amplitude, and only its range gives it away.
+ */
+export function driftOf(
+  clusters: readonly Cluster[],
+  { signals, apartS, blindMps }: Drift,
+  hann: Window,
+  { binM }: Geometry,
+  factor: number,
+): { steady: boolean; walks: boolean } {
+  let change = 0;
+  let walkBins = 0;
+  for (const [ramp, { parts }] of clusters.entries()) {
+    const [{ bin, re, im }] = parts;
+    const difference = amplitudeAt(signals[ramp], bin, hann);
+    const power = re * re + im * im;
+    change += powerOf(difference) / power / clusters.length;
+    walkBins += (difference.slopeRe * re + difference.slopeIm * im) / (HANN_CURVATURE * power) / clusters.length;
+  }
+  // Each half has twice the noise of the whole, and their difference has four times.
+  const noise = 4 * mean(clusters.map(({ significance }) => 1 / significance));
+  const leastBins = Math.max(
+    (blindMps * apartS) / binM / 2,
+    (4 * 2 * Math.hypot(...clusters.map(({ tone }) => tone.sdBins))) / clusters.length,
+  );
+  return { steady: change < DRIFT_SHARE + (factor / 2) * noise, walks: Math.abs(walkBins) > leastBins };
+}
+
+export interface Surroundings {
+  readonly geometry: Geometry;
+  /** Every tone of the mean, on each ramp. */
+  readonly tones: readonly (readonly Tone[])[];
+  readonly periodS: number;
+  readonly clipped: boolean;
+}
+
+/** Why something that holds still is no echo, if it is none. `before` is the verdict of the last fit. */
+export function verdictOn(
+  clusters: readonly Cluster[],
+  before: Reflector | undefined,
+  surroundings: Surroundings,
+): Reflector['withheld'] {
+  const { geometry, tones, clipped } = surroundings;
+  if (clusters.some(({ underLeakage }) => underLeakage)) return 'sidelobe';
+  const own = clusters.map(({ tone }) => tone);
+  const onEveryRamp = (test: (tone: Tone, all: readonly Tone[]) => boolean): boolean =>
+    own.every((tone, ramp) => test(tone, tones[ramp]));
+  if (onEveryRamp((tone, all) => all.some((loud) => isHarmonic(tone, loud, all, geometry, clipped)))) return 'harmonic';
+  if (clipped && onEveryRamp((tone, all) => all.some(({ power }) => tone.power < CLIPPING_FLOOR_SHARE * power)))
+    return 'clipping';
+
+  const [up, down] = own;
+  const humHz = humHzOf(up, geometry);
+  const cycles = (humHz ?? Number.NaN) * surroundings.periodS;
+  const isHum = Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
+  const interference = isHum ? 'hum' : 'spur';
+  if (geometry.iq) return onEveryRamp(hasTwinAcrossZero) ? interference : undefined;
+  // A sawtooth has no apex, so there is only the frequency to go by.
+  if (!down) return isHum ? 'hum' : undefined;
+  if (!runsThroughApex(up, down, geometry)) return undefined;
+  if (!mirrors(up, down, geometry)) return interference;
+  // With its phase at the apex near 0 or π it could be either, so what was decided before stands.
+  if (before) return before.withheld === interference ? interference : undefined;
+  return isHum ? 'hum' : undefined;
+}

@@ -1,0 +1,241 @@
+import type { Phasor } from '../../../dsp/phasor.js';
+import { NO_TONE, phaseOf, powerOf, subtractTones } from '../../../dsp/phasor.js';
+import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
+import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
+import type { FittedTone } from '../../../dsp/tone-fit.js';
+import { residualOf, ToneFitter } from '../../../dsp/tone-fit.js';
+import { sidelobeShare, Window } from '../../../dsp/window.js';
+import type { Signal } from '../../../model/signal.js';
+import { silence } from '../../../model/signal.js';
+import { fromDb } from '../../../model/units.js';
+import type { Geometry } from '../geometry.js';
+import { leakageBins, leakagePowerOf, OVERLAP_BINS } from '../leakage.js';
+import type { Tone } from '../tone.js';
+import { isInBand, sampleVariance } from '../tone.js';
+
+/** It bounds the cost. A room seldom shows more, and a note says when a scene does. */
+export const MOST_SCENE_TONES = 96;
+/** Under a Hann window only neighbours overlap, so tones are fitted in groups of this many, which is far cheaper. */
+const GROUP_TONES = 8;
+/** Each fit goes on from the one before, so one that has not settled after these passes and rounds will do so later. */
+const [MOST_PASSES, ROUNDS_A_PASS] = [4, 3];
+/** Two tones that come nearer than this grow without bound and cancel each other. */
+const LEAST_GAP_BINS = 0.5;
+/** Tones nearer than the range resolution are one reflector. */
+const RESOLVED_BINS = 1;
+/** A clipped echo is no pure tone, and the fit splits it over this many bins to each side. */
+const CLIPPED_SMEAR_BINS = 3;
+/** So far under the strongest echo, the errors of the model and of the converter look like reflectors. */
+const DEPTH_SHARE = fromDb(-60);
+/** Paired echoes are alike to within this. */
+const TWIN_SHARE = 0.1;
+
+/** The tones of one reflector on one ramp: the strongest, and any that describe its smear. */
+export interface Cluster {
+  /** The strongest part's level and phase, at the centre of them all. */
+  readonly tone: Tone;
+  readonly parts: readonly Phasor[];
+  /** Its power over the noise of the mean. */
+  readonly significance: number;
+  /** It is no stronger than the sidelobes of the leakage may be. */
+  readonly underLeakage: boolean;
+}
+
+export interface RampFit {
+  readonly clusters: readonly Cluster[];
+  /** The offset, and then the slow tones that describe the leakage. */
+  readonly leakage: readonly Phasor[];
+}
+
+const negative = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: -re, im: -im });
+
+/**
+ * Fits the mean sweep of one ramp with a sum of tones, by relaxation (RELAX): each group of neighbours is fitted to
+ * what all the others leave, and peaks in the residual are added. The noise is known for every bin, so no CFAR is
+ * needed and a crowded room is not taken for noise. Each fit starts from the one before.
+ */
+export class SceneFitter {
+  readonly #hann: Window;
+  readonly #iq: boolean;
+  readonly #fitters: { readonly plain: ToneFitter; readonly rich: ToneFitter };
+  #fitter: ToneFitter;
+  readonly #analyser: SpectrumAnalyser;
+  /** Factors on the noise: to find a tone, and to keep one whose frequency is already known. */
+  readonly #find: number;
+  readonly #keep: number;
+  #tones: FittedTone[] = [];
+  #leakage: readonly Phasor[] = [];
+
+  constructor({ length, iq }: Geometry, findFactor: number) {
+    this.#hann = Window.hann(length);
+    this.#iq = iq;
+    const rich = leakageBins(iq).flatMap((bin) => [bin, 2 * bin]) as [number, ...number[]];
+    this.#fitters = {
+      plain: new ToneFitter(this.#hann, iq, leakageBins(iq)),
+      rich: new ToneFitter(this.#hann, iq, rich),
+    };
+    this.#fitter = this.#fitters.plain;
+    this.#analyser = new SpectrumAnalyser(this.#hann, iq);
+    this.#find = findFactor;
+    this.#keep = findFactor / 2;
+  }
+
+  /** `noiseAt` is the noise power in the mean of so many sweeps. */
+  fit(signal: Signal, noiseAt: (bin: number) => number, sweeps: number, clipped: boolean): RampFit {
+    const rest = subtractTones(signal, NO_TONE, this.#tones, silence(signal.i.length, this.#iq));
+    const plain = this.#fitters.plain.fit({ ...signal }, []);
+    let residual = this.#analyser.analyse(residualOf(signal, plain));
+    // Strong feed-through needs more terms than a parabola has. They would swallow a near echo, so that comes first.
+    const leakagePower = leakagePowerOf(plain.fixed);
+    const isNearEcho = (bin: number, power: number): boolean =>
+      Math.abs(bin) < OVERLAP_BINS && power > leakagePower * sidelobeShare(bin);
+    this.#fitter = residual.peaks(isNearEcho).length > 0 ? this.#fitters.plain : this.#fitters.rich;
+    for (let pass = 1; ; pass++) {
+      const dropped = this.#relax(rest, noiseAt);
+      this.#leakage = this.#fitter.fit({ ...rest }, []).fixed;
+      residual = this.#analyser.analyse(residualOf(rest, { tones: [], fixed: [...this.#leakage] }), residual);
+      if (pass === MOST_PASSES || (!this.#addPeaks(residual, noiseAt) && !dropped)) break;
+    }
+    return { clusters: this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped), leakage: this.#leakage };
+  }
+
+  /** Fits each group in turn, and keeps `rest` equal to the signal less all tones. It says whether any was dropped. */
+  #relax(rest: Signal, noiseAt: (bin: number) => number): boolean {
+    const before = this.#tones.sort((a, b) => a.bin - b.bin);
+    const fitted: FittedTone[] = [];
+    for (const group of groupsOf(before)) {
+      subtractTones(rest, NO_TONE, group.map(negative), rest);
+      // The fitter keeps what it has worked out for one object, and these samples have changed.
+      const changed = { ...rest };
+      const binsOf = (tones: readonly Phasor[]): number[] => tones.map(({ bin }) => bin);
+      // Beside the leakage, a peak lies far from its tone, which would be dropped if it were judged on the way there.
+      const isNear = group.some(({ bin }) => Math.abs(bin) < OVERLAP_BINS);
+      let fit = this.#fitter.fit(changed, binsOf(group), isNear ? undefined : ROUNDS_A_PASS);
+      for (;;) {
+        const { tones } = fit;
+        const claims = tones.map((tone) => this.#claimOf(tone, [...fitted, ...tones], noiseAt(tone.bin)) || 0);
+        const least = Math.min(...claims);
+        if (least >= 1) break;
+        fit = this.#fitter.fit(changed, binsOf(tones.toSpliced(claims.indexOf(least), 1)), 1);
+      }
+      subtractTones(rest, NO_TONE, fit.tones, rest);
+      fitted.push(...fit.tones);
+    }
+    this.#tones = fitted;
+    return fitted.length < before.length;
+  }
+
+  #canHold(bin: number): boolean {
+    const isImitated = this.#fitter === this.#fitters.rich && Math.abs(bin) < OVERLAP_BINS / 2;
+    return !isImitated && isInBand(bin, this.#hann.length, this.#iq);
+  }
+
+  /** A tone's power over the least that is worth keeping. */
+  #claimOf(tone: FittedTone, others: readonly FittedTone[], noise: number): number {
+    const power = powerOf(tone);
+    const isCrowded = others.some(
+      (other) => other !== tone && Math.abs(other.bin - tone.bin) < LEAST_GAP_BINS && powerOf(other) >= power,
+    );
+    if (isCrowded || !this.#canHold(tone.bin)) return 0;
+    return power / (this.#keep * sampleVariance(noise, this.#hann, this.#iq) * tone.amplitudeVariance);
+  }
+
+  #addPeaks(residual: Spectrum, noiseAt: (bin: number) => number): boolean {
+    const strongest = residual.power.reduce(
+      (most, power) => Math.max(most, power),
+      Math.max(0, ...this.#tones.map(powerOf)),
+    );
+    const peaks = residual.peaks(
+      (bin, power) => power > this.#find * noiseAt(bin),
+      DEPTH_SHARE * strongest + LEAST_POWER,
+    );
+    const added: Peak[] = [];
+    for (const peak of peaks.sort((a, b) => b.power - a.power)) {
+      const isNew =
+        this.#canHold(peak.bin) &&
+        this.#tones.every(({ bin }) => Math.abs(bin - peak.bin) > LEAST_GAP_BINS) &&
+        // What may be the sidelobe of another new peak waits until that one has been taken out.
+        added.every(({ bin, power }) => peak.power > power * sidelobeShare(bin - peak.bin));
+      if (!isNew || this.#tones.length === MOST_SCENE_TONES) continue;
+      added.push(peak);
+      this.#tones.push({ bin: peak.bin, re: 0, im: 0, binVariance: 0, amplitudeVariance: 0, unsettledBins: 0 });
+    }
+    return added.length > 0;
+  }
+
+  #clustersOf(
+    residual: Spectrum,
+    leakagePower: number,
+    noiseAt: (bin: number) => number,
+    sweeps: number,
+    clipped: boolean,
+  ): Cluster[] {
+    const groups: FittedTone[][] = [];
+    for (const tone of this.#tones.toSorted((a, b) => powerOf(b) - powerOf(a))) {
+      const owner = groups.find(
+        ([strongest]) =>
+          this.#isPartOf(tone, strongest, residual) ||
+          (clipped && Math.abs(tone.bin - strongest.bin) < CLIPPED_SMEAR_BINS),
+      );
+      if (owner) owner.push(tone);
+      else groups.push([tone]);
+    }
+    return groups.map((parts) => {
+      const [strongest] = parts;
+      const { bin, power } = this.#centreOf(parts);
+      const noise = noiseAt(bin);
+      const variance = sampleVariance(noise, this.#hann, this.#iq) * strongest.binVariance;
+      const sdBins = Math.sqrt(Math.min(variance, RESOLVED_BINS ** 2 / 12));
+      const snr = (this.#hann.noiseBins * power) / (noise * sweeps);
+      return {
+        tone: { bin, sdBins, power, snr, phaseRad: phaseOf(strongest) },
+        parts,
+        significance: power / noise,
+        underLeakage: power < leakagePower * sidelobeShare(bin),
+      };
+    });
+  }
+
+  /** Parts may nearly cancel each other, so their centre and level are read from the spectrum of their sum. */
+  #centreOf(parts: readonly Phasor[]): Peak {
+    const [{ bin }] = parts;
+    if (parts.length === 1) return { bin, power: powerOf(parts[0]) };
+    const nothing = silence(this.#hann.length, this.#iq);
+    const spectrum = this.#analyser.analyse(subtractTones(nothing, NO_TONE, parts, nothing));
+    const { pointsPerBin } = spectrum;
+    let [total, moment, power] = [0, 0, 0];
+    const reach = Math.round(2 * CLIPPED_SMEAR_BINS * pointsPerBin);
+    const centre = Math.round(bin * pointsPerBin);
+    for (let k = this.#iq ? centre - reach : Math.max(0, centre - reach); k <= centre + reach; k++) {
+      total += spectrum.point(k);
+      moment += (k / pointsPerBin) * spectrum.point(k);
+      power = Math.max(power, spectrum.point(k));
+    }
+    return { bin: moment / total, power };
+  }
+
+  /**
+   * An error of phase or gain along the ramp puts sidelobes on both sides of an echo, which are called paired echoes.
+   * A weak neighbour with nothing like it on the other side is therefore a reflector of its own.
+   */
+  #isPartOf(tone: Phasor, strong: Phasor, residual: Spectrum): boolean {
+    const apartBins = tone.bin - strong.bin;
+    if (Math.abs(apartBins) < RESOLVED_BINS) return true;
+    if (powerOf(tone) > powerOf(strong) * sidelobeShare(apartBins)) return false;
+    const [twinBin, least] = [strong.bin - apartBins, TWIN_SHARE * powerOf(tone)];
+    const isTwin = (other: Phasor): boolean =>
+      other !== strong &&
+      Math.abs(other.bin - twinBin) < RESOLVED_BINS &&
+      powerOf(other) > least &&
+      powerOf(other) < powerOf(strong) * sidelobeShare(other.bin - strong.bin);
+    return Math.abs(twinBin) < RESOLVED_BINS || residual.at(twinBin) > least || this.#tones.some(isTwin);
+  }
+}
+
+/** Splits tones that are in order of frequency at their widest gaps. */
+function groupsOf(tones: readonly FittedTone[]): (readonly FittedTone[])[] {
+  if (tones.length <= GROUP_TONES) return tones.length > 0 ? [tones] : [];
+  const gaps = tones.slice(1).map(({ bin }, k) => bin - tones[k].bin);
+  const cut = gaps.indexOf(Math.max(...gaps)) + 1;
+  return [...groupsOf(tones.slice(0, cut)), ...groupsOf(tones.slice(cut))];
+}

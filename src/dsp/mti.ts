@@ -1,0 +1,46 @@
+import { addScaled } from '../model/signal.js';
+
+/** Long enough to leave slow movers alone, and short enough to forget soon what has gone. */
+const MEMORY_S = 0.1;
+/** Where sweeps are far apart, the average still spans a few of them. */
+const MOST_WEIGHT = 0.5;
+
+/**
+ * Moving-target indication (MTI) by a recursive canceller: d = x − m, and then m ← m + w d. It passes what differs
+ * from the sweeps before. It is linear, so it takes samples and spectra alike.
+ */
+export class MtiFilter {
+  /** What the last call passed. The first has nothing to be compared with, and passes nothing. */
+  readonly output: Float64Array;
+  readonly #average: Float64Array;
+  #sweeps = 0;
+  #lastS = 0;
+
+  constructor(length: number) {
+    this.output = new Float64Array(length);
+    this.#average = new Float64Array(length);
+  }
+
+  get primed(): boolean {
+    return this.#sweeps > 1;
+  }
+
+  filter(values: Float64Array, timeS: number): Float64Array {
+    const weight = Math.max(1 / ++this.#sweeps, Math.min(MOST_WEIGHT, (timeS - this.#lastS) / MEMORY_S));
+    this.#lastS = timeS;
+    const { output } = this;
+    const average = this.#average;
+    const gain = this.primed ? 1 : 0;
+    for (let n = 0; n < output.length; n++) {
+      const step = values[n] - average[n];
+      output[n] = gain * step;
+      average[n] += weight * step;
+    }
+    return output;
+  }
+
+  /** Tells it that so much more will be in every input from now on, which is then no change. */
+  shift(values: Float64Array): void {
+    addScaled(this.#average, values, 1);
+  }
+}

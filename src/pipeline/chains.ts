@@ -1,0 +1,143 @@
+import { CwDetector } from '../detect/cw/cw-detector.js';
+import type { Detected, Withheld } from '../detect/detector.js';
+import { PlotExtractor } from '../detect/plot-extractor.js';
+import type { Detection, Measurement } from '../model/detection.js';
+import { MOVING_MPS } from '../model/detection.js';
+import type { Reading } from '../model/reading.js';
+import type { Capture, CwBlock, Sweep } from '../model/sweep.js';
+import { turnDeg } from '../model/units.js';
+import { RANGE_PARTS, withheldBecause } from '../track/range/range-parts.js';
+import type { RangeScale } from '../track/range/range-rate-check.js';
+import { SCAN_PARTS } from '../track/scan/scan-track.js';
+import { SPEED_PARTS } from '../track/speed/speed-track.js';
+import type { Tracked, TrackState } from '../track/tracker.js';
+import { Tracker } from '../track/tracker.js';
+import type { DetectorSetup, RangeDetector } from './detectors.js';
+import { rangeDetectorFor } from './detectors.js';
+
+/** What a chain made of one capture. */
+export interface Outcome extends Omit<Detected<never>, 'measurements'> {
+  /** Every track, whether or not it is to be shown. */
+  readonly tracks: readonly Tracked<TrackState<never>>[];
+  /** Each with whether it moves, as far as one capture can tell. One that may be either has neither. */
+  readonly detections: readonly (Detection & { readonly moving?: boolean; readonly trackedMps?: number })[];
+  readonly scales?: readonly RangeScale[];
+}
+
+/** A detector joined to the tracker, with the parts that its mode needs. Its tracks end when another takes over. */
+export interface Chain {
+  /** Makes a new detector for captures like this one. The tracks go on. */
+  retune(first: never, setup: DetectorSetup): void;
+  process(capture: never): Outcome;
+}
+
+/** For triangles, sawtooths, pulses and reports from an antenna that stands still. */
+export class RangeChain implements Chain {
+  readonly #tracker = new Tracker(RANGE_PARTS);
+  #detect!: RangeDetector;
+
+  retune(first: Exclude<Capture, CwBlock>, setup: DetectorSetup): void {
+    this.#detect = rangeDetectorFor(first, setup);
+  }
+
+  process(capture: Exclude<Capture, CwBlock>): Outcome {
+    const tracker = this.#tracker;
+    if (capture.kind !== 'report' && capture.afterGap) for (const { state } of tracker.tracks) state.doubtTime();
+    tracker.predict(capture.timeS);
+    const predictions = tracker.tracks.flatMap((track) => track.state.predictionOf(track) ?? []);
+    const {
+      measurements,
+      withheld = [],
+      integrating,
+      mirrored,
+      profile,
+      rangeVelocity,
+    } = this.#detect(capture as never, predictions);
+    const azimuthDeg = capture.kind === 'report' ? undefined : capture.azimuthDeg;
+    const pointed = azimuthDeg === undefined ? measurements : measurements.map((one) => ({ ...one, azimuthDeg }));
+    tracker.update(pointed, ({ seen }) => !(integrating && seen.origin === 'path'));
+
+    const { tracks } = tracker;
+    const unconfirmed = tracks.flatMap((track): Withheld[] => {
+      const reason = withheldBecause(track, tracks);
+      return reason ? [{ reason, rangeM: track.state.seen.rangeM }] : [];
+    });
+    const detections = pointed.flatMap((one) => {
+      const track = tracks.find(({ state, confirmed }) => confirmed && state.seen === one);
+      // A centroid is measured wherever a track asks for one, so it is a detection only once that track is confirmed.
+      return one.held || (one.trackKey !== undefined && !track) ? [] : detectionOf(one, track?.state.estimate);
+    });
+    const scales = tracks.flatMap(({ confirmed, state }) => (confirmed && state.scale) || []);
+    return { tracks, detections, scales, withheld: withheld.concat(unconfirmed), mirrored, profile, rangeVelocity };
+  }
+}
+
+/** For the same from an antenna that scans. The detector's hits become one plot for each pass of the beam. */
+export class ScanChain implements Chain {
+  readonly #tracker = new Tracker(SCAN_PARTS);
+  readonly #extractor = new PlotExtractor();
+  #detect!: RangeDetector;
+  #lastDeg?: number;
+
+  retune(first: Exclude<Sweep, CwBlock>, setup: DetectorSetup): void {
+    this.#detect = rangeDetectorFor(first, setup);
+  }
+
+  process(sweep: Exclude<Sweep, CwBlock>): Outcome {
+    const { timeS, azimuthDeg = 0 } = sweep;
+    const tracker = this.#tracker;
+    for (const { state } of tracker.tracks)
+      state.turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? azimuthDeg, azimuthDeg));
+    this.#lastDeg = azimuthDeg;
+    tracker.predict(timeS);
+    const { measurements, withheld, mirrored, profile } = this.#detect(sweep as never, []);
+    const plots = this.#extractor.add(measurements, azimuthDeg, timeS);
+    tracker.update(plots);
+    // Everything changes as the beam goes by, so only the Doppler shift tells what moves.
+    const detections = plots.map((plot) => ({
+      ...detectionOf(plot),
+      moving: plot.sensor.rangeOnly ? undefined : Math.abs(plot.velocityMps) >= MOVING_MPS,
+    }));
+    return { tracks: tracker.tracks, detections, withheld, mirrored, profile };
+  }
+}
+
+/** For CW, whose tracks have a velocity alone. */
+export class SpeedChain implements Chain {
+  readonly #tracker = new Tracker(SPEED_PARTS);
+  #detector!: CwDetector;
+
+  retune(first: CwBlock, { search }: DetectorSetup): void {
+    this.#detector = new CwDetector(first, search);
+  }
+
+  process(block: CwBlock): Outcome {
+    this.#tracker.predict(block.timeS);
+    const { measurements, withheld, speedProfile } = this.#detector.detect(block);
+    this.#tracker.update(measurements);
+    const detections = measurements.map(({ velocityMps, snrDb, hz }) => ({
+      velocityMps,
+      snrDb,
+      upHz: hz,
+      moving: true,
+    }));
+    return { tracks: this.#tracker.tracks, detections, withheld, speedProfile };
+  }
+}
+
+/** `tracked` is the motion of the track that took it, which is all that a sawtooth knows of its speed. */
+function detectionOf(measurement: Measurement, tracked?: Reading): Outcome['detections'][number] {
+  const { rangeM, velocityMps, velocitySdMps, snrDb, upHz, downHz, azimuthDeg, changing, sensor } = measurement;
+  const isSure = !changing || (!sensor.rangeOnly && Math.abs(Math.abs(velocityMps) - MOVING_MPS) > 2 * velocitySdMps);
+  const moving = isSure ? changing && Math.abs(velocityMps) >= MOVING_MPS : sensor.rangeOnly && true;
+  return {
+    rangeM,
+    velocityMps: sensor.rangeOnly ? undefined : velocityMps,
+    snrDb,
+    upHz,
+    downHz,
+    azimuthDeg,
+    moving,
+    trackedMps: tracked?.velocityMps,
+  };
+}

@@ -1,0 +1,71 @@
+import type { SearchOptions, TargetKind } from '../config/options.js';
+import type { Detection } from '../model/detection.js';
+import type { Track } from '../model/track.js';
+import type { Tracked, TrackLife, TrackState } from './tracker.js';
+
+export const DEFAULT_MAX_TARGETS = 32;
+
+/** Whether a track or a detection lies within the user's gates. What it does not state passes them. */
+export function isWithinGates(
+  { rangeM, velocityMps = 0 }: Detection,
+  { minRangeM = 0, maxRangeM = Infinity, maxSpeedMps = Infinity }: SearchOptions,
+): boolean {
+  return (rangeM === undefined || (rangeM >= minRangeM && rangeM <= maxRangeM)) && Math.abs(velocityMps) <= maxSpeedMps;
+}
+
+export const isOfKind = (moving: boolean, kind: TargetKind = 'all'): boolean =>
+  kind === 'all' || moving === (kind === 'moving');
+
+/** A track that is shown keeps its place until another is this much stronger, so that the list does not flicker. */
+const INCUMBENT_DB = 6;
+
+/**
+ * Chooses the tracks to show, and numbers them. Every target is tracked whatever the search options, which therefore
+ * act here and in the same way for every mode. One selector serves a whole run, so a change of mode reuses no id.
+ */
+export class TrackSelector {
+  /** How many tracks the last selection left out for lack of room. */
+  overflow = 0;
+  #lastId = 0;
+  /** The last SNR of each track that was a candidate, and whether it was shown. */
+  #ranks = new WeakMap<TrackLife, { snrDb: number; shown: boolean }>();
+
+  /** In order of id. */
+  select(tracks: readonly Tracked<TrackState<never>>[], search: SearchOptions): Track[] {
+    const candidates: { track: TrackLife; figures: Omit<Track, 'id'>; rank: number }[] = [];
+    for (const track of tracks) {
+      const figures = track.confirmed ? track.state.report(track) : undefined;
+      const moving = track.state.isMoving(track);
+      if (!figures || !isWithinGates(figures, search) || !isOfKind(moving, search.targets)) continue;
+      const known = this.#ranks.get(track) ?? { snrDb: 0, shown: false };
+      known.snrDb = figures.snrDb ?? known.snrDb;
+      // Movers come before any still target, however strong.
+      candidates.push({ track, figures, rank: (moving ? 1000 : 0) + known.snrDb + (known.shown ? INCUMBENT_DB : 0) });
+      known.shown = false;
+      this.#ranks.set(track, known);
+    }
+    const { maxTargets = DEFAULT_MAX_TARGETS } = search;
+    this.overflow = Math.max(0, candidates.length - maxTargets);
+    if (this.overflow > 0) candidates.sort((a, b) => b.rank - a.rank).length = maxTargets;
+
+    const shown = candidates.map(({ track, figures }): Track => {
+      track.id ??= ++this.#lastId;
+      (this.#ranks.get(track) as { shown: boolean }).shown = true;
+      const { state, rangeM, velocityMps, rangeSdM, velocitySdMps, snrDb, displacementMm, rcsDbsm, azimuthDeg } =
+        figures;
+      return {
+        id: track.id,
+        state,
+        rangeM,
+        velocityMps,
+        rangeSdM,
+        velocitySdMps,
+        snrDb,
+        displacementMm,
+        rcsDbsm,
+        azimuthDeg,
+      };
+    });
+    return shown.length > 1 ? shown.sort((a, b) => a.id - b.id) : shown;
+  }
+}
