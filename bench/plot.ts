@@ -9,13 +9,15 @@ export interface Panel {
   readonly title: string;
   readonly xLabel: string;
   readonly series: readonly Series[];
+  /** The steps between ticks, for a linear y axis. Without them it is logarithmic. */
+  readonly linearSteps?: { readonly x: number; readonly y: number };
 }
 
 const [WIDTH, HEIGHT] = [420, 340];
 const [LEFT, RIGHT, TOP, BOTTOM] = [50, 405, 32, 292];
 const X_STEP = 10;
 
-/** Panels side by side as SVG, each with a logarithmic y axis. */
+/** Panels side by side as SVG. */
 export function plot(panels: readonly Panel[]): string {
   const box = `viewBox="0 0 ${WIDTH * panels.length} ${HEIGHT}" width="${WIDTH * panels.length}"`;
   return [
@@ -26,29 +28,34 @@ export function plot(panels: readonly Panel[]): string {
   ].join('\n');
 }
 
-function draw({ title, xLabel, series }: Panel): string[] {
+function draw({ title, xLabel, series, linearSteps }: Panel): string[] {
+  const height = (y: number): number => (linearSteps ? y : Math.log10(y));
   const points = series.flatMap((one) => one.points);
   const xTicks = ticks(
     points.map(([x]) => x),
-    X_STEP,
+    linearSteps?.x ?? X_STEP,
   );
-  const decades = ticks(
-    points.map(([, y]) => Math.log10(y)),
-    1,
+  const yTicks = ticks(
+    points.map(([, y]) => height(y)),
+    linearSteps?.y ?? 1,
   );
   const across = scale(xTicks, LEFT, RIGHT);
-  const up = scale(decades, BOTTOM, TOP);
+  const up = scale(yTicks, BOTTOM, TOP);
   const grid = (path: string): string => `<path d="${path}" stroke="#ddd"/>`;
   return [
     text(LEFT, TOP - 12, 'start', title),
     text((LEFT + RIGHT) / 2, BOTTOM + 38, 'middle', xLabel),
     ...xTicks.flatMap((x) => [grid(`M${across(x)} ${TOP}V${BOTTOM}`), text(across(x), BOTTOM + 18, 'middle', x)]),
-    ...decades.flatMap((y) => [grid(`M${LEFT} ${up(y)}H${RIGHT}`), text(LEFT - 6, up(y) + 4, 'end', 10 ** y)]),
+    ...yTicks.flatMap((y) => [
+      grid(`M${LEFT} ${up(y)}H${RIGHT}`),
+      text(LEFT - 6, up(y) + 4, 'end', linearSteps ? y : 10 ** y),
+    ]),
     ...series.flatMap((one, k) => {
-      const keyY = TOP + 16 + 16 * k;
+      // The key goes in the corner that the curves leave free.
+      const keyY = (linearSteps ? BOTTOM - 16 * series.length : TOP + 16) + 16 * k;
       const keyXs = one.mark === 'dots' ? [RIGHT - 160] : [RIGHT - 170, RIGHT - 150];
       return [
-        marks({ ...one, points: one.points.map(([x, y]) => [across(x), up(Math.log10(y))]) }),
+        marks({ ...one, points: one.points.map(([x, y]) => [across(x), up(height(y))]) }),
         marks({ ...one, points: keyXs.map((x) => [x, keyY]) }),
         text(RIGHT - 144, keyY + 4, 'start', one.label),
       ];

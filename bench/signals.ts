@@ -20,7 +20,7 @@ export function benchScene(targets: number, rampSamples = 256): Scene {
   );
 }
 
-export function sweepsOf(scene: Scene): TriangleSweep[] {
+export function loopOf(scene: Scene): TriangleSweep[] {
   const { waveform, frontEnd } = scene;
   const simulator = new Simulator(scene);
   const samples = Math.round(waveform.rampS * waveform.sampleRateHz);

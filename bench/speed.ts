@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BIN, type Cost, runCommand } from './command.js';
 import { latencyMs } from './latency.js';
-import { benchScene, LOOP_SWEEPS, sweepsOf, writeWav } from './signals.js';
+import { benchScene, LOOP_SWEEPS, loopOf, writeWav } from './signals.js';
 import { floorUs, leastOf, solvingUs, timeUs } from './solving.js';
 
 const SHORT_LOOPS = 8;
@@ -14,7 +14,7 @@ function startUs(args: string[]): number {
   return leastOf(15, () => timeUs(() => spawnSync(process.execPath, args)));
 }
 
-const one = sweepsOf(benchScene(1));
+const one = loopOf(benchScene(1));
 // The floor is taken between the other figures, and its least counts, which is the hardest on them.
 const floorsUs: number[] = [];
 const [oneUs, sixUs, longUs] = [
@@ -23,7 +23,7 @@ const [oneUs, sixUs, longUs] = [
   [1, 1024, 15],
 ].map(([targets, samples, loops]) => {
   floorsUs.push(floorUs());
-  return solvingUs(sweepsOf(benchScene(targets, samples)), targets, loops);
+  return solvingUs(loopOf(benchScene(targets, samples)), targets, loops);
 });
 
 const searchingUs = solvingUs(one, 1, 12, { targets: 'moving' });

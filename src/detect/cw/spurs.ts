@@ -33,7 +33,8 @@ interface Spur {
  */
 export class SpurList {
   readonly #cfar: Cfar;
-  #logs?: Spectrum;
+  /** Mean logarithms: of each point, and of the strongest near it. */
+  #logs?: { readonly own: Float64Array; readonly near: Float64Array };
   #spurs: Spur[] = [];
   #spectra = 0;
   #firstS?: number;
@@ -69,19 +70,22 @@ export class SpurList {
       const slack = LEVEL_SLACK_SHARE * Math.sqrt(spur.power) + 3 * Math.sqrt(noise);
       return (
         apartBins < FREQUENCY_SLACK_BINS + 2 * Math.sqrt(noise / power) &&
-        Math.sqrt(power) - Math.sqrt(spur.recentPower) < slack
+        Math.sqrt(power) - Math.sqrt(spur.power) < slack
       );
     });
   }
 
   #spursOfOpening(spectrum: Spectrum): Spur[] {
     const weight = 1 / ++this.#spectra;
-    this.#logs ??= spectrum.blank();
-    const logs = this.#logs.power;
-    const mean = spectrum.blank();
+    this.#logs ??= { own: spectrum.blank().power, near: spectrum.blank().power };
+    const { own: logs, near } = this.#logs;
+    const [mean, tops] = [spectrum.blank(), spectrum.blank()];
     for (let k = 0; k < logs.length; k++) {
       logs[k] += weight * (Math.log(spectrum.power[k] + LEAST_POWER) - logs[k]);
+      const bin = (k < logs.length / 2 ? k : k - logs.length) / spectrum.pointsPerBin;
+      near[k] += weight * (Math.log(strongestNear(spectrum, bin) + LEAST_POWER) - near[k]);
       mean.power[k] = Math.exp(logs[k]);
+      tops.power[k] = Math.exp(near[k]);
     }
     return mean
       .peaks((bin, power) => power > LEAST_SPUR_SNR * this.#cfar.noise(mean, bin))
@@ -91,8 +95,7 @@ export class SpurList {
         const jitters =
           mean.lowestBin < 0 && beside > Math.sqrt(LEAST_SPUR_SNR) * noise + power * sidelobeShare(JITTER_BINS);
         const isTwoSided = mean.at(-bin) > Math.min(TWO_SIDED_SHARE * power, power - MEAN_OVER_GEOMETRIC * noise);
-        const recentPower = Math.max(power, strongestNear(spectrum, bin));
-        return jitters || isTwoSided ? { bin, power, jitters, recentPower } : [];
+        return jitters || isTwoSided ? { bin, power: tops.at(bin), jitters, recentPower: tops.at(bin) } : [];
       });
   }
 }

@@ -50,6 +50,20 @@ export class TrackHistory {
       updates.shift();
   }
 
+  /**
+   * How far a range lies from where the last ones lead, for when the filter does not know the velocity yet. A sawtooth
+   * measures none, and with an inverted sync a point goes the other way than its Doppler shift says.
+   */
+  strayFromLineM({ rangeM, velocityMps, sensor }: Measurement, timeS: number): number {
+    const [before, last] = [this.updates.at(-2), this.last];
+    if (sensor.rangeOnly && !before) return 0;
+    const slopeMps =
+      sensor.rangeOnly && before
+        ? (last.measurement.rangeM - before.measurement.rangeM) / (last.timeS - before.timeS)
+        : -velocityMps;
+    return Math.abs(rangeM - last.measurement.rangeM - slopeMps * (timeS - last.timeS));
+  }
+
   /** From the last three Doppler velocities and a new one, where they are all clean tones. Otherwise it is zero. */
   accelerationMps2(next: Measurement, timeS: number): number {
     const isClean = ({ origin, doubtful }: Measurement): boolean => origin === 'tone' && !doubtful;

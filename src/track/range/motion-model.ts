@@ -90,8 +90,18 @@ export class MotionModel {
     // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where the range resolution is coarse.
     const { rangeM, velocityMps, rangeSdM, correlation } = estimate;
     const point = fixedScale ? prediction : { rangeM, velocityMps, rangeSdM, velocitySdMps: pointSdMps, correlation };
+    // A body's centroid wanders over it, which looks like a bias, so its Doppler is believed until that bias is proved.
+    const unproven = 1 / (1 + (bias.mps / (bias.sdMps + Number.EPSILON)) ** 4 / 4);
     return widened(
-      pointLike ? point : estimate,
+      pointLike
+        ? point
+        : {
+            rangeM,
+            velocityMps: velocityMps + unproven * bias.mps,
+            rangeSdM,
+            velocitySdMps: estimate.velocitySdMps,
+            correlation,
+          },
       LASTING_SCATTER_SHARE * rangeScatterM.excessSd,
       LASTING_SCATTER_SHARE * velocityScatterMps.excessSd,
     );

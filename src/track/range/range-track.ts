@@ -215,12 +215,9 @@ export class RangeTrack implements TrackState<Measurement> {
     const lagM = sensor.accelerationLagS2 ? sensor.accelerationLagS2 * history.accelerationMps2(measured, timeS) : 0;
     const measurement = lagM === 0 ? measured : withRange(measured, measured.rangeM + lagM);
     const tightM = Math.max(TIGHT_SDS * measurement.rangeSdM, TIGHT_BINS * sensor.resolution.rangeM);
-    // With an inverted sync a point goes the other way than its Doppler shift says, until the filter has learned that.
-    const last = history.last;
-    const againstM = last.measurement.rangeM - measurement.velocityMps * (timeS - last.timeS);
     const strayM = Math.min(
       Math.abs(measurement.rangeM - motion.predictionFor(measurement).rangeM),
-      confirmed && !this.refuted ? Infinity : Math.abs(measurement.rangeM - againstM),
+      history.strayFromLineM(measurement, timeS),
     );
     const tight = origin !== 'path' && (oneRamp ? this.pointLike : strayM < tightM);
     const update = { timeS, measurement, tight };

@@ -21,6 +21,7 @@ const ALIKE_DB = 5;
 const SAME_BINS = 1;
 /** Hum that is nearer than this to a multiple of the sweep rate stays in the mean. */
 const IN_STEP_HZ = 2;
+const CROWDED_SD_BINS = 0.1;
 /** The curvature of a Hann window's main lobe at its top, per bin squared. */
 const HANN_CURVATURE = Math.PI ** 2 / 3 - 2;
 
@@ -123,9 +124,17 @@ export function verdictOn(
     return 'clipping';
 
   const [up, down] = own;
-  const humHz = humHzOf(up, geometry);
-  const cycles = (humHz ?? Number.NaN) * surroundings.periodS;
-  const isHum = Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
+  const isInStep = (hz = Number.NaN): boolean => {
+    const cycles = hz * surroundings.periodS;
+    return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
+  };
+  // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases.
+  const nearHz = humHzOf({ bin: up.bin, sdBins: CROWDED_SD_BINS }, geometry);
+  if (!geometry.iq && down && nearHz && isInStep(nearHz)) {
+    const [upHum, downHum] = own.map((tone) => ({ ...tone, bin: nearHz / geometry.binHz }));
+    if (runsThroughApex(upHum, downHum, geometry) && !mirrors(upHum, downHum, geometry)) return 'hum';
+  }
+  const isHum = isInStep(humHzOf(up, geometry));
   const interference = isHum ? 'hum' : 'spur';
   if (geometry.iq) return onEveryRamp(hasTwinAcrossZero) ? interference : undefined;
   // A sawtooth has no apex, so there is only the frequency to go by.
