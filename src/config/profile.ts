@@ -61,7 +61,7 @@ function writtenAs(value: OptionValue): z.ZodType {
   if (value.type === 'choice') return oneOf(value.choices);
   if (value.type === 'choices')
     return z.preprocess(
-      (text) => (typeof text === 'string' ? text.split(/[,;	]/) : text),
+      (text) => (typeof text === 'string' ? text.split(/[,;\t]/) : text),
       z.array(oneOf(value.choices)),
     );
   if (value.type === 'switch') return z.boolean();

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { TestContext } from 'vitest';
+import { launch } from './cli.js';
 import { ROOT } from './folder.js';
 
 export function needsProgram({ skip }: TestContext, program: string) {
@@ -9,8 +10,16 @@ export function needsProgram({ skip }: TestContext, program: string) {
 }
 
 /** Other people's recordings are not ours to ship, so they lie beside the project. */
-export function needsShared({ skip }: TestContext, path: string) {
+export function needsShared({ skip, task }: TestContext, path: string) {
   const full = join(ROOT, '..', 'shared', path);
+  // The report does not carry the reason for a skip, so .ci/run reads it from here.
+  Object.assign(task.meta, { lacksShared: !existsSync(join(ROOT, '..', 'shared')) });
   skip(!existsSync(full), `../shared/${path} is absent`);
   return full;
+}
+
+/** What the independent judge says of one recording. */
+export async function judgeRecording(context: TestContext, name: string) {
+  const judge = needsShared(context, 'acceptance/run.mjs');
+  return (await launch(process.execPath, [judge, name], { cwd: ROOT }).ended).stdout;
 }

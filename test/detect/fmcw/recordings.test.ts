@@ -1,17 +1,25 @@
 import { expect, it } from 'vitest';
-import { launch } from '../../support/cli.js';
-import { ROOT } from '../../support/folder.js';
-import { needsShared } from '../../support/needs.js';
+import { judgeRecording, needsShared } from '../../support/needs.js';
 import { readAll } from '../../support/scenes.js';
 
-it.for(['trolley', 'clipped-reflector', 'road', 'car', 'two-trucks', 'walker', 'crossing'])(
-  'holds on the real recording %s',
-  async (name, context) => {
-    const judge = needsShared(context, 'acceptance/run.mjs');
-    const { stdout } = await launch(process.execPath, [judge, name], { cwd: ROOT }).ended;
-    expect(stdout).toContain('1 of 1 cases hold');
-  },
-);
+it.for([
+  'trolley',
+  'clipped-reflector',
+  'road',
+  'car',
+  'two-trucks',
+  'walker',
+  'crossing',
+  'moped-and-car',
+  'beach',
+  'indoors',
+  'faint-car',
+  'road-by-default',
+  'walker-by-default',
+  'usb-spurs',
+])('holds on the real recording %s', async (name, context) => {
+  expect(await judgeRecording(context, name)).toContain('1 of 1 cases hold');
+});
 
 it.for(['all', 'moving'] as const)(
   'leaves no lasting mover after a faint car has gone (%s)',

@@ -1,0 +1,104 @@
+import { describe, expect, it } from 'vitest';
+import type { SearchOptions } from '../../src/config/options.js';
+import type { Measurement } from '../../src/model/detection.js';
+import { RANGE_PARTS } from '../../src/track/range/range-parts.js';
+import { TrackSelector } from '../../src/track/selection.js';
+import { Tracker } from '../../src/track/tracker.js';
+
+const STEP_S = 0.01;
+
+const plot = (rangeM: number, velocityMps: number, more: Partial<Measurement> = {}): Measurement => ({
+  origin: 'plot',
+  sensor: { resolution: { rangeM: 0.6, velocityMps: 0.6 } },
+  rangeM,
+  velocityMps,
+  rangeSdM: 0.02,
+  velocitySdMps: 0.05,
+  correlation: 0,
+  power: 1,
+  snrDb: 30,
+  changing: velocityMps !== 0,
+  ...more,
+});
+
+/** The tracks that are shown after each step. */
+function follow(durationS: number, seenAt: (timeS: number, step: number) => Measurement[], search: SearchOptions = {}) {
+  const [tracker, selector] = [new Tracker(RANGE_PARTS), new TrackSelector()];
+  return Array.from({ length: Math.round(durationS / STEP_S) }, (_, step) => {
+    const timeS = step * STEP_S;
+    tracker.predict(timeS);
+    tracker.update(seenAt(timeS, step));
+    return { timeS, tracks: selector.select(tracker.tracks, search), overflow: selector.overflow };
+  });
+}
+const idsOf = (steps: ReturnType<typeof follow>) => [
+  ...new Set(steps.flatMap(({ tracks }) => tracks.map(({ id }) => id))),
+];
+
+describe('confirmation', () => {
+  it('waits 0.15 s', () => {
+    const steps = follow(1, (timeS) => [plot(10 + timeS, 1)]);
+    expect(steps.find(({ tracks }) => tracks.length > 0)?.timeS).toBeCloseTo(0.15, 1);
+  });
+
+  it('refuses what is seen in only two sweeps of five', () => {
+    const isSeen = (step: number) => step % 5 === 0 || step % 5 === 3;
+    expect(idsOf(follow(2, (timeS, step) => (isSeen(step) ? [plot(10 + timeS, 1)] : [])))).toEqual([]);
+  });
+
+  it('lets a doubtful measurement continue a track, but not begin one', () => {
+    expect(idsOf(follow(1, (timeS) => [plot(10 + timeS, 1, { doubtful: true })]))).toEqual([]);
+    const steps = follow(1.5, (timeS) => [plot(10 + timeS, 1, { doubtful: timeS > 0.5 })]);
+    expect(steps.at(-1)?.tracks).toMatchObject([{ id: 1, state: 'measured' }]);
+  });
+});
+
+describe('association', () => {
+  it('keeps the ids of two targets that cross, in whatever order they are measured', () => {
+    const steps = follow(2, (timeS, step) => {
+      const both = [plot(9 + timeS, 1), plot(11 - timeS, -1)];
+      return step % 2 === 0 ? both : both.reverse();
+    });
+    expect(steps.at(-1)?.tracks).toMatchObject([
+      { id: 1, rangeM: expect.closeTo(11, 1), velocityMps: expect.closeTo(1, 1) },
+      { id: 2, rangeM: expect.closeTo(9, 1), velocityMps: expect.closeTo(-1, 1) },
+    ]);
+  });
+
+  it('does not take a measurement from outside its gate', () => {
+    const steps = follow(1.4, (timeS) => [plot((timeS < 1 ? 10 : 20) + timeS, 1)]);
+    expect(steps.at(-1)?.tracks).toMatchObject([
+      { id: 1, state: 'coasting', rangeM: expect.closeTo(11.4, 1) },
+      { id: 2, state: 'measured', rangeM: expect.closeTo(21.4, 1) },
+    ]);
+  });
+});
+
+describe('deletion', () => {
+  const withOutage = (outageS: number) =>
+    follow(3, (timeS) => (timeS > 1 && timeS < 1 + outageS ? [] : [plot(10 + timeS, 1)]));
+
+  it('coasts through half a second', () => expect(idsOf(withOutage(0.5))).toEqual([1]));
+
+  it('ends a track after 0.8 s, and does not use its id again', () => {
+    const steps = withOutage(1.2);
+    expect(steps.findLast(({ tracks }) => tracks[0]?.id === 1)?.timeS).toBeCloseTo(1.8, 1);
+    expect(idsOf(steps)).toEqual([1, 2]);
+  });
+
+  it('lets a young track coast for less', () => {
+    const steps = follow(1, (timeS) => (timeS < 0.2 ? [plot(10 + timeS, 1)] : []));
+    expect(steps.findLast(({ tracks }) => tracks.length > 0)?.timeS).toBeLessThan(0.45);
+  });
+});
+
+it('keeps movers and then the strongest under --max-targets, and counts the rest', () => {
+  const seenAt = (timeS: number) => [
+    plot(5, 0, { snrDb: 30 }),
+    plot(10, 0, { snrDb: 50 }),
+    plot(20 + 2 * timeS, 2, { snrDb: 15 }),
+  ];
+  const last = follow(2, seenAt, { maxTargets: 2 }).at(-1);
+  expect(last?.tracks.map(({ snrDb }) => snrDb).sort()).toEqual([15, 50]);
+  expect(last?.overflow).toBe(1);
+});
