@@ -28,7 +28,7 @@ export interface Instant {
 
 /**
  * The front end and the world before it. Each echo's phase is the transmitted frequency times its
- * delay at that instant: no beat formula is shared with the solver.
+ * delay at that instant: no beat formula is shared with the detector.
  */
 export class Simulator {
   readonly #scene: Scene;

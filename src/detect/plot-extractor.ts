@@ -2,6 +2,7 @@ import type { Measurement } from '../model/detection.js';
 import { bearingDeg, fromDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
 
+/** Hits within the range resolution of each other are one target. */
 const REACH_BINS = 1;
 const MOST_MISSES = 1;
 /** An echo that sinks this far and rises as much again is two targets, side by side. */

@@ -49,7 +49,10 @@ export class WithheldLog {
       if (!isWithinGates(one, gates) || (this.#notes.get(reason) ?? 0) > MOST_NOTES) continue;
       const at = rangeM ?? velocityMps;
       const reach = 2 * (rangeM === undefined ? binMps : binM);
-      let place = this.#places.find((known) => known.reason === reason && Math.abs(known.at - at) < reach);
+      const near = this.#places.filter((known) => Math.abs(known.at - at) < reach);
+      // Interference also goes nowhere, which is not worth a second note.
+      if (reason === 'stationary' && near.some((known) => known.reason !== reason)) continue;
+      let place = near.find((known) => known.reason === reason);
       if (!place) {
         place = { reason, at, firstS: timeS, lastS: timeS, sweeps: 0, named: false };
         this.#places.push(place);

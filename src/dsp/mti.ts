@@ -14,7 +14,7 @@ export class MtiFilter {
   readonly output: Float64Array;
   readonly #average: Float64Array;
   #sweeps = 0;
-  #lastS = 0;
+  #firstS?: number;
 
   constructor(length: number) {
     this.output = new Float64Array(length);
@@ -26,8 +26,10 @@ export class MtiFilter {
   }
 
   filter(values: Float64Array, timeS: number): Float64Array {
-    const weight = Math.max(1 / ++this.#sweeps, Math.min(MOST_WEIGHT, (timeS - this.#lastS) / MEMORY_S));
-    this.#lastS = timeS;
+    this.#firstS ??= timeS;
+    // The mean interval is used. By its own, the first chirp after a pause would put its noise into a whole frame.
+    const intervalS = (timeS - this.#firstS) / Math.max(1, this.#sweeps);
+    const weight = Math.max(1 / ++this.#sweeps, Math.min(MOST_WEIGHT, intervalS / MEMORY_S));
     const { output } = this;
     const average = this.#average;
     const gain = this.primed ? 1 : 0;

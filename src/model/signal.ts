@@ -24,7 +24,7 @@ export function subtract(signal: Signal, part: Signal): Signal {
   };
 }
 
-/** Far beyond any full scale, and far short of what would overflow in the solver. */
+/** Far beyond any full scale, and far short of what would overflow in the detector. */
 const MOST_ENERGY = 1e60;
 
 /** Whether every sample is a number of a sane size. */

@@ -11,7 +11,7 @@ import type { Waveform } from '../model/waveform.js';
 import { Processor } from './processor.js';
 import { SweepReader } from './sweep-reader.js';
 
-/** A source joined to a solver and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
+/** A source joined to a detector and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
 export class Instrument implements AsyncIterable<Frame> {
   readonly options: RadarOptions;
   /** The calibration in use, as its file held it. */

@@ -1,4 +1,4 @@
-import { HEARTBEAT_MS, type Order, type Picture, ROUTES } from '../sinks/page/protocol.js';
+import { type Command, HEARTBEAT_MS, type Picture, ROUTES } from '../sinks/page/protocol.js';
 
 const RETRY_MS = 700;
 const SILENCE_MS = 8 * HEARTBEAT_MS;
@@ -32,9 +32,9 @@ export function watchPictures(onPicture: (picture: Picture) => void, onLost: () 
   connect();
 }
 
-/** Rejects with the reason, if the order is refused. */
-export async function post(order: Order): Promise<void> {
-  const request = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(order) };
+/** Rejects with the reason, if the command is refused. */
+export async function post(command: Command): Promise<void> {
+  const request = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(command) };
   const response = await fetch(ROUTES.control, request).catch(() => undefined);
   if (!response?.ok) throw new Error((await response?.text()) ?? 'beatnote does not answer; check that it still runs');
 }

@@ -1,7 +1,7 @@
 import type { Mode, TargetKind } from '../config/options.js';
 import { messageOf } from '../model/errors.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
-import type { Order, Picture } from '../sinks/page/protocol.js';
+import type { Command, Picture } from '../sinks/page/protocol.js';
 import { post } from './connection.js';
 import { byId, setText } from './dom.js';
 
@@ -29,8 +29,8 @@ export class Controls {
   #picture?: Picture;
 
   constructor() {
-    this.#wire('sweep', () => this.#sweepOrder());
-    this.#wire('search', () => this.#searchOrder());
+    this.#wire('sweep', () => this.#sweepCommand());
+    this.#wire('search', () => this.#searchCommand());
     byId('background').onclick = (): Promise<void> =>
       this.#send('search', () => ({
         adjust: { background: this.#picture?.status.background === 'none' ? 'take' : 'drop' },
@@ -58,7 +58,7 @@ export class Controls {
     }
   }
 
-  #wire(id: string, orderOf: () => Order): void {
+  #wire(id: string, commandOf: () => Command): void {
     const form = byId<HTMLFormElement>(id);
     form.oninput = ({ target }): void => void this.#edited.add((target as Field).name);
     form.onchange = ({ target }): void => {
@@ -66,15 +66,15 @@ export class Controls {
     };
     form.onsubmit = (event): void => {
       event.preventDefault();
-      void this.#send(id, orderOf);
+      void this.#send(id, commandOf);
     };
   }
 
-  async #send(id: string, orderOf: () => Order): Promise<void> {
+  async #send(id: string, commandOf: () => Command): Promise<void> {
     const refusal = byId(id).querySelector('.refusal') as HTMLElement;
     setText(refusal, '');
     try {
-      await post(orderOf());
+      await post(commandOf());
     } catch (error) {
       setText(refusal, `Refused: ${messageOf(error)}`);
     }
@@ -82,12 +82,12 @@ export class Controls {
   }
 
   /** Only what was edited, so that the device keeps the rest exactly. */
-  #sweepOrder(): Order {
+  #sweepCommand(): Command {
     const changes = SWEEP_FIELDS.filter((name) => this.#edited.has(name)).map((name) => [name, read(name)]);
     return { configure: { mode: fieldOf('mode').value as Mode, ...Object.fromEntries(changes) } };
   }
 
-  #searchOrder(): Order {
+  #searchCommand(): Command {
     const search = {
       ...this.#picture?.status.search,
       targets: fieldOf('targets').value as TargetKind,

@@ -2,6 +2,7 @@ import type { Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 
+/** Longer than a target takes to pass, so that only what lasts is learned. */
 const MEMORY_S = 6;
 /** A passing target lifts the map no faster than something this much above it would. */
 const MOST_RISE = Math.log(1.65);

@@ -58,6 +58,8 @@ export class FmcwDetector {
   readonly #points = new PointDetector();
   readonly #paths: PathDetector;
   #secondFinder?: ToneFinder;
+  /** Of the tracks that have been followed. */
+  #newestKey = 0;
 
   constructor(first: FmcwSweep, options: FmcwOptions = {}) {
     const geometry = new Geometry(first, options.offsetM);
@@ -80,6 +82,10 @@ export class FmcwDetector {
     const { reflectors, model } = scene;
     const signals = this.#prepared(signalsOf(sweep));
     const followed = predictions.filter(isFollowed);
+
+    const newestKey = Math.max(this.#newestKey, ...followed.map(({ key }) => key));
+    if (newestKey > this.#newestKey) scene.restartMean();
+    this.#newestKey = newestKey;
 
     const masks: Peak[][] = [];
     const projections: Complex[][] = [];

@@ -10,7 +10,7 @@ import { TRACKS } from '../logs/tables.js';
 import { type ColumnOptions, columnOf } from '../picture/column.js';
 import type { Tally } from '../tally.js';
 import { Feed } from './feed.js';
-import type { Order, Status } from './protocol.js';
+import type { Command, Status } from './protocol.js';
 import { type PageServer, type Site, servePage } from './server.js';
 import { snapshotOf } from './snapshot.js';
 import { Spool } from './spool.js';
@@ -40,7 +40,7 @@ export interface PageOptions {
   notices(): readonly Notice[];
 }
 
-/** Shows a run in any number of browser tabs, and takes their orders. */
+/** Shows a run in any number of browser tabs, and takes their commands. */
 export class LivePage implements Site {
   readonly #options: PageOptions;
   readonly #feed = new Feed();
@@ -102,13 +102,13 @@ export class LivePage implements Site {
     return this.#spool.read();
   }
 
-  async obey(order: Order): Promise<void> {
+  async execute(command: Command): Promise<void> {
     const { radar } = this.#options;
     if (this.#ended) throw new BeatnoteError('usage', 'the source has ended; run it again to try other settings');
-    if ('configure' in order) await radar.configure(order.configure);
-    else if ('adjust' in order) radar.adjust(order.adjust);
+    if ('configure' in command) await radar.configure(command.configure);
+    else if ('adjust' in command) radar.adjust(command.adjust);
     else if (radar.live) throw new BeatnoteError('usage', 'a live source cannot wait; the page can hold its picture');
-    else this.#setPaused(order.pause);
+    else this.#setPaused(command.pause);
     this.#feed.touch();
   }
 

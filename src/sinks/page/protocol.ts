@@ -55,5 +55,5 @@ export interface Picture {
 }
 
 /** What the page posts. A refusal comes back as plain text. */
-export type Order =
+export type Command =
   { readonly configure: SweepRequest } | { readonly adjust: Adjustment } | { readonly pause: boolean };

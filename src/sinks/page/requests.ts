@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { valueSchemas } from '../../config/option-schemas.js';
 import { SEARCH_KEYS } from '../../config/option-table.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { Order } from './protocol.js';
+import type { Command } from './protocol.js';
 
 const search = z.strictObject(valueSchemas(SEARCH_KEYS));
 
-const schema: z.ZodType<Order> = z.union([
+const schema: z.ZodType<Command> = z.union([
   z.strictObject({
     configure: z.strictObject(valueSchemas(['mode', 'carrierHz', 'bandwidthHz', 'rampS'])),
   }),
@@ -17,10 +17,10 @@ const schema: z.ZodType<Order> = z.union([
 ]);
 
 /** Checks only the shape. The radar judges the values, as it does those of flags. */
-export function parseOrder(json: string): Order {
+export function parseCommand(json: string): Command {
   try {
     return schema.parse(JSON.parse(json));
   } catch (cause) {
-    throw new BeatnoteError('usage', 'that is no order that this beatnote knows; reload the page', { cause });
+    throw new BeatnoteError('usage', 'that is no command that this beatnote knows; reload the page', { cause });
   }
 }

@@ -6,15 +6,15 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BeatnoteError, fileError, messageOf, systemCodeOf } from '../../model/errors.js';
-import { type Order, ROUTES } from './protocol.js';
-import { parseOrder } from './requests.js';
+import { type Command, ROUTES } from './protocol.js';
+import { parseCommand } from './requests.js';
 
 const LOOPBACK = '127.0.0.1';
 /** Fixed, so that an open page finds the next run by itself. */
 const USUAL_PORT = 8424;
 /** Any other name is a foreign site that has pointed its DNS here. The port may be a tunnel's. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
-const MOST_ORDER_BYTES = 4096;
+const MOST_COMMAND_BYTES = 4096;
 const MOST_CONNECTIONS = 64;
 
 const FILES: Record<string, readonly [name: string, type: string]> = {
@@ -34,7 +34,7 @@ const HEADERS = {
 export interface Site {
   /** Takes an open event stream, and keeps it until it closes. */
   watch(stream: ServerResponse): void;
-  obey(order: Order): Promise<void>;
+  execute(command: Command): Promise<void>;
   tracksCsv(): Iterable<Buffer>;
 }
 
@@ -109,11 +109,11 @@ async function route(
 async function takeOrder(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // No other site can send this type without asking first, and the asking is refused.
   if (request.headers['content-type'] !== 'application/json') return answer(response, 415, 'send application/json');
-  if (!(Number(request.headers['content-length']) <= MOST_ORDER_BYTES)) {
+  if (!(Number(request.headers['content-length']) <= MOST_COMMAND_BYTES)) {
     response.setHeader('Connection', 'close');
-    return answer(response, 413, `an order must state its length, of at most ${MOST_ORDER_BYTES} bytes`);
+    return answer(response, 413, `a command must state its length, of at most ${MOST_COMMAND_BYTES} bytes`);
   }
-  await site.obey(parseOrder(Buffer.concat(await request.toArray()).toString()));
+  await site.execute(parseCommand(Buffer.concat(await request.toArray()).toString()));
   answer(response, 200, 'done');
 }
 

@@ -12,7 +12,7 @@ const TRACK_LINES = 6;
 const MOST_RAMP_LINES = 4;
 const WIDEST = 120;
 const NARROWEST_CHART = 30;
-/** A sound card reaches hundreds of cells beyond any echo, so the chart starts near and widens as tracks need. */
+/** A sound card reaches hundreds of range bins beyond any echo, so the chart starts near and widens as tracks need. */
 const [FIRST_SPAN_POINTS, FIRST_SPAN_MPS] = [64, 8];
 const WIDTHS = [5, 11, 8, 14, 8, 8];
 

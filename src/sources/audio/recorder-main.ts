@@ -63,7 +63,7 @@ async function record(library: Library, request: RecorderRequest & { type: 'reco
   source.connect(recorder).connect(context.destination);
 }
 
-async function obey(request: RecorderRequest): Promise<void> {
+async function execute(request: RecorderRequest): Promise<void> {
   const library = (await import('node-web-audio-api').catch((error) => {
     const fault = messageOf(error).split('\n')[0];
     throw new Error(`node-web-audio-api does not load (${fault}); on Linux, install libasound2`);
@@ -75,5 +75,5 @@ async function obey(request: RecorderRequest): Promise<void> {
 // Ctrl-C reaches this process too, and the parent decides when it ends.
 process.on('SIGINT', () => undefined).on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.once('message', (request: RecorderRequest) =>
-  obey(request).catch((error) => send({ type: 'failure', why: messageOf(error) })),
+  execute(request).catch((error) => send({ type: 'failure', why: messageOf(error) })),
 );

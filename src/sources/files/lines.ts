@@ -4,14 +4,14 @@ import type { Input } from './input.js';
 
 const MAX_LINE_CHARACTERS = 1_000_000;
 
-export interface Line {
+export interface TextLine {
   /** From 1. */
   readonly number: number;
   readonly text: string;
 }
 
 /** The lines that are not blank, trimmed, in any of the encodings and line endings that editors save. */
-export async function* linesOf(input: Input): AsyncGenerator<Line> {
+export async function* linesOf(input: Input): AsyncGenerator<TextLine> {
   const decoder = new TextDecoder(encodingOf(await input.peek(2)));
   let number = 0;
   let rest = '';

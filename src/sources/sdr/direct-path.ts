@@ -10,7 +10,7 @@ const MARGIN = 0.25;
 /** An echo may be this much stronger than the direct path. */
 const MOST_ECHO = 100;
 const LEAST_OVER_MEAN = 20;
-/** A true peak has fallen this far, this many cells before its top. That of a wrongly stated chirp is smeared. */
+/** A true peak has fallen this far, this many bins before its top. That of a wrongly stated chirp is smeared. */
 const [LEAST_FALL, FALL_CELLS] = [30, 2.5];
 
 /** The transmitted triangle as it arrives by the shortest way. */

@@ -3,7 +3,7 @@ import { turn } from '../../dsp/phasor.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 
-/** Moves the stated tone to zero, where the solver expects range zero. */
+/** Moves the stated tone to zero, where the detector expects range zero. */
 export function withoutTone(stream: SampleStream, { toneHz, channels = ['i', 'q'] }: SourceOptions): SampleStream {
   if (!toneHz) return stream;
   const [i, q] = [channels.indexOf('i'), channels.indexOf('q')];

@@ -16,24 +16,24 @@ export interface BeatPeriod {
 }
 
 /**
- * How fast I + jQ turns at each step between samples, times its power. Every echo turns forwards on the up ramp and
+ * How fast I + jQ rotates at each step between samples, times its power. Every echo rotates forwards on the up ramp and
  * back on the down ramp, so this is a square wave in step with the triangle: a sync that needs no wire.
  */
-export function spinOf(i: Float64Array, q: Float64Array): Float64Array {
+export function phaseRateOf(i: Float64Array, q: Float64Array): Float64Array {
   const [meanI, meanQ] = [mean(i), mean(q)];
   return i.subarray(1).map((_, n) => (i[n] - meanI) * (q[n + 1] - meanQ) - (q[n] - meanQ) * (i[n + 1] - meanI));
 }
 
 /** The period of that square wave, if these samples hold one. `statedSamples` narrows the search. */
 export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: number): BeatPeriod | undefined {
-  const spin = spinOf(i, q);
-  if (spin.length < LEAST_PERIODS * 2 * MIN_RAMP_SAMPLES) return undefined;
-  const offset = mean(spin);
-  const spectrum = new SpectrumAnalyser(Window.hann(spin.length), false).analyse({
-    i: spin.map((value) => value - offset),
+  const phaseRate = phaseRateOf(i, q);
+  if (phaseRate.length < LEAST_PERIODS * 2 * MIN_RAMP_SAMPLES) return undefined;
+  const offset = mean(phaseRate);
+  const spectrum = new SpectrumAnalyser(Window.hann(phaseRate.length), false).analyse({
+    i: phaseRate.map((value) => value - offset),
   });
   const isPlausible = (bin: number): boolean => {
-    const period = spin.length / bin;
+    const period = phaseRate.length / bin;
     const isNearStated = !statedSamples || Math.max(period / statedSamples, statedSamples / period) < STATED_FACTOR;
     return period >= 2 * MIN_RAMP_SAMPLES && isNearStated;
   };
@@ -43,7 +43,7 @@ export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: num
   const around = median(NEIGHBOUR_BINS.map((apart) => spectrum.at(best.bin + apart)));
   if (!(best.power > LEAST_PROMINENCE * around)) return undefined;
 
-  const periodSamples = spin.length / best.bin;
+  const periodSamples = phaseRate.length / best.bin;
   const radPerSample = ((Math.PI / 4) * Math.sqrt(best.power)) / (variance(i) + variance(q));
   return { periodSamples, cycles: (radPerSample * periodSamples) / (4 * Math.PI) };
 }

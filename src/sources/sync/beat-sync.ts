@@ -1,12 +1,12 @@
 import { clamp, lineGains, mean, median, remember } from '../../dsp/statistics.js';
-import { spinOf } from './beat-period.js';
+import { phaseRateOf } from './beat-period.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
 const MEMORY_TRIANGLES = 32;
 /** The first period comes from a spectrum of several triangles, and counts as this many. */
 const FIRST_TRIANGLES = 4;
-/** Shares of a period: an error that is never taken for a slip, and one that means the turns are not being followed. */
+/** Shares of a period: an error that is never taken for a slip, and one that means the edges are not being followed. */
 const LEAST_SLIP = 0.01;
 const MOST_SCATTER = 0.04;
 const SLIP_SCATTERS = 6;
@@ -16,7 +16,7 @@ const SLIP_TRIANGLES = 3;
 const FADED_SHARE = 0.25;
 const MOST_DRIFT = 0.05;
 
-/** Follows the turns in I and Q alone, with a phase-locked loop on their spin. */
+/** Follows the edges in I and Q alone, with a phase-locked loop on their phase rate. */
 export class BeatSync implements SyncRecovery {
   readonly kind = 'beat';
   readonly upShare = 0.5;
@@ -43,28 +43,28 @@ export class BeatSync implements SyncRecovery {
   }
 
   find(window: SampleWindow): RampEdge[] {
-    const turns: RampEdge[] = [];
+    const edges: RampEdge[] = [];
     while (this.#start + 1.5 * this.#period + 2 < window.start + window.length) {
       const start = this.#start;
       const holds = this.#follow(this.#look(window));
       if (holds) {
-        if (!this.#joined) turns.push({ at: start, up: true });
-        turns.push({ at: (start + this.#start) / 2, up: false }, { at: this.#start, up: true });
+        if (!this.#joined) edges.push({ at: start, up: true });
+        edges.push({ at: (start + this.#start) / 2, up: false }, { at: this.#start, up: true });
       }
       this.#joined = holds;
     }
-    return turns;
+    return edges;
   }
 
-  /** How much later than expected this triangle lies, from two periods of spin under a taper. */
+  /** How much later than expected this triangle lies, from two periods of phase rate under a taper. */
   #look({ channels, start: origin }: SampleWindow): { error: number; strength: number } {
     const period = this.#period;
     const from = Math.max(0, Math.ceil(this.#start - period / 2) - origin);
     const [i, q] = this.#channels.map((channel) => channels[channel].subarray(from, from + Math.floor(2 * period)));
     let [late, inStep] = [0, 0];
-    spinOf(i, q).forEach((spin, n) => {
+    phaseRateOf(i, q).forEach((phaseRate, n) => {
       const rad = (2 * Math.PI * (origin + from + n + 0.5 - this.#start)) / period;
-      const tapered = spin * (1 + Math.sin(rad / 2));
+      const tapered = phaseRate * (1 + Math.sin(rad / 2));
       inStep += tapered * Math.sin(rad);
       late -= tapered * Math.cos(rad);
     });

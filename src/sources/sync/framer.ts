@@ -30,7 +30,7 @@ export interface Framing extends Band {
 }
 
 /**
- * Cuts continuous samples into triangles at their turns. Each ramp is resampled to start exactly at its turn,
+ * Cuts continuous samples into triangles at their edges. Each ramp is resampled to start exactly at its edge,
  * so that what stands still repeats from sweep to sweep, however the two clocks drift.
  */
 export class Framer implements Cutter {
@@ -41,7 +41,7 @@ export class Framer implements Cutter {
   readonly #notify: Notify;
   readonly #ups: RampLengths;
   readonly #downs: RampLengths;
-  #turns: RampEdge[] = [];
+  #edges: RampEdge[] = [];
   #rampSamples: number;
   /** Where the last triangle that was given or counted as lost ended. */
   #accounted?: number;
@@ -61,10 +61,10 @@ export class Framer implements Cutter {
   *cut(): Generator<Sweep> {
     const { finder } = this.#framing;
     for (const turn of finder.find(this.#window)) {
-      remember(this.#turns, turn, 3);
-      const start = this.#turns[0];
-      const apex = this.#turns[1];
-      const end = this.#turns.at(2);
+      remember(this.#edges, turn, 3);
+      const start = this.#edges[0];
+      const apex = this.#edges[1];
+      const end = this.#edges.at(2);
       if (!end || !start.up || apex.up || !end.up) continue;
       const gap = this.#periodsSinceGood(start.at);
       const sweep = this.#isSteady(start.at, apex.at, end.at) && this.#sweep(start.at, apex.at, end.at, gap > 0);
@@ -78,8 +78,8 @@ export class Framer implements Cutter {
     const missed = Math.floor(this.#periodsSinceGood(finder.doneUntil)) - LONGEST_PERIODS;
     if (missed * finder.periodSamples > LONG_OUTAGE_S * this.#framing.sampleRateHz) this.#lose(missed);
 
-    this.#turns = this.#turns.filter(({ at }) => at > finder.doneUntil - LONGEST_PERIODS * finder.periodSamples);
-    this.#window.dropBefore(Math.min(this.#turns[0]?.at ?? Infinity, finder.doneUntil) - RESAMPLE_REACH);
+    this.#edges = this.#edges.filter(({ at }) => at > finder.doneUntil - LONGEST_PERIODS * finder.periodSamples);
+    this.#window.dropBefore(Math.min(this.#edges[0]?.at ?? Infinity, finder.doneUntil) - RESAMPLE_REACH);
   }
 
   /** Counts what came after the last good triangle. */

@@ -15,7 +15,7 @@ const EACH_SLOPE_SHARE = 0.25;
 
 const MEASURED_FROM = { square: 'the sync', pulse: 'the sync pulses', beat: 'I and Q, with no sync' } as const;
 
-/** Finds the turns of the ramps in a stream, and says what was found. */
+/** Finds the edges of the ramps in a stream, and says what was found. */
 export async function rampCutter(
   stream: SampleStream,
   window: SampleWindow,

@@ -7,7 +7,7 @@ export interface RampEdge {
   readonly up: boolean;
 }
 
-/** Finds the turns of the triangle in a stream, as it arrives. */
+/** Finds the edges of the triangle in a stream, as it arrives. */
 export interface SyncRecovery {
   readonly kind: 'square' | 'pulse' | 'beat';
   /** As first measured. */

@@ -46,7 +46,10 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
     const isSlowPoint =
       state.pointLike && !refuted && history.shareOf('changing') > 0.5 && history.shareOf('coherent') > 0.5;
     if (state.seen.origin === 'plot') return true;
-    return (state.travel.proven || isSlowPoint) && !all.some((loud) => isMultipleOf(track, loud));
+    return (
+      (state.travel.proven || isSlowPoint) &&
+      !all.some((other) => isMultipleOf(track, other) || isLeaving(track, other))
+    );
   },
 
   isEnded(track: RangeTracked): boolean {
@@ -96,6 +99,13 @@ function handedOver(older: RangeTracked, younger: RangeTracked): RangeTracked | 
     Math.abs(rangeM - younger.state.seen.rangeM) < binM
     ? younger
     : undefined;
+}
+
+/** A point that moves off stays in the mean sweep for a moment, and must not be shown twice meanwhile. */
+function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
+  if (!state.pointLike || !reflector.state.fixed || isLost(reflector)) return false;
+  const { rangeM, sensor } = reflector.state.seen;
+  return [state.firstM, state.estimate.rangeM].every((m) => Math.abs(m - rangeM) < sensor.resolution.rangeM);
 }
 
 function strongerPart(older: RangeTracked, younger: RangeTracked): RangeTracked | undefined {

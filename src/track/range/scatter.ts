@@ -1,5 +1,6 @@
 import { mean, remember, variance } from '../../dsp/statistics.js';
 
+/** This many give a standard deviation to about a sixth, and still follow a change of aspect. */
 const MEMORY_UPDATES = 20;
 /** The first guess counts as this many measurements. */
 const GUESS_UPDATES = 2;

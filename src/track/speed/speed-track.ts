@@ -5,6 +5,7 @@ import type { Track } from '../../model/track.js';
 import type { Tracked, TrackerParts, TrackLife, TrackState } from '../tracker.js';
 import { SpeedFilter } from './speed-filter.js';
 
+/** A true measurement falls outside this gate about once in 2,000. */
 const GATE_SDS = 3.5;
 /** A faint peak's gate is never narrower or wider than these. A body's strong one may jump by this share of its speed. */
 const [LEAST_GATE_BINS, MOST_GATE_BINS, BODY_SHARE] = [1, 2.5, 0.12];

@@ -10,6 +10,7 @@ import type { Tone } from '../tone.js';
 import { negated } from '../tone.js';
 
 // Scores are natural logarithms of the odds that two tones are one target, against their being unrelated.
+/** Two tones are more likely one echo than two false alarms, so every pair starts with this. */
 const PRIOR_SCORE = 3;
 const PREDICTED_SCORES = { confirmed: 8, tentative: 1.5, refuted: 0 } as const;
 /** A refuted pair keeps a little of its score, so that it stands only if its tones pair no better elsewhere. */

@@ -2,6 +2,7 @@ import { fromDb } from '../../../model/units.js';
 import type { Geometry } from '../geometry.js';
 import type { Tone } from '../tone.js';
 
+/** Allows for the motion between the two triangles and for ramps that are not quite linear. */
 const SLACK_BINS = 0.1;
 /** An echo this strong on the first triangle cannot be missed on the second. */
 const SURE_SNR = fromDb(20);

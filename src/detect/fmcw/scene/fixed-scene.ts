@@ -65,6 +65,11 @@ export class FixedScene {
     this.#average.add(ramp, signal, change);
   }
 
+  /** A mover that has just been tracked is still in the earlier sweeps, where it would hide faint reflectors. */
+  restartMean(): void {
+    this.#average.restart();
+  }
+
   /** By how much each reflector's amplitude differs from the model, in the residual of one ramp. */
   project(ramp: number, residual: Signal): Complex[] {
     return this.reflectors.map(({ clusters, withheld }) =>
@@ -174,12 +179,16 @@ export class FixedScene {
       ];
     });
     // In dense clutter a fit may split an echo in another way each time. That does not mean that it has gone.
+    const unexplained = ramps.map(({ signal }, ramp) => {
+      const parts = kept.flatMap(({ clusters }) => clusters[ramp].parts);
+      return subtractTones(signal, NO_TONE, parts, silence(geometry.length, geometry.iq));
+    });
     const hidden = this.reflectors.flatMap((one): Reflector[] => {
       const isReplaced = kept.some((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) < 1);
       if (earlier.includes(one) || isReplaced) return [];
       const seen = one.clusters.map(({ tone }, ramp) => ({
         tone,
-        amplitude: this.#leakage.amplitudeAt(ramps[ramp].signal, tone.bin),
+        amplitude: this.#leakage.amplitudeAt(unexplained[ramp], tone.bin),
         noise: noiseAt(ramp, tone.bin),
       }));
       const isThere = seen.some(

@@ -21,6 +21,7 @@ const ALIKE_DB = 5;
 const SAME_BINS = 1;
 /** Hum that is nearer than this to a multiple of the sweep rate stays in the mean. */
 const IN_STEP_HZ = 2;
+/** How far neighbours can pull the fitted frequency of a harmonic of hum. */
 const CROWDED_SD_BINS = 0.1;
 /** The curvature of a Hann window's main lobe at its top, per bin squared. */
 const HANN_CURVATURE = Math.PI ** 2 / 3 - 2;

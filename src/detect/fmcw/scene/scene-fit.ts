@@ -27,6 +27,8 @@ const RESOLVED_BINS = 1;
 const CLIPPED_SMEAR_BINS = 3;
 /** So far under the strongest echo, the errors of the model and of the converter look like reflectors. */
 const DEPTH_SHARE = fromDb(-60);
+/** A tone that only imitates feed-through never leaves as little of it as this. */
+const VANISHED_SHARE = fromDb(-30);
 /** Paired echoes are alike to within this. */
 const TWIN_SHARE = 0.1;
 
@@ -86,7 +88,10 @@ export class SceneFitter {
     const plain = this.#fitters.plain.fit({ ...signal }, []);
     let residual = this.#analyser.analyse(residualOf(signal, plain));
     // Strong feed-through needs more terms than a parabola has. They would swallow a near echo, so that comes first.
-    const leakagePower = leakagePowerOf(plain.fixed);
+    // The parabola can take up most of a near echo. If it vanishes once that echo is fitted, it was no leakage.
+    const beside = this.#fitters.plain.fit({ ...signal }, [OVERLAP_BINS / 2]);
+    const [alone, withEcho] = [leakagePowerOf(plain.fixed), leakagePowerOf(beside.fixed)];
+    const leakagePower = withEcho < VANISHED_SHARE * alone ? withEcho : alone;
     const isNearEcho = (bin: number, power: number): boolean =>
       Math.abs(bin) < OVERLAP_BINS && power > leakagePower * sidelobeShare(bin);
     this.#fitter = residual.peaks(isNearEcho).length > 0 ? this.#fitters.plain : this.#fitters.rich;
@@ -225,7 +230,7 @@ export class SceneFitter {
     const [twinBin, least] = [strong.bin - apartBins, TWIN_SHARE * powerOf(tone)];
     const isTwin = (other: Phasor): boolean =>
       other !== strong &&
-      Math.abs(other.bin - twinBin) < RESOLVED_BINS &&
+      Math.abs(other.bin - twinBin) < LEAST_GAP_BINS &&
       powerOf(other) > least &&
       powerOf(other) < powerOf(strong) * sidelobeShare(other.bin - strong.bin);
     return Math.abs(twinBin) < RESOLVED_BINS || residual.at(twinBin) > least || this.#tones.some(isTwin);

@@ -95,6 +95,15 @@ export class SweepAverage {
     return 'begun';
   }
 
+  /** Forgets the sweeps so far, and their noise. */
+  restart(): void {
+    this.#blocks = [];
+    this.#earlier = this.#newBlock();
+    this.#open = this.#newBlock();
+    this.#openedS = undefined;
+    this.#clutterMaps = undefined;
+  }
+
   get whole(): Mean {
     return this.#meanOf([this.#earlier, ...this.#blocks.slice(-LEAST_BLOCKS)]);
   }

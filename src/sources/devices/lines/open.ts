@@ -1,6 +1,6 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { Input } from '../../files/input.js';
-import { type Line, linesOf } from '../../files/lines.js';
+import { linesOf, type TextLine } from '../../files/lines.js';
 import type { SourceContext } from '../../source.js';
 import type { SampleStream } from '../../sync/sample-stream.js';
 import { lineCutter } from '../line-cutter.js';
@@ -27,7 +27,7 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
     port.interrupt(empty());
     return port.close();
   };
-  async function* lines(): AsyncGenerator<Line> {
+  async function* lines(): AsyncGenerator<TextLine> {
     let number = 0;
     try {
       // A few numbers now and then, as another device's reports are, do not count as samples.
@@ -54,7 +54,7 @@ export async function openLinesFile(path: string, context: SourceContext): Promi
   const source = {
     name: input.name,
     lines: linesOf(input),
-    empty(example?: Line): BeatnoteError {
+    empty(example?: TextLine): BeatnoteError {
       const found = example ? ` (line ${example.number} is "${example.text.slice(0, 40)}")` : '';
       const fault = `is not lines of numbers, one sample on each${found}`;
       return new BeatnoteError('format', `${input.name} ${fault}; remove any other columns, and check --device`);

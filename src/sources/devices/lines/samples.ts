@@ -2,7 +2,7 @@ import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import { count } from '../../../model/text.js';
 import { MAX_CHANNELS } from '../../files/interleaved.js';
-import type { Line } from '../../files/lines.js';
+import type { TextLine } from '../../files/lines.js';
 import type { SourceContext } from '../../source.js';
 import type { SampleStream } from '../../sync/sample-stream.js';
 import { MAX_ROW_CHARACTERS, parseRow, showsDecimalCommas } from './row.js';
@@ -18,9 +18,9 @@ const MAX_LEADING_LINES = 10_000;
 const BEGINS_AS_ROW = /^"?-?[\d.]{1,30}"?[,;\t]/;
 
 export interface LineSource extends Pick<SampleStream, 'name' | 'live' | 'progress' | 'close'> {
-  readonly lines: AsyncIterableIterator<Line>;
+  readonly lines: AsyncIterableIterator<TextLine>;
   /** The error for a source that ends with no samples. */
-  empty(example?: Line): BeatnoteError;
+  empty(example?: TextLine): BeatnoteError;
 }
 
 /** One sample a line, at a rate that the user must state. */
@@ -55,7 +55,7 @@ export async function samplesOf(source: LineSource, context: SourceContext): Pro
   );
   notify(note('settings', `${count(width, 'column')}, read as ${labels.join('; ')}`));
 
-  const rowOf = ({ number, text }: Line): number[] | undefined => {
+  const rowOf = ({ number, text }: TextLine): number[] | undefined => {
     const row = parseRow(text, decimalCommas);
     if (isWhole(row)) return row;
     const advice = source.live ? 'check --baud' : 'its sweep is skipped, so correct it';
@@ -93,8 +93,8 @@ export async function samplesOf(source: LineSource, context: SourceContext): Pro
 }
 
 /** Banners before the first sample are left out. */
-async function firstLinesOf(lines: AsyncIterator<Line>): Promise<Line[]> {
-  const first: Line[] = [];
+async function firstLinesOf(lines: AsyncIterator<TextLine>): Promise<TextLine[]> {
+  const first: TextLine[] = [];
   while (first.length < FIRST_ROWS) {
     const { done, value } = await lines.next();
     if (done || (first.length === 0 && value.number > MAX_LEADING_LINES)) break;

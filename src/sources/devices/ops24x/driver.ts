@@ -12,7 +12,7 @@ import { LIGHT_MPS } from '../../../physics/fmcw.js';
 import { permit } from '../../band.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
-import { spinOf } from '../../sync/beat-period.js';
+import { phaseRateOf } from '../../sync/beat-period.js';
 import { lineCutter } from '../line-cutter.js';
 import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
@@ -162,7 +162,7 @@ export class Ops24x implements Module {
   /** Ranges are positive, which shows the order of I and Q. Speeds may be either, and keep the order given. */
   #upright({ i, q }: Iq): Signal {
     if (this.#isCw) return { i, q };
-    this.#spin += mean(spinOf(i, q));
+    this.#spin += mean(phaseRateOf(i, q));
     return this.#spin >= 0 ? { i, q } : { i, q: q.map((value) => -value) };
   }
 }

@@ -1,7 +1,7 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { type Notify, warning } from '../../../model/notice.js';
 import type { Input } from '../../files/input.js';
-import { type Line, linesOf } from '../../files/lines.js';
+import { linesOf, type TextLine } from '../../files/lines.js';
 import { type LogLine, parseLogLine } from './log-line.js';
 import { MAX_SAMPLES, MIN_SAMPLES } from './timing.js';
 
@@ -50,7 +50,7 @@ export class LogRows {
 
   async *#rowsOf(input: Input): AsyncGenerator<Row, undefined> {
     let width: number | undefined;
-    const leading: { fault: string; line: Line }[] = [];
+    const leading: { fault: string; line: TextLine }[] = [];
     for await (const line of linesOf(input)) {
       const parsed = this.#parse(line, width);
       if (typeof parsed !== 'string') {
@@ -71,7 +71,7 @@ export class LogRows {
     throw new BeatnoteError('format', `${input.name} is not a uRAD log: ${fault}; check the file, --device and --mode`);
   }
 
-  #parse(line: Line, width?: number): LogLine | string {
+  #parse(line: TextLine, width?: number): LogLine | string {
     const parsed = parseLogLine(line.text);
     if (typeof parsed === 'string') return parsed;
     const found = parsed.codes.length;
@@ -81,7 +81,7 @@ export class LogRows {
     return fits ? parsed : `has ${found} samples before its time, not ${segments} × ${MIN_SAMPLES} to ${MAX_SAMPLES}`;
   }
 
-  #skip(input: Input, line: Line, fault: string): void {
+  #skip(input: Input, line: TextLine, fault: string): void {
     const what = `${input.name}, line ${line.number} ${fault}`;
     // With twins, the sweep is counted when its other part finds no partner.
     if (this.#inputs.length === 1) this.#lose(what);

@@ -9,7 +9,7 @@ import { recordsOf } from './records.js';
 import { restater } from './restate.js';
 import { decodeCapture, noticeSchema, optionsSchema, parsed } from './schema.js';
 
-/** What the source said. The solver says its own things again. */
+/** What the source said. The detector says its own things again. */
 const RETOLD_CODES = new Set(['settings', 'loss', 'disconnected', 'reconnected', 'watchdog']);
 
 type Records = ReturnType<typeof recordsOf>;

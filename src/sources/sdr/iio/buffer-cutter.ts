@@ -4,11 +4,11 @@ import { resample } from '../../../dsp/resample.js';
 import { mean, median, wrapAngle } from '../../../dsp/statistics.js';
 import type { Iq } from '../../../model/signal.js';
 import { mapSignal } from '../../../model/signal.js';
-import { spinOf } from '../../sync/beat-period.js';
+import { phaseRateOf } from '../../sync/beat-period.js';
 
 /** Of a ramp: what is left out at each end, where the PLL settles and the turn is uncertain. */
 const TRIMMED_SHARE = 0.04;
-/** Of a ramp: how far the likeness to the last triangle may move a turn from where the spin puts it. */
+/** Of a ramp: how far the likeness to the last triangle may move an edge from where the phase rate puts it. */
 const MOST_PULL = 0.02;
 const NOISE_MARGIN = 2;
 
@@ -20,8 +20,8 @@ export interface CutTriangle {
 }
 
 /**
- * Cuts triangles from buffers that each begin anywhere in the sweep, at any phase of the tone. The spin of I + jQ
- * places the turns. Each triangle is then shifted to match the one before, so that what stands still repeats.
+ * Cuts triangles from buffers that each begin anywhere in the sweep, at any phase of the tone. The phase rate of I + jQ
+ * places the edges. Each triangle is then shifted to match the one before, so that what stands still repeats.
  */
 export class BufferCutter {
   readonly #rampSamples: number;
@@ -58,19 +58,19 @@ export class BufferCutter {
   #firstApex(beat: Iq): number {
     const { i, q } = this.#withoutNoise(beat);
     const periodSamples = 2 * this.#rampSamples;
-    const spin = spinOf(i, q);
+    const phaseRate = phaseRateOf(i, q);
     let [cos, sin] = [0, 0];
-    for (let n = 0; n < spin.length; n++) {
-      const tapered = spin[n] * Math.sin((Math.PI * n) / spin.length) ** 2;
+    for (let n = 0; n < phaseRate.length; n++) {
+      const tapered = phaseRate[n] * Math.sin((Math.PI * n) / phaseRate.length) ** 2;
       cos += tapered * Math.cos((2 * Math.PI * (n + 0.5)) / periodSamples);
       sin += tapered * Math.sin((2 * Math.PI * (n + 0.5)) / periodSamples);
     }
-    // The spin is greatest in the middle of the up ramp, a quarter of a period after the triangle begins.
+    // The phase rate is greatest in the middle of the up ramp, a quarter of a period after the triangle begins.
     const startRad = Math.PI + wrapAngle(Math.atan2(sin, cos) - 1.5 * Math.PI);
     return (startRad / (2 * Math.PI) + 0.5) * periodSamples;
   }
 
-  /** Keeps only the beats that stand above the noise, whose own spin would swamp a faint echo's. */
+  /** Keeps only the beats that stand above the noise, whose own phase rate would swamp a faint echo's. */
   #withoutNoise(beat: Iq): Iq {
     this.#fourier ??= new Fourier(beat.i.length);
     const { size } = this.#fourier;
