@@ -43,10 +43,10 @@ const commandUs = (1e6 * (long.wallS - short.wallS)) / (9 * SHORT_LOOPS * LOOP_S
 const floor = Math.min(...floorsUs);
 
 const rows: [work: string, measured: number, most: number, unit: string][] = [
-  ['Solver and tracker, one target', oneUs / floor, 12, '× the floor'],
-  ['The same with --targets moving, which never rests', searchingUs / floor, Infinity, '× the floor'],
+  ['Detector and tracker, one target', oneUs / floor, 12, '× the floor'],
+  ['The same with --targets moving', searchingUs / floor, Infinity, '× the floor'],
   ['The whole command, WAV to CSV', commandUs / floor, 25, '× the floor'],
-  ['Solver and tracker, six targets', sixUs / floor, 100, '× the floor'],
+  ['Detector and tracker, six targets', sixUs / floor, 100, '× the floor'],
   ['Four times the samples a ramp', longUs / oneUs, 5, '× the time'],
   ['Last byte to its row, 99th percentile', await latencyMs(99), 5, 'ms'],
   ['Peak memory', short.peakMiB, 200, 'MiB'],
