@@ -28,6 +28,9 @@ const [MULTIPLE_UNDER_DB, MULTIPLE_RANGE_SHARE] = [10, 0.2];
 /** Vehicles keep at least this far apart in time, so what is nearer at the same speed is one vehicle. */
 const HEADWAY_S = 0.4;
 
+/** The mean sweep keeps this much of the level of a target that has just begun to move. */
+const SAME_LEVEL_DB = 6;
+
 const isLost = ({ misses }: RangeTracked): boolean => misses >= LOST_AFTER_MISSES;
 
 /** The parts that make the tracker follow targets that have a range. */
@@ -101,10 +104,11 @@ function handedOver(older: RangeTracked, younger: RangeTracked): RangeTracked | 
     : undefined;
 }
 
-/** A point that moves off stays in the mean sweep for a moment, and must not be shown twice meanwhile. */
+/** A target that moves off stays in the mean sweep for a moment, and must not be shown twice meanwhile. */
 function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
-  if (!state.pointLike || !reflector.state.fixed || isLost(reflector)) return false;
-  const { rangeM, sensor } = reflector.state.seen;
+  if (!reflector.state.fixed || isLost(reflector)) return false;
+  const { rangeM, sensor, power } = reflector.state.seen;
+  if (Math.abs(toDb(state.seen.power / power)) > SAME_LEVEL_DB) return false;
   return [state.firstM, state.estimate.rangeM].every((m) => Math.abs(m - rangeM) < sensor.resolution.rangeM);
 }
 

@@ -22,10 +22,10 @@ describe.each([false, true])('with I/Q %s', (iq) => {
     expect(tracks.map((track) => isOn(track, echo, timeS))).toEqual([true]);
   });
 
-  it('follows within 0.5 s a reflector that is put down and taken away', () => {
+  it('measures a reflector within 0.5 s of its being put down, and no longer once it is taken away', () => {
     const echoes = [still(6, 40), { ...still(11, 30), isThere: (timeS: number) => timeS > 2 && timeS < 4 }];
     const shownS = [...framesOf({ echoes, seed: 3, iq }, 6)]
-      .filter(({ tracks }) => tracks.some(({ rangeM }) => rangeM > 7))
+      .filter(({ tracks }) => tracks.some(({ rangeM, state }) => rangeM > 7 && state === 'measured'))
       .map(({ timeS }) => timeS);
     expect(shownS[0]).toBeGreaterThan(2);
     expect(shownS[0]).toBeLessThan(2.5);
