@@ -30,6 +30,8 @@ const HEADWAY_S = 0.4;
 
 /** The mean sweep keeps this much of the level of a target that has just begun to move. */
 const SAME_LEVEL_DB = 6;
+/** What has only just begun to move is slower than this. Anything faster is passing by. */
+const MOST_LEAVING_MPS = 1.5;
 
 const isLost = ({ misses }: RangeTracked): boolean => misses >= LOST_AFTER_MISSES;
 
@@ -107,6 +109,7 @@ function handedOver(older: RangeTracked, younger: RangeTracked): RangeTracked | 
 /** A target that moves off stays in the mean sweep for a moment, and must not be shown twice meanwhile. */
 function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
   if (!reflector.state.fixed || isLost(reflector)) return false;
+  if (Math.abs(state.estimate.velocityMps) > MOST_LEAVING_MPS) return false;
   const { rangeM, sensor, power } = reflector.state.seen;
   if (Math.abs(toDb(state.seen.power / power)) > SAME_LEVEL_DB) return false;
   return [state.firstM, state.estimate.rangeM].every((m) => Math.abs(m - rangeM) < sensor.resolution.rangeM);
