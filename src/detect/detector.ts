@@ -4,7 +4,7 @@ export const DEFAULT_FALSE_ALARM_RATE = 1e-4;
 
 /** Something that was seen, and is not reported as a target. */
 export interface Withheld {
-  readonly reason: 'hum' | 'spur' | 'harmonic' | 'clipping' | 'sidelobe' | 'stationary';
+  readonly reason: 'hum' | 'spur' | 'harmonic' | 'clipping' | 'sidelobe' | 'paired-echo' | 'stationary';
   /** Where it would have been reported. CW has only the velocity. */
   readonly rangeM?: number;
   readonly velocityMps?: number;
@@ -16,6 +16,8 @@ export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'r
   /** Whether paths were left unmeasured in this sweep, because the next row of the waterfall is not complete. */
   readonly integrating?: boolean;
   readonly withheld?: readonly Withheld[];
+  /** Whether there were more peaks than a fit has room for, so that the faintest were left out. */
+  readonly crowded?: boolean;
   /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
   readonly mirrored?: boolean;
 }

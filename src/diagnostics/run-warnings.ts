@@ -1,6 +1,7 @@
 import type { SearchOptions } from '../config/options.js';
 import { inapplicableOptions } from '../config/resolve.js';
 import type { Detected } from '../detect/detector.js';
+import { MOST_SCENE_TONES } from '../detect/fmcw/scene/scene-fit.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
@@ -17,7 +18,7 @@ const SURE_SDS = 3;
 const MOST_SCALE = 3;
 
 /** What one capture gave. */
-export interface Results extends Pick<Detected<never>, 'mirrored' | 'withheld'> {
+export interface Results extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded'> {
   readonly waveform?: Waveform;
   readonly scales?: readonly RangeScale[];
   readonly gates: SearchOptions;
@@ -32,6 +33,7 @@ export class RunWarnings {
   readonly #withheld: WithheldLog;
   #mirroredSweeps = 0;
   #hasOverflowed = false;
+  #wasCrowded = false;
 
   constructor(notify: Notify) {
     this.#notify = notify;
@@ -62,6 +64,13 @@ export class RunWarnings {
     if (isFmcw(capture) && waveform)
       for (const scale of scales) this.#checkScale(scale, waveform, capture.up.q !== undefined);
     this.#withheld.add(results.withheld ?? [], capture.timeS, gates, waveform);
+    if (results.crowded && !this.#wasCrowded) {
+      this.#wasCrowded = true;
+      const advice = 'a background from `beatnote calibrate` takes the others away';
+      this.#notify(
+        note('crowded', `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; ${advice}`),
+      );
+    }
     if (overflow > 0 && !this.#hasOverflowed) {
       this.#hasOverflowed = true;
       const kept = `the ${tracks.length} shown are the movers and then the strongest`;

@@ -17,6 +17,8 @@ const REASONS: Record<Withheld['reason'], string> = {
   harmonic: 'it is a harmonic of a louder echo, or that echo bouncing twice; lower the gain to be sure',
   clipping: 'the signal clips, and it is no stronger than the distortion; lower the gain',
   sidelobe: 'it cannot be told from the sidelobes of the leakage; take a background with `beatnote calibrate`',
+  'paired-echo':
+    'it has a twin on the other side of a louder echo, as a nonlinear ramp gives; `beatnote calibrate range` corrects that',
   stationary: 'it fluctuates and goes nowhere, as foliage, a fan or interference does',
 };
 

@@ -1,4 +1,5 @@
 import type { Iq, Signal } from '../model/signal.js';
+import { accumulate, silence } from '../model/signal.js';
 import type { Window } from './window.js';
 
 export interface Complex {
@@ -171,4 +172,10 @@ function subtractFromChannel(samples: Float64Array, offset: number, a: Phasor, b
     cosB = nextCosB;
     sinB = nextSinB;
   }
+}
+
+/** The signal that an offset and some tones add up to. */
+export function sumOfTones(offset: Complex, tones: readonly Phasor[], length: number, iq: boolean): Signal {
+  const negative = silence(length, iq);
+  return accumulate(silence(length, iq), subtractTones(negative, offset, tones, negative), -1);
 }

@@ -49,6 +49,7 @@ export class RangeChain implements Chain {
       measurements,
       withheld = [],
       integrating,
+      crowded,
       mirrored,
       profile,
       rangeVelocity,
@@ -68,7 +69,16 @@ export class RangeChain implements Chain {
       return one.held || (one.trackKey !== undefined && !track) ? [] : detectionOf(one, track?.state.estimate);
     });
     const scales = tracks.flatMap(({ confirmed, state }) => (confirmed && state.scale) || []);
-    return { tracks, detections, scales, withheld: withheld.concat(unconfirmed), mirrored, profile, rangeVelocity };
+    return {
+      tracks,
+      detections,
+      scales,
+      withheld: withheld.concat(unconfirmed),
+      crowded,
+      mirrored,
+      profile,
+      rangeVelocity,
+    };
   }
 }
 

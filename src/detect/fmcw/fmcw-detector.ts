@@ -25,6 +25,7 @@ import { secondSlopeEvidence } from './points/second-slope.js';
 import { ToneFinder } from './points/tone-finder.js';
 import { RampChannel } from './ramp-channel.js';
 import { FixedScene } from './scene/fixed-scene.js';
+import { pairedEchoesOf } from './scene/reflectors.js';
 import type { Tone } from './tone.js';
 import { clearestOf } from './tone.js';
 
@@ -124,8 +125,11 @@ export class FmcwDetector {
     if (!this.#options.scanning && scene.endSweep(sweep, floors ?? [], geometry)) {
       for (const [ramp, channel] of this.#channels.entries()) channel.model = scene.model[ramp];
     }
-    for (const { withheld: reason, tones } of reflectors)
-      if (reason && tones[0].bin > 0) withheld.push({ reason, rangeM: geometry.rangeOf(tones[0].bin) });
+    for (const one of reflectors) {
+      const bins = one.withheld ? [one.tones[0].bin] : pairedEchoesOf(one);
+      for (const bin of bins)
+        if (bin > 0) withheld.push({ reason: one.withheld ?? 'paired-echo', rangeM: geometry.rangeOf(bin) });
+    }
 
     const shown = {
       geometry,
@@ -139,6 +143,7 @@ export class FmcwDetector {
       measurements,
       withheld,
       integrating: !hasNewRow,
+      crowded: scene.isFull,
       tones: everyTone,
       mirrored: isMirrored(everyTone),
       profile: (): RangeProfile => rangeProfileOf(shown),

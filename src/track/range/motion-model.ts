@@ -1,5 +1,5 @@
 import { clamp } from '../../dsp/statistics.js';
-import type { AliasedVelocity } from '../../model/detection.js';
+import type { AliasedVelocity, Sensor } from '../../model/detection.js';
 import { type Measurement, UNKNOWN_VELOCITY, unwrapped } from '../../model/detection.js';
 import { jointSd, type Reading, widened } from '../../model/reading.js';
 import { RangeFilter, UNKNOWN_RANGE_SD_M } from './range-filter.js';
@@ -83,7 +83,7 @@ export class MotionModel {
   }
 
   /** The estimate with the errors that a user should expect, which the filter's cautious ones are not. */
-  report(pointLike: boolean, fixedScale = false): Reading {
+  report(pointLike: boolean, { fixedScale, resolution }: Sensor): Reading {
     const { estimate, prediction, bias, rangeScatterM, velocityScatterMps } = this;
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
     const pointSdMps = Math.min(estimate.velocitySdMps, jointSd(prediction.velocitySdMps, bias.mps));
@@ -91,13 +91,15 @@ export class MotionModel {
     const { rangeM, velocityMps, rangeSdM, correlation } = estimate;
     const point = fixedScale ? prediction : { rangeM, velocityMps, rangeSdM, velocitySdMps: pointSdMps, correlation };
     // A body's centroid wanders over it, which looks like a bias, so its Doppler is believed until that bias is proved.
-    const unproven = 1 / (1 + (bias.mps / (bias.sdMps + Number.EPSILON)) ** 4 / 4);
+    const proven = 1 - 1 / (1 + (bias.mps / (bias.sdMps + Number.EPSILON)) ** 4 / 4);
+    // Even then, a Doppler shift is not wrong by more than a bin. The rest is an error of the range.
+    const errorMps = clamp(proven * bias.mps, -resolution.velocityMps, resolution.velocityMps);
     return widened(
       pointLike
         ? point
         : {
             rangeM,
-            velocityMps: velocityMps + unproven * bias.mps,
+            velocityMps: velocityMps + bias.mps - errorMps,
             rangeSdM,
             velocitySdMps: estimate.velocitySdMps,
             correlation,

@@ -19,6 +19,8 @@ const LEAST_TIGHT_SHARE = 0.75;
 const SETTLED_UPDATES = 3;
 /** A Doppler velocity may be off by these shares of a bin, for a point and for a body, and by this share of itself. */
 const [POINT_BIAS_BINS, BODY_BIAS_BINS, BIAS_SHARE] = [0.2, 0.5, 0.3];
+/** A reflector that is taken away must be gone within half a second. Its track waits longer, unshown, to keep its id. */
+const FIXED_COAST_S = 0.45;
 /** An affinity beyond any that the gate gives. */
 const CERTAIN = 100;
 
@@ -176,10 +178,11 @@ export class RangeTrack implements TrackState<Measurement> {
   report(life: TrackLife): Omit<Track, 'id'> | undefined {
     const { azimuthDeg, snrDb, sensor } = this.seen;
     const isSeen = life.misses === 0 && !this.seen.held;
-    if (life.timeS - life.lastS > LONGEST_COAST_S || (this.refuted && !isSeen)) return undefined;
+    if (life.timeS - life.lastS > (this.fixed ? FIXED_COAST_S : LONGEST_COAST_S) || (this.refuted && !isSeen))
+      return undefined;
     const { rangeM, velocityMps, rangeSdM, velocitySdMps } = this.fixed
       ? this.seen
-      : this.motion.report(this.pointLike, sensor.fixedScale);
+      : this.motion.report(this.pointLike, sensor);
     const { rcsM2 } = this.history;
     return {
       state: isSeen ? 'measured' : 'coasting',

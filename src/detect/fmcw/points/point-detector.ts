@@ -58,6 +58,7 @@ export class PointDetector {
     for (const { tones, reading, prediction, coherent, suspect, oneRamp } of pairs) {
       const isFollowed = !!prediction && followed.includes(prediction);
       const isNear = (reflector: Reflector): boolean =>
+        reflector.absentS === undefined &&
         tones.every(({ bin }, ramp) => Math.abs(bin - reflector.tones[ramp].bin) < SAME_REFLECTOR_BINS);
       if (!isFollowed && reflectors.some(isNear)) continue;
       const measured = tones.filter(({ power }) => power > 0);

@@ -1,8 +1,9 @@
-import type { Complex } from '../../../dsp/phasor.js';
-import { NO_TONE, phaseOf, powerOf, subtractTones } from '../../../dsp/phasor.js';
+import type { Complex, Phasor } from '../../../dsp/phasor.js';
+import { NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Spectrum } from '../../../dsp/spectrum.js';
 import { Window } from '../../../dsp/window.js';
 import type { Measurement } from '../../../model/detection.js';
+import { LONGEST_COAST_S } from '../../../model/detection.js';
 import type { Signal } from '../../../model/signal.js';
 import { accumulate, silence } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
@@ -12,21 +13,29 @@ import { LeakageFilter } from '../leakage.js';
 import type { Tone } from '../tone.js';
 import type { Reflector } from './reflectors.js';
 import { driftOf, earlierOf, looksAlike, meanBinOf, mirroredClusters, verdictOn } from './reflectors.js';
-import { SceneFitter } from './scene-fit.js';
-import { SweepAverage } from './sweep-average.js';
+import { RESOLVED_BINS, SceneFitter } from './scene-fit.js';
+import type { RampMean } from './sweep-average.js';
+import { DRIFT_SHARE, SweepAverage } from './sweep-average.js';
 
 /** While nothing changes, the scene is fitted again after this many blocks. */
 const BLOCKS_PER_FIT = 3;
 /** Noise that has risen by this much, as under a passing mover, can hide a reflector without its having gone. */
 const MASKING_RISE = 3;
-/** What has drifted this far since it was found is a mover at a blind speed, or another reflector. */
-const MOST_DRIFT_BINS = 1;
 /** Multipath makes a reflector fade by this much without its having gone. */
 const FADE_SHARE = fromDb(-12);
 /** Vibration changes the level of an echo by less than this, even where it overlaps another. */
 const STEADY_LEVEL_DB = 3;
 /** One sweep shows the phase of an echo from this SNR on. A fainter one is given the phase of the mean. */
 const PHASE_SNR = fromDb(13);
+
+/** What the last sweep showed at the place of an absent reflector. */
+interface Watched {
+  readonly amplitude: Complex;
+  readonly isBack: boolean;
+}
+
+const partsOf = (reflectors: readonly Reflector[], ramp: number): Phasor[] =>
+  reflectors.flatMap(({ clusters, absentS }) => (absentS === undefined ? clusters[ramp].parts : []));
 
 /**
  * The fixed scene: the reflectors in the mean of the recent sweeps. It is fitted a few times a second, and its model
@@ -37,6 +46,8 @@ export class FixedScene {
   reflectors: readonly Reflector[] = [];
   /** Everything that the latest fit found on each ramp, whether or not it is a reflector. Absent before the first. */
   tones?: readonly (readonly Tone[])[];
+  /** Whether the latest fit had no room for some of the peaks. */
+  isFull = false;
   /** What the reflectors and the leakage put on each ramp. Each fit makes new signals. */
   model: readonly Signal[];
   readonly #hann: Window;
@@ -44,6 +55,8 @@ export class FixedScene {
   readonly #average: SweepAverage;
   readonly #fitters: SceneFitter[];
   readonly #factor: number;
+  /** By the reflector's key. */
+  #watched = new Map<number, Watched>();
   #spanS = 0;
   #blocksSinceFit = 0;
   #lastKey = 0;
@@ -84,11 +97,14 @@ export class FixedScene {
     geometry: Geometry,
   ): Measurement[] {
     const measurements: Measurement[] = [];
-    this.reflectors.forEach(({ key, tones, clusters, withheld }, k) => {
+    const watched = new Map<number, Watched>();
+    this.reflectors.forEach(({ key, tones, clusters, withheld, absentS }, k) => {
       if (withheld || tones[0].bin < 0) return;
       let [usual, now, change, noise] = [0, 0, 0, 0];
       const phasesRad = clusters.map(({ parts, tone }, ramp) => {
-        const offset = projections[ramp][k];
+        // The model leaves out a reflector that is absent, so all of it is in the projection.
+        const { re, im } = projections[ramp][k];
+        const offset = absentS === undefined ? { re, im } : { re: re - parts[0].re, im: im - parts[0].im };
         const amplitude = { re: parts[0].re + offset.re, im: parts[0].im + offset.im };
         const floor = floors[ramp].at(tone.bin);
         usual += powerOf(parts[0]);
@@ -101,6 +117,14 @@ export class FixedScene {
       const hasChanged = change > this.#factor * noise;
       if (hasChanged && now < FADE_SHARE * usual) return;
       const held = hasChanged && Math.abs(toDb(now / usual)) > STEADY_LEVEL_DB;
+      if (absentS !== undefined) {
+        // Its phase must also hold from one sweep to the next, or it is the same target moving off.
+        const [amplitude, last] = [projections[0][k], this.#watched.get(key)?.amplitude ?? NO_TONE];
+        const step = powerOf({ re: amplitude.re - last.re, im: amplitude.im - last.im });
+        const isBack = !held && now > this.#factor * noise && step < DRIFT_SHARE * powerOf(amplitude);
+        watched.set(key, { amplitude, isBack });
+        if (!isBack) return;
+      }
       const rangeM = geometry.rangeOf(meanBinOf(clusters));
       // Ramps that disagree show an error of the model, which their noise does not.
       const apartM = (geometry.binM * (tones[0].bin - tones[tones.length - 1].bin)) / 2;
@@ -125,6 +149,7 @@ export class FixedScene {
       } as const;
       measurements.push(geometry.measurementOf(tones, echo, reading));
     });
+    this.#watched = watched;
     return measurements;
   }
 
@@ -166,8 +191,12 @@ export class FixedScene {
       const { steady, walks } = driftOf(clusters, drift, this.#hann, geometry, this.#factor);
       const isClear =
         steady && looksAlike(clusters) && clusters.every(({ significance }) => significance > this.#factor);
-      if (before ? Math.abs(meanBinOf(clusters) - before.firstBin) > MOST_DRIFT_BINS : walks || !isClear) return [];
+      // What has drifted since it was found is a mover at a blind speed, or another reflector.
+      if (before && Math.abs(meanBinOf(clusters) - before.firstBin) > RESOLVED_BINS) return [];
+      if ((!before || before.absentS !== undefined) && (walks || !isClear)) return [];
       const own = clusters.map(({ tone }) => tone);
+      // A mean that spans its return shows it too faint, while each sweep already shows it as it was.
+      if (before && this.#watched.get(before.key)?.isBack && own[0].power < before.tones[0].power / 2) return [];
       return [
         {
           key: before?.key ?? ++this.#lastKey,
@@ -178,16 +207,39 @@ export class FixedScene {
         },
       ];
     });
-    // In dense clutter a fit may split an echo in another way each time. That does not mean that it has gone.
-    const unexplained = ramps.map(({ signal }, ramp) => {
-      const parts = kept.flatMap(({ clusters }) => clusters[ramp].parts);
-      return subtractTones(signal, NO_TONE, parts, silence(geometry.length, geometry.iq));
-    });
-    const hidden = this.reflectors.flatMap((one): Reflector[] => {
-      const isReplaced = kept.some((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) < 1);
-      if (earlier.includes(one) || isReplaced) return [];
-      const seen = one.clusters.map(({ tone }, ramp) => ({
+    const missing = this.reflectors.filter(
+      (one) =>
+        (one.absentS !== undefined || !earlier.includes(one)) &&
+        kept.every((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) >= RESOLVED_BINS),
+    );
+    this.reflectors = [...kept, ...this.#recalled(missing, kept, ramps, noiseAt, timeS)];
+    this.isFull = fits.some(({ isFull }) => isFull);
+
+    this.model = fits.map(({ leakage: [offset, ...slow] }, ramp) =>
+      sumOfTones(offset, [...slow, ...partsOf(this.reflectors, ramp)], geometry.length, geometry.iq),
+    );
+  }
+
+  /**
+   * What remains of the reflectors that a fit did not find again. In dense clutter a fit may split an echo in another
+   * way each time, and a passing mover may mask it or stand in its way. None of that means that it has gone.
+   */
+  #recalled(
+    missing: readonly Reflector[],
+    kept: readonly Reflector[],
+    ramps: readonly RampMean[],
+    noiseAt: (ramp: number, bin: number) => number,
+    timeS: number,
+  ): Reflector[] {
+    if (missing.length === 0) return [];
+    const unexplained = ramps.map(({ signal }, ramp) =>
+      subtractTones(signal, NO_TONE, partsOf(kept, ramp), silence(signal.i.length, signal.q !== undefined)),
+    );
+    return missing.flatMap((one): Reflector[] => {
+      if (one.absentS !== undefined) return timeS - one.absentS < LONGEST_COAST_S ? [one] : [];
+      const seen = one.clusters.map(({ tone, significance }, ramp) => ({
         tone,
+        significance,
         amplitude: this.#leakage.amplitudeAt(unexplained[ramp], tone.bin),
         noise: noiseAt(ramp, tone.bin),
       }));
@@ -195,27 +247,15 @@ export class FixedScene {
         ({ tone, amplitude, noise }) => powerOf(amplitude) > Math.max(FADE_SHARE * tone.power, this.#factor * noise),
       );
       const isMasked = seen.some(
-        ({ tone, noise }, ramp) =>
-          tone.power < 2 * this.#factor * noise &&
-          noise > (MASKING_RISE * tone.power) / one.clusters[ramp].significance,
+        ({ tone, noise, significance }) =>
+          tone.power < 2 * this.#factor * noise && noise > (MASKING_RISE * tone.power) / significance,
       );
-      if (!isThere) return isMasked ? [one] : [];
+      if (!isThere) return [isMasked ? one : { ...one, absentS: timeS }];
       const clusters = one.clusters.map((cluster, ramp) => ({
         ...cluster,
         parts: [{ bin: cluster.tone.bin, re: seen[ramp].amplitude.re, im: seen[ramp].amplitude.im }],
       }));
       return [{ ...one, clusters }];
-    });
-    this.reflectors = [...kept, ...hidden];
-
-    this.model = fits.map(({ leakage }, ramp) => {
-      const parts = [...leakage.slice(1), ...this.reflectors.flatMap(({ clusters }) => clusters[ramp].parts)];
-      const { length, iq } = geometry;
-      return accumulate(
-        silence(length, iq),
-        subtractTones(silence(length, iq), leakage[0], parts, silence(length, iq)),
-        -1,
-      );
     });
   }
 }

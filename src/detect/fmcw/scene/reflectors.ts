@@ -11,14 +11,13 @@ import type { Geometry } from '../geometry.js';
 import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
 import type { Tone } from '../tone.js';
 import type { Cluster, RampFit } from './scene-fit.js';
+import { RESOLVED_BINS } from './scene-fit.js';
 import { DRIFT_SHARE } from './sweep-average.js';
 
 /** A still echo's beats agree within this, even behind a poor filter. A mover at a blind speed has them a bin apart. */
 const MIRROR_BINS = 0.6;
 /** Noise alone parts the levels of a reflector that is barely detected by nearly this much. */
 const ALIKE_DB = 5;
-/** A reflector keeps its identity from one fit to the next within this. */
-const SAME_BINS = 1;
 /** Hum that is nearer than this to a multiple of the sweep rate stays in the mean. */
 const IN_STEP_HZ = 2;
 /** How far neighbours can pull the fitted frequency of a harmonic of hum. */
@@ -34,6 +33,8 @@ export interface Reflector {
   /** One for each ramp. */
   readonly tones: readonly Tone[];
   readonly clusters: readonly Cluster[];
+  /** Since when the mean has not shown it. It is watched a little longer, in case something only stood in its way. */
+  readonly absentS?: number;
   /** Why it is no target, if it is none. */
   readonly withheld?: Withheld['reason'];
 }
@@ -54,10 +55,16 @@ export function looksAlike([{ tone: up }, other]: readonly Cluster[]): boolean {
 
 export const meanBinOf = (clusters: readonly Cluster[]): number => mean(clusters.map(({ tone }) => tone.bin));
 
+/** Where a reflector has paired echoes on every ramp, in bins. Each could also be a faint reflector of its own. */
+export function pairedEchoesOf({ clusters }: Reflector): number[] {
+  const [first, ...others] = clusters.map(({ pairedBins }) => pairedBins);
+  return first.filter((bin) => others.every((bins) => bins.some((other) => Math.abs(other - bin) < MIRROR_BINS)));
+}
+
 /** For each group of clusters, the reflector that it continues, if any. */
 export function earlierOf(found: readonly Cluster[][], known: readonly Reflector[]): (Reflector | undefined)[] {
   const gains = found.map((clusters) =>
-    known.map((one) => SAME_BINS - Math.abs(meanBinOf(clusters) - meanBinOf(one.clusters))),
+    known.map((one) => RESOLVED_BINS - Math.abs(meanBinOf(clusters) - meanBinOf(one.clusters))),
   );
   const matches = new Map(bestMatches(gains));
   return found.map((_, row) => known[matches.get(row) ?? -1]);

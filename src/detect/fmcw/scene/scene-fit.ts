@@ -1,5 +1,5 @@
 import type { Phasor } from '../../../dsp/phasor.js';
-import { NO_TONE, phaseOf, powerOf, subtractTones } from '../../../dsp/phasor.js';
+import { NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
@@ -22,7 +22,7 @@ const [MOST_PASSES, ROUNDS_A_PASS] = [4, 3];
 /** Two tones that come nearer than this grow without bound and cancel each other. */
 const LEAST_GAP_BINS = 0.5;
 /** Tones nearer than the range resolution are one reflector. */
-const RESOLVED_BINS = 1;
+export const RESOLVED_BINS = 1;
 /** A clipped echo is no pure tone, and the fit splits it over this many bins to each side. */
 const CLIPPED_SMEAR_BINS = 3;
 /** So far under the strongest echo, the errors of the model and of the converter look like reflectors. */
@@ -37,6 +37,8 @@ export interface Cluster {
   /** The strongest part's level and phase, at the centre of them all. */
   readonly tone: Tone;
   readonly parts: readonly Phasor[];
+  /** The parts that lie apart from it, and were taken for its paired echoes. */
+  readonly pairedBins: readonly number[];
   /** Its power over the noise of the mean. */
   readonly significance: number;
   /** It is no stronger than the sidelobes of the leakage may be. */
@@ -47,6 +49,8 @@ export interface RampFit {
   readonly clusters: readonly Cluster[];
   /** The offset, and then the slow tones that describe the leakage. */
   readonly leakage: readonly Phasor[];
+  /** Whether it has as many tones as it can hold, so that fainter peaks were left out. */
+  readonly isFull: boolean;
 }
 
 const negative = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: -re, im: -im });
@@ -95,13 +99,16 @@ export class SceneFitter {
     const isNearEcho = (bin: number, power: number): boolean =>
       Math.abs(bin) < OVERLAP_BINS && power > leakagePower * sidelobeShare(bin);
     this.#fitter = residual.peaks(isNearEcho).length > 0 ? this.#fitters.plain : this.#fitters.rich;
+    let isFull = false;
     for (let pass = 1; ; pass++) {
+      isFull ||= this.#tones.length === MOST_SCENE_TONES;
       const dropped = this.#relax(rest, noiseAt);
       this.#leakage = this.#fitter.fit({ ...rest }, []).fixed;
       residual = this.#analyser.analyse(residualOf(rest, { tones: [], fixed: [...this.#leakage] }), residual);
       if (pass === MOST_PASSES || (!this.#addPeaks(residual, noiseAt) && !dropped)) break;
     }
-    return { clusters: this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped), leakage: this.#leakage };
+    const clusters = this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped);
+    return { clusters, leakage: this.#leakage, isFull };
   }
 
   /** Fits each group in turn, and keeps `rest` equal to the signal less all tones. It says whether any was dropped. */
@@ -195,6 +202,7 @@ export class SceneFitter {
       return {
         tone: { bin, sdBins, power, snr, phaseRad: phaseOf(strongest) },
         parts,
+        pairedBins: clipped ? [] : parts.map((part) => part.bin).filter((at) => Math.abs(at - bin) > RESOLVED_BINS),
         significance: power / noise,
         underLeakage: power < leakagePower * sidelobeShare(bin),
       };
@@ -205,8 +213,7 @@ export class SceneFitter {
   #centreOf(parts: readonly Phasor[]): Peak {
     const [{ bin }] = parts;
     if (parts.length === 1) return { bin, power: powerOf(parts[0]) };
-    const nothing = silence(this.#hann.length, this.#iq);
-    const spectrum = this.#analyser.analyse(subtractTones(nothing, NO_TONE, parts, nothing));
+    const spectrum = this.#analyser.analyse(sumOfTones(NO_TONE, parts, this.#hann.length, this.#iq));
     const { pointsPerBin } = spectrum;
     let [total, moment, power] = [0, 0, 0];
     const reach = Math.round(2 * CLIPPED_SMEAR_BINS * pointsPerBin);

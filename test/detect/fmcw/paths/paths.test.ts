@@ -36,7 +36,7 @@ it('tracks a body 4 m deep at 40 m/s, with 20 ms ramps', () => {
   expect(tracks.length).toBeGreaterThan(0);
   for (const { rangeM, velocityMps } of tracks) {
     expect(Math.abs(rangeM - (182 - 40 * timeS))).toBeLessThan(2.5);
-    expect(Math.abs(velocityMps / -40 - 1)).toBeLessThan(0.05);
+    expect(Math.abs(velocityMps + 40)).toBeLessThan(1);
   }
 });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { framesOf, isOn, still } from '../../../../bench/synthetic.js';
+import { framesOf, isOn, still, USUAL_WAVEFORM } from '../../../../bench/synthetic.js';
 
 describe.each([false, true])('with I/Q %s', (iq) => {
   it('tracks a room of 24 reflectors, each with one id and no velocity', () => {
@@ -22,10 +22,10 @@ describe.each([false, true])('with I/Q %s', (iq) => {
     expect(tracks.map((track) => isOn(track, echo, timeS))).toEqual([true]);
   });
 
-  it('measures a reflector within 0.5 s of its being put down, and no longer once it is taken away', () => {
+  it('follows a reflector that is put down or taken away within 0.5 s', () => {
     const echoes = [still(6, 40), { ...still(11, 30), isThere: (timeS: number) => timeS > 2 && timeS < 4 }];
     const shownS = [...framesOf({ echoes, seed: 3, iq }, 6)]
-      .filter(({ tracks }) => tracks.some(({ rangeM, state }) => rangeM > 7 && state === 'measured'))
+      .filter(({ tracks }) => tracks.some(({ rangeM }) => rangeM > 7))
       .map(({ timeS }) => timeS);
     expect(shownS[0]).toBeGreaterThan(2);
     expect(shownS[0]).toBeLessThan(2.5);
@@ -59,4 +59,21 @@ it('says so when there are more targets than --max-targets', () => {
       .sort(),
   ).toEqual([14, 9]);
   expect(codes).toEqual(['max-targets']);
+});
+
+it('says so when the fixed scene has more peaks than it can fit', () => {
+  const codes: string[] = [];
+  const echoes = Array.from({ length: 110 }, (_, k) => still(3 + 2.5 * k, 30));
+  const waveform = { ...USUAL_WAVEFORM, rampS: 0.025 };
+  Array.from(
+    framesOf({ echoes, seed: 6, iq: true, waveform }, 0.6, { maxTargets: 200 }, ({ code }) => codes.push(code)),
+  );
+  expect(codes).toEqual(['crowded']);
+});
+
+it('names two faint reflectors that it takes for the paired echoes of a loud one', () => {
+  const messages: string[] = [];
+  const echoes = [still(18.8, 22), still(20, 50), still(21.2, 22)];
+  Array.from(framesOf({ echoes, seed: 7, iq: true }, 2, {}, ({ message }) => messages.push(message)));
+  expect(messages).toEqual(expect.arrayContaining([expect.stringMatching(/peak at 18.8 m: it has a twin/)]));
 });
