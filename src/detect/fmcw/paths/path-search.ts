@@ -74,6 +74,28 @@ export function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: nu
   return [...speeds.map((mps) => -mps).reverse(), 0, ...speeds];
 }
 
+/** Adds both ramps of a row to the leaky sums of one speed, and gives the highest sum. It is the detector's hottest loop. */
+function addRow(
+  sums: Float64Array,
+  travelled: number,
+  keep: number,
+  up: Float64Array,
+  down: Float64Array,
+  shift: number,
+  stride: number,
+): number {
+  const last = sums.length - 1;
+  const mask = up.length - 1;
+  let highest = 0;
+  for (let k = 0; k <= last; k++) {
+    const at = (k - travelled) & last;
+    const sum = keep * sums[at] + up[(k * stride + shift) & mask] + down[(k * stride - shift) & mask];
+    sums[at] = sum;
+    if (sum > highest) highest = sum;
+  }
+  return highest;
+}
+
 /**
  * Track-before-detect by a Hough transform. For each speed v, a leaky sum that moves at v adds up the scores of the
  * waterfall: S(R, v) ← λ S(R − vΔt, v) + up(R + κv) + down(R − κv). A path therefore pairs the ramps by itself.
@@ -82,7 +104,8 @@ export function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: nu
 export class PathSearch {
   readonly speedsMps: readonly number[];
   readonly #threshold: number;
-  #sums?: Float32Array;
+  /** For each speed. They are kept in rings that turn at that speed, so nothing has to be moved. */
+  #sums?: Float64Array[];
   #nominees: Path[] = [];
 
   constructor(geometry: Geometry, spanS: number, falseAlarmRate: number) {
@@ -98,36 +121,24 @@ export class PathSearch {
     const stride = pointsPerBin >= 2 ? 2 : 1;
     const size = up.length / 2 / stride;
     const pointM = geometry.binM / pointsPerBin;
-    const mask = up.length - 1;
     const keep = 1 - 2 / ROWS;
     // A sawtooth's one ramp is added twice, which keeps the loop the same.
     const least = ((this.#threshold - NOMINATION_MARGIN) * 2) / Math.sqrt(ramps.length * (1 - keep * keep));
-    this.#sums ??= new Float32Array(size * this.speedsMps.length);
-    const sums = this.#sums;
+    this.#sums ??= this.speedsMps.map(() => new Float64Array(size));
     this.#nominees = [];
-    this.speedsMps.forEach((velocityMps, speed) => {
+    for (const [speed, sums] of this.#sums.entries()) {
+      const velocityMps = this.speedsMps[speed];
       const couplingM = geometry.couplingS * velocityMps;
-      const shift = ramps.length === 2 ? Math.round(couplingM / pointM) : 0;
+      const shift = ramps.length === 2 ? Math.round(couplingM / pointM) | 0 : 0;
       const travelled = Math.round((velocityMps * timeS) / (pointM * stride)) & (size - 1);
-      const start = speed * size;
-      let before = 0;
-      let rising = false;
-      for (let k = 0, point = 0; k < size; k++, point += stride) {
-        const at = start + ((k - travelled) & (size - 1));
-        const sum = keep * sums[at] + up[(point + shift) & mask] + down[(point - shift) & mask];
-        sums[at] = sum;
-        if (before > least && rising && sum <= before) {
-          const rangeM = (point - stride) * pointM - geometry.offsetM - (ramps.length === 2 ? 0 : couplingM);
-          this.#nominees.push({
-            rangeM,
-            velocityMps,
-            speed,
-          });
-        }
-        rising = sum > before;
-        before = sum;
+      if (addRow(sums, travelled, keep, up, down, shift, stride) <= least) continue;
+      const sumAt = (k: number): number => (k < 0 ? 0 : sums[(k - travelled) & (size - 1)]);
+      for (let k = 0; k < size - 1; k++) {
+        if (!(sumAt(k) > least && sumAt(k) > sumAt(k - 1) && sumAt(k) >= sumAt(k + 1))) continue;
+        const rangeM = k * stride * pointM - geometry.offsetM - (ramps.length === 2 ? 0 : couplingM);
+        this.#nominees.push({ rangeM, velocityMps, speed });
       }
-    });
+    }
   }
 
   /** The strongest path that no track accounts for. The caller blanks it in the rows before asking again. */

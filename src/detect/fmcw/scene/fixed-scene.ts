@@ -5,7 +5,7 @@ import { Window } from '../../../dsp/window.js';
 import type { Measurement } from '../../../model/detection.js';
 import { LONGEST_COAST_S } from '../../../model/detection.js';
 import type { Signal } from '../../../model/signal.js';
-import { accumulate, silence } from '../../../model/signal.js';
+import { silence } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
 import { fromDb, toDb } from '../../../model/units.js';
 import type { Geometry } from '../geometry.js';
@@ -168,17 +168,14 @@ export class FixedScene {
     // The scatter of few sweeps is a rough estimate, so it is never taken to be under the floor across range.
     const noiseAt = (ramp: number, bin: number): number =>
       Math.max(ramps[ramp].noise.at(bin), floors[ramp].at(bin)) / sweeps;
-    const [early, late] = this.#average.halves;
-    const apartS = late.timeS - early.timeS;
+    const { signals: differences, apartS } = this.#average.drift;
     this.#spanS = 2 * apartS;
     const clipped = timeS - this.#clippedS <= this.#spanS;
     const fits = this.#fitters.map((fitter, ramp) =>
       fitter.fit(ramps[ramp].signal, (bin) => noiseAt(ramp, bin), sweeps, clipped),
     );
     const periodS = this.#spanS / sweeps;
-    const signals = late.ramps.map(({ signal }, ramp) =>
-      this.#leakage.remove(accumulate(signal, early.ramps[ramp].signal, -1)),
-    );
+    const signals = differences.map((difference) => this.#leakage.remove(difference));
     const drift = { signals, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
     this.tones = tones;

@@ -36,7 +36,6 @@ export interface RampMean {
 
 export interface Mean {
   readonly sweeps: number;
-  readonly timeS: number;
   readonly ramps: readonly RampMean[];
 }
 
@@ -108,10 +107,22 @@ export class SweepAverage {
     return this.#meanOf([this.#earlier, ...this.#blocks.slice(-LEAST_BLOCKS)]);
   }
 
-  /** The earlier and the later half of the sweeps. */
-  get halves(): [Mean, Mean] {
+  /** The mean of the later half of the sweeps less that of the earlier half, and the time between the two. */
+  get drift(): { signals: Signal[]; apartS: number } {
     const middle = this.#blocks.length >> 1;
-    return [this.#meanOf(this.#blocks.slice(0, middle)), this.#meanOf(this.#blocks.slice(middle))];
+    const signals = this.#open.signals.map(() => this.#silence());
+    let apartS = 0;
+    for (const [sign, blocks] of [
+      [-1, this.#blocks.slice(0, middle)],
+      [1, this.#blocks.slice(middle)],
+    ] as const) {
+      const gain = sign / sweepsIn(blocks);
+      for (const block of blocks) {
+        apartS += gain * block.timeS;
+        for (const [ramp, signal] of block.signals.entries()) accumulate(signals[ramp], signal, gain);
+      }
+    }
+    return { signals, apartS };
   }
 
   /** Foliage and multipath wander too slowly for the MTI filter to show it, and only whole blocks differ. */
@@ -157,15 +168,16 @@ export class SweepAverage {
 
   #meanOf(blocks: readonly Block[]): Mean {
     const sum = this.#newBlock();
-    const sweeps = blocks.reduce((total, block) => total + block.sweeps, 0);
+    const sweeps = sweepsIn(blocks);
     for (const block of blocks) addBlock(sum, block, 1 / sweeps);
     const { length, iq } = this.#geometry;
     const ramps = sum.signals.map((signal, ramp) => {
-      const [noise, map] = [sum.scatters[ramp], this.#clutterMaps?.[ramp] ?? []];
+      const noise = sum.scatters[ramp];
+      const map = this.#clutterMaps?.[ramp] ?? noise;
       for (let k = 0; k < map.length; k++) if (map[k] > noise[k]) noise[k] = map[k];
       return { signal, noise: new Spectrum(noise, length, iq) };
     });
-    return { sweeps, timeS: sum.timeS, ramps };
+    return { sweeps, ramps };
   }
 
   #newBlock(): Block {
@@ -178,6 +190,8 @@ export class SweepAverage {
     };
   }
 }
+
+const sweepsIn = (blocks: readonly Block[]): number => blocks.reduce((total, { sweeps }) => total + sweeps, 0);
 
 function addBlock(into: Block, block: Block, gain: number): void {
   into.sweeps += gain * block.sweeps;
