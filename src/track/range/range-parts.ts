@@ -45,8 +45,7 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
     const { state, hitShare, misses, timeS, firstS } = track;
     if (state.fixed) return true;
     const { history, refuted } = state;
-    // The rows in which a path was found are no evidence for it, since it was chosen for fitting them.
-    const lasts = misses === 0 && track.hits >= CONFIRM_HITS && hitShare >= LEAST_HIT_SHARE;
+    const lasts = misses === 0 && history.updates.length >= CONFIRM_HITS && hitShare >= LEAST_HIT_SHARE;
     if (!lasts || timeS - firstS < (refuted ? CONFIRM_REFUTED_AFTER_S : CONFIRM_AFTER_S)) return false;
     // Hum and foliage go nowhere, and do not mirror at the apex as a point does that is too slow to show its travel.
     const isSlowPoint =

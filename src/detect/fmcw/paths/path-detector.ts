@@ -6,7 +6,7 @@ import type { Geometry } from '../geometry.js';
 import { UNMEASURED_SD_BINS } from '../geometry.js';
 import type { Centroid } from './centroid.js';
 import { centroidNear } from './centroid.js';
-import { binOnPath, PathSearch, scoreAlong } from './path-search.js';
+import { binOnPath, MOST_SCORE, PathSearch, scoreAlong } from './path-search.js';
 import type { DopplerMap } from './range-doppler.js';
 import { hasArrived, POINT_EXTENT_BINS, ridgeAlong } from './ridge.js';
 import type { RampRow, Row } from './waterfall.js';
@@ -162,9 +162,11 @@ function seedOf(
 ): Measurement | undefined {
   const latest = centroidOf(own, rows[0], movers, ageS, geometry);
   if (latest.held) return undefined;
-  const earlier = rows.slice(1, own.rows).map((row) => {
+  const earlier = rows.slice(1, own.rows).flatMap((row) => {
     const then = { ...own, rangeM: own.rangeM - own.rangeRateMps * (rows[0].timeS - row.timeS) };
-    return { timeS: row.timeS, measurement: centroidOf(then, row, [], 0, geometry) };
+    // The path was chosen for fitting these rows, so one counts towards a track only if it stands out by itself.
+    if (scoreAlong(then, [row], 1, geometry) < MOST_SCORE) return [];
+    return [{ timeS: row.timeS, measurement: centroidOf(then, row, [], 0, geometry) }];
   });
   // The whole path knows its place and its speed better than one row does.
   const isSawtooth = geometry.ramps === 1;

@@ -5,7 +5,7 @@ import type { Row } from './waterfall.js';
 import { ROWS } from './waterfall.js';
 
 /** No row counts for more than this score, so that one loud moment cannot make a path. */
-const MOST_SCORE = 3;
+export const MOST_SCORE = 3;
 /** A shorter path says too little about its slope. */
 const LEAST_ROWS = 4;
 /** In one real channel, any ridge can also be read as a near, fast target. That reading is rarer, and must fit better. */
