@@ -3,7 +3,7 @@ const steps = [
   ['cli', 'web'],
   ['pipeline', 'sinks'],
   ['calibration'],
-  ['sources'],
+  ['sources', 'measure'],
   ['diagnostics'],
   ['detect', 'track'],
   ['config'],

@@ -1,5 +1,6 @@
 import { Random } from '../mocks/scene/random.js';
 import type { SearchOptions } from '../src/config/options.js';
+import { SweepBlocks } from '../src/measure/sweep-blocks.js';
 import type { Frame } from '../src/model/frame.js';
 import type { Notify } from '../src/model/notice.js';
 import type { Signal } from '../src/model/signal.js';
@@ -28,6 +29,8 @@ export interface SyntheticScene {
   readonly sawtooth?: boolean;
   /** From one sweep to the next. Default: they follow each other at once. */
   readonly periodS?: number;
+  /** The frequency that is really sent at a height of the ramp, from 0 to 1. Default: as the waveform says. */
+  sentHz?(height: number, timeS: number): number;
   /** Sweeps come in frames of so many, which repeat after this time. */
   readonly frames?: { readonly chirps: number; readonly periodS: number };
 }
@@ -57,7 +60,8 @@ export function* sweepsOf(scene: SyntheticScene, durationS: number): Generator<F
     const amplitude = NOISE_SD * Math.sqrt((fromDb(echoes[k].snrDb) * (iq ? 2 : 4)) / length);
     for (let n = 0; n < length; n++) {
       const along = (n + 0.5) / length;
-      const hz = carrierHz + bandwidthHz * ((rising ? along : 1 - along) - 0.5);
+      const height = rising ? along : 1 - along;
+      const hz = scene.sentHz?.(height, startS) ?? carrierHz + bandwidthHz * (height - 0.5);
       const rad = (4 * Math.PI * hz * echoes[k].rangeAt(startS + along * rampS)) / LIGHT_MPS + phasesRad[k];
       into.i[n] += amplitude * Math.cos(rad);
       if (into.q) into.q[n] += amplitude * Math.sin(rad);
@@ -94,6 +98,14 @@ export function* sweepsOf(scene: SyntheticScene, durationS: number): Generator<F
       ? { kind: 'sawtooth', ...common }
       : { kind: 'triangle', ...common, down: ramp(startS + rampS, false) };
   }
+}
+
+/** The blocks that a reading or a calibration would average. */
+export function blocksOf(scene: SyntheticScene, durationS: number): SweepBlocks {
+  const sweeps = [...sweepsOf(scene, durationS)];
+  const blocks = new SweepBlocks(sweeps[0]);
+  for (const sweep of sweeps) blocks.add(sweep);
+  return blocks;
 }
 
 /** The frames that a run would give. */

@@ -1,16 +1,14 @@
-import { fitLine, mean } from '../dsp/statistics.js';
+import type { Nonlinearity } from '../dsp/nonlinearity.js';
+import type { SweepMean } from '../measure/sweep-mean.js';
 import type { Signal } from '../model/signal.js';
+import { signalsOf } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
-import { LIGHT_MPS, rangeResolutionM } from '../physics/fmcw.js';
-import type { Nonlinearity } from './nonlinearity.js';
 
 /** A measured ramp time wanders. */
 const RAMP_TOLERANCE = 0.02;
 /** A sound card's rate is stretched a little, to fit a whole number of samples into that ramp. */
 const RATE_TOLERANCE = 0.05;
-/** From distances that differ by less than this, the offset would be mostly noise. */
-const LEAST_BASELINE_BINS = 2;
 
 /** The settings that a calibration was made with. It is true only for those. */
 export interface Setup extends Waveform {
@@ -36,6 +34,17 @@ export interface RangePoint {
   readonly cycles: number;
   /** Of each ramp. Absent where the reflector was too near to trace the ramp. */
   readonly nonlinearity?: readonly Nonlinearity[];
+  /** Absent from the points of a file before version 3. */
+  readonly quality?: PointQuality;
+}
+
+export interface PointQuality {
+  /** Of the steady tone that is most like its beat, before the ramp is straightened. */
+  readonly beatCycles: number;
+  /** From noise and drift. */
+  readonly cyclesSd: number;
+  /** How far the distance may be off, at 95%. */
+  readonly distanceErrorM: number;
 }
 
 /** What a metal sphere showed. Its place is kept as a beat, which later range steps leave true. */
@@ -51,30 +60,12 @@ export interface Calibration {
   readonly setup: Setup;
   readonly background?: Background;
   readonly points: readonly RangePoint[];
+  /** What the user says that cables and circuits add to every range. */
+  readonly statedOffsetM?: number;
 }
 
-export interface RangeCorrection {
-  readonly bandwidthHz: number;
-  /** The delay in cables and circuits, as a range. Absent until two distances tell it from the bandwidth. */
-  readonly offsetM?: number;
-  readonly nonlinearity?: readonly Nonlinearity[];
-}
-
-export function rangeCorrectionOf({ setup, points }: Calibration): RangeCorrection | undefined {
-  if (points.length === 0) return undefined;
-  const distancesM = points.map(({ distanceM }) => distanceM);
-  const cycles = points.map((point) => point.cycles);
-  // The farthest reflector traces the ramp most finely.
-  const { nonlinearity } = points.reduce((best, point) => (point.cycles > best.cycles ? point : best));
-  if (Math.max(...distancesM) - Math.min(...distancesM) < LEAST_BASELINE_BINS * rangeResolutionM(setup)) {
-    return { bandwidthHz: ((LIGHT_MPS / 2) * mean(cycles)) / mean(distancesM), nonlinearity };
-  }
-  const cyclesPerM = fitLine(distancesM, cycles).slope;
-  return {
-    bandwidthHz: (LIGHT_MPS / 2) * cyclesPerM,
-    offsetM: mean(cycles) / cyclesPerM - mean(distancesM),
-    nonlinearity,
-  };
+export function backgroundOf({ sweep, sweeps }: SweepMean): Background {
+  return { ramps: signalsOf(sweep), sweeps, rampSamples: sweep.waveform.rampS * sweep.waveform.sampleRateHz };
 }
 
 /** Names the first setting that rules a calibration out, as in `bandwidth 240 MHz, not 200 MHz`. */

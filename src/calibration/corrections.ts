@@ -1,12 +1,13 @@
+import { SweepMean } from '../measure/sweep-mean.js';
 import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { hasSameSettings } from '../model/sweep.js';
 import type { Background, Calibration } from './calibration.js';
+import { backgroundOf } from './calibration.js';
 import { Corrector } from './corrector.js';
 import type { CalibrationGuard } from './guard.js';
 import { setupOf } from './guard.js';
-import { SweepMean } from './sweep-mean.js';
 
 const BACKGROUND_S = 2;
 
@@ -16,6 +17,7 @@ export type BackgroundState = 'none' | 'taking' | 'applied';
 export class Corrections {
   readonly #notify: Notify;
   readonly #guard?: CalibrationGuard;
+  readonly #offsetM?: number;
   #current?: {
     readonly first: FmcwSweep;
     readonly calibration?: Calibration;
@@ -25,7 +27,8 @@ export class Corrections {
   #taking?: { mean?: SweepMean; fromS?: number };
   #background?: Background;
 
-  constructor(notify: Notify, guard?: CalibrationGuard) {
+  constructor(notify: Notify, guard?: CalibrationGuard, offsetM?: number) {
+    this.#offsetM = offsetM;
     this.#notify = notify;
     this.#guard = guard;
   }
@@ -49,7 +52,12 @@ export class Corrections {
     const background = this.#background;
     if (!retuned && current.calibration === calibration && current.background === background) return current.corrector;
     const applied = background ? { setup: setupOf(sweep, {}), points: [], ...calibration, background } : calibration;
-    this.#current = { first: sweep, calibration, background, corrector: applied && new Corrector(applied, sweep) };
+    this.#current = {
+      first: sweep,
+      calibration,
+      background,
+      corrector: applied && new Corrector(applied, sweep, this.#offsetM),
+    };
     return this.#current.corrector;
   }
 
@@ -64,7 +72,7 @@ export class Corrections {
     taking.mean ??= new SweepMean(sweep);
     taking.mean.add(sweep);
     if (sweep.timeS - taking.fromS < BACKGROUND_S) return;
-    this.#background = taking.mean.background;
+    this.#background = backgroundOf(taking.mean);
     this.#taking = undefined;
     this.#notify(note('background', `subtracting a background of ${taking.mean.sweeps} sweeps`));
   }

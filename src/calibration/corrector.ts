@@ -1,3 +1,4 @@
+import { straightPositions } from '../dsp/nonlinearity.js';
 import { resample, resampleAt } from '../dsp/resample.js';
 import type { Signal } from '../model/signal.js';
 import { mapSignal, subtract } from '../model/signal.js';
@@ -6,22 +7,29 @@ import { signalsOf, waveformOf, withSignals } from '../model/sweep.js';
 import type { Waveform } from '../model/waveform.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import { type Calibration, rangeCorrectionOf } from './calibration.js';
-import { straightPositions } from './nonlinearity.js';
+import type { Calibration } from './calibration.js';
+import { type RangeCorrection, rangeCorrectionOf } from './range-fit.js';
 
 /** Applies a calibration to sweeps with the same settings: takes out the background, and straightens the ramps. */
 export class Corrector {
   /** To be taken off every range. */
   readonly offsetM: number;
+  readonly calibration: Calibration;
+  readonly range?: RangeCorrection;
   readonly #bandwidthHz?: number;
   readonly #background?: readonly Signal[];
   readonly #positions?: readonly Float64Array[];
   /** At each sphere, nearest first: the echo of 1 m² there, times the fourth power of the range. */
   readonly #gains: { readonly rangeM: number; readonly gain: number }[];
 
-  constructor(calibration: Calibration, { up, waveform }: FmcwSweep) {
+  /** An offset that is given here wins over the calibration's. */
+  constructor(saved: Calibration, { up, waveform }: FmcwSweep, givenOffsetM?: number) {
+    const calibration = { ...saved, statedOffsetM: givenOffsetM ?? saved.statedOffsetM };
     const { background } = calibration;
-    const { bandwidthHz, offsetM = 0, nonlinearity } = rangeCorrectionOf(calibration) ?? {};
+    this.calibration = calibration;
+    this.range = rangeCorrectionOf(calibration);
+    const { bandwidthHz, nonlinearity } = this.range ?? {};
+    const offsetM = givenOffsetM ?? this.range?.offsetM ?? calibration.statedOffsetM ?? 0;
     const [length, rampSamples] = [up.i.length, waveform.rampS * waveform.sampleRateHz];
     const resolutionM = rangeResolutionM({ bandwidthHz: bandwidthHz ?? waveform.bandwidthHz });
     this.#gains = (calibration.spheres ?? [])

@@ -3,16 +3,17 @@ import { dirname } from 'node:path';
 import { z } from 'zod';
 import { parseJson } from '../config/json.js';
 import { oneOf, table } from '../config/keys.js';
+import { alwaysAdvances, NONLINEARITY_TERMS } from '../dsp/nonlinearity.js';
 import { BeatnoteError, fileError } from '../model/errors.js';
 import type { Signal } from '../model/signal.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../model/sweep.js';
 import { Input } from '../sources/files/input.js';
-import { type Calibration, rangeCorrectionOf } from './calibration.js';
-import { alwaysAdvances, NONLINEARITY_TERMS } from './nonlinearity.js';
+import type { Calibration } from './calibration.js';
+import { rangeCorrectionOf } from './range-fit.js';
 
 const FORMAT = 'beatnote-calibration';
-/** Version 1 had no spheres. */
-const VERSION = 2;
+/** Version 1 had no spheres, and version 2 no uncertainties. */
+const VERSION = 3;
 /** Four times a background of the longest ramps. */
 const MAX_BYTES = 16 * 2 ** 20;
 
@@ -24,7 +25,7 @@ const bend = z.array(z.number()).max(NONLINEARITY_TERMS).refine(alwaysAdvances, 
 /** The file's own shape, which docs/calibration.md describes. */
 const fileSchema = table({
   format: z.literal(FORMAT, 'this is no beatnote calibration'),
-  version: z.literal([1, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
+  version: z.literal([1, 2, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
   settings: table({
     carrier_hz: positive,
     bandwidth_hz: positive,
@@ -35,7 +36,19 @@ const fileSchema = table({
     swap_iq: z.boolean(),
     up_when: oneOf(['high', 'low']),
   }),
-  range: z.array(table({ distance_m: positive, cycles: positive, bend: table({ up: bend, down: bend }).optional() })),
+  range_offset_m: z.number().nonnegative().optional(),
+  range: z.array(
+    table({
+      distance_m: positive,
+      cycles: positive,
+      bend: table({ up: bend, down: bend }).optional(),
+      quality: table({
+        beat_cycles: positive,
+        cycles_sd: z.number().nonnegative(),
+        distance_error_m: positive,
+      }).optional(),
+    }),
+  ),
   rcs: z.array(table({ radius_m: positive, cycles: positive, power: positive })).default([]),
   background: table({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
 }).refine(({ settings, background }) => {
@@ -82,7 +95,7 @@ export async function writeCalibration(path: string, calibration: Calibration): 
   }
 }
 
-function calibrationOf({ settings, range, rcs, background }: CalibrationFile): Calibration {
+function calibrationOf({ settings, range_offset_m, range, rcs, background }: CalibrationFile): Calibration {
   const signalOf = ({ i, q }: z.infer<typeof signal>): Signal => ({
     i: Float64Array.from(i),
     q: q && Float64Array.from(q),
@@ -100,10 +113,16 @@ function calibrationOf({ settings, range, rcs, background }: CalibrationFile): C
       upWhenHigh: settings.up_when === 'high',
     },
     spheres: rcs.map(({ radius_m, cycles, power }) => ({ radiusM: radius_m, cycles, power })),
-    points: range.map(({ distance_m, cycles, bend }) => ({
+    statedOffsetM: range_offset_m,
+    points: range.map(({ distance_m, cycles, bend, quality }) => ({
       distanceM: distance_m,
       cycles,
       nonlinearity: bend && rampsOf(bend),
+      quality: quality && {
+        beatCycles: quality.beat_cycles,
+        cyclesSd: quality.cycles_sd,
+        distanceErrorM: quality.distance_error_m,
+      },
     })),
     background: background && {
       sweeps: background.sweeps,
@@ -118,7 +137,7 @@ function upAndDown<T>([up, down = up]: readonly T[]): { up: T; down: T } {
   return { up, down };
 }
 
-function fileOf({ setup, points, spheres = [], background }: Calibration): CalibrationFile {
+function fileOf({ setup, points, spheres = [], background, statedOffsetM }: Calibration): CalibrationFile {
   const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(8)));
   return {
     format: FORMAT,
@@ -134,10 +153,16 @@ function fileOf({ setup, points, spheres = [], background }: Calibration): Calib
       up_when: setup.upWhenHigh ? 'high' : 'low',
     },
     rcs: spheres.map(({ radiusM, cycles, power }) => ({ radius_m: radiusM, cycles, power })),
-    range: points.map(({ distanceM, cycles, nonlinearity }) => ({
+    range_offset_m: statedOffsetM,
+    range: points.map(({ distanceM, cycles, nonlinearity, quality }) => ({
       distance_m: distanceM,
       cycles,
       bend: nonlinearity && upAndDown(nonlinearity.map(rounded)),
+      quality: quality && {
+        beat_cycles: quality.beatCycles,
+        cycles_sd: quality.cyclesSd,
+        distance_error_m: quality.distanceErrorM,
+      },
     })),
     background: background && {
       sweeps: background.sweeps,

@@ -1,68 +1,112 @@
+import { LeakageFilter, OVERLAP_BINS } from '../detect/fmcw/leakage.js';
+import type { BentToneFit } from '../dsp/bent-tone.js';
+import { alwaysAdvances } from '../dsp/nonlinearity.js';
+import { SpectrumAnalyser } from '../dsp/spectrum.js';
+import { mean } from '../dsp/statistics.js';
+import { Window } from '../dsp/window.js';
+import type { StillEcho } from '../measure/still-echoes.js';
+import { stillSceneOf } from '../measure/still-echoes.js';
+import type { SweepBlocks } from '../measure/sweep-blocks.js';
 import { BeatnoteError } from '../model/errors.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { signalsOf } from '../model/sweep.js';
-import { fromDb } from '../model/units.js';
+import { fromDb, toDb } from '../model/units.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import type { RangePoint } from './calibration.js';
+import type { Calibration, RangePoint } from './calibration.js';
+import { Corrector } from './corrector.js';
 import { traceEcho } from './echo-trace.js';
-import { alwaysAdvances } from './nonlinearity.js';
 
-/** The true bandwidth is sought within this factor of the stated one. */
-const MOST_SCALE = 2;
-const LEAST_BINS = 2;
+/** With fewer cycles in a ramp, an echo overlaps the leakage too much to give the scale. */
+const LEAST_CYCLES = { withBackground: 1, without: 2 };
 /** With fewer cycles, the nonlinearity cannot be told from the leakage. */
-const LEAST_NONLINEARITY_BINS = 5;
-const LEAST_LEAD = fromDb(8);
+const LEAST_NONLINEARITY_CYCLES = 5;
+const LEAST_LEAD_DB = 8;
 /** The two ramps of a still reflector hold the same number of cycles. */
 const MOST_DISAGREEMENT = 0.05;
-/** A reflector that moved during the capture averages away. */
-const LEAST_STEADY_SHARE = 0.5;
+/** The echo of a ramp that was straight already keeps at least this share of its power through the resampling. */
+const SAME_LEVEL = 0.99;
 
-/** Measures the reflector that stands at a known distance, in the mean of many sweeps and in one of them. */
-export function measureRangePoint(mean: FmcwSweep, single: FmcwSweep, distanceM: number): RangePoint {
-  const { waveform } = mean;
-  const resolutionM = rangeResolutionM(waveform);
-  const bins = distanceM / resolutionM;
-  const rampSamples = waveform.rampS * waveform.sampleRateHz;
-  const [nearestM, farthestM] = [LEAST_BINS * resolutionM, 0.4 * rampSamples * resolutionM];
-  if (distanceM < nearestM || distanceM > farthestM) {
-    const span = `${nearestM.toFixed(1)} m to ${farthestM.toFixed(1)} m`;
-    throw new BeatnoteError(
-      'setting',
-      `these settings calibrate from ${span}, not at ${distanceM} m; move the reflector`,
-    );
-  }
+/** A still echo, with its place and that place's standard deviation in cycles of its beat. */
+type Echo = StillEcho & { readonly cycles: number; readonly cyclesSd: number };
 
-  const nonlinear = bins >= LEAST_NONLINEARITY_BINS;
-  const trace = (sweep: FmcwSweep, ramp: number): ReturnType<typeof traceEcho> => {
-    const sign = ramp === 1 && sweep.up.q ? -1 : 1;
-    const cycles = [(sign * bins) / MOST_SCALE, sign * Math.min(bins * MOST_SCALE, rampSamples / 2)] as const;
-    return traceEcho(signalsOf(sweep)[ramp], {
-      rampSamples: sweep.waveform.rampS * sweep.waveform.sampleRateHz,
-      cycles,
-      nonlinear,
-    });
-  };
-  const traces = signalsOf(mean).flatMap((_, ramp) => trace(mean, ramp) ?? []);
+/**
+ * Measures the reflector that stands at a known distance. It must be the dominant echo once the background is taken
+ * out, wherever that lies, and a nonlinearity is kept only if straightening the ramp by it sharpens that echo.
+ */
+export function measureRangePoint(
+  base: Calibration,
+  capture: SweepBlocks,
+  distanceM: number,
+  distanceErrorM: number,
+): RangePoint {
+  const resolutionM = rangeResolutionM(base.setup);
   const refuse = (why: string): BeatnoteError =>
     new BeatnoteError('signal', `no clear reflector near ${distanceM} m: ${why}`);
-  if (
-    traces.length < signalsOf(mean).length ||
-    traces.some(({ power, rivalPower }) => power < LEAST_LEAD * rivalPower)
-  ) {
-    throw refuse(
-      'no echo stands 8 dB above the rest; use a larger one, hold it still, or calibrate the background first',
-    );
+  const place = (cycles: number): string => `${(cycles * resolutionM - (base.statedOffsetM ?? 0)).toFixed(2)} m`;
+  const whole = capture.mean.sweep;
+  const plain = new Corrector({ ...base, points: [] }, whole);
+  const leastCycles = LEAST_CYCLES[base.background ? 'withBackground' : 'without'];
+  const echoesWith = (corrector: Corrector): Echo[] => {
+    const correct = (sweep: FmcwSweep): FmcwSweep => ({ ...corrector.apply(sweep), waveform: sweep.waveform });
+    return stillSceneOf(capture, { correct, backgroundSweeps: base.background?.sweeps }).echoes.map((echo) => ({
+      ...echo,
+      cycles: echo.rangeM / resolutionM,
+      cyclesSd: Math.hypot(echo.rangeSdM, echo.driftSdM, echo.rampsSdM) / resolutionM,
+    }));
+  };
+
+  // What is left of the leakage is no rival to an echo that lies beyond it.
+  const isUsable = ({ cycles }: Echo): boolean => cycles >= leastCycles;
+  const all = echoesWith(plain);
+  const asItIs = all.filter(isUsable);
+  const traces = tracesOf(plain.apply(whole));
+  const nonlinearity = traces?.map((trace) => trace.nonlinearity);
+  const straightened = traces
+    ? echoesWith(
+        new Corrector({ ...base, points: [{ distanceM, cycles: traces[0].cycles, nonlinearity }] }, whole),
+      ).filter(isUsable)
+    : [];
+  const isSharper =
+    straightened.length > 0 && !straightened[0].wide && straightened[0].power > (asItIs.at(0)?.power ?? 0) * SAME_LEVEL;
+  const [echo, rival] = isSharper ? straightened : asItIs;
+
+  if (!echo && all.length > 0) {
+    const least = `these settings need one beyond ${place(leastCycles)}`;
+    throw refuse(`the only echo is at ${place(all[0].cycles)}, and ${least}; move the reflector farther away`);
   }
-  const [up] = traces;
-  if (up.power < LEAST_STEADY_SHARE * (trace(single, 0)?.power ?? 0)) {
-    throw refuse('the strongest echo is not steady; keep it and the radar still, and let the radar warm up');
+  if (!echo) {
+    const beyond = base.background ? 'nothing differs from the background' : 'no steady echo stands above the noise';
+    throw refuse(`${beyond}; use a larger reflector, square it to the antenna, and hold it still`);
   }
-  const cycles = traces.reduce((sum, one) => sum + Math.abs(one.cycles), 0) / traces.length;
-  const nonlinearity = traces.map((one) => one.nonlinearity);
-  const agree = Math.abs(Math.abs(up.cycles) - cycles) < MOST_DISAGREEMENT * cycles;
-  if (!agree || !nonlinearity.every(alwaysAdvances)) {
-    throw refuse('the two ramps show different echoes; clear the space around it, or calibrate the background first');
+  if (rival && echo.power < fromDb(LEAST_LEAD_DB) * rival.power) {
+    const found = `the echo at ${place(echo.cycles)} is only ${toDb(echo.power / rival.power).toFixed(0)} dB above that at ${place(rival.cycles)}`;
+    const advice = base.background ? 'take the background again' : 'calibrate the background first';
+    throw refuse(`${found}, and it needs ${LEAST_LEAD_DB}; use a larger reflector, or ${advice}`);
   }
-  return { distanceM, cycles, nonlinearity: nonlinear ? nonlinearity : undefined };
+  const beatShare = isSharper && traces ? mean(traces.map(({ beatCycles, cycles }) => beatCycles / cycles)) : 1;
+  return {
+    distanceM,
+    cycles: echo.cycles,
+    nonlinearity: isSharper ? nonlinearity : undefined,
+    quality: { beatCycles: echo.cycles * beatShare, cyclesSd: echo.cyclesSd, distanceErrorM },
+  };
+}
+
+/** Follows the strongest peak along each ramp, if it is far enough out and the ramps agree on it. */
+function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
+  const [{ length }, iq] = [sweep.up.i, sweep.up.q !== undefined];
+  const rampSamples = sweep.waveform.rampS * sweep.waveform.sampleRateHz;
+  const spectrum = new SpectrumAnalyser(Window.hann(length), iq).analyse(
+    new LeakageFilter(length, iq).remove(sweep.up),
+  );
+  const [strongest] = spectrum.peaks((bin) => bin > OVERLAP_BINS).sort((a, b) => b.power - a.power);
+  const cycles = ((strongest?.bin ?? 0) * rampSamples) / length;
+  if (cycles < LEAST_NONLINEARITY_CYCLES) return undefined;
+  const signals = signalsOf(sweep);
+  const traces = signals.flatMap(
+    (signal, ramp) => traceEcho(signal, rampSamples, ramp === 1 && iq ? -cycles : cycles) ?? [],
+  );
+  const isSound = ({ cycles: own, nonlinearity }: BentToneFit): boolean =>
+    Math.abs(Math.abs(own / traces[0].cycles) - 1) < MOST_DISAGREEMENT && alwaysAdvances(nonlinearity);
+  return traces.length === signals.length && traces.every(isSound) ? traces : undefined;
 }

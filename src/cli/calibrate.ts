@@ -10,11 +10,12 @@ Examples:
   beatnote calibrate background /dev/ttyUSB0 --calibration bench.json
   beatnote calibrate range /dev/ttyUSB0 --distance 8m --calibration bench.json
   beatnote calibrate rcs /dev/ttyUSB0 --sphere 10cm --calibration bench.json
-  beatnote run /dev/ttyUSB0 --calibration bench.json`;
+  beatnote measure /dev/ttyUSB0 --calibration bench.json`;
 
 interface StepFlags {
   readonly calibration: string;
   readonly distance: number;
+  readonly distanceError?: number;
   readonly sphere: number;
 }
 
@@ -43,10 +44,13 @@ export function addCalibrateCommand(program: Command): void {
     );
   };
   addStep('background', 'record an empty scene, to be subtracted', () => ({ kind: 'background' }));
-  addStep('range', 'measure a reflector at a known distance', ({ distance }) => ({
+  addStep('range', 'measure a reflector at a known distance', ({ distance, distanceError }) => ({
     kind: 'range',
     distanceM: distance,
-  })).addOption(quantity('--distance <length>', 'from the antenna to the reflector', 'length').makeOptionMandatory());
+    distanceErrorM: distanceError,
+  }))
+    .addOption(quantity('--distance <length>', 'from the antenna to the reflector', 'length').makeOptionMandatory())
+    .addOption(quantity('--distance-error <length>', 'how far that may be off, at 95% (default 5mm)', 'length'));
   addStep('rcs', 'measure a metal sphere, so that tracks carry their cross section', ({ sphere, distance }) => ({
     kind: 'rcs',
     radiusM: sphere,

@@ -10,12 +10,14 @@ import { addChirpCommand } from './chirp.js';
 import { addExportCommand } from './export.js';
 import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
+import { addMeasureCommand } from './measure.js';
 import { addMockCommand } from './mock.js';
 import { addRunCommand } from './run.js';
 
 const EXAMPLES = `
 Examples:
   beatnote run mock --web
+  beatnote measure mock:bench
   beatnote inspect /dev/ttyUSB0 --profile k-lc6
   beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/`;
 
@@ -35,6 +37,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     .exitOverride();
   program.commandsGroup('Measuring:');
   addRunCommand(program);
+  addMeasureCommand(program);
   addInspectCommand(program);
   addCalibrateCommand(program);
   addExportCommand(program);

@@ -34,19 +34,24 @@ function numberFlag(flag: string, help: string, { dimension, usualUnit, whole, m
 }
 
 /** Adds the flags that say what to open and what to look for, and returns the way to read them back. */
-export function addRadarFlags(command: Command, { search }: { search: boolean }): () => RadarOptions {
+export function addRadarFlags(
+  command: Command,
+  { search, listed = search }: { search: boolean; listed?: boolean },
+): () => RadarOptions {
   const keys = OPTION_KEYS.filter((key) => search || OPTIONS[key].group !== 'Search');
   const flags = keys.map((key) => ({ key, option: flagFor(key) }));
   for (const { key, option } of flags) {
     // Only `run` lists them, which keeps the help of the other commands short.
-    command.addOption(option.helpGroup(`${OPTIONS[key].group}:`).hideHelp(!search));
+    command.addOption(option.helpGroup(`${OPTIONS[key].group}:`).hideHelp(!listed));
     if (OPTIONS[key].negatable) command.addOption(new Option(`--no-${option.name()}`).hideHelp());
   }
-  if (!search) {
+  if (!listed) {
     const summary = command.description();
     command
       .summary(summary)
-      .description(`${summary}\n\nIt takes the Source, Sweep, Wiring and SDR options of \`beatnote run --help\`.`);
+      .description(
+        `${summary}\n\nIt takes the ${search ? 'Search, ' : ''}Source, Sweep, Wiring and SDR options of \`beatnote run --help\`.`,
+      );
   }
   return () =>
     Object.fromEntries(flags.map(({ key, option }) => [key, command.getOptionValue(option.attributeName())]));

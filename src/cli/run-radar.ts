@@ -59,6 +59,9 @@ export async function runRadar(
       display.close();
       messages.printRepeats();
       printMessage('note', tally.summary());
+      if (tally.strongestStill) printMessage('note', tally.strongestStill);
+      const { finding } = radar.silence;
+      if (finding) printMessage(finding.level, finding.message);
       await outputs.close();
     }
     if (page && isPlayed && !stop.signal.aborted) {

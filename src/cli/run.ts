@@ -17,7 +17,7 @@ Examples:
 export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
-    .description('measure range and velocity')
+    .description('track range and velocity, live or to a log')
     .argument('<source>', SOURCE_HELP)
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true });

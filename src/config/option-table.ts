@@ -216,6 +216,15 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     reference: 'Exchanges I and Q.',
     negatable: true,
   },
+  rangeOffsetM: {
+    flag: '--range-offset <length>',
+    group: 'Wiring',
+    value: metres('range offset', 0, 1e5),
+    help: 'what cables add to every range',
+    reference:
+      "What cables and circuits add to every range. It is subtracted, and wins over [a calibration's](calibration.md). Not in CW.",
+    cannotApply: needsRange,
+  },
   raw: {
     flag: '--raw <type>',
     group: 'SDR',

@@ -46,6 +46,8 @@ export interface SourceOptions extends SweepRequest {
   /** The level of the sync on the up ramp. Default `high`. */
   readonly upWhen?: (typeof SYNC_LEVELS)[number];
   readonly swapIq?: boolean;
+  /** What cables and circuits add to every range. It is subtracted, and wins over a calibration's. */
+  readonly rangeOffsetM?: number;
   /** The sample type of a file or pipe that has no header. */
   readonly raw?: RawName;
   /** The samples are an SDR's received chirp, not yet a beat. */

@@ -1,4 +1,5 @@
 import type { Frame } from '../model/frame.js';
+import type { Tone } from './fmcw/tone.js';
 
 export const DEFAULT_FALSE_ALARM_RATE = 1e-4;
 
@@ -20,4 +21,6 @@ export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'r
   readonly crowded?: boolean;
   /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
   readonly mirrored?: boolean;
+  /** Every tone that was fitted on each ramp, whether or not it is part of a target. */
+  readonly tones?: readonly (readonly Tone[])[];
 }

@@ -7,7 +7,7 @@ import { count } from '../model/text.js';
 import { ChannelMeter, type ChannelReport } from './channels.js';
 import { HumMeter } from './hum.js';
 import { PeakStatistics } from './peak-statistics.js';
-import { sweepFindings } from './sweeps.js';
+import { type RangeAxis, sweepFindings } from './sweeps.js';
 import { wiringFaultOf } from './wiring.js';
 
 export interface Inspection {
@@ -61,7 +61,7 @@ export class Inspector {
   }
 
   /** Warnings come first. */
-  conclude(lostSweeps: number, notices: readonly Notice[] = []): Inspection {
+  conclude(lostSweeps: number, notices: readonly Notice[] = [], axis?: RangeAxis): Inspection {
     const [sweeps, last] = [this.#sweeps, this.#last];
     const ownRoles = last && (signalsOf(last)[0].q ? (['i', 'q'] as const) : (['beat'] as const));
     const own: RawStream = { channels: this.#channels ?? new ChannelMeter(0, 0), roles: ownRoles };
@@ -75,7 +75,7 @@ export class Inspector {
     const found = fault
       ? [fault]
       : [
-          ...(unframed ? [unframed] : sweepFindings(this.#peaks, sweeps, lostSweeps, last?.kind)),
+          ...(unframed ? [unframed] : sweepFindings(this.#peaks, { sweeps, lostSweeps }, last?.kind, axis)),
           ...channels.findings(roles),
           ...this.#hum.findings(rampS),
         ];

@@ -1,9 +1,12 @@
 import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
 import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import type { Tone } from '../detect/fmcw/tone.js';
+import { mean } from '../dsp/statistics.js';
+import type { Measurement } from '../model/detection.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { hasSameSettings } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
+import { hzPerMetre } from '../physics/fmcw.js';
 
 /** From this SNR on, a peak in one sweep is surely not noise. */
 const CLEAR_SNR = fromDb(17);
@@ -24,11 +27,15 @@ export interface StrongestPeaks {
   readonly upHz: number;
   readonly downHz: number;
   readonly snr: number;
+  /** Where the two beats put a target, by the stated bandwidth. */
+  readonly rangeM: number;
 }
 
 /** Notes the strongest peak of each sweep, as the detector of a run would see it. */
 export class PeakStatistics {
   readonly peaks: StrongestPeaks[] = [];
+  /** Of the fixed scene, as of the latest sweep. */
+  reflectors: readonly Measurement[] = [];
   #detector?: { readonly first: FmcwSweep; readonly detector: FmcwDetector };
 
   get imbalance(): Imbalance | undefined {
@@ -40,20 +47,29 @@ export class PeakStatistics {
     if (!this.#detector || !hasSameSettings(this.#detector.first, sweep))
       this.#detector = { first: sweep, detector: new FmcwDetector(sweep) };
     const { tones, measurements } = this.#detector.detector.detect(sweep, []);
-    const [up, down] = tones.map((own) => own.toSorted((a, b) => b.power - a.power).at(0));
-    const iq = sweep.up.q !== undefined;
-    const binHz = sweep.waveform.sampleRateHz / sweep.up.i.length;
-    // A fixed reflector has been seen over many sweeps, however faint it is in one.
-    const isClear =
-      Math.max(up?.snr ?? 0, down?.snr ?? 0) > CLEAR_SNR || measurements.some(({ origin }) => origin === 'fixed');
-    const pattern = isClear ? patternOf(up, sweep.kind === 'triangle' ? down : up, iq) : 'empty';
-    this.peaks.push({
-      pattern,
-      upHz: (up?.bin ?? 0) * binHz,
-      downHz: (iq ? -1 : 1) * (down?.bin ?? 0) * binHz,
-      snr: up?.snr ?? 1,
-    });
+    this.reflectors = measurements.filter(({ origin }) => origin === 'fixed');
+    this.peaks.push(strongestPeaksOf(sweep, tones, this.reflectors.length > 0));
   }
+}
+
+/** `hasReflector` says that the fixed scene has one, which has been seen over many sweeps, however faint it is in this one. */
+export function strongestPeaksOf(
+  sweep: FmcwSweep,
+  tones: readonly (readonly Tone[])[],
+  hasReflector: boolean,
+): StrongestPeaks {
+  const [up, down] = tones.map((own) => own.toSorted((a, b) => b.power - a.power).at(0));
+  const iq = sweep.up.q !== undefined;
+  const binHz = sweep.waveform.sampleRateHz / sweep.up.i.length;
+  const isClear = hasReflector || Math.max(up?.snr ?? 0, down?.snr ?? 0) > CLEAR_SNR;
+  const bins = [up, down].flatMap((tone) => tone?.bin ?? []);
+  return {
+    pattern: isClear ? patternOf(up, sweep.kind === 'triangle' ? down : up, iq) : 'empty',
+    upHz: (up?.bin ?? 0) * binHz,
+    downHz: (iq ? -1 : 1) * (down?.bin ?? 0) * binHz,
+    snr: up?.snr ?? 1,
+    rangeM: (mean(bins) * binHz) / hzPerMetre(sweep.waveform),
+  };
 }
 
 /** The detector has reversed the down ramp, so an echo has a positive frequency on both. */

@@ -17,6 +17,11 @@ const SURE_SDS = 3;
 /** Beyond a factor of three, a track is more likely a ghost than the bandwidth is wrong. */
 const MOST_SCALE = 3;
 
+export const CROWDED = note(
+  'crowded',
+  `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; a background from \`beatnote calibrate\` takes the others away`,
+);
+
 /** What one capture gave. */
 export interface Results extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded'> {
   readonly waveform?: Waveform;
@@ -66,10 +71,7 @@ export class RunWarnings {
     this.#withheld.add(results.withheld ?? [], capture.timeS, gates, waveform);
     if (results.crowded && !this.#wasCrowded) {
       this.#wasCrowded = true;
-      const advice = 'a background from `beatnote calibrate` takes the others away';
-      this.#notify(
-        note('crowded', `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; ${advice}`),
-      );
+      this.#notify(CROWDED);
     }
     if (overflow > 0 && !this.#hasOverflowed) {
       this.#hasOverflowed = true;

@@ -1,7 +1,7 @@
 import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import { median } from '../dsp/statistics.js';
 import { type Notice, note, warning } from '../model/notice.js';
-import type { Sweep } from '../model/sweep.js';
+import type { Capture } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { formatSi, toDb } from '../model/units.js';
 import type { PeakPattern, PeakStatistics, StrongestPeaks } from './peak-statistics.js';
@@ -14,33 +14,62 @@ const LARGE_SKEW_DEG = 30;
 
 const PATTERNS: readonly PeakPattern[] = ['echo', 'mirrored', 'unswept', 'up', 'down'];
 
+/** How the beats of a source become ranges. Absent where its bandwidth was not stated. */
+export interface RangeAxis {
+  readonly offsetM: number;
+}
+
+const MOST_NAMED_REFLECTORS = 8;
+
 /** What the sweeps themselves show. */
 export function sweepFindings(
-  { peaks, imbalance }: PeakStatistics,
-  sweeps: number,
-  lostSweeps: number,
-  kind: Sweep['kind'] | undefined,
+  { peaks, imbalance, reflectors }: PeakStatistics,
+  { sweeps, lostSweeps }: { sweeps: number; lostSweeps: number },
+  kind: Capture['kind'] | undefined,
+  axis?: RangeAxis,
 ): Notice[] {
   if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
   if (kind === 'cw' || kind === 'pulsed') {
     return [note('sweeps', `${count(sweeps, kind === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
   }
-  const [usual] = PATTERNS.map((pattern) => peaks.filter((peak) => peak.pattern === pattern)).sort(
-    (a, b) => b.length - a.length,
-  );
+  const places = reflectors
+    .toSorted((a, b) => b.power - a.power)
+    .slice(0, MOST_NAMED_REFLECTORS)
+    .map(({ rangeM, snrDb = 0 }) => `${(rangeM - (axis?.offsetM ?? 0)).toFixed(2)} m (${snrDb.toFixed(0)} dB)`);
+  const more = reflectors.length > places.length ? `, and ${reflectors.length - places.length} more` : '';
   return [
     note('sweeps', `${count(sweeps, 'sweep')}, ${lostSweeps} lost`),
-    usual.length > LEAST_PEAK_SHARE * peaks.length ? peakFinding(usual, usual.length / peaks.length, kind) : NO_ECHO,
+    usualPeakFinding(peaks, kind, axis),
+    ...(axis && places.length > 1 ? [note('reflectors', `still echoes at ${places.join(', ')}${more}`)] : []),
     ...(imbalance ? [balanceFinding(imbalance)] : []),
   ];
 }
 
-const NO_ECHO = warning(
+/** What the strongest peak was in most sweeps. */
+export function usualPeakFinding(
+  peaks: readonly StrongestPeaks[],
+  kind: Capture['kind'] | undefined,
+  axis?: RangeAxis,
+): Notice {
+  const [usual] = PATTERNS.map((pattern) => peaks.filter((peak) => peak.pattern === pattern)).sort(
+    (a, b) => b.length - a.length,
+  );
+  return usual.length > LEAST_PEAK_SHARE * peaks.length
+    ? peakFinding(usual, usual.length / peaks.length, kind, axis)
+    : NO_ECHO;
+}
+
+export const NO_ECHO = warning(
   'no-echo',
   'no peak stands above the noise; aim at a wall a few metres off, and check the power, the tuning lead and the gain',
 );
 
-function peakFinding(peaks: readonly StrongestPeaks[], share: number, kind: Sweep['kind'] | undefined): Notice {
+function peakFinding(
+  peaks: readonly StrongestPeaks[],
+  share: number,
+  kind: Capture['kind'] | undefined,
+  axis?: RangeAxis,
+): Notice {
   const [{ pattern, downHz }] = peaks;
   const beat = (ramp: 'up' | 'down'): string => formatSi(median(peaks.map((peak) => peak[`${ramp}Hz`])), 'Hz', 3);
   const often = `in ${Math.round(100 * share)}% of sweeps`;
@@ -62,7 +91,9 @@ function peakFinding(peaks: readonly StrongestPeaks[], share: number, kind: Swee
   const snrDb = toDb(median(peaks.map((peak) => peak.snr))).toFixed(0);
   const order = downHz < 0 ? ', so I and Q are in order' : '';
   const beats = kind === 'sawtooth' ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
-  return note('echo', `the strongest echo beats at ${beats}${order}; SNR ${snrDb} dB, ${often}`);
+  const place = axis ? `is at ${(median(peaks.map(({ rangeM }) => rangeM)) - axis.offsetM).toFixed(2)} m, and ` : '';
+  const hint = axis ? '' : '; give --carrier and --bandwidth to see it in metres';
+  return note('echo', `the strongest echo ${place}beats at ${beats}${order}; SNR ${snrDb} dB, ${often}${hint}`);
 }
 
 function balanceFinding({ gain, skewRad }: Imbalance): Notice {

@@ -1,6 +1,6 @@
 import type { SearchOptions } from '../config/options.js';
 import type { Withheld } from '../detect/detector.js';
-import type { Notify } from '../model/notice.js';
+import type { Notice, Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
 import type { Waveform } from '../model/waveform.js';
 import { resolutionOf } from '../physics/fmcw.js';
@@ -71,6 +71,10 @@ export class WithheldLog {
     const notes = (this.#notes.get(reason) ?? 0) + 1;
     this.#notes.set(reason, notes);
     const more = notes > MOST_NOTES ? ', nor for any more like it' : '';
-    this.#notify(note('withheld', `no track for the peak at ${where}${more}: ${REASONS[reason]}`));
+    this.#notify(withheldNote(reason, where + more));
   }
+}
+
+export function withheldNote(reason: Withheld['reason'], where: string): Notice {
+  return note('withheld', `no track for the peak at ${where}: ${REASONS[reason]}`);
 }

@@ -70,3 +70,22 @@ export class Cholesky {
     return sum || Infinity;
   }
 }
+
+/** The factors on the columns whose sum comes nearest to the data, in weighted squares. */
+export function leastSquares(
+  columns: readonly Float64Array[],
+  data: Float64Array,
+  weights: Float64Array,
+): Float64Array {
+  const dot = (a: Float64Array, b: Float64Array): number => {
+    let sum = 0;
+    for (let n = 0; n < a.length; n++) sum += weights[n] * a[n] * b[n];
+    return sum;
+  };
+  const system = new Cholesky(columns.length);
+  for (const column of columns) {
+    system.row.set(columns.slice(0, system.size + 1).map((other) => dot(column, other)));
+    system.addRow(dot(column, data));
+  }
+  return system.solve();
+}

@@ -3,9 +3,9 @@ import { readCalibration, writeCalibration } from '../calibration/file.js';
 import { CalibrationGuard, calibratable, setupOf } from '../calibration/guard.js';
 import type { Averaged, CalibrationStep } from '../calibration/steps.js';
 import { checkStep, describeCalibration, withStep } from '../calibration/steps.js';
-import { SweepMean } from '../calibration/sweep-mean.js';
 import type { RadarOptions } from '../config/options.js';
 import { resolveOptions } from '../config/resolve.js';
+import { SweepBlocks } from '../measure/sweep-blocks.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { FmcwSweep } from '../model/sweep.js';
@@ -30,7 +30,8 @@ export async function calibrate(
   const reader = await SweepReader.open(source, { ...options, reconnect: false }, notify);
   const guard = earlier && new CalibrationGuard(path, earlier, reader.options, notify);
   const captured = await capture(source, reader, notify, (first) => guard?.check(first));
-  const base = earlier ?? { setup: setupOf(captured.mean.sweep, reader.options), points: [] };
+  const saved = earlier ?? { setup: setupOf(captured.blocks.mean.sweep, reader.options), points: [] };
+  const base = { ...saved, statedOffsetM: reader.options.rangeOffsetM ?? earlier?.statedOffsetM };
 
   const calibration = withStep(base, step, captured, notify);
   await writeCalibration(path, calibration);
@@ -45,14 +46,17 @@ async function capture(
 ): Promise<Averaged> {
   const { options } = reader;
   const untilS = reader.live && options.durationS === undefined ? LIVE_DURATION_S : Infinity;
-  const processor = new Processor({ targets: 'moving' }, notify);
+  const processor = new Processor({ targets: 'moving', rangeOffsetM: options.rangeOffsetM }, (notice) => {
+    // Its notes are about tracks, which a calibration does not show.
+    if (notice.level === 'warning') notify(notice);
+  });
   let captured: Averaged | undefined;
   for await (const taken of reader) {
     const sweep = calibratable(taken);
     if (sweep.timeS > untilS) break;
     if (!captured) check(sweep);
-    captured = { mean: captured?.mean ?? new SweepMean(sweep), last: sweep };
-    captured.mean.add(sweep);
+    captured = { blocks: captured?.blocks ?? new SweepBlocks(sweep), last: sweep };
+    captured.blocks.add(sweep);
     const [mover] = processor.process(sweep).tracks;
     if (mover)
       notify(
@@ -63,8 +67,8 @@ async function capture(
       );
   }
   options.signal?.throwIfAborted();
-  if (captured && captured.mean.sweeps >= LEAST_SWEEPS) return captured;
-  const found = count(captured?.mean.sweeps ?? 0, 'sweep');
+  if (captured && captured.blocks.sweeps >= LEAST_SWEEPS) return captured;
+  const found = count(captured?.blocks.sweeps ?? 0, 'sweep');
   throw new BeatnoteError(
     'signal',
     `${source} gave ${found}, and a calibration needs ${LEAST_SWEEPS}; capture for longer`,

@@ -51,6 +51,7 @@ export class RangeChain implements Chain {
       integrating,
       crowded,
       mirrored,
+      tones,
       profile,
       rangeVelocity,
     } = this.#detect(capture as never, predictions);
@@ -76,6 +77,7 @@ export class RangeChain implements Chain {
       withheld: withheld.concat(unconfirmed),
       crowded,
       mirrored,
+      tones,
       profile,
       rangeVelocity,
     };

@@ -13,26 +13,36 @@ export type RangeDetector = (capture: never, predictions: readonly Prediction[])
 export interface DetectorSetup {
   readonly search: SearchOptions;
   readonly corrector?: Corrector;
+  /** What the user says that cables add. A corrector has taken it into account. */
+  readonly offsetM?: number;
   readonly scanning: boolean;
 }
 
 /** The one place where the kind of a capture picks its detector. CW has no range, and goes its own way. */
 export function rangeDetectorFor(first: Exclude<Capture, CwBlock>, setup: DetectorSetup): RangeDetector {
+  const { offsetM = 0 } = setup;
   switch (first.kind) {
     case 'report':
-      return (report: TargetReport) => ({ measurements: measurementsOfReport(report) });
+      return (report: TargetReport) => ({
+        measurements: measurementsOfReport(report).map((one) => ({ ...one, rangeM: one.rangeM - offsetM })),
+      });
     case 'pulsed': {
       const detector = new PulseDetector(first, setup.search.falseAlarmRate);
-      return (burst: PulseBurst) => detector.detect(burst);
+      return (burst: PulseBurst) => detector.detect(burst, offsetM);
     }
     default:
       return fmcwDetectorFor(first, setup);
   }
 }
 
-function fmcwDetectorFor(first: FmcwSweep, { search, corrector, scanning }: DetectorSetup): RangeDetector {
+function fmcwDetectorFor(first: FmcwSweep, { search, corrector, offsetM, scanning }: DetectorSetup): RangeDetector {
   const { falseAlarmRate, targets } = search;
-  const options = { falseAlarmRate, scanning, offsetM: corrector?.offsetM, showsMoversOnly: targets === 'moving' };
+  const options = {
+    falseAlarmRate,
+    scanning,
+    offsetM: corrector?.offsetM ?? offsetM,
+    showsMoversOnly: targets === 'moving',
+  };
   const detector = new FmcwDetector(corrector?.apply(first) ?? first, options);
   if (!corrector) return (sweep: FmcwSweep, predictions) => detector.detect(sweep, predictions);
   return (sweep: FmcwSweep, predictions) => {

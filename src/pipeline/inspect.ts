@@ -15,7 +15,7 @@ import { impliedOptions, openSource } from './open-source.js';
 import { parseSourceName } from './source-name.js';
 
 const LIVE_DURATION_S = 3;
-/** Cutting sweeps asks for a band, and nothing that is reported here depends on it. */
+/** Cutting sweeps asks for a band, and only the ranges that are reported here depend on it. */
 const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
@@ -42,7 +42,11 @@ export async function inspect(name: string, given: RadarOptions): Promise<Inspec
       ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify })
       : readSamples(source, { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify }));
     options.signal?.throwIfAborted();
-    return inspector.conclude(lostSweeps, [...notices.values()]);
+    return inspector.conclude(
+      lostSweeps,
+      [...notices.values()],
+      lacksBand ? undefined : { offsetM: options.rangeOffsetM ?? 0 },
+    );
   } finally {
     options.signal?.removeEventListener('abort', stop);
     await source.close();

@@ -85,6 +85,16 @@ export class Instrument implements AsyncIterable<Frame> {
     return asked ? (asked === 'take' ? 'taking' : 'none') : this.#processor.backgroundState;
   }
 
+  /** How the latest sweep was corrected and gated. */
+  get setup(): Processor['setup'] {
+    return this.#processor.setup;
+  }
+
+  /** Why there has been no track so far. */
+  get silence(): Processor['silence'] {
+    return this.#processor.silence;
+  }
+
   [Symbol.asyncIterator](): AsyncIterator<Frame> {
     return this.#frames;
   }
@@ -128,7 +138,7 @@ export class Instrument implements AsyncIterable<Frame> {
 /** Loaded on demand, since its schema library would slow every other start. */
 const calibrations = (): Promise<typeof import('../calibration/file.js')> => import('../calibration/file.js');
 
-function warnOnce(): Notify {
+export function warnOnce(): Notify {
   const seen = new Set<string>();
   return ({ level, code, message }) => {
     if (level !== 'warning' || seen.has(code)) return;

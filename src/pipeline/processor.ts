@@ -1,9 +1,11 @@
 import type { BackgroundState } from '../calibration/corrections.js';
 import { Corrections } from '../calibration/corrections.js';
+import type { Corrector } from '../calibration/corrector.js';
 import type { CalibrationGuard } from '../calibration/guard.js';
 import { searchOf } from '../config/option-table.js';
-import type { AdjustedCapture, SearchOptions } from '../config/options.js';
+import type { AdjustedCapture, SearchOptions, SourceOptions } from '../config/options.js';
 import { RunWarnings } from '../diagnostics/run-warnings.js';
+import { SilenceDiagnosis } from '../diagnostics/silence.js';
 import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { shapeOf } from '../model/frame.js';
@@ -25,21 +27,31 @@ const [LEAST_TURN_DEG, STILL_AFTER_S] = [1, 1];
 export class Processor {
   readonly #corrections: Corrections;
   readonly #warnings: RunWarnings;
+  /** Why there has been no track so far. */
+  readonly silence = new SilenceDiagnosis();
   readonly #selector = new TrackSelector();
+  readonly #offsetM?: number;
   #search: SearchOptions;
+  #gates: SearchOptions = {};
   #chain?: Chain;
   /** What the chain's detector was made for. */
   #tuned?: DetectorSetup & { readonly first: Capture };
   #lastTurn?: { readonly azimuthDeg: number; readonly timeS: number };
 
-  constructor(search: SearchOptions, notify: Notify, guard?: CalibrationGuard) {
-    this.#search = searchOf(search);
-    this.#corrections = new Corrections(notify, guard);
+  constructor(options: SearchOptions & Pick<SourceOptions, 'rangeOffsetM'>, notify: Notify, guard?: CalibrationGuard) {
+    this.#search = searchOf(options);
+    this.#offsetM = options.rangeOffsetM;
+    this.#corrections = new Corrections(notify, guard, this.#offsetM);
     this.#warnings = new RunWarnings(notify);
   }
 
   get backgroundState(): BackgroundState {
     return this.#corrections.backgroundState;
+  }
+
+  /** How the latest capture was corrected, and the gates that its targets had to pass. */
+  get setup(): { readonly corrector?: Corrector; readonly gates: SearchOptions } {
+    return { corrector: this.#tuned?.corrector, gates: this.#gates };
   }
 
   process(capture: AdjustedCapture): Frame {
@@ -51,9 +63,11 @@ export class Processor {
     const sweep = capture.kind === 'report' ? undefined : capture;
     const waveform = sweep && (this.#tuned?.corrector?.waveformOf(sweep) ?? waveformOf(sweep));
     const gates = this.#gatesFor(capture, waveform);
+    this.#gates = gates;
     const tracks = this.#selector.select(outcome.tracks, gates);
     const detections = detectionsOf(outcome, gates);
     this.#warnings.review(capture, { ...outcome, waveform, gates, overflow: this.#selector.overflow, tracks });
+    this.silence.add(capture, { ...outcome, gates, shown: tracks.length, gated: this.#selector.gated });
     const { profile, speedProfile, rangeVelocity } = outcome;
     const clipped = sweep?.clipped ?? false;
     return {
@@ -81,7 +95,7 @@ export class Processor {
     const kept = !capture.gapS && this.#chain instanceof Kind ? this.#chain : undefined;
     const chain: Chain = kept ?? new Kind();
     if (!kept || tuned?.search !== search || tuned.corrector !== corrector || !hasSameSettings(tuned.first, capture)) {
-      this.#tuned = { first: capture, search, corrector, scanning };
+      this.#tuned = { first: capture, search, corrector, offsetM: this.#offsetM, scanning };
       chain.retune(capture as never, this.#tuned);
       this.#warnings.checkSearch(search, capture.kind);
     }

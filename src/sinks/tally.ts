@@ -1,5 +1,7 @@
+import { MOVING_MPS } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { count } from '../model/text.js';
+import type { Track } from '../model/track.js';
 
 const RATE_WINDOW_S = 1;
 
@@ -19,6 +21,7 @@ interface Mark {
 export class Tally {
   readonly health: SourceHealth;
   last?: Frame;
+  #still?: Track;
   #sweeps = 0;
   #tracks = 0;
   #highestId = 0;
@@ -38,14 +41,27 @@ export class Tally {
   add(frame: Frame): void {
     this.last = frame;
     this.#sweeps++;
-    for (const { id } of frame.tracks) {
+    let still: Track | undefined;
+    for (const track of frame.tracks) {
+      const { id, velocityMps, snrDb = -Infinity } = track;
+      if (track.state === 'measured' && Math.abs(velocityMps) < MOVING_MPS && snrDb >= (still?.snrDb ?? -Infinity))
+        still = track;
       if (id > this.#highestId) this.#tracks++;
       this.#highestId = Math.max(this.#highestId, id);
     }
+    this.#still = still ?? this.#still;
     const later = this.#marks?.[1];
     if (later && frame.timeS - later.timeS < RATE_WINDOW_S) return;
     const now = { timeS: frame.timeS, sweeps: this.#sweeps };
     this.#marks = [later ?? now, now];
+  }
+
+  /** Where the strongest target that stands still was last seen. */
+  get strongestStill(): string | undefined {
+    const rangeM = this.#still?.rangeM;
+    return rangeM === undefined
+      ? undefined
+      : `the strongest still target is at ${rangeM.toFixed(3)} m; \`beatnote measure\` gives its uncertainty`;
   }
 
   summary(): string {

@@ -26,6 +26,8 @@ const INCUMBENT_DB = 6;
 export class TrackSelector {
   /** How many tracks the last selection left out for lack of room. */
   overflow = 0;
+  /** One of the tracks that the gates left out of the last selection. */
+  gated?: Omit<Track, 'id'>;
   #lastId = 0;
   /** The last SNR of each track that was a candidate, and whether it was shown. */
   #ranks = new WeakMap<TrackLife, { snrDb: number; shown: boolean }>();
@@ -33,10 +35,15 @@ export class TrackSelector {
   /** In order of id. */
   select(tracks: readonly Tracked<TrackState<never>>[], search: SearchOptions): Track[] {
     const candidates: { track: TrackLife; figures: Omit<Track, 'id'>; rank: number }[] = [];
+    this.gated = undefined;
     for (const track of tracks) {
       const figures = track.confirmed ? track.state.report(track) : undefined;
       const moving = track.state.isMoving(track);
-      if (!figures || !isWithinGates(figures, search) || !isOfKind(moving, search.targets)) continue;
+      if (!figures) continue;
+      if (!isWithinGates(figures, search) || !isOfKind(moving, search.targets)) {
+        this.gated = figures;
+        continue;
+      }
       const known = this.#ranks.get(track) ?? { snrDb: 0, shown: false };
       known.snrDb = figures.snrDb ?? known.snrDb;
       // Movers come before any still target, however strong.

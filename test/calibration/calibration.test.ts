@@ -123,7 +123,7 @@ describe('the file', () => {
   });
 
   it.each([
-    ['{"format": "beatnote-calibration", "version": 3}', /reads up to version 2/],
+    ['{"format": "beatnote-calibration", "version": 4}', /reads up to version 3/],
     ['{"name": "other"}', /no beatnote calibration/],
     ['{"format": ', /not JSON/],
   ])('%s is refused, and never overwritten', async (text, message) => {

@@ -9,7 +9,7 @@ import { blocksIn, commandsIn, PAGES, pageText, runCommands } from '../support/d
 import { ROOT, tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
 
-const COMMANDS = ['', 'run', 'inspect', 'calibrate', 'export', 'list', 'calc', 'calc rcs', 'chirp', 'mock'];
+const COMMANDS = ['', 'run', 'measure', 'inspect', 'calibrate', 'export', 'list', 'calc', 'calc rcs', 'chirp', 'mock'];
 const helpOf = async (command: string) => (await beatnote(...command.split(' ').filter(Boolean), '--help')).stdout;
 
 it.for(PAGES.filter((page) => commandsIn(pageText(page)).length > 0))(
@@ -45,7 +45,7 @@ it('reads the scene and the profile that are shown', () => {
 
 it('has every flag and column in the reference', async () => {
   const helps = await Promise.all(
-    ['run', 'inspect', 'calibrate range', 'calibrate rcs', 'export', 'chirp', 'mock'].map(helpOf),
+    ['run', 'measure', 'inspect', 'calibrate range', 'calibrate rcs', 'export', 'chirp', 'mock'].map(helpOf),
   );
   const flags = new Set(helps.join('').match(/--[a-z-]+/g));
   const reference = pageText('docs/reference.md');

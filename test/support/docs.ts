@@ -25,7 +25,7 @@ export const blocksIn = (text: string, language: string) =>
 export const commandsIn = (text: string) =>
   Array.from(text.matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*)?$/gm), ([, line]) =>
     line.split(' '),
-  ).filter(([name]) => /^(run|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
+  ).filter(([name]) => /^(run|measure|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
 
 const INPUTS: Record<string, () => string | Uint8Array> = {
   'walk.wav': () =>
@@ -43,7 +43,12 @@ function standInFor(args: string[]) {
   if (args.includes('lines'))
     return mockOf({ radar: { channels: 'real', sample_rate: after('--sample-rate'), ramp: '32ms' } });
   return mockOf({
-    target: [{ range: after('--distance') ?? 5, ...(after('--sphere') ? { sphere: after('--sphere') } : { rcs: 1 }) }],
+    target: [
+      {
+        range: after('--distance') ?? after('--expect') ?? 5,
+        ...(after('--sphere') ? { sphere: after('--sphere') } : { rcs: 1 }),
+      },
+    ],
   });
 }
 

@@ -47,7 +47,10 @@ export class PulseDetector {
     this.#factor = Math.LN2 * orderedStatisticFactor(cells, Math.ceil(cells / 2), falseAlarmRate / pulses);
   }
 
-  detect({ samples: up, sampleRateHz, pulseWidthS, carrierHz, durationS }: PulseBurst): Detected<Measurement> {
+  detect(
+    { samples: up, sampleRateHz, pulseWidthS, carrierHz, durationS }: PulseBurst,
+    offsetM = 0,
+  ): Detected<Measurement> {
     const map = this.#map;
     const [width, sampleM] = [sampleRateHz * pulseWidthS, delayRangeM(1 / sampleRateHz)];
     const cycleMps = dopplerVelocityMps(carrierHz, -map.pulses / durationS);
@@ -70,10 +73,10 @@ export class PulseDetector {
       const velocitySdMps = (cycleMps / map.pulses) * Math.hypot(0.6 / Math.sqrt(snr), 0.01);
       const doppler = this.#iq ? { velocityMps: cycles * cycleMps, velocitySdMps } : undefined;
       const changing = Math.abs(cycles) * map.pulses > 0.5;
-      const point = plotOf(delaySamples * sampleM, rangeSdM, doppler, { resolution, fixedScale: true });
+      const point = plotOf(delaySamples * sampleM - offsetM, rangeSdM, doppler, { resolution, fixedScale: true });
       measurements.push({ ...point, changing, power, snrDb: toDb(HANN_NOISE_BINS * snr) });
     }
-    return { measurements, profile: this.#profiler(measurements, rowNoise, sampleM) };
+    return { measurements, profile: this.#profiler(measurements, rowNoise, sampleM, offsetM) };
   }
 
   /** Strongest first. Each must stand above its own row, and above its column, which hum fills at every range. */
@@ -121,15 +124,23 @@ export class PulseDetector {
   }
 
   /** The map is used again for the next burst, so each row's strongest point is taken now. */
-  #profiler(found: readonly Measurement[], rowNoise: readonly number[], sampleM: number): () => RangeProfile {
+  #profiler(
+    found: readonly Measurement[],
+    rowNoise: readonly number[],
+    sampleM: number,
+    offsetM: number,
+  ): () => RangeProfile {
     const { rows, stride } = this.#map;
-    const blindRows = Math.round(this.#map.startOf(0) / stride);
+    const blindRows = Math.round((this.#map.startOf(0) - offsetM / sampleM) / stride);
     const strongest = rows.map((powers) => powers.reduce((most, power) => Math.max(most, power), LEAST_POWER));
     const stepM = stride * sampleM;
     const noiseAt = (rangeM: number): number => rowNoise[Math.round(rangeM / stepM) - blindRows] ?? rowNoise[0];
     return (): RangeProfile => ({
       stepM,
-      upDb: Float32Array.from([...new Array(blindRows).fill(rowNoise[0]), ...strongest], toDb),
+      upDb: Float32Array.from(
+        [...new Array(Math.max(0, blindRows)).fill(rowNoise[0]), ...strongest.slice(Math.max(0, -blindRows))],
+        toDb,
+      ),
       thresholdDb: (rangeM): number => toDb(this.#factor * noiseAt(rangeM)),
       peaks: found.map(({ rangeM }) => ({ upM: rangeM })),
     });

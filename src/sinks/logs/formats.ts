@@ -1,21 +1,31 @@
+import { printable } from '../../model/text.js';
 import { type Cell, TEXT_COLUMNS } from './tables.js';
 
-/** A way to write a table as lines of text. No cell ever needs quoting or escaping. */
+/** A way to write a table as lines of text. */
 export interface Format {
   readonly extension: string;
   header(columns: readonly string[]): string;
   row(columns: readonly string[], cells: readonly Cell[]): string;
+  /** Makes a cell of the user's own words. No other cell needs quoting or escaping. */
+  text(words: string): string;
   /** The columns of a file that begins with this line. */
   columnsOf(firstLine: string): string[];
   /** The `track_id` on a line, or NaN. */
   trackIdOf(line: string): number;
 }
 
+/** What a spreadsheet would run as a formula, or turn into a date or another number. An apostrophe keeps it text. */
+const CHANGED_BY_SPREADSHEETS = /^[\s\p{Cc}\p{Cf}]*([=+\-@＝＋－＠]|0\d+$|\d+([-/:e]\d+)+$)/iu;
+
 const csv: Format = {
   extension: '.csv',
   header: (columns): string => `${columns.join(',')}\n`,
   row: (_, cells): string => `${cells.join(',')}\n`,
-  columnsOf: (line): string[] => line.split(','),
+  text(words: string): string {
+    const cell = `${CHANGED_BY_SPREADSHEETS.test(words) ? "'" : ''}${printable(words)}`;
+    return /[",;]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+  },
+  columnsOf: (line): string[] => line.split(',').map((name) => name.replaceAll('"', '')),
   trackIdOf: (line): number => Number(line.split(',')[2]),
 };
 
@@ -28,6 +38,7 @@ const jsonl: Format = {
     );
     return `{${values.map((value, k) => `"${columns[k]}":${value}`).join(',')}}\n`;
   },
+  text: (words): string => JSON.stringify(words).slice(1, -1),
   columnsOf: (line): string[] => Array.from(line.matchAll(/[{,]\s*"(\w+)"\s*:/g), (match) => match[1]),
   trackIdOf: (line): number => Number(/"track_id"\s*:\s*(\d+)/.exec(line)?.[1]),
 };

@@ -2,14 +2,15 @@ import { createReadStream, existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { BeatnoteError, fileError } from '../../model/errors.js';
+import type { Frame } from '../../model/frame.js';
 import { type FilePolicy, refuseSource, statOf } from '../new-file.js';
 import { FORMATS, type Format, type FormatName } from './formats.js';
 import { type Table, versionWith } from './tables.js';
 
 const MAX_HEADER_BYTES = 4096;
 
-export interface LogRequest {
-  readonly table: Table;
+export interface LogRequest<T = Frame> {
+  readonly table: Table<T>;
   /** A file, a folder, or `-` for standard output. */
   readonly target: string;
 }
@@ -20,8 +21,8 @@ interface LogPolicy extends FilePolicy {
   readonly append?: boolean;
 }
 
-export interface LogPlan {
-  readonly table: Table;
+export interface LogPlan<T = Frame> {
+  readonly table: Table<T>;
   readonly format: Format;
   readonly path: string;
   readonly flags: 'wx' | 'w' | 'a';
@@ -44,7 +45,7 @@ export async function planLogs(requests: readonly LogRequest[], policy: LogPolic
   return plans;
 }
 
-async function planLog({ table, target }: LogRequest, policy: LogPolicy): Promise<LogPlan> {
+export async function planLog<T>({ table, target }: LogRequest<T>, policy: LogPolicy): Promise<LogPlan<T>> {
   const format = FORMATS[policy.format ?? (target.toLowerCase().endsWith(FORMATS.jsonl.extension) ? 'jsonl' : 'csv')];
   const fresh = {
     table,
@@ -76,7 +77,7 @@ export function idOffsetOf(plans: readonly LogPlan[]): number {
   return Math.max(0, ...plans.map(({ lastTrackId }) => lastTrackId));
 }
 
-function stampedPath(folder: string, { name }: Table, { extension }: Format): string {
+function stampedPath(folder: string, { name }: Table<never>, { extension }: Format): string {
   const stamp = new Date().toISOString().replace(/\.\d+/, '').replaceAll(':', '-');
   for (let copy = 1; ; copy++) {
     const path = join(folder, `${name}-${stamp}${copy > 1 ? `-${copy}` : ''}${extension}`);
@@ -84,10 +85,10 @@ function stampedPath(folder: string, { name }: Table, { extension }: Format): st
   }
 }
 
-async function continuation(
-  { path, table, format }: LogPlan,
+async function continuation<T>(
+  { path, table, format }: LogPlan<T>,
   size: number,
-): Promise<Pick<LogPlan, 'table' | 'preamble' | 'lastTrackId'>> {
+): Promise<Pick<LogPlan<T>, 'table' | 'preamble' | 'lastTrackId'>> {
   let columns: string[] = [];
   let lastTrackId = 0;
   let endsInNewline = false;

@@ -6,25 +6,29 @@ import type { Track } from '../../model/track.js';
 /** A number already rounded to text, a word, or nothing. */
 export type Cell = string | undefined;
 
-export interface Table {
-  readonly name: 'tracks' | 'detections';
+/** The columns of a log, and the rows that each thing that is logged gives. */
+export interface Table<T = Frame> {
+  readonly name: string;
   readonly columns: readonly string[];
   /** How many of the columns each earlier version had. */
   readonly earlierWidths?: readonly number[];
   /** `idOffset` is added to track ids, to continue those of an earlier run. `gapS` is the outage since the last row. */
-  rows(frame: Frame, idOffset: number, gapS?: number): Cell[][];
+  rows(logged: T, idOffset: number, gapS?: number): Cell[][];
 }
 
-export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state']);
+export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state', 'label', 'source', 'calibration']);
 
-const optional = (value: number | undefined, decimals: number): Cell =>
+export const optional = (value: number | undefined, decimals: number): Cell =>
   value === undefined ? undefined : fixed(value, decimals);
 
 /** Rounds up, so that an uncertainty is never understated, or written as zero. */
-const uncertainty = (value: number | undefined): Cell => optional(value && Math.ceil(value * 1e4) / 1e4, 4);
+export const uncertainty = (value: number | undefined): Cell => optional(value && Math.ceil(value * 1e4) / 1e4, 4);
+
+export const utcCell = (unixTimeS?: number): Cell =>
+  unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString();
 
 function timeCells({ unixTimeS, timeS }: Frame): Cell[] {
-  return [unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString(), fixed(timeS, 6)];
+  return [utcCell(unixTimeS), fixed(timeS, 6)];
 }
 
 const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
@@ -75,7 +79,7 @@ export const DETECTIONS: Table = {
 };
 
 /** The version of a table that has just these columns, so that an older log can be continued. */
-export function versionWith(table: Table, columns: readonly string[]): Table | undefined {
+export function versionWith<T>(table: Table<T>, columns: readonly string[]): Table<T> | undefined {
   const width = columns.length;
   const isKnown = width === table.columns.length || table.earlierWidths?.includes(width);
   if (!isKnown || columns.some((name, k) => name !== table.columns[k])) return undefined;

@@ -5,7 +5,7 @@ import { type Column, pathsOf, runsOf, type TrackPoint } from '../picture/column
 import { levelColours, trackColour } from '../picture/palette.js';
 import { placeOf } from '../picture/trace.js';
 import { type Extent, extentAround, lastingValues, paint, type Waterfall, waterfallOf } from '../picture/waterfall.js';
-import { element, Panel, text } from './svg.js';
+import { element, Panel, page, text } from './svg.js';
 
 const [WIDTH, HEIGHT] = [960, 680];
 const UPPER = { x: 80, y: 62, width: 770, height: 370 };
@@ -41,18 +41,10 @@ export function drawFigure(
   const paths = pathsOf(columns);
   const hasLevels = columns.some(({ strip }) => strip);
 
-  const page = { xmlns: 'http://www.w3.org/2000/svg', width: WIDTH, height: HEIGHT, viewBox: `0 0 ${WIDTH} ${HEIGHT}` };
-  return element(
-    'svg',
-    {
-      ...page,
-      'xmlns:xlink': 'http://www.w3.org/1999/xlink',
-      'font-family': 'Helvetica, Arial, sans-serif',
-      'font-size': 14,
-    },
-    element('rect', { width: WIDTH, height: HEIGHT, fill: 'white' }),
-    text(UPPER.x, 28, title, { 'font-size': 17, 'font-weight': 'bold' }),
-    text(UPPER.x, 49, settings, { fill: '#555' }),
+  return page(
+    [WIDTH, HEIGHT],
+    title,
+    settings,
     hasLevels ? picture(waterfall) + levelKey(waterfall.levelsDb) : upper.grid,
     lines(upper, paths, (point) => {
       const place = placeOf(point, waterfall.axis);

@@ -17,6 +17,26 @@ export function text(x: number, y: number, words: string, attributes: Attributes
   return element('text', { x, y, ...attributes }, escaped(words));
 }
 
+/** A white page with a title, and a line under it. */
+export function page([width, height]: Extent, title: string, subtitle: string, ...children: string[]): string {
+  return element(
+    'svg',
+    {
+      xmlns: 'http://www.w3.org/2000/svg',
+      width,
+      height,
+      viewBox: `0 0 ${width} ${height}`,
+      'xmlns:xlink': 'http://www.w3.org/1999/xlink',
+      'font-family': 'Helvetica, Arial, sans-serif',
+      'font-size': 14,
+    },
+    element('rect', { width, height, fill: 'white' }),
+    text(80, 28, title, { 'font-size': 17, 'font-weight': 'bold' }),
+    text(80, 49, subtitle, { fill: '#555' }),
+    ...children,
+  );
+}
+
 export interface Box {
   readonly x: number;
   readonly y: number;

@@ -179,7 +179,7 @@ export class FixedScene {
     const drift = { signals, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
     this.tones = tones;
-    const surroundings = { geometry, tones, periodS, clipped };
+    const surroundings = { geometry, tones, periodS, sweeps, clipped };
 
     const found = mirroredClusters(fits);
     const earlier = earlierOf(found, this.reflectors);

@@ -6,7 +6,7 @@ import { jointSd } from '../../../model/reading.js';
 import type { Signal } from '../../../model/signal.js';
 import { toDb } from '../../../model/units.js';
 import type { Withheld } from '../../detector.js';
-import { CLIPPING_FLOOR_SHARE } from '../../distortion.js';
+import { CLIPPING_FLOOR_SHARE, SAME_FREQUENCY_BINS } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
 import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
 import type { Tone } from '../tone.js';
@@ -112,7 +112,9 @@ export interface Surroundings {
   readonly geometry: Geometry;
   /** Every tone of the mean, on each ramp. */
   readonly tones: readonly (readonly Tone[])[];
+  /** From one sweep to the next, and how many are in the mean. */
   readonly periodS: number;
+  readonly sweeps: number;
   readonly clipped: boolean;
 }
 
@@ -147,9 +149,20 @@ export function verdictOn(
   if (geometry.iq) return onEveryRamp(hasTwinAcrossZero) ? interference : undefined;
   // A sawtooth has no apex, so there is only the frequency to go by.
   if (!down) return isHum ? 'hum' : undefined;
-  if (!runsThroughApex(up, down, geometry)) return undefined;
+  if (!runsThroughApex(up, down, geometry) || !couldStayInMean(up, surroundings)) return undefined;
   if (!mirrors(up, down, geometry)) return interference;
   // With its phase at the apex near 0 or π it could be either, so what was decided before stands.
   if (before) return before.withheld === interference ? interference : undefined;
   return isHum ? 'hum' : undefined;
+}
+
+/**
+ * Where triangles follow each other at once, a steady line survives their mean only if it fits a whole number of cycles
+ * into each. This spares most of the echoes that a filter's phase shift has made to look like one.
+ */
+function couldStayInMean({ bin, sdBins }: Tone, { geometry, periodS, sweeps }: Surroundings): boolean {
+  const triangleS = 2 * geometry.rampS;
+  if (periodS > triangleS + geometry.rampS / 2) return true;
+  const cycles = bin * geometry.binHz * triangleS;
+  return Math.abs(cycles - Math.round(cycles)) < 1 / sweeps + 2 * (3 * sdBins + SAME_FREQUENCY_BINS);
 }

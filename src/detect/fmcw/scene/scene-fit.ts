@@ -1,5 +1,5 @@
 import type { Phasor } from '../../../dsp/phasor.js';
-import { NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
+import { amplitudeAt, NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
@@ -26,7 +26,7 @@ export const RESOLVED_BINS = 1;
 /** A clipped echo is no pure tone, and the fit splits it over this many bins to each side. */
 const CLIPPED_SMEAR_BINS = 3;
 /** So far under the strongest echo, the errors of the model and of the converter look like reflectors. */
-const DEPTH_SHARE = fromDb(-60);
+export const DEPTH_SHARE = fromDb(-60);
 /** A tone that only imitates feed-through never leaves as little of it as this. */
 const VANISHED_SHARE = fromDb(-30);
 /** Paired echoes are alike to within this. */
@@ -34,7 +34,7 @@ const TWIN_SHARE = 0.1;
 
 /** The tones of one reflector on one ramp: the strongest, and any that describe its smear. */
 export interface Cluster {
-  /** The strongest part's level and phase, at the centre of them all. */
+  /** Of all its parts together, at their centre. */
   readonly tone: Tone;
   readonly parts: readonly Phasor[];
   /** The parts that lie apart from it, and were taken for its paired echoes. */
@@ -51,6 +51,8 @@ export interface RampFit {
   readonly leakage: readonly Phasor[];
   /** Whether it has as many tones as it can hold, so that fainter peaks were left out. */
   readonly isFull: boolean;
+  /** What it leaves. */
+  readonly residual: Spectrum;
 }
 
 const negative = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: -re, im: -im });
@@ -69,10 +71,12 @@ export class SceneFitter {
   /** Factors on the noise: to find a tone, and to keep one whose frequency is already known. */
   readonly #find: number;
   readonly #keep: number;
+  readonly #leastGapBins: number;
   #tones: FittedTone[] = [];
   #leakage: readonly Phasor[] = [];
 
-  constructor({ length, iq }: Geometry, findFactor: number) {
+  constructor({ length, iq }: Geometry, findFactor: number, leastGapBins = LEAST_GAP_BINS) {
+    this.#leastGapBins = leastGapBins;
     this.#hann = Window.hann(length);
     this.#iq = iq;
     const rich = leakageBins(iq).flatMap((bin) => [bin, 2 * bin]) as [number, ...number[]];
@@ -108,7 +112,7 @@ export class SceneFitter {
       if (pass === MOST_PASSES || (!this.#addPeaks(residual, noiseAt) && !dropped)) break;
     }
     const clusters = this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped);
-    return { clusters, leakage: this.#leakage, isFull };
+    return { clusters, leakage: this.#leakage, isFull, residual };
   }
 
   /** Fits each group in turn, and keeps `rest` equal to the signal less all tones. It says whether any was dropped. */
@@ -146,7 +150,7 @@ export class SceneFitter {
   #claimOf(tone: FittedTone, others: readonly FittedTone[], noise: number): number {
     const power = powerOf(tone);
     const isCrowded = others.some(
-      (other) => other !== tone && Math.abs(other.bin - tone.bin) < LEAST_GAP_BINS && powerOf(other) >= power,
+      (other) => other !== tone && Math.abs(other.bin - tone.bin) < this.#leastGapBins && powerOf(other) >= power,
     );
     if (isCrowded || !this.#canHold(tone.bin)) return 0;
     return power / (this.#keep * sampleVariance(noise, this.#hann, this.#iq) * tone.amplitudeVariance);
@@ -165,7 +169,7 @@ export class SceneFitter {
     for (const peak of peaks.sort((a, b) => b.power - a.power)) {
       const isNew =
         this.#canHold(peak.bin) &&
-        this.#tones.every(({ bin }) => Math.abs(bin - peak.bin) > LEAST_GAP_BINS) &&
+        this.#tones.every(({ bin }) => Math.abs(bin - peak.bin) > this.#leastGapBins) &&
         // What may be the sidelobe of another new peak waits until that one has been taken out.
         added.every(({ bin, power }) => peak.power > power * sidelobeShare(bin - peak.bin));
       if (!isNew || this.#tones.length === MOST_SCENE_TONES) continue;
@@ -194,13 +198,13 @@ export class SceneFitter {
     }
     return groups.map((parts) => {
       const [strongest] = parts;
-      const { bin, power } = this.#centreOf(parts);
+      const { bin, power, phaseRad } = this.#centreOf(parts);
       const noise = noiseAt(bin);
       const variance = sampleVariance(noise, this.#hann, this.#iq) * strongest.binVariance;
       const sdBins = Math.sqrt(Math.min(variance, RESOLVED_BINS ** 2 / 12));
       const snr = (this.#hann.noiseBins * power) / (noise * sweeps);
       return {
-        tone: { bin, sdBins, power, snr, phaseRad: phaseOf(strongest) },
+        tone: { bin, sdBins, power, snr, phaseRad },
         parts,
         pairedBins: clipped ? [] : parts.map((part) => part.bin).filter((at) => Math.abs(at - bin) > RESOLVED_BINS),
         significance: power / noise,
@@ -209,11 +213,12 @@ export class SceneFitter {
     });
   }
 
-  /** Parts may nearly cancel each other, so their centre and level are read from the spectrum of their sum. */
-  #centreOf(parts: readonly Phasor[]): Peak {
+  /** Parts may nearly cancel each other, so their centre, level and phase are read from the spectrum of their sum. */
+  #centreOf(parts: readonly Phasor[]): Peak & { phaseRad: number } {
     const [{ bin }] = parts;
-    if (parts.length === 1) return { bin, power: powerOf(parts[0]) };
-    const spectrum = this.#analyser.analyse(sumOfTones(NO_TONE, parts, this.#hann.length, this.#iq));
+    if (parts.length === 1) return { bin, power: powerOf(parts[0]), phaseRad: phaseOf(parts[0]) };
+    const sum = sumOfTones(NO_TONE, parts, this.#hann.length, this.#iq);
+    const spectrum = this.#analyser.analyse(sum);
     const { pointsPerBin } = spectrum;
     let [total, moment, power] = [0, 0, 0];
     const reach = Math.round(2 * CLIPPED_SMEAR_BINS * pointsPerBin);
@@ -223,7 +228,7 @@ export class SceneFitter {
       moment += (k / pointsPerBin) * spectrum.point(k);
       power = Math.max(power, spectrum.point(k));
     }
-    return { bin: moment / total, power };
+    return { bin: moment / total, power, phaseRad: phaseOf(amplitudeAt(sum, moment / total, this.#hann)) };
   }
 
   /**

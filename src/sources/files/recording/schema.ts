@@ -19,6 +19,7 @@ const search = z.object(valueSchemas(SEARCH_KEYS));
 /** The options that bear on processing a recording again. The rest are kept for people to read. */
 export const optionsSchema = z.object(
   valueSchemas([
+    'rangeOffsetM',
     ...SEARCH_KEYS,
     'carrierHz',
     'bandwidthHz',

@@ -3,7 +3,6 @@ import type { Signal } from '../model/signal.js';
 import { channelsOf, mapSignal } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { signalsOf, withSignals } from '../model/sweep.js';
-import type { Background } from './calibration.js';
 
 /** The mean of many sweeps, which keeps what stands still and loses noise and hum. */
 export class SweepMean {
@@ -24,13 +23,10 @@ export class SweepMean {
     return { ...withSignals(this.#first, this.#mean), waveform: { ...waveform, rampS, sampleRateHz } };
   }
 
-  get background(): Background {
-    const { waveform } = this.sweep;
-    return { ramps: this.#mean, sweeps: this.sweeps, rampSamples: waveform.rampS * waveform.sampleRateHz };
-  }
-
-  add(sweep: FmcwSweep): void {
-    const weight = 1 / ++this.sweeps;
+  /** `sweeps` is how many the sweep stands for, if it is a mean itself. */
+  add(sweep: FmcwSweep, sweeps = 1): this {
+    this.sweeps += sweeps;
+    const weight = sweeps / this.sweeps;
     this.#meanRampS += weight * (sweep.waveform.rampS - this.#meanRampS);
     const channels = signalsOf(sweep).flatMap(channelsOf);
     for (const [channel, mean] of this.#mean.flatMap(channelsOf).entries()) {
@@ -38,5 +34,6 @@ export class SweepMean {
       const samples = step === 1 ? channels[channel] : resample(channels[channel], (step - 1) / 2, step, mean.length);
       for (let n = 0; n < mean.length; n++) mean[n] += weight * (samples[n] - mean[n]);
     }
+    return this;
   }
 }

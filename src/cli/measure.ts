@@ -1,0 +1,36 @@
+import { type Command, Option } from 'commander';
+import { interruptibly } from './interrupt.js';
+import { quantity } from './parsers.js';
+import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+import type { ReadingFlags } from './take-reading.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote measure mock:bench
+  beatnote measure /dev/ttyUSB0 --profile k-lc6 --plot profile.svg
+  beatnote measure /dev/ttyUSB0 --profile k-lc6 --csv readings.csv --append --label wall
+  beatnote measure walk.wav --carrier 24.125GHz --bandwidth 240MHz --json`;
+
+export function addMeasureCommand(program: Command): void {
+  const command = program
+    .command('measure')
+    .description('give one reading of each target, with its uncertainty')
+    .argument('<source>', SOURCE_HELP)
+    .addHelpText('after', EXAMPLES);
+  const radarOptions = addRadarFlags(command, { search: true, listed: false });
+  const flags = [
+    new Option('--json', 'for programs to read'),
+    new Option('--plot <file.svg>', 'draw the range profile, with the targets marked'),
+    new Option('--csv <file|->', 'write the targets as rows of a table'),
+    new Option('--append [file]', 'add to the table, or to this file').conflicts('force'),
+    new Option('--label <text>', 'what to call this reading in the table'),
+    new Option('--force', 'replace a file that exists'),
+    quantity('--expect <length>', 'fail unless a target is at this distance', 'length'),
+    quantity('--distance-error <length>', 'how far a taped distance may be off (default 5mm)', 'length'),
+  ];
+  for (const option of flags) command.addOption(option);
+  command.action(async (source: string, given: ReadingFlags) => {
+    const { showReading } = await import('./take-reading.js');
+    await interruptibly(({ signal }) => showReading(source, { ...radarOptions(), signal }, given));
+  });
+}

@@ -1,0 +1,128 @@
+import { basename } from 'node:path';
+import { DEFAULT_DISTANCE_ERROR_M } from '../calibration/range-fit.js';
+import type { RadarOptions } from '../config/options.js';
+import { BeatnoteError } from '../model/errors.js';
+import type { MeasuredTarget } from '../model/measured.js';
+import { count, signed } from '../model/text.js';
+import { formatSi } from '../model/units.js';
+import { describeWaveform } from '../model/waveform.js';
+import type { FullReading } from '../pipeline/measure.js';
+import { takeReading } from '../pipeline/measure.js';
+import { fileDestination, stdoutDestination } from '../sinks/destination.js';
+import type { LogPlan } from '../sinks/logs/log-plan.js';
+import { planLog } from '../sinks/logs/log-plan.js';
+import type { LabelledReading } from '../sinks/logs/readings.js';
+import { READINGS, writeReading } from '../sinks/logs/readings.js';
+import { Messages, printMessage } from '../sinks/messages.js';
+import { checkNewFile } from '../sinks/new-file.js';
+import { drawProfile } from '../sinks/plot/profile-figure.js';
+import { quoted, readingJson, readingText } from '../sinks/reading-text.js';
+
+export interface ReadingFlags {
+  readonly json?: boolean;
+  readonly plot?: string;
+  readonly csv?: string;
+  /** A file stands for `--csv` with `--append`. */
+  readonly append?: string | true;
+  readonly label?: string;
+  readonly force?: boolean;
+  readonly expect?: number;
+  readonly distanceError?: number;
+}
+
+/** Takes one reading, and gives it to every output that was asked for. */
+export async function showReading(source: string, options: RadarOptions, flags: ReadingFlags): Promise<void> {
+  const { json, plot, label, expect, distanceError } = flags;
+  const table = await planTable(source, flags);
+  if (plot !== undefined) checkNewFile(plot, { force: flags.force, source }, ['.svg']);
+  const messages = new Messages();
+  // With --expect, the tape that is meant is today's, and the calibration keeps what it was told of its own.
+  const distanceErrorM = expect === undefined ? distanceError : undefined;
+  const reading = await takeReading(source, {
+    ...options,
+    distanceErrorM,
+    onNotice: (notice) => messages.print(notice),
+  });
+  messages.printRepeats();
+
+  const scale = scaleOf(reading);
+  const isPlain = !json && table?.path !== '-';
+  if (!isPlain && scale && reading.fitted !== 'both' && reading.targets.length > 0) printMessage('note', scale);
+  if (table?.path !== '-')
+    await stdoutDestination().write(
+      `${json ? JSON.stringify(readingJson(reading), undefined, 2) : readingText(reading, scale)}\n`,
+    );
+  if (table) {
+    const unixTimeS = reading.unixTimeS ?? Date.now() / 1000;
+    const rows = await writeReading(table, {
+      ...reading,
+      unixTimeS,
+      label,
+      source,
+      calibration: options.calibration || undefined,
+    });
+    if (table.path !== '-') printMessage('note', `wrote ${count(rows, 'row')} to ${table.path}`);
+  }
+  if (plot !== undefined) await writePlot(plot, label ?? basename(source), reading);
+  if (expect !== undefined) checkExpected(expect, distanceError ?? DEFAULT_DISTANCE_ERROR_M, reading.targets);
+}
+
+/** Refuses what cannot be done before anything is measured. */
+async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<LabelledReading> | undefined> {
+  const { csv, append, label, json, force, plot, expect, distanceError } = flags;
+  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', why);
+  if (!((expect ?? 1) > 0 && (distanceError ?? 1) > 0))
+    throw refuse('--expect and --distance-error must be above zero, as in --expect 3m');
+  if (typeof append === 'string' && csv !== undefined)
+    throw refuse('--append and --csv both name a file; name it once');
+  const target = typeof append === 'string' ? append : csv;
+  if (target === '-' && json)
+    throw refuse('--json and the table both go to standard output; name a file for the table');
+  if (target !== undefined)
+    return planLog({ table: READINGS, target }, { source, force, append: append !== undefined });
+  if (append || (label !== undefined && plot === undefined))
+    throw refuse(`--${append ? 'append' : 'label'} needs a table; add --csv readings.csv`);
+  return undefined;
+}
+
+/** What the ranges rest on, which the uncertainty cannot say where it is unknown. */
+function scaleOf({ fitted, calibrationPoints, picture: { waveform, shape } }: FullReading): string | undefined {
+  if (shape === 'cw') return undefined;
+  if (!waveform) return "The scale and the offset are the module's own, and their errors are not included.";
+  if (shape === 'pulsed')
+    return 'The scale rests on the sample rate. Delays in cables are not included; --range-offset takes them off.';
+  if (fitted === 'both') return `The scale and the offset are calibrated at ${calibrationPoints} distances.`;
+  if (fitted)
+    return 'One calibrated distance cannot tell the scale from the offset, and that error is not included. Calibrate at a second.';
+  const stated = `Not calibrated: the scale rests on the stated bandwidth of ${formatSi(waveform.bandwidthHz, 'Hz')}, and its error is not included.`;
+  return `${stated} A bandwidth that is 1% off makes every range 1% off; \`beatnote calibrate range\` measures it.`;
+}
+
+async function writePlot(path: string, title: string, { picture, targets, sweeps }: FullReading): Promise<void> {
+  const settings = [
+    picture.waveform && describeWaveform(picture.waveform, picture.shape),
+    picture.isMean ? `the mean of ${count(sweeps, 'sweep')}` : 'the middle sweep',
+  ];
+  const file = fileDestination(path, 'w');
+  await file
+    .write(drawProfile(title, settings.filter(Boolean).join(', '), picture, targets))
+    .finally(() => file.close());
+  printMessage('note', `drew ${path}`);
+}
+
+function checkExpected(expectedM: number, distanceErrorM: number, targets: readonly MeasuredTarget[]): void {
+  const offOf = ({ rangeM = Infinity }: MeasuredTarget): number => rangeM - expectedM;
+  const [nearest] = targets.toSorted((a, b) => Math.abs(offOf(a)) - Math.abs(offOf(b)));
+  if (nearest?.rangeM === undefined)
+    throw new BeatnoteError(
+      'signal',
+      `no target has a range to compare with ${expectedM} m; put the reflector in the beam`,
+    );
+  const { rangeM, rangeUncertaintyM = 0 } = nearest;
+  const allowedM = Math.hypot(rangeUncertaintyM, distanceErrorM);
+  const found = `the target at ${quoted(rangeM, 'm', rangeUncertaintyM)} is ${signed(1000 * offOf(nearest), 1)} mm from the expected ${expectedM} m`;
+  const allowed = `the ${(1000 * allowedM).toFixed(1)} mm that its uncertainty and the tape allow`;
+  if (Math.abs(offOf(nearest)) > allowedM)
+    throw new BeatnoteError('signal', `${found}, outside ${allowed}; check the distance, or calibrate again`);
+  printMessage('note', `${found}, within ${allowed}`);
+}

@@ -1,0 +1,196 @@
+import type { Withheld } from '../detect/detector.js';
+import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { MOVING_MPS } from '../model/detection.js';
+import type { Frame, Processed } from '../model/frame.js';
+import type { Notify } from '../model/notice.js';
+import { note } from '../model/notice.js';
+import type { Capture, FmcwSweep } from '../model/sweep.js';
+import { isFmcw, waveformOf } from '../model/sweep.js';
+import { count } from '../model/text.js';
+import { toDb, turnDeg } from '../model/units.js';
+import type { Resolution } from '../physics/fmcw.js';
+import { rangeResolutionM, resolutionOf, wavelengthM } from '../physics/fmcw.js';
+import { repeatedDetections, singleDetections } from './brief-detections.js';
+import { dopplerMovers, LEAST_DOPPLER_CHIRPS } from './doppler-movers.js';
+import type { Estimate } from './estimate.js';
+import { MiddleTracks } from './middle-tracks.js';
+import type { StillEcho, StillScene, StillSearch } from './still-echoes.js';
+import { stillSceneOf } from './still-echoes.js';
+import { SweepBlocks } from './sweep-blocks.js';
+import { nearestInTime, ThinnedList } from './thinned-list.js';
+
+/** A capture that is shorter than this may end before a mover's track is confirmed. */
+const BRIEF_S = 0.6;
+/** These bound the memory that a brief capture takes at a very high rate. */
+const [MOST_BRIEF_FRAMES, MOST_BRIEF_SAMPLES] = [4096, 2 ** 19];
+/** Chirps that repeat more slowly cannot tell even a walker's speed from its aliases. */
+const LEAST_UNAMBIGUOUS_MPS = 1.5;
+/** From this many sweeps on, the echo of anything that moves has dropped out of their mean. */
+const PROOF_OF_REST_SWEEPS = 8;
+/** What one way of measuring finds within this many bins of what a better way has found is the same target. */
+const SAME_TARGET_BINS = 2;
+/** The sweep that is drawn for the middle of a capture is the nearest of this many. */
+const MOST_PICTURES = 128;
+const SURE_SDS = 3;
+
+/** What a whole capture holds, in no order, and before any of the user's gates. */
+export interface CaptureContents {
+  readonly estimates: readonly Estimate[];
+  readonly withheld: readonly Withheld[];
+  readonly crowded: boolean;
+}
+
+/**
+ * Reduces a capture of any length to one list of targets. What stands still comes from the mean of all the sweeps, and
+ * what moves from its track. In a capture too short for tracks, movers come from the sweeps themselves.
+ */
+export class CaptureReading {
+  readonly first: Capture;
+  sweeps = 0;
+  /** Absent where there are no ramps to average. */
+  readonly blocks?: SweepBlocks;
+  readonly #tracks = new MiddleTracks();
+  readonly #briefFrames: Pick<Frame, 'timeS' | 'detections'>[] = [];
+  /** The first run of sawtooth chirps that follow each other on one clock. */
+  readonly #chirps: FmcwSweep[] = [];
+  /** The plots of the first turn of an antenna that scans. */
+  readonly #firstTurn: Pick<Frame, 'timeS' | 'detections'>[] = [];
+  readonly #pictures = new ThinnedList<Processed & { timeS: number }>(MOST_PICTURES);
+  #turnedDeg = 0;
+  #lastDeg?: number;
+  #lastS: number;
+  #clippedSweeps = 0;
+
+  constructor(first: Capture) {
+    this.first = first;
+    this.#lastS = first.timeS;
+    // The scene changes with every sweep of an antenna that scans.
+    if (isFmcw(first) && first.azimuthDeg === undefined) this.blocks = new SweepBlocks(first);
+  }
+
+  get durationS(): number {
+    const { first } = this;
+    const sweepS = first.kind === 'report' ? 0 : waveformOf(first).rampS * (first.kind === 'triangle' ? 2 : 1);
+    return this.#spanS + sweepS;
+  }
+
+  get middle(): Processed {
+    return nearestInTime(this.#pictures.items, this.first.timeS + this.#spanS / 2);
+  }
+
+  get #spanS(): number {
+    return this.#lastS - this.first.timeS;
+  }
+
+  add({ frame, capture }: Processed): void {
+    this.#lastS = capture.timeS;
+    this.#tracks.add(frame);
+    this.#pictures.add({ frame, capture, timeS: frame.timeS });
+    if (capture.kind !== 'report' && capture.azimuthDeg !== undefined && this.#turnedDeg < 360) {
+      this.#turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? capture.azimuthDeg, capture.azimuthDeg));
+      this.#lastDeg = capture.azimuthDeg;
+      if (frame.detections.length > 0 && this.#firstTurn.length < MOST_BRIEF_FRAMES)
+        this.#firstTurn.push({ timeS: frame.timeS, detections: frame.detections });
+    }
+    if (frame.clipped) this.#clippedSweeps++;
+    if (isFmcw(capture)) this.blocks?.add(capture);
+    if (this.#spanS < BRIEF_S && this.sweeps < MOST_BRIEF_FRAMES)
+      this.#briefFrames.push({ timeS: frame.timeS, detections: frame.detections });
+    const isInStep =
+      capture.kind === 'sawtooth' && this.#chirps.length === this.sweeps && (this.sweeps === 0 || capture.followsS);
+    if (isInStep && this.#spanS < BRIEF_S && this.sweeps * capture.up.i.length < MOST_BRIEF_SAMPLES)
+      this.#chirps.push(capture);
+    this.sweeps++;
+  }
+
+  conclude(search: StillSearch, notify: Notify): CaptureContents {
+    const middleS = this.first.timeS + this.#spanS / 2;
+    const periodS = this.sweeps > 1 ? this.#spanS / (this.sweeps - 1) : undefined;
+    const scene =
+      this.blocks && stillSceneOf(this.blocks, { ...search, periodS, clipped: this.#clippedSweeps > this.sweeps / 10 });
+    const { inView, elsewhen } = this.#tracks.at(middleS);
+    const brief = this.#spanS < BRIEF_S ? this.#briefMovers(middleS, scene, search, notify) : [];
+
+    const resolution = resolutionIn(this.first);
+    const estimates = scene?.echoes.map((echo) => this.#estimateOf(echo)) ?? [];
+    for (const found of [inView, brief]) {
+      const known = [...estimates];
+      estimates.push(...found.filter((one) => !known.some((other) => isSameTarget(one, other, resolution))));
+    }
+    // A scanning antenna confirms a track only on a later turn.
+    if (estimates.length === 0)
+      estimates.push(...singleDetections({ frames: this.#firstTurn, middleS, resolution, couplingS: 0 }));
+    const unseen = elsewhen.filter((one) => Math.abs(one.velocityMps) >= MOVING_MPS);
+    if (unseen.length > 0) {
+      const what = `${count(unseen.length, 'moving track')} came or went away from the middle of the capture, the first near ${unseen[0].timeS.toFixed(1)} s`;
+      notify(note('out-of-view', `${what}; a reading is for the middle, so use \`beatnote run\` to see them`));
+    }
+    if (estimates.some(({ velocityMps }) => velocityMps === undefined) && this.first.kind === 'sawtooth')
+      notify(note('one-ramp', 'one ramp shows no velocity, so these ranges hold only for targets that stand still'));
+    return { estimates, withheld: scene?.withheld ?? [], crowded: scene?.crowded ?? false };
+  }
+
+  #estimateOf(echo: StillEcho): Estimate {
+    const { rangeM, rangeSdM: noiseSdM, driftSdM, rampsSdM, velocityMps, velocitySdMps, wide } = echo;
+    const figures = { rangeM, noiseSdM, driftSdM, snrDb: toDb(echo.snr), wide, power: echo.power };
+    if (this.first.kind === 'sawtooth') return { ...figures, velocityMps: this.sweeps > 1 ? 0 : undefined };
+    const mayMove =
+      this.sweeps < PROOF_OF_REST_SWEEPS && Math.abs(velocityMps) > Math.max(MOVING_MPS, SURE_SDS * velocitySdMps);
+    return this.sweeps === 1 || mayMove
+      ? { ...figures, velocityMps, velocitySdMps }
+      : { ...figures, rampsSdM, velocityMps: 0 };
+  }
+
+  #briefMovers(middleS: number, scene: StillScene | undefined, search: StillSearch, notify: Notify): Estimate[] {
+    const chirps = this.#chirps;
+    const unambiguousMps =
+      chirps.length >= LEAST_DOPPLER_CHIRPS
+        ? wavelengthM(chirps[0].waveform.carrierHz) / (4 * (chirps[1].followsS ?? 0))
+        : 0;
+    if (scene && unambiguousMps >= LEAST_UNAMBIGUOUS_MPS) {
+      const corrected = chirps.map((chirp) => search.correct?.(chirp) ?? chirp);
+      const movers = dopplerMovers(
+        corrected,
+        scene.geometry,
+        middleS,
+        search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE,
+      );
+      const limit = `one frame of chirps tells velocities apart only within ±${unambiguousMps.toFixed(1)} m/s`;
+      if (movers.length > 0) notify(note('aliasing', `${limit}, and anything faster reads as slower`));
+      return movers;
+    }
+    const couplingS = scene?.geometry.sensor.rangeOnly?.couplingS ?? 0;
+    const found = repeatedDetections({
+      frames: this.#briefFrames,
+      middleS,
+      resolution: resolutionIn(this.first),
+      couplingS,
+    });
+    if (!scene) return found;
+    // The mean is the better judge of what stands still, and a beat that it accounts for has been paired wrongly.
+    const stillM = [...scene.echoes, ...scene.withheld].map(({ rangeM = 0 }) => rangeM);
+    const hasOwnBeats = ({ rangeM = 0, velocityMps = 0 }: Estimate): boolean =>
+      (couplingS ? [1] : [1, -1]).every((sign) =>
+        stillM.every(
+          (atM) =>
+            Math.abs(Math.abs(rangeM + sign * scene.geometry.couplingS * velocityMps) - atM) > scene.geometry.binM / 2,
+        ),
+      );
+    return found.filter((one) => Math.abs(one.velocityMps ?? 0) >= MOVING_MPS && hasOwnBeats(one));
+  }
+}
+
+function resolutionIn(capture: Capture): Resolution {
+  if (capture.kind === 'report') return { rangeM: capture.resolutionM, velocityMps: Infinity };
+  const waveform = waveformOf(capture);
+  return {
+    rangeM: rangeResolutionM(waveform),
+    velocityMps: resolutionOf(isFmcw(capture) ? waveform : { ...waveform, bandwidthHz: 0 }).velocityMps,
+  };
+}
+
+function isSameTarget(a: Estimate, b: Estimate, resolution: Resolution): boolean {
+  const slackMps = MOVING_MPS + SURE_SDS * Math.hypot(a.velocitySdMps ?? 0, b.velocitySdMps ?? 0);
+  const isNear = a.rangeM === undefined || Math.abs(a.rangeM - (b.rangeM ?? 0)) < SAME_TARGET_BINS * resolution.rangeM;
+  return isNear && Math.abs((a.velocityMps ?? 0) - (b.velocityMps ?? 0)) < slackMps;
+}

@@ -1,0 +1,163 @@
+import type { Withheld } from '../detect/detector.js';
+import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { Geometry } from '../detect/fmcw/geometry.js';
+import { LeakageFilter } from '../detect/fmcw/leakage.js';
+import { looksAlike, meanBinOf, mirroredClusters, verdictOn } from '../detect/fmcw/scene/reflectors.js';
+import type { Cluster } from '../detect/fmcw/scene/scene-fit.js';
+import { powerOf } from '../dsp/phasor.js';
+import { mean } from '../dsp/statistics.js';
+import { HANN_NOISE_BINS } from '../dsp/window.js';
+import type { Reading } from '../model/reading.js';
+import type { Signal } from '../model/signal.js';
+import { accumulate, mapSignal, subtract } from '../model/signal.js';
+import type { FmcwSweep } from '../model/sweep.js';
+import { bestSceneFit } from './best-scene-fit.js';
+import { scatterOf } from './block-scatter.js';
+import { EchoModels } from './echo-models.js';
+import type { FittedMean, ResolvedPeak } from './resolve-peaks.js';
+import { resolvePeaks } from './resolve-peaks.js';
+import type { SweepBlocks } from './sweep-blocks.js';
+import { risingRampsOf } from './sweep-blocks.js';
+
+/** What a mover leaves in the mean is about as large as the blocks' scatter allows. A still echo is this much stronger. */
+const LEAST_STEADY_RATIO = 4;
+
+/** A reflector in the mean of a whole capture. Its velocity and standard deviations are from its beats and their noise. */
+export interface StillEcho extends Reading {
+  /** Further standard deviations of its range: from drift, and from ramps that disagree beyond their noise. */
+  readonly driftSdM: number;
+  readonly rampsSdM: number;
+  /** Its squared amplitude, and that over the noise of one sweep. */
+  readonly power: number;
+  readonly snr: number;
+  readonly wide: boolean;
+}
+
+export interface StillScene {
+  readonly geometry: Geometry;
+  /** The strongest first. */
+  readonly echoes: readonly StillEcho[];
+  readonly withheld: readonly Withheld[];
+  readonly crowded: boolean;
+}
+
+export interface StillSearch {
+  /** Applies a calibration, which is linear, and so may wait until after the averaging. */
+  correct?(sweep: FmcwSweep): FmcwSweep;
+  readonly offsetM?: number;
+  /** The noise of a background is in every sweep that it is subtracted from. */
+  readonly backgroundSweeps?: number;
+  readonly falseAlarmRate?: number;
+  readonly clipped?: boolean;
+  /** From one sweep to the next. */
+  readonly periodS?: number;
+}
+
+/** Each block less the whole mean, on each ramp, scaled as if all blocks were equally long. */
+type Deviations = readonly (readonly Signal[])[];
+
+/** Finds what stands still in a capture, from the mean of all its sweeps, and how far each range can be trusted. */
+export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): StillScene {
+  const { correct = (sweep: FmcwSweep): FmcwSweep => sweep, falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = search;
+  const { backgroundSweeps = Infinity, clipped = false } = search;
+  const { sweeps, blocks, noise } = capture;
+  const whole = correct(capture.mean.sweep);
+  const geometry = new Geometry(whole, search.offsetM);
+  const signals = risingRampsOf(whole);
+  const noiseAt = (ramp: number, bin: number): number =>
+    noise[ramp].at(bin) / sweeps + noise[ramp].floor.at(bin) / backgroundSweeps;
+  // A triangle must pass on both ramps, so a sawtooth's one ramp has the false-alarm rate squared.
+  const factor = (-Math.log(falseAlarmRate) * 2) / geometry.ramps;
+  const fits = signals.map((signal, ramp) =>
+    bestSceneFit({ signal, sweeps, clipped, noiseAt: (bin) => noiseAt(ramp, bin) }, geometry, factor),
+  );
+  const clusters = fits.map((fit) => fit.clusters);
+  const fitted = { geometry, models: new EchoModels(geometry), signals, clusters, noiseAt, factor };
+
+  const deviations = blocks.map((block) =>
+    risingRampsOf(correct(block.sweep)).map((signal, ramp) =>
+      mapSignal(subtract(signal, signals[ramp]), (samples) =>
+        samples.map((x) => x * Math.sqrt((block.sweeps * blocks.length) / sweeps)),
+      ),
+    ),
+  );
+  const leakage = new LeakageFilter(geometry.length, geometry.iq);
+  const isSteady = ({ tone }: Cluster, ramp: number): boolean => {
+    const scatter = mean(deviations.map((ramps) => powerOf(leakage.amplitudeAt(ramps[ramp], tone.bin))));
+    return tone.power * (blocks.length - 1) >= LEAST_STEADY_RATIO * scatter;
+  };
+  const tones = clusters.map((own) => own.map(({ tone }) => tone));
+  const surroundings = { geometry, tones, sweeps, periodS: search.periodS ?? geometry.ramps * geometry.rampS, clipped };
+  const withheld: Withheld[] = [];
+  const clear = clusters.map((own, ramp) =>
+    own.filter((one) => one.tone.bin > 0 && one.significance > factor && isSteady(one, ramp)),
+  );
+  const interference = new Set<Cluster>();
+  const candidates = mirroredClusters(fits).filter((own) => {
+    if (!looksAlike(own) || !own.every((cluster, ramp) => clear[ramp].includes(cluster))) return false;
+    const reason = verdictOn(own, undefined, surroundings);
+    if (reason) withheld.push({ reason, rangeM: geometry.rangeOf(meanBinOf(own)) });
+    if (reason) for (const cluster of own) interference.add(cluster);
+    return !reason;
+  });
+  const peaks = clear[0].filter((cluster) => !interference.has(cluster) && !cluster.underLeakage);
+
+  const floorAt = (bin: number): number => mean(noise.map(({ floor }) => floor.at(bin)));
+  const echoes = resolvePeaks(peaks, candidates, fitted).flatMap((peak) => echoesOf(peak, deviations, floorAt, fitted));
+  return {
+    geometry,
+    echoes: echoes.sort((a, b) => b.power - a.power),
+    withheld,
+    crowded: fits.some(({ isFull }) => isFull),
+  };
+}
+
+function echoesOf(
+  peak: ResolvedPeak,
+  deviations: Deviations,
+  floorAt: (bin: number) => number,
+  fitted: FittedMean,
+): StillEcho[] {
+  const { binM } = fitted.geometry;
+  const blockBins = deviations.map((deviation) => binsInBlock(peak, deviation, deviations.length, fitted));
+  return peak.reflectors.map((beats, k) => {
+    const reading = fitted.geometry.readingOf(beats);
+    const { noise, drift } = scatterOf(blockBins.map((bins) => bins[k] * binM));
+    const rangeSdM = Math.max(reading.rangeSdM, noise);
+    const apartM = (binM * (beats[0].bin - beats[beats.length - 1].bin)) / 2;
+    const power = mean(beats.map((beat) => beat.power));
+    return {
+      ...reading,
+      rangeSdM,
+      driftSdM: drift,
+      rampsSdM: Math.sqrt(Math.max(0, apartM ** 2 - (2 * rangeSdM) ** 2)),
+      power,
+      snr: (HANN_NOISE_BINS * power) / floorAt(beats[0].bin),
+      wide: peak.wide,
+    };
+  });
+}
+
+/**
+ * Where one block alone puts each reflector of a peak, up to a constant. A faint echo cannot be fitted in one block, so
+ * this is the jackknife: the fit is made to the whole mean with that block's share doubled, and its shift is scaled up.
+ */
+function binsInBlock(
+  { alone, reflectors, unwindowed }: ResolvedPeak,
+  deviation: readonly Signal[],
+  blocks: number,
+  { models }: FittedMean,
+): number[] {
+  const fits = alone.map((signal, ramp) => {
+    const leaning = accumulate(
+      mapSignal(signal, (samples) => samples.slice()),
+      deviation[ramp],
+      1 / blocks,
+    );
+    return (unwindowed ? models.unwindowed : models.windowed).fit(
+      leaning,
+      reflectors.map((beats) => beats[ramp].bin),
+    ).tones;
+  });
+  return reflectors.map((_, k) => blocks * mean(fits.map((tones) => tones[k].bin)));
+}
