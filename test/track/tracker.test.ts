@@ -2,24 +2,12 @@ import { describe, expect, it } from 'vitest';
 import type { SearchOptions } from '../../src/config/options.js';
 import type { Measurement } from '../../src/model/detection.js';
 import { RANGE_PARTS } from '../../src/track/range/range-parts.js';
+import { RangeTrack } from '../../src/track/range/range-track.js';
 import { TrackSelector } from '../../src/track/selection.js';
 import { Tracker } from '../../src/track/tracker.js';
+import { plot } from '../support/measurements.js';
 
 const STEP_S = 0.01;
-
-const plot = (rangeM: number, velocityMps: number, more: Partial<Measurement> = {}): Measurement => ({
-  origin: 'plot',
-  sensor: { resolution: { rangeM: 0.6, velocityMps: 0.6 } },
-  rangeM,
-  velocityMps,
-  rangeSdM: 0.02,
-  velocitySdMps: 0.05,
-  correlation: 0,
-  power: 1,
-  snrDb: 30,
-  changing: velocityMps !== 0,
-  ...more,
-});
 
 /** The tracks that are shown after each step. */
 function follow(durationS: number, seenAt: (timeS: number, step: number) => Measurement[], search: SearchOptions = {}) {
@@ -101,4 +89,29 @@ it('keeps movers and then the strongest under --max-targets, and counts the rest
   const last = follow(2, seenAt, { maxTargets: 2 }).at(-1);
   expect(last?.tracks.map(({ snrDb }) => snrDb).sort()).toEqual([15, 50]);
   expect(last?.overflow).toBe(1);
+});
+
+it('does not let doubtful measurements carry a track for ever', () => {
+  const steps = follow(4, (timeS) => [plot(10 + timeS, 1, { doubtful: timeS > 0.5 })]);
+  expect([steps[200].tracks.length, steps[300].tracks.length]).toEqual([1, 0]);
+});
+
+it('does not swap the last place between two targets of nearly equal strength', () => {
+  const steps = follow(1, (timeS, step) => [plot(10 + timeS, 1), plot(20 + timeS, 1, { snrDb: step % 2 ? 32 : 28 })], {
+    maxTargets: 1,
+  });
+  expect(idsOf(steps)).toHaveLength(1);
+});
+
+it.each([
+  [6, 1],
+  [16, 2],
+])('takes two bodies %d m apart at 20 m/s for %d vehicles', (apartM, vehicles) => {
+  const body = (rangeM: number) => ({
+    misses: 0,
+    hitShare: 1,
+    confirmed: true,
+    state: new RangeTrack(plot(rangeM, 20, { origin: 'path', extentM: 0.4 }), 0),
+  });
+  expect(RANGE_PARTS.survivorOf(body(30), body(30 + apartM)) ? 1 : 2).toBe(vehicles);
 });

@@ -7,8 +7,6 @@ import { RangeTrack } from './range-track.js';
 
 /** M-of-N confirmation: this many hits, in this share of the sweeps, over at least this long. */
 const [CONFIRM_HITS, LEAST_HIT_SHARE, CONFIRM_AFTER_S] = [6, 0.55, 0.15];
-/** Wait this long before confirming a suspected ghost, so that its peaks can pair with their true partners. */
-const CONFIRM_REFUTED_AFTER_S = 0.5;
 const LOST_AFTER_MISSES = 3;
 /** M-of-N deletion. Each hit of a path is already an integration, so one that is seen more seldom than this has gone. */
 const LEAST_PATH_HIT_SHARE = 0.4;
@@ -46,7 +44,7 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
     if (state.fixed) return true;
     const { history, refuted } = state;
     const lasts = misses === 0 && history.updates.length >= CONFIRM_HITS && hitShare >= LEAST_HIT_SHARE;
-    if (!lasts || timeS - firstS < (refuted ? CONFIRM_REFUTED_AFTER_S : CONFIRM_AFTER_S)) return false;
+    if (!lasts || timeS - firstS < CONFIRM_AFTER_S) return false;
     // Hum and foliage go nowhere, and do not mirror at the apex as a point does that is too slow to show its travel.
     const isSlowPoint =
       state.pointLike && !refuted && history.shareOf('changing') > 0.5 && history.shareOf('coherent') > 0.5;

@@ -19,8 +19,6 @@ import { DRIFT_SHARE, SweepAverage } from './sweep-average.js';
 
 /** While nothing changes, the scene is fitted again after this many blocks. */
 const BLOCKS_PER_FIT = 3;
-/** Noise that has risen by this much, as under a passing mover, can hide a reflector without its having gone. */
-const MASKING_RISE = 3;
 /** Multipath makes a reflector fade by this much without its having gone. */
 const FADE_SHARE = fromDb(-12);
 /** Vibration changes the level of an echo by less than this, even where it overlaps another. */
@@ -234,20 +232,15 @@ export class FixedScene {
     );
     return missing.flatMap((one): Reflector[] => {
       if (one.absentS !== undefined) return timeS - one.absentS < LONGEST_COAST_S ? [one] : [];
-      const seen = one.clusters.map(({ tone, significance }, ramp) => ({
+      const seen = one.clusters.map(({ tone }, ramp) => ({
         tone,
-        significance,
         amplitude: this.#leakage.amplitudeAt(unexplained[ramp], tone.bin),
         noise: noiseAt(ramp, tone.bin),
       }));
       const isThere = seen.some(
         ({ tone, amplitude, noise }) => powerOf(amplitude) > Math.max(FADE_SHARE * tone.power, this.#factor * noise),
       );
-      const isMasked = seen.some(
-        ({ tone, noise, significance }) =>
-          tone.power < 2 * this.#factor * noise && noise > (MASKING_RISE * tone.power) / significance,
-      );
-      if (!isThere) return [isMasked ? one : { ...one, absentS: timeS }];
+      if (!isThere) return [{ ...one, absentS: timeS }];
       const clusters = one.clusters.map((cluster, ramp) => ({
         ...cluster,
         parts: [{ bin: cluster.tone.bin, re: seen[ramp].amplitude.re, im: seen[ramp].amplitude.im }],
