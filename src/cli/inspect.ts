@@ -28,8 +28,9 @@ export function addInspectCommand(program: Command): void {
   );
 }
 
-function asJson({ sampleRateHz, frames, channels, rampS, sweeps, lostSweeps, findings }: Inspection): string {
+function asJson({ sampleRateHz, frames, channels, rampS, sweeps, lostSweeps, findings, arrays }: Inspection): string {
   const report = {
+    arrays,
     sample_rate_hz: sampleRateHz,
     frames,
     channels: channels.map(({ role = null, clippedShare, ...level }) => ({
@@ -45,10 +46,19 @@ function asJson({ sampleRateHz, frames, channels, rampS, sweeps, lostSweeps, fin
   return JSON.stringify(report, undefined, 2);
 }
 
-function asText({ sampleRateHz, frames, channels, rampS, findings }: Inspection): string {
+function asText({ sampleRateHz, frames, channels, rampS, findings, arrays = [] }: Inspection): string {
+  const listed = arrays.map(({ name, shape, complex, rms }) =>
+    printable(
+      `${name}: ${shape.join(' × ') || 'one number'}, ${complex ? 'complex' : 'real'}, rms ${Number(rms.toPrecision(5))}`,
+    ),
+  );
+  const found = findings.map(({ level, message }) => `${level}: ${printable(message)}`);
+  if (listed.length > 0) listed.push('');
+  if (listed.length > 0 && channels.length === 0) return [...listed, ...found].join('\n');
   const row = (cells: (string | number)[]): string => cells.map((cell) => String(cell).padStart(9)).join('');
   const ramps = rampS === undefined ? '' : `, in ramps of ${formatSi(rampS, 's', 5)}`;
   return [
+    ...listed,
     `${count(frames, 'frame')} at ${formatSi(sampleRateHz, 'S/s')}${ramps}`,
     '',
     row(['channel', 'role', 'rms', 'peak', 'offset', 'clipped']),
@@ -61,6 +71,6 @@ function asText({ sampleRateHz, frames, channels, rampS, findings }: Inspection)
       ]),
     ),
     '',
-    ...findings.map(({ level, message }) => `${level}: ${printable(message)}`),
+    ...found,
   ].join('\n');
 }

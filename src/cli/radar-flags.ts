@@ -50,7 +50,7 @@ export function addRadarFlags(
     command
       .summary(summary)
       .description(
-        `${summary}\n\nIt takes the ${search ? 'Search, ' : ''}Source, Sweep, Wiring and SDR options of \`beatnote run --help\`.`,
+        `${summary}\n\nIt takes the ${search ? 'Search, ' : ''}Source, Sweep, Wiring, Arrays and SDR options of \`beatnote run --help\`.`,
       );
   }
   return () =>

@@ -37,7 +37,7 @@ export type OptionValue =
 export interface OptionSpec {
   /** As `--help` shows it. The profile's key is its name with underscores. */
   readonly flag: string;
-  readonly group: 'Source' | 'Sweep' | 'Wiring' | 'SDR' | 'Search';
+  readonly group: 'Source' | 'Sweep' | 'Wiring' | 'Arrays' | 'SDR' | 'Search';
   readonly value: OptionValue;
   readonly help: string;
   /** Its row in docs/reference.md. */
@@ -149,7 +149,8 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     group: 'Sweep',
     value: seconds('ramp time', 1e-6, 0.9),
     help: 'one slope, such as 5ms',
-    reference: 'The time of one slope. Where there is a sync, it is measured.',
+    reference:
+      'The time of one slope. Where there is a sync, it is measured. Where the sweep [rests](sound-card.md#rests), it is the part that sweeps.',
   },
   sampleRateHz: {
     flag: '--sample-rate <rate>',
@@ -163,7 +164,8 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     group: 'Sweep',
     value: hertz('repetition frequency', 1, 1e7),
     help: "how often pulses or a frame's chirps repeat",
-    reference: 'How often [pulses](physics.md#pulses) repeat, or the chirps of a frame.',
+    reference:
+      'How often [pulses](physics.md#pulses) repeat, or the chirps of a frame, or sawtooth ramps that have no sync and begin at the first sample.',
   },
   pulseWidthS: {
     flag: '--pulse-width <time>',
@@ -224,6 +226,34 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     reference:
       "What cables and circuits add to every range. It is subtracted, and wins over [a calibration's](calibration.md). Not in CW.",
     cannotApply: needsRange,
+  },
+  array: {
+    flag: '--array <name>',
+    group: 'Arrays',
+    value: { type: 'text' },
+    help: 'which one, of an .npz or .mat',
+    reference: 'Which [array](files.md#arrays) of an `.npz` or `.mat`. Default: the only one that could be samples.',
+  },
+  axes: {
+    flag: '--axes <names>',
+    group: 'Arrays',
+    value: { type: 'text' },
+    help: 'in order, from frame, antenna, chirp, sample, channel',
+    reference: 'What each axis of an array is. Default: `sample` for a vector, and `chirp,sample` for a matrix.',
+  },
+  frameRateHz: {
+    flag: '--frame-rate <frequency>',
+    group: 'Arrays',
+    value: hertz('frame rate', 1e-3, 1e5),
+    help: 'how often frames or bursts repeat',
+    reference: 'How often the frames of an array repeat, or the bursts of a table that has no times.',
+  },
+  antenna: {
+    flag: '--antenna <N>',
+    group: 'Arrays',
+    value: { ...bare('antenna number', 1, 1000), whole: true },
+    help: 'which one to use (default 1)',
+    reference: 'Which antenna of an array to use. Default 1.',
   },
   raw: {
     flag: '--raw <type>',

@@ -4,7 +4,7 @@ import type { Capture } from '../model/sweep.js';
 import type { FrontEndTuning } from '../model/tuning.js';
 import type { Triangle, Waveform } from '../model/waveform.js';
 
-export const CHANNEL_ROLES = ['sync', 'beat', 'i', 'q', 'skip'] as const;
+export const CHANNEL_ROLES = ['sync', 'beat', 'i', 'q', 'skip', 'ramp'] as const;
 export type ChannelRole = (typeof CHANNEL_ROLES)[number];
 
 export const TARGET_KINDS = ['all', 'moving', 'still'] as const;
@@ -35,7 +35,7 @@ export interface SourceOptions extends SweepRequest {
   /** The protocol on a port, or the layout of a log file. Default `native`. */
   readonly device?: string;
   readonly baudRate?: number;
-  /** How often pulses repeat, or the chirps of one frame on a board that does not say. */
+  /** How often pulses repeat, or sawtooth ramps that have no sync, or the chirps of one frame. */
   readonly prfHz?: number;
   /** Default: as long as the sync's pulse. */
   readonly pulseWidthS?: number;
@@ -50,6 +50,14 @@ export interface SourceOptions extends SweepRequest {
   readonly rangeOffsetM?: number;
   /** The sample type of a file or pipe that has no header. */
   readonly raw?: RawName;
+  /** Which array of an `.npz` or `.mat`, as in `data` or `capture.samples`. Default: the only one that could be samples. */
+  readonly array?: string;
+  /** What each axis of an array is, as in `frame,antenna,chirp,sample`. A raw file needs sizes too: `chirp=16,sample=240`. */
+  readonly axes?: string;
+  /** How often the frames of an array, or the bursts of a table, repeat. */
+  readonly frameRateHz?: number;
+  /** Which antenna of an array to use, from 1. Default 1. */
+  readonly antenna?: number;
   /** The samples are an SDR's received chirp, not yet a beat. */
   readonly dechirp?: boolean;
   /** Where range zero lies in an SDR's I/Q: the tone that it sends. Default 100 kHz for `iio://`, and otherwise zero. */

@@ -21,7 +21,11 @@ export class ChannelMeter {
   readonly meter: LevelMeter;
   readonly sampleRateHz: number;
 
-  constructor(channelCount: number, sampleRateHz: number) {
+  readonly #unbounded: boolean;
+
+  /** Volts and floats have no full scale, so nothing is said of their level against it. */
+  constructor(channelCount: number, sampleRateHz: number, unbounded = false) {
+    this.#unbounded = unbounded;
     this.meter = new LevelMeter(channelCount);
     this.sampleRateHz = sampleRateHz;
   }
@@ -40,7 +44,7 @@ export class ChannelMeter {
       rms,
       peak,
       offset,
-      clippedShare,
+      clippedShare: this.#unbounded ? 0 : clippedShare,
     }));
   }
 
@@ -49,9 +53,9 @@ export class ChannelMeter {
     const { invalidSamples, levels } = this.meter;
     const findings = levels.flatMap((level, channel) => {
       const role = roles?.[channel];
-      if (role === 'sync' || role === 'skip') return [];
+      if (role === 'sync' || role === 'ramp' || role === 'skip') return [];
       const name = `channel ${channel + 1}${role ? ` (${role})` : ''}`;
-      return levelFinding(name, level) ?? [];
+      return ((!this.#unbounded || isSilent(level.sd)) && levelFinding(name, level)) || [];
     });
     if (invalidSamples === 0) return findings;
     const advice = 'their sweeps are dropped, so check the program that wrote them';

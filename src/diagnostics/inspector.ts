@@ -18,6 +18,13 @@ export interface Inspection {
   readonly sweeps: number;
   readonly lostSweeps: number;
   readonly findings: readonly Notice[];
+  /** Of a file of numpy or MATLAB. */
+  readonly arrays?: readonly {
+    readonly name: string;
+    readonly shape: readonly number[];
+    readonly complex: boolean;
+    readonly rms: number;
+  }[];
 }
 
 /** The stream that sweeps were cut from, which the caller measures, and why none could be cut if so. */

@@ -11,6 +11,14 @@ export function variance(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+/** Pearson's coefficient, from −1 to 1. It is zero if either does not vary. */
+export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  const [meanA, meanB] = [mean(a), mean(b)];
+  let sum = 0;
+  for (let n = 0; n < a.length; n++) sum += (a[n] - meanA) * (b[n] - meanB);
+  return sum / a.length / Math.sqrt(variance(a) * variance(b)) || 0;
+}
+
 /** Sorts the first few in place. For so few, insertion is quicker than a call to the built-in sort. */
 export function sortFirst(values: Float64Array, count: number): Float64Array {
   for (let next = 1; next < count; next++) {

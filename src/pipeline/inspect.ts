@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import { resolveOptions } from '../config/resolve.js';
@@ -8,6 +9,8 @@ import { type Notice, type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { withIqSwapped } from '../model/sweep.js';
 import { findDevice } from '../sources/devices/registry.js';
+import { arrayFileOf, reportArrays } from '../sources/files/arrays/array-file.js';
+import { Input } from '../sources/files/input.js';
 import type { SourceContext, SweepSource } from '../sources/source.js';
 import { type FramedStream, frameStream } from '../sources/sync/frame-stream.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
@@ -20,6 +23,42 @@ const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
 export async function inspect(name: string, given: RadarOptions): Promise<Inspection> {
+  const arrays = await arraysIn(name, given);
+  if (!arrays) return inspectSignal(name, given);
+  // What a file holds is worth knowing even before the options are right for it.
+  const inspection = await inspectSignal(name, given).catch((error): Inspection => {
+    if (!(error instanceof BeatnoteError)) throw error;
+    return {
+      sampleRateHz: 0,
+      frames: 0,
+      channels: [],
+      sweeps: 0,
+      lostSweeps: 0,
+      findings: [warning('arrays', error.message)],
+    };
+  });
+  return { ...inspection, arrays };
+}
+
+/** A pipe cannot be read twice, so its arrays are not listed. */
+async function arraysIn(name: string, { raw }: RadarOptions): Promise<Inspection['arrays']> {
+  if (
+    raw ||
+    name === '-' ||
+    (await parseSourceName(name)).kind !== 'file' ||
+    !(await stat(name).catch(() => undefined))?.isFile()
+  )
+    return undefined;
+  const input = await Input.open(name);
+  try {
+    const file = await arrayFileOf(input, name);
+    return file && (await reportArrays(file).finally(file.close));
+  } finally {
+    input.close();
+  }
+}
+
+async function inspectSignal(name: string, given: RadarOptions): Promise<Inspection> {
   const resolved = await resolveOptions(given);
   const named = await parseSourceName(name);
   const { kind } = named;
@@ -70,7 +109,7 @@ async function readSweeps(source: SweepSource, inspector: Inspector, { options }
 /** Every sample is measured, whether or not sweeps can be cut from them. */
 async function readSamples(stream: SampleStream, context: SourceContext): Promise<Read> {
   const { durationS = Infinity } = context.options;
-  const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz);
+  const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz, stream.unbounded);
   async function* watched(): AsyncGenerator<Float64Array[]> {
     for await (const block of stream.blocks) {
       channels.add(block);

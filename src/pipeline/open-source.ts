@@ -7,7 +7,7 @@ import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
-import { openWav } from '../sources/files/wav.js';
+import { openByContent, openRawArray, refuseArrayOptions } from '../sources/files/open-file.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
 import { openRaw } from '../sources/sdr/raw.js';
@@ -54,6 +54,7 @@ export async function openSource(
   const driver = findDevice(options.device);
   if (options.faults?.length && kind !== 'mock') throw refuse('is no mock; give --fault to `beatnote mock`');
   if (kind === 'file') return openFile(name, driver, context);
+  refuseArrayOptions(name, options);
   if (options.raw || options.dechirp) throw refuse('is no file or pipe; leave out --raw and --dechirp');
   if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
 
@@ -82,9 +83,11 @@ async function openFile(path: string, driver: Device, context: SourceContext): P
   const { device, raw = rawNameOf(path) } = context.options;
   // These two are loaded on demand, since their libraries would slow every other start.
   if (isRecording(path)) return (await import('../sources/files/recording/replay.js')).openRecording(path, context);
+  if (raw && context.options.axes !== undefined) return openRawArray(path, raw, context);
+  if (raw || driver.openLog || SIGMF_ENDING.test(path)) refuseArrayOptions(path, context.options);
   if (raw) return openRaw(path, raw, context);
   if (SIGMF_ENDING.test(path)) return (await import('../sources/sdr/sigmf.js')).openSigmf(path, context);
-  const open = driver.openLog ?? (driver === findDevice() ? openWav : undefined);
+  const open = driver.openLog ?? (driver === findDevice() ? openByContent : undefined);
   if (open) return open(path, context);
   throw new BeatnoteError(
     'usage',

@@ -1,10 +1,12 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { BeatnoteError } from '../../model/errors.js';
+import { Input } from '../files/input.js';
+import { readTable } from '../files/table/table-stream.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 import { Distance2Go } from './distance2go/driver.js';
 import { Ld24xx } from './ld24xx/driver.js';
-import { connectLines, openLinesFile } from './lines/open.js';
+import { connectLines } from './lines.js';
 import type { Link } from './links/link.js';
 import { type Module, runModule } from './module.js';
 import { connectNative, generateNative } from './native/driver.js';
@@ -51,7 +53,7 @@ export const DEVICES = {
     baudRate: 115_200,
     hasSync: true,
     connect: connectLines,
-    openLog: openLinesFile,
+    openLog: async (path, context): Promise<SampleStream> => readTable(await Input.open(path, context.signal), context),
   },
 } satisfies Record<string, Device>;
 

@@ -76,7 +76,7 @@ function whatElse(magic: string): string {
   if (magic.startsWith('\x89MCAP')) return 'is a recording; give it as a file whose name ends in .mcap';
   const kind = OTHER_FILES.find(([pattern]) => pattern.test(magic))?.[1];
   if (kind) return `is ${kind} file, not a WAV; ${CONVERT}`;
-  return 'is not a WAV file; add --raw for SDR samples, --device lines for samples as text, or --device urad for its log';
+  return 'is not a WAV file, a table of text, or an array of numpy or MATLAB; for samples with no header, add --raw';
 }
 
 function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => Error): Format {

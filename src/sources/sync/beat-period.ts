@@ -1,49 +1,80 @@
-import { SpectrumAnalyser } from '../../dsp/spectrum.js';
-import { mean, median, variance } from '../../dsp/statistics.js';
-import { Window } from '../../dsp/window.js';
+import { convolution, highestIn, topAround } from '../../dsp/convolution.js';
+import { resample } from '../../dsp/resample.js';
+import { mean, variance } from '../../dsp/statistics.js';
 import { MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 
-const LEAST_PERIODS = 8;
-/** Stated ramp times have been wrong by a third. */
-const STATED_FACTOR = 1.5;
-const LEAST_PROMINENCE = 100;
-const NEIGHBOUR_BINS = [3, 4, 5, 6, 7, 8, 9, 10].flatMap((apart) => [apart, -apart]);
+/** With fewer periods, a chance likeness between two stretches could pass for one. */
+const LEAST_PERIODS = 4;
+/** At least this share of the power must repeat. The rest may be movers and noise. */
+const LEAST_REPEATING_SHARE = 0.2;
+const MOST_CANDIDATES = 64;
+/** A part of the mean period is real if it is this many times what noise and movers leave in that mean. */
+const SIGNIFICANCE = 4;
 
-export interface BeatPeriod {
+/** One period of what repeats in a signal. */
+export interface Repetition {
   readonly periodSamples: number;
-  /** Of the beat in one ramp, weighted by the power of each echo. */
-  readonly cycles: number;
+  /** The mean of all whole periods, resampled to a whole number of samples. */
+  readonly folded: Float64Array;
+  /** The power that noise and movers leave in it. */
+  readonly noise: number;
 }
 
 /**
- * How fast I + jQ rotates at each step between samples, times its power. Every echo rotates forwards on the up ramp and
- * back on the down ramp, so this is a square wave in step with the triangle: a sync that needs no wire.
+ * The period with which a beat repeats, by autocorrelation. An echo's own cycles repeat too, but lose step at each turn,
+ * so a period is judged by the mean correlation at all its multiples. `samples` have no offset.
  */
-export function phaseRateOf(i: Float64Array, q: Float64Array): Float64Array {
-  const [meanI, meanQ] = [mean(i), mean(q)];
-  return i.subarray(1).map((_, n) => (i[n] - meanI) * (q[n + 1] - meanQ) - (q[n] - meanQ) * (i[n + 1] - meanI));
+export function repetitionIn(samples: Float64Array, [least, most]: readonly [number, number]): Repetition | undefined {
+  const { length } = samples;
+  const power = variance(samples);
+  const sums = convolution(samples, samples.toReversed()).subarray(length - 1);
+  const alike = sums.map((sum, lag) => sum / (length - lag) / power);
+  const longest = Math.min(most, length / LEAST_PERIODS);
+  const peaks = [];
+  for (let lag = Math.ceil(Math.max(least, 2 * MIN_RAMP_SAMPLES)); lag <= longest; lag++)
+    if (alike[lag] > Math.max(LEAST_REPEATING_SHARE, alike[lag - 1]) && alike[lag] >= alike[lag + 1])
+      peaks.push(topAround(alike, lag));
+  const [best] = peaks
+    .sort((a, b) => b.height - a.height)
+    .slice(0, MOST_CANDIDATES)
+    .map(({ at }) => alongMultiples(alike, at))
+    .sort((a, b) => b.score - a.score);
+  if (!best || best.score < LEAST_REPEATING_SHARE) return undefined;
+
+  // Any multiple of the period repeats as well as the period does.
+  const whole = foldedAt(samples, best.periodSamples);
+  for (let parts = Math.floor(best.periodSamples / Math.max(least, 2)); parts > 1; parts--) {
+    const part = foldedAt(samples, best.periodSamples / parts);
+    const lost = variance(whole.folded) - variance(part.folded);
+    if (lost < SIGNIFICANCE * whole.noise + 1e-3 * power)
+      return part.periodSamples < 2 * MIN_RAMP_SAMPLES ? undefined : part;
+  }
+  return whole;
 }
 
-/** The period of that square wave, if these samples hold one. `statedSamples` narrows the search. */
-export function findRhythm(i: Float64Array, q: Float64Array, statedSamples?: number): BeatPeriod | undefined {
-  const phaseRate = phaseRateOf(i, q);
-  if (phaseRate.length < LEAST_PERIODS * 2 * MIN_RAMP_SAMPLES) return undefined;
-  const offset = mean(phaseRate);
-  const spectrum = new SpectrumAnalyser(Window.hann(phaseRate.length), false).analyse({
-    i: phaseRate.map((value) => value - offset),
-  });
-  const isPlausible = (bin: number): boolean => {
-    const period = phaseRate.length / bin;
-    const isNearStated = !statedSamples || Math.max(period / statedSamples, statedSamples / period) < STATED_FACTOR;
-    return period >= 2 * MIN_RAMP_SAMPLES && isNearStated;
-  };
-  // Echoes beat against each other at higher frequencies. Weighing by the period favours the triangle's own.
-  const [best] = spectrum.peaks(isPlausible).sort((a, b) => b.power / b.bin ** 2 - a.power / a.bin ** 2);
-  if (!best || best.bin < LEAST_PERIODS) return undefined;
-  const around = median(NEIGHBOUR_BINS.map((apart) => spectrum.at(best.bin + apart)));
-  if (!(best.power > LEAST_PROMINENCE * around)) return undefined;
+/** Each multiple places the next, and the last gives the period most finely. */
+function alongMultiples(alike: Float64Array, first: number): { periodSamples: number; score: number } {
+  let periodSamples = first;
+  const heights: number[] = [];
+  for (let multiple = 1; multiple * periodSamples < (3 * alike.length) / 4; multiple++) {
+    const expected = multiple * periodSamples;
+    const { at, height } = topAround(alike, highestIn(alike, expected - 1.5, expected + 1.5));
+    heights.push(height);
+    periodSamples = at / multiple;
+  }
+  return { periodSamples, score: mean(heights) };
+}
 
-  const periodSamples = phaseRate.length / best.bin;
-  const radPerSample = ((Math.PI / 4) * Math.sqrt(best.power)) / (variance(i) + variance(q));
-  return { periodSamples, cycles: (radPerSample * periodSamples) / (4 * Math.PI) };
+function foldedAt(samples: Float64Array, periodSamples: number): Repetition {
+  const [length, periods] = [Math.max(2, Math.round(periodSamples)), Math.floor(samples.length / periodSamples)];
+  const folded = new Float64Array(length);
+  let power = 0;
+  for (let k = 0; k < periods; k++) {
+    const period = resample(samples, k * periodSamples, periodSamples / length, length);
+    for (let n = 0; n < length; n++) {
+      folded[n] += period[n] / periods;
+      power += period[n] ** 2 / length / periods;
+    }
+  }
+  return { periodSamples, folded, noise: Math.max(0, power - mean(folded.map((x) => x * x))) / (periods - 1) };
 }

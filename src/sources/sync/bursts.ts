@@ -105,7 +105,7 @@ class BurstCutter implements Cutter {
   readonly #pulses: number;
   #scanned = 0;
   #lastEdge?: number;
-  #burst?: { readonly start: number; readonly signal: Signal; rows: number };
+  #burst?: { readonly start: number; readonly startS: number; readonly signal: Signal; rows: number };
 
   constructor(window: SampleWindow, train: Train, notify: Notify) {
     const { period } = train.trigger;
@@ -151,7 +151,7 @@ class BurstCutter implements Cutter {
       durationS: spanS,
       // The transmitted pulse may well clip the receiver, which is blind meanwhile.
       clipped: false,
-      timeS: burst.start / sampleRateHz + spanS / 2,
+      timeS: burst.startS + spanS / 2,
     };
   }
 
@@ -160,6 +160,7 @@ class BurstCutter implements Cutter {
     const row = mapSignal(held, (samples) => resample(samples, edge - this.#window.start, 1, this.#length));
     this.#burst ??= {
       start: edge,
+      startS: this.#window.timeline.at(edge).timeS,
       rows: 0,
       signal: mapSignal(held, () => new Float64Array(this.#pulses * this.#length)),
     };

@@ -2,9 +2,14 @@ import type { ChannelRole } from '../../config/options.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { count } from '../../model/text.js';
 import type { SampleStream } from './sample-stream.js';
+import type { Look } from './sync-recovery.js';
 
 const NEEDS = {
-  ramps: { layouts: ['beat,sync', 'i,q,sync', 'i,q'], words: 'a sync and a beat, or i and q', most: 3 },
+  ramps: {
+    layouts: ['beat,sync', 'i,q,sync', 'beat,ramp', 'i,q,ramp', 'beat', 'i,q'],
+    words: 'a beat, or i and q, with at most one sync or ramp',
+    most: 3,
+  },
   cw: { layouts: ['beat', 'i,q'], words: 'one beat, or i and q', most: 2 },
   pulsed: { layouts: ['beat,sync', 'i,q,sync'], words: 'a sync, with a beat (the video) or i and q', most: 3 },
 };
@@ -16,7 +21,7 @@ export function checkRoles(
   kind: keyof typeof NEEDS,
 ): void {
   const has = `${name} has ${count(channelCount, 'channel')}`;
-  if (channelCount === 1 && kind !== 'cw') {
+  if (channelCount === 1 && kind === 'pulsed') {
     throw new BeatnoteError(
       'signal',
       `${has}, so no sync; record in stereo, with the sync beside the beat, or for Doppler alone add --mode cw`,
@@ -35,8 +40,24 @@ export function checkRoles(
   }
 }
 
-/** The channels beside the sync are the beat, or I then Q. */
-export function rolesAround(syncChannel: number, channelCount: number): ChannelRole[] {
-  const others: ChannelRole[] = channelCount === 2 ? ['beat'] : ['i', 'q'];
-  return others.toSpliced(syncChannel, 0, 'sync');
+/** The channels beside the sync or the tuning voltage are the beat, or I then Q. */
+export function rolesAround(channel: number, channelCount: number, role: ChannelRole = 'sync'): ChannelRole[] {
+  return signalRoles(channelCount - 1).toSpliced(channel, 0, role);
+}
+
+export const signalRoles = (channelCount: number): ChannelRole[] => (channelCount === 1 ? ['beat'] : ['i', 'q']);
+
+/** The channels that could have this role, given what the user has stated. */
+export function channelsFor(role: 'sync' | 'ramp', { channels, options }: Look): number[] {
+  // People call the tuning voltage their sync, too.
+  const fits = (stated: ChannelRole): boolean => stated === role || stated === 'sync';
+  return channels.length < 2
+    ? []
+    : [...channels.keys()].filter((channel) => !options.channels || fits(options.channels[channel]));
+}
+
+/** The roles of a look that has no sync or tuning voltage in it, unless it must have one. */
+export function unwiredRoles({ channels, options }: Look): readonly ChannelRole[] | undefined {
+  const roles = options.channels ?? signalRoles(channels.length);
+  return roles.length !== channels.length || roles.includes('sync') || roles.includes('ramp') ? undefined : roles;
 }

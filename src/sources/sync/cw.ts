@@ -36,8 +36,15 @@ export async function cwCutter(
     *cut(): Generator<Sweep> {
       for (; window.length >= hop; window.dropBefore(window.start + hop)) {
         const signal = mapSignal(signalIn(window, roles), (samples) => samples.slice(0, hop));
-        const timeS = (window.start + hop / 2) / sampleRateHz;
-        if (isWhole(signal)) yield { ...sawtoothOrCw(signal, waveform, timeS), followsS: waveform.rampS, afterGap };
+        const { timeS } = window.timeline.at(window.start + hop / 2);
+        // A block that spans a pause would splice two signals.
+        if (window.timeline.pausesIn(window.start, window.start + hop - 1).length > 0) {
+          afterGap = true;
+          continue;
+        }
+        afterGap ||= window.timeline.pausesIn(window.start - 1, window.start).length > 0;
+        if (isWhole(signal))
+          yield { ...sawtoothOrCw(signal, waveform, timeS), followsS: afterGap ? undefined : waveform.rampS, afterGap };
         afterGap = !isWhole(signal);
         if (!afterGap) continue;
         cutter.lostSweeps++;

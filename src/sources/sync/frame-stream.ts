@@ -1,5 +1,7 @@
-import { type ChannelRole, overlaid } from '../../config/options.js';
-import type { Sweep } from '../../model/sweep.js';
+import { type ChannelRole, overlaid, type SearchOptions } from '../../config/options.js';
+import { warning } from '../../model/notice.js';
+import { isFmcw, type Sweep, withIqSwapped } from '../../model/sweep.js';
+import { formatSi } from '../../model/units.js';
 import { checkMode } from '../modes.js';
 import { dechirpCutter } from '../sdr/dechirp.js';
 import { withoutTone } from '../sdr/tone.js';
@@ -8,8 +10,12 @@ import { burstCutter } from './bursts.js';
 import { cwCutter } from './cw.js';
 import { rampCutter } from './ramps.js';
 import { type SampleStream, SampleWindow } from './sample-stream.js';
+import { withUpperBeats } from './upper-beats.js';
 
 const CUTTERS = { fmcw: rampCutter, sawtooth: rampCutter, cw: cwCutter, pulsed: burstCutter };
+
+/** A rate that is measured from a column of times is never quite the stated one. */
+const RATE_TOLERANCE = 0.005;
 
 export interface FramedStream extends SweepSource {
   readonly roles: readonly ChannelRole[];
@@ -25,20 +31,29 @@ export async function frameStream(
   const { carrierHz, bandwidthHz, rampS } = stream.commanded?.triangle ?? stated;
   const options = { ...stated, carrierHz, bandwidthHz, rampS };
   const mode = checkMode(stream.name, options, Object.keys(CUTTERS) as (keyof typeof CUTTERS)[]);
-  const window = new SampleWindow(stream.channelCount);
+  const window = new SampleWindow(stream);
+  if (options.sampleRateHz && Math.abs(options.sampleRateHz / stream.sampleRateHz - 1) > RATE_TOLERANCE) {
+    const rates = `${formatSi(stream.sampleRateHz, 'S/s', 5)}, not the stated ${formatSi(options.sampleRateHz, 'S/s')}`;
+    notify(warning('sample-rate', `${stream.name} is at ${rates}; using its own, so leave out --sample-rate`));
+  }
   const cutter = await (options.dechirp ? dechirpCutter : CUTTERS[mode])(stream, window, { options, notify });
+  const { maxRangeM } = given as SearchOptions;
   const stamped = (sweep: Sweep): Sweep =>
-    Object.assign(sweep, {
-      clipped: sweep.clipped && !stream.unbounded,
-      unixTimeS: heard.startUnixS && heard.startUnixS + sweep.timeS,
-    });
+    Object.assign(
+      isFmcw(sweep) && maxRangeM && !options.dechirp
+        ? withUpperBeats(withIqSwapped(sweep, options.swapIq), maxRangeM)
+        : sweep,
+      {
+        clipped: sweep.clipped && !stream.unbounded,
+        unixTimeS: heard.startUnixS && heard.startUnixS + sweep.timeS,
+      },
+    );
 
   async function* sweeps(): AsyncGenerator<Sweep> {
     for (;;) {
       for (const sweep of cutter.cut()) yield stamped(sweep);
-      const { done, value } = await stream.blocks.next();
-      if (done) break;
-      window.append(value);
+      await window.fill(stream, window.length + 1);
+      if (window.ended) break;
     }
     for (const sweep of cutter.finish()) yield stamped(sweep);
   }

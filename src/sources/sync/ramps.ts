@@ -1,88 +1,123 @@
+import { wiringFaultOf } from '../../diagnostics/wiring.js';
+import { LevelMeter } from '../../dsp/level-meter.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
-import { type Band, statedBand } from '../band.js';
+import { statedBand } from '../band.js';
 import type { SourceContext } from '../source.js';
+import { restIn } from './beat-rests.js';
 import { checkRoles } from './channel-roles.js';
-import { type FoundSync, findSync } from './find-sync.js';
-import { Framer } from './framer.js';
+import { type Cutter, signalIn } from './cutter.js';
+import { findSync } from './find-sync.js';
+import type { Framing } from './framer.js';
+import { orientedFramer } from './oriented-framer.js';
 import type { SampleStream, SampleWindow } from './sample-stream.js';
+import type { Look, Rest, Sync } from './sync-recovery.js';
 
-const NOTABLE_MISMATCH = 0.02;
-/** A pulse period this near to the stated ramp marks every slope. */
-const EACH_SLOPE_SHARE = 0.25;
-
-const MEASURED_FROM = { square: 'the sync', pulse: 'the sync pulses', beat: 'I and Q, with no sync' } as const;
+export const NOTABLE_MISMATCH = 0.02;
 
 /** Finds the edges of the ramps in a stream, and says what was found. */
-export async function rampCutter(
-  stream: SampleStream,
-  window: SampleWindow,
-  { options, notify }: SourceContext,
-): Promise<Framer> {
-  const band = statedBand(stream.name, options);
+export async function rampCutter(stream: SampleStream, window: SampleWindow, context: SourceContext): Promise<Cutter> {
+  const { options, notify } = context;
+  const { carrierHz, bandwidthHz } = statedBand(stream.name, options);
   checkRoles(stream, options.channels, 'ramps');
-  const found = await findSync(stream, window, options);
-  const { sampleRateHz } = stream;
-  const rampS = found.finder.periodSamples / 2 / sampleRateHz;
-  report(stream, found, { options, notify });
-  return new Framer(
-    window,
-    { ...sweptIn(rampS, band, stream), ...found, sampleRateHz, sawtooth: options.mode === 'sawtooth' },
-    notify,
-  );
+  const { sync, look } = await findSync(stream, window, options);
+  const sawtooth = options.mode === 'sawtooth' || sync.upShare === 1;
+  const rests = sync.rests ?? restsInBeat(sync, look, window);
+  const swept = (sync.upShare < 1 ? [sync.upShare, 1 - sync.upShare] : [1])
+    .map((share, ramp) => share * sync.periodSamples - rests[ramp][0] - rests[ramp][1])
+    .slice(0, sawtooth ? 1 : 2);
+  const rampS = report(stream, { sync, look, rests, swept }, context);
+  // A PLL's slope is exact, so it covers more in a ramp that the board's poorer clock makes longer.
+  const stretch = stream.commanded?.fixedSlope ? rampS / stream.commanded.triangle.rampS : 1;
+  const framing: Framing = { carrierHz, bandwidthHz: stretch * bandwidthHz, sync, rests, sawtooth };
+  return orientedFramer(stream, window, framing, notify);
 }
 
-/** A PLL's slope is exact, so it covers more in a ramp that the board's poorer clock makes longer. */
-function sweptIn(rampS: number, band: Band, { commanded }: SampleStream): Band {
-  return commanded?.fixedSlope ? { ...band, bandwidthHz: (band.bandwidthHz * rampS) / commanded.triangle.rampS } : band;
-}
-
-function report(stream: SampleStream, { finder, roles, fault }: FoundSync, { options, notify }: SourceContext): void {
-  const { name, sampleRateHz } = stream;
-  const isSawtooth = finder.kind === 'pulse' && options.mode === 'sawtooth';
-  const marksTriangles = finder.kind === 'pulse' && !isSawtooth;
-  const rampSamples = finder.periodSamples / (isSawtooth ? 1 : 2);
-  const rampS = rampSamples / sampleRateHz;
-  if (rampSamples < MIN_RAMP_SAMPLES || rampSamples > MAX_RAMP_SAMPLES) {
-    const size = `has ${Math.round(rampSamples)} samples a ramp, outside ${MIN_RAMP_SAMPLES} to ${MAX_RAMP_SAMPLES}`;
-    throw new BeatnoteError('signal', `${name} ${size}; change the ramp time or the sample rate`);
-  }
-  if (marksTriangles && options.rampS && Math.abs((2 * rampS) / options.rampS - 1) < EACH_SLOPE_SHARE) {
-    const advice =
-      'for a sawtooth, add --mode sawtooth; for a triangle, halve them with a flip-flop, or record I and Q with no sync';
-    throw new BeatnoteError(
-      'signal',
-      `${name} has a pulse on every slope, which does not say its direction; ${advice}`,
+/** A square wave or a pulse does not show where the frequency rests, but the beat does. */
+function restsInBeat(sync: Sync, { channels, options, sampleRateHz }: Look, window: SampleWindow): Rest[] {
+  const looked = window.copy(channels);
+  const edges = sync.newRecovery().find(looked);
+  return (sync.upShare < 1 ? [true, false] : [true]).map((up) => {
+    const usual = sync.periodSamples * (up ? sync.upShare : 1 - sync.upShare);
+    const spans = edges.flatMap((edge, k) =>
+      edge.up === up && Math.abs((edges[k + 1]?.at - edge.at) / usual - 1) < NOTABLE_MISMATCH
+        ? [edge.at - looked.start]
+        : [],
     );
+    const beat = signalIn(looked, sync.roles).i;
+    const ramps = spans.map((at) => beat.subarray(Math.round(at), Math.round(at) + Math.round(usual)));
+    const stated = options.rampS && options.rampS * sampleRateHz + Math.round(usual) - usual;
+    return ramps.length > 0 && usual >= MIN_RAMP_SAMPLES ? restIn(ramps, stated) : [0, 0];
+  });
+}
+
+interface Found {
+  readonly sync: Sync;
+  readonly look: Look;
+  readonly rests: readonly Rest[];
+  /** The samples in which each ramp sweeps. */
+  readonly swept: readonly number[];
+}
+
+/** Gives the ramp time. */
+function report(
+  { name, sampleRateHz, commanded }: SampleStream,
+  { sync, look, rests, swept }: Found,
+  { options, notify }: SourceContext,
+): number {
+  const rampSamples = swept.reduce((sum, samples) => sum + samples) / swept.length;
+  const rampS = rampSamples / sampleRateHz;
+  if (Math.round(rampSamples) < MIN_RAMP_SAMPLES || rampSamples > MAX_RAMP_SAMPLES) {
+    const size = `has ${Math.round(rampSamples)} samples a ramp, outside ${MIN_RAMP_SAMPLES} to ${MAX_RAMP_SAMPLES}`;
+    const advice = look.chirpSamples ? 'check --axes, --mode and --ramp' : 'change the ramp time or the sample rate';
+    throw new BeatnoteError('signal', `${name} ${size}; ${advice}`);
   }
-  if (fault) notify(fault);
-  if (!options.channels) notify(note('channels', `channels found from the signal: ${roles.join(',')}`));
+  const used = look.channels.filter((_, channel) => sync.roles[channel] !== 'skip');
+  const meter = new LevelMeter(used.length);
+  meter.add(used);
+  const fault = wiringFaultOf(meter, 'framed');
+  if (fault && (sync.source || fault.code !== 'silence')) notify(fault);
+  if (!options.channels && look.channels.length > 1)
+    notify(note('channels', `channels found from the signal: ${sync.roles.join(',')}`));
+  for (const notice of sync.notices ?? []) notify(notice);
+  if (!sync.source) return rampS;
 
   const differs = (stated: number, found: number): boolean => Math.abs(stated / found - 1) > NOTABLE_MISMATCH;
-  const length = `${formatSi(rampS, 's', 5)} (${rampSamples.toFixed(2)} samples)`;
-  const measured = `ramp measured from ${MEASURED_FROM[finder.kind]}: ${length}`;
+  const restS =
+    rests
+      .slice(0, swept.length)
+      .flat()
+      .reduce((sum, samples) => sum + samples) / sampleRateHz;
+  const resting = restS > 0 ? `, with ${formatSi(restS, 's', 3)} of rest in each sweep` : '';
+  const measured = `ramp measured from ${sync.source}: ${formatSi(rampS, 's', 5)} (${rampSamples.toFixed(2)} samples)${resting}`;
   if (options.rampS && differs(options.rampS, rampS)) {
-    const advice = stream.commanded ? "so check the sound card's rate" : 'using it, so leave out --ramp';
+    const hint = options.rampS < rampS && restS === 0 && !sync.rests ? ', as the beat shows no rest' : '';
+    const advice = commanded ? "so check the sound card's rate" : `using it${hint}, so leave out --ramp`;
     notify(warning('ramp', `${measured}, not the stated ${formatSi(options.rampS, 's')}; ${advice}`));
-  } else if (marksTriangles && !options.rampS) {
-    const doubt = 'with a sawtooth or a pulse on every slope, ranges come out halved';
+  } else if (restS > 0 && !sync.rests && !options.rampS) {
     notify(
       warning(
         'ramp',
-        `${measured}, if each begins a triangle; ${doubt}, so give --ramp to confirm, or --mode sawtooth`,
+        `${measured}; the flat part of the beat shows that only to a percent or so, so give the time that sweeps with --ramp`,
       ),
     );
   } else {
     notify(note('ramp', measured));
   }
-  if (options.sampleRateHz && options.sampleRateHz !== sampleRateHz) {
-    const rates = `${formatSi(sampleRateHz, 'S/s')}, not the stated ${formatSi(options.sampleRateHz, 'S/s')}`;
-    notify(warning('sample-rate', `${name} is at ${rates}; using its own, so leave out --sample-rate`));
+  if (options.prfHz && differs(options.prfHz, sampleRateHz / sync.periodSamples)) {
+    const rates = `${formatSi(sampleRateHz / sync.periodSamples, 'Hz', 5)}, not the stated ${formatSi(options.prfHz, 'Hz')}`;
+    notify(warning('prf', `the sweeps repeat at ${rates}; using that, so leave out --prf`));
   }
-  if (differs(finder.upShare, 0.5)) {
-    const share = `${(100 * finder.upShare).toFixed(1)}% of each triangle`;
-    notify(warning('duty', `the up ramp takes ${share}, which shifts moving targets; make both ramps equally long`));
+  if (differs(swept[0], rampSamples)) {
+    const share = `${((50 * swept[0]) / rampSamples).toFixed(1)}% of each triangle`;
+    notify(
+      warning(
+        'duty',
+        `the up ramp takes ${share}, which shifts moving targets; make both ramps equally long, or for a gated sawtooth add --mode sawtooth`,
+      ),
+    );
   }
+  return rampS;
 }

@@ -1,101 +1,115 @@
-import { mean, median, variance } from '../../dsp/statistics.js';
+import { correlation, mean, variance } from '../../dsp/statistics.js';
+import { channelsFor, rolesAround } from './channel-roles.js';
 import { type Edge, type EdgeShape, edgeMargin, findEdges } from './edges.js';
+import type { Periods } from './periods.js';
+import { MIN_PERIODS, periodsOf } from './periods.js';
 import type { SampleWindow } from './sample-stream.js';
-import type { RampEdge, SyncRecovery } from './sync-recovery.js';
+import type { Look, RampEdge, Sync, SyncRecovery } from './sync-recovery.js';
 
 /** From a sound card's sharp edges to slow ones behind a filter. */
 const SPANS = [3, 6, 12, 24];
-export const MIN_PERIODS = 3;
-const PERIOD_TOLERANCE = 0.03;
-const MIN_REGULAR_SHARE = 0.7;
 /** A square wave's step is twice its RMS. A sine of any period that could be a sync stays under 0.9. */
 const MIN_STEP_OVER_RMS = 1.2;
 const MIN_SPANS_PER_RAMP = 10;
 const MIN_SQUARENESS = 0.6;
-const MIN_DUTY = 0.4;
+/** A level that lasts a smaller share of the period is a pulse, unless it is the gate of a sawtooth. */
+export const MIN_DUTY = 0.3;
+/** A sawtooth's gate may close for as little as this share, and may match a stated ramp to within as much. */
+const GATE_SHARE = 0.04;
+/** The time constants of the coupling capacitors that are tried, as shares of the period. */
+const COUPLINGS = [Infinity, 0.1, 0.03, 0.01];
 
-export interface SquareFit {
+interface SquareFit extends Periods {
   readonly shape: EdgeShape;
-  readonly periodSamples: number;
-  /** The share of the period that the sync is high. */
-  readonly duty: number;
   /** The correlation with an ideal square wave. */
   readonly squareness: number;
 }
 
-/** Describes the steady square wave in these samples, if there is one. */
-export function probeSquare(samples: Float64Array): SquareFit | undefined {
+/** A square wave that has one level on the up ramp, or a gate that is open while a sawtooth rises. */
+export function probeSquare(look: Look): Sync | undefined {
+  const [best] = channelsFor('sync', look)
+    .flatMap((channel) => {
+      const fit = squareIn(look.channels[channel], look);
+      return fit ? [{ channel, ...fit }] : [];
+    })
+    .sort((a, b) => b.squareness - a.squareness);
+  if (!best) return undefined;
+  const { channel, shape, periodSamples, upShare } = best;
+  return {
+    source: 'the sync',
+    roles: look.options.channels ?? rolesAround(channel, look.channels.length),
+    periodSamples,
+    upShare,
+    newRecovery: (): SyncRecovery => new SquareSync(channel, shape, look.options.upWhen !== 'low'),
+  };
+}
+
+function squareIn(samples: Float64Array, look: Look): SquareFit | undefined {
+  const { mode, rampS = 0, upWhen } = look.options;
   const rms = Math.sqrt(variance(samples));
   for (const span of SPANS) {
-    const step = typicalStep(samples, span);
+    const step = typicalStep(samples, span, look.isWhole ? 1 : MIN_PERIODS);
     if (!(step > MIN_STEP_OVER_RMS * rms)) continue;
-    const fit = fitSquareWave(samples, { span, leastStep: step / 2 });
-    if (fit) return fit;
+    const shape = { span, leastStep: step / 2 };
+    const { edges } = findEdges(samples, 0, shape);
+    const periods = periodsOf(
+      edges.map(({ at, rising }) => ({ at, up: rising === (upWhen !== 'low') })),
+      look,
+    );
+    if (!periods || periods.upShare === 1 || periods.periodSamples < 2 * MIN_SPANS_PER_RAMP * span) continue;
+    const { periodSamples, upShare } = periods;
+    const isStatedGate = Math.abs((rampS * look.sampleRateHz) / (upShare * periodSamples) - 1) < GATE_SHARE;
+    const fits =
+      mode === 'sawtooth'
+        ? (upShare >= MIN_DUTY || isStatedGate) && upShare < 1 - GATE_SHARE
+        : Math.abs(upShare - 0.5) <= 0.5 - MIN_DUTY;
+    if (!fits) continue;
+    const squareness = Math.max(
+      ...COUPLINGS.map((share) => squarenessOf(restored(samples, share * periodSamples), edges)),
+    );
+    if (squareness >= MIN_SQUARENESS) return { ...periods, shape, squareness };
   }
   return undefined;
 }
 
 /** Nearly the largest step: a click or two may be larger than the edges. */
-function typicalStep(samples: Float64Array, span: number): number {
+function typicalStep(samples: Float64Array, span: number, edges: number): number {
   const steps = samples.subarray(2 * span).map((value, n) => Math.abs(value - samples[n]));
-  return steps.sort().at(-2 * span * MIN_PERIODS) ?? 0;
+  return steps.sort().at(-2 * span * edges) ?? 0;
 }
 
-function fitSquareWave(samples: Float64Array, shape: EdgeShape): SquareFit | undefined {
-  const { edges } = findEdges(samples, 0, shape);
-  const periods = edges.slice(2).flatMap((last, n) => {
-    const [first, middle] = [edges[n], edges[n + 1]];
-    const whole = first.rising && !middle.rising && last.rising;
-    return whole ? [{ length: last.at - first.at, high: middle.at - first.at }] : [];
+/** Undoes a high-pass filter with this time constant, which leaves only spikes of a square wave if it is short. */
+function restored(samples: Float64Array, constantSamples: number): Float64Array {
+  const centre = mean(samples);
+  let charge = 0;
+  return samples.map((value) => {
+    charge += (value - centre) / constantSamples;
+    return value + charge;
   });
-  const regular = regularOf(periods, edges.length / 2 - 1);
-  if (regular.length === 0) return undefined;
-
-  const periodSamples = mean(regular.map(({ length }) => length));
-  const duty = mean(regular.map(({ high }) => high)) / periodSamples;
-  const squareness = squarenessOf(samples, edges);
-  const plausible =
-    periodSamples >= 2 * MIN_SPANS_PER_RAMP * shape.span &&
-    Math.min(duty, 1 - duty) >= MIN_DUTY &&
-    squareness >= MIN_SQUARENESS;
-  return plausible ? { shape, periodSamples, duty, squareness } : undefined;
-}
-
-/** The periods of the usual length, or none if they are too few of those that there should be. */
-export function regularOf<T extends { length: number }>(periods: readonly T[], expectedCount: number): T[] {
-  const usual = median(periods.map(({ length }) => length));
-  const regular = periods.filter(({ length }) => Math.abs(length / usual - 1) < PERIOD_TOLERANCE);
-  return regular.length < Math.max(MIN_PERIODS, MIN_REGULAR_SHARE * expectedCount) ? [] : regular;
 }
 
 function squarenessOf(samples: Float64Array, edges: readonly Edge[]): number {
-  const covered = samples.subarray(Math.ceil(edges[0].at), Math.ceil(edges[edges.length - 1].at));
-  const centre = mean(covered);
-  let agreement = 0;
-  for (let edge = 1; edge < edges.length; edge++) {
-    const { at, rising } = edges[edge - 1];
-    for (let n = Math.ceil(at); n < edges[edge].at; n++)
-      agreement += rising ? samples[n] - centre : centre - samples[n];
-  }
-  return agreement / covered.length / Math.sqrt(variance(covered));
+  const ideal = new Float64Array(samples.length).fill(edges[0].rising ? -1 : 1);
+  for (const [k, { at, rising }] of edges.entries())
+    ideal.fill(rising ? 1 : -1, Math.ceil(at), Math.ceil(edges[k + 1]?.at ?? samples.length));
+  // A long capture may begin or end while the radar is off, and a short one needs all that it has.
+  const [from, until] =
+    edges.length > 2 * MIN_PERIODS
+      ? [Math.ceil(edges[0].at), Math.ceil(edges[edges.length - 1].at)]
+      : [0, samples.length];
+  return correlation(samples.subarray(from, until), ideal.subarray(from, until));
 }
 
-/** A sync that has one level on the up ramp, and the other on the down ramp. */
-export class SquareSync implements SyncRecovery {
-  readonly kind = 'square';
-  readonly periodSamples: number;
-  readonly upShare: number;
+class SquareSync implements SyncRecovery {
   readonly #channel: number;
   readonly #shape: EdgeShape;
   readonly #upWhenHigh: boolean;
   #scanned = 0;
 
-  constructor(channel: number, { shape, periodSamples, duty }: SquareFit, upWhenHigh: boolean) {
+  constructor(channel: number, shape: EdgeShape, upWhenHigh: boolean) {
     this.#channel = channel;
     this.#shape = shape;
     this.#upWhenHigh = upWhenHigh;
-    this.periodSamples = periodSamples;
-    this.upShare = upWhenHigh ? duty : 1 - duty;
   }
 
   get doneUntil(): number {

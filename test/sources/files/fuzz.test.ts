@@ -14,12 +14,12 @@ import { parseQuantity } from '../../../src/model/units.js';
 import { decodeFrame, MessageCutter } from '../../../src/sources/devices/distance2go/protocol.js';
 import { decodeLd2410, packetCutter } from '../../../src/sources/devices/ld24xx/protocol.js';
 import { lineCutter } from '../../../src/sources/devices/line-cutter.js';
-import { parseRow } from '../../../src/sources/devices/lines/row.js';
 import { parseReply } from '../../../src/sources/devices/ops24x/replies.js';
 import { parseLogLine } from '../../../src/sources/devices/urad/log-line.js';
 import { Input } from '../../../src/sources/files/input.js';
 import { linesOf } from '../../../src/sources/files/lines.js';
 import { decodeCapture } from '../../../src/sources/files/recording/schema.js';
+import { cellsOf } from '../../../src/sources/files/table/cells.js';
 import { IiodClient } from '../../../src/sources/sdr/iio/client.js';
 import { parseSigmfMeta } from '../../../src/sources/sdr/sigmf-meta.js';
 import { HEX } from '../../support/firmware.js';
@@ -95,7 +95,7 @@ const PARSERS: Parser[] = [
   ['a WAV', wavOf(listen({}, 0.1).map(({ sync, i }) => [sync, i])), (_, file) => readAll(file('a.wav'), BAND), 60],
   ['a uRAD log', text(URAD_LINE.repeat(3)), (_, file) => readAll(file('IQ.txt'), { ...BAND, device: 'urad' })],
   ['a uRAD line', text(URAD_LINE), (bytes) => parseLogLine(String(bytes))],
-  ['a row of samples', text('sync: 1;"0,5";-2e-3'), (bytes) => parseRow(String(bytes))],
+  ['a row of samples', text('sync: 1;"0,5";-2e-3'), (bytes) => cellsOf(String(bytes))],
   [
     'a file of samples',
     text('a,b\n1,0.5\n0,0.25\n'),

@@ -161,7 +161,7 @@ export function verdictOn(
  * into each. This spares most of the echoes that a filter's phase shift has made to look like one.
  */
 function couldStayInMean({ bin, sdBins }: Tone, { geometry, periodS, sweeps }: Surroundings): boolean {
-  const triangleS = 2 * geometry.rampS;
+  const triangleS = geometry.sensor.followsS ?? 2 * geometry.rampS;
   if (periodS > triangleS + geometry.rampS / 2) return true;
   const cycles = bin * geometry.binHz * triangleS;
   return Math.abs(cycles - Math.round(cycles)) < 1 / sweeps + 2 * (3 * sdBins + SAME_FREQUENCY_BINS);

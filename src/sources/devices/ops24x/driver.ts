@@ -12,7 +12,7 @@ import { LIGHT_MPS } from '../../../physics/fmcw.js';
 import { permit } from '../../band.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
-import { phaseRateOf } from '../../sync/beat-period.js';
+import { phaseRateOf } from '../../sync/phase-rate-sync.js';
 import { lineCutter } from '../line-cutter.js';
 import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';

@@ -1,4 +1,4 @@
-import { ADC_CODES } from './timing.js';
+import { ADC_CODES, MIN_SAMPLES } from './timing.js';
 
 export interface Stamp {
   readonly seconds: number;
@@ -20,8 +20,8 @@ const EARLIEST_UNIX_S = 1e9;
 const LATEST_UNIX_S = 1e10;
 const STAMP_CHARACTERS = 48;
 
-/** Reads ADC codes and then a time, or says what is wrong with the line. */
-export function parseLogLine(line: string): LogLine | string {
+/** Reads ADC codes and then a time, or says what is wrong with the line. Pandas writes the row's number before them. */
+export function parseLogLine(line: string, hasIndex = false): LogLine | string {
   const text = withoutEnding(line);
   const tail = text.slice(-STAMP_CHARACTERS);
   const commasSeparate = text.slice(0, -STAMP_CHARACTERS).includes(',');
@@ -31,9 +31,30 @@ export function parseLogLine(line: string): LogLine | string {
   if (!stamp) return 'does not end in a time, as Unix seconds or as 2024-05-22 19:57:02.796';
 
   const fields = text.slice(0, -match[0].length).match(/[^\s,;"]+/g) ?? [];
-  const codes = fields.map(Number);
+  const codes = fields.slice(hasIndex ? 1 : 0).map(Number);
   const bad = codes.findIndex((code) => !(Number.isInteger(code) && code >= 0 && code < ADC_CODES));
-  return bad < 0 ? { codes, stamp } : `has "${fields[bad].slice(0, 20)}" where a count from 0 to 4095 belongs`;
+  return bad < 0
+    ? { codes, stamp }
+    : `has "${fields[bad + fields.length - codes.length].slice(0, 20)}" where a count from 0 to 4095 belongs`;
+}
+
+/** The header that pandas gives a table with no names. It begins with an empty cell if the rows are numbered. */
+export function isColumnNumbers(line: string): boolean {
+  const fields = line.match(/[^\s,;"]+/g) ?? [];
+  return fields.length > MIN_SAMPLES && fields.every((field, k) => Number(field) === k);
+}
+
+/** Whether the first lines of a text have a sweep's counts and then a date or a Unix time. */
+export function isUradLog(head: string): boolean {
+  return head
+    .split(/[\r\n]+/)
+    .slice(0, -1)
+    .some((line) => {
+      const parsed = parseLogLine(line.trim());
+      return (
+        typeof parsed !== 'string' && parsed.codes.length >= MIN_SAMPLES && parsed.stamp.seconds >= EARLIEST_UNIX_S
+      );
+    });
 }
 
 /** Spreadsheets leave quotes and empty cells at the end of a line. */

@@ -2,7 +2,7 @@ import { BeatnoteError } from '../../../model/errors.js';
 import { type Notify, warning } from '../../../model/notice.js';
 import type { Input } from '../../files/input.js';
 import { linesOf, type TextLine } from '../../files/lines.js';
-import { type LogLine, parseLogLine } from './log-line.js';
+import { isColumnNumbers, type LogLine, parseLogLine } from './log-line.js';
 import { MAX_SAMPLES, MIN_SAMPLES } from './timing.js';
 
 /** A title or a header may take a few lines. A file with no sweep among this many is not a log. */
@@ -51,8 +51,13 @@ export class LogRows {
   async *#rowsOf(input: Input): AsyncGenerator<Row, undefined> {
     let width: number | undefined;
     const leading: { fault: string; line: TextLine }[] = [];
+    let hasIndex: boolean | undefined;
     for await (const line of linesOf(input)) {
-      const parsed = this.#parse(line, width);
+      if (width === undefined && isColumnNumbers(line.text)) continue;
+      // Rows are numbered from 0 or 1, and a line that has its number has one field too many for a sweep.
+      if (width === undefined)
+        hasIndex = /^"?[01]"?[\s,;]/.test(line.text) && typeof this.#parse(line, true) !== 'string';
+      const parsed = this.#parse(line, hasIndex, width);
       if (typeof parsed !== 'string') {
         // Leading lines that start with a number were sweeps; the others were titles.
         for (const { fault, line } of leading.splice(0))
@@ -71,8 +76,8 @@ export class LogRows {
     throw new BeatnoteError('format', `${input.name} is not a uRAD log: ${fault}; check the file, --device and --mode`);
   }
 
-  #parse(line: TextLine, width?: number): LogLine | string {
-    const parsed = parseLogLine(line.text);
+  #parse(line: TextLine, hasIndex?: boolean, width?: number): LogLine | string {
+    const parsed = parseLogLine(line.text, hasIndex);
     if (typeof parsed === 'string') return parsed;
     const found = parsed.codes.length;
     if (width !== undefined) return found === width ? parsed : `has ${found} samples, not ${width}`;

@@ -13,6 +13,8 @@ import { LogRows } from './log-rows.js';
 import { uradSweep } from './sweep.js';
 import { CW_SAMPLE_RATE_HZ, rampTimeS, SAMPLE_RATE_HZ } from './timing.js';
 
+/** So many stamps in a row with no fraction of a second are no chance. */
+const ROUNDED_ROWS = 5;
 const LINES = { fmcw: 'triangles', sawtooth: 'ramps', cw: 'captures' };
 
 /** Opens a uRAD log by any one of its files. docs/files.md has the layouts. */
@@ -91,8 +93,15 @@ async function* sweepsOf(
   });
   const spreader = new StampSpreader<LogLine>(2 * halfS);
   spreader.push(first, 0);
+  let wholeRows = Number(Number.isInteger(originS));
   for await (const row of rest) {
     const stampS = row.stamp.seconds - originS;
+    wholeRows = wholeRows && Number.isInteger(stampS) ? wholeRows + 1 : 0;
+    if (wholeRows === ROUNDED_ROWS) {
+      const advice =
+        'sweeps are spread evenly over each second, which blurs movers; keep the decimals when you save it';
+      notify(warning('clock', `the stamps are rounded to whole seconds, so ${advice}`));
+    }
     if (spreader.goesBack(stampS)) {
       const advice = 'times carry on from the line before; split the log there if it is two runs';
       notify(warning('clock', `the time goes back at line ${row.lineNumber}, so ${advice}`));

@@ -1,5 +1,4 @@
 import { clamp, lineGains, mean, median, remember } from '../../dsp/statistics.js';
-import { phaseRateOf } from './beat-period.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { RampEdge, SyncRecovery } from './sync-recovery.js';
 
@@ -16,26 +15,35 @@ const SLIP_TRIANGLES = 3;
 const FADED_SHARE = 0.25;
 const MOST_DRIFT = 0.05;
 
-/** Follows the edges in I and Q alone, with a phase-locked loop on their phase rate. */
-export class BeatSync implements SyncRecovery {
-  readonly kind = 'beat';
-  readonly upShare = 0.5;
-  readonly periodSamples: number;
-  readonly #channels: readonly [i: number, q: number];
+/** How much later than expected a triangle lies, and how clearly that was seen. */
+export interface Timing {
+  readonly error: number;
+  readonly strength: number;
+}
+
+/** Reads the timing of the triangle that should begin at `start`, from half a period before it to half a period after its end. */
+export type PhaseDetector = (window: SampleWindow, start: number, period: number) => Timing;
+
+/** A phase-locked loop that follows the edges in the beat itself, where there is no sync. */
+export class EdgeLoop implements SyncRecovery {
+  readonly #firstPeriod: number;
+  readonly #detect: PhaseDetector;
   readonly #errors: number[] = [];
   readonly #strengths: number[] = [];
   /** Where the next triangle is expected to begin, and its length. */
   #start: number;
   #period: number;
   #looks = FIRST_TRIANGLES;
-  #slipped = SLIP_TRIANGLES;
+  #slipped: number;
   #joined = false;
 
-  constructor(channels: readonly [i: number, q: number], periodSamples: number, firstSample: number) {
-    this.#channels = channels;
-    this.periodSamples = periodSamples;
+  /** If it is not `locked`, the first look may move the start by any amount. */
+  constructor(detect: PhaseDetector, periodSamples: number, start: number, locked: boolean) {
+    this.#detect = detect;
+    this.#firstPeriod = periodSamples;
     this.#period = periodSamples;
-    this.#start = firstSample + periodSamples;
+    this.#start = start;
+    this.#slipped = locked ? 0 : SLIP_TRIANGLES;
   }
 
   get doneUntil(): number {
@@ -44,9 +52,9 @@ export class BeatSync implements SyncRecovery {
 
   find(window: SampleWindow): RampEdge[] {
     const edges: RampEdge[] = [];
-    while (this.#start + 1.5 * this.#period + 2 < window.start + window.length) {
+    while (this.#start + (window.ended ? 1 : 1.5) * this.#period + 2 < window.start + window.length) {
       const start = this.#start;
-      const holds = this.#follow(this.#look(window));
+      const holds = this.#follow(this.#detect(window, start, this.#period));
       if (holds) {
         if (!this.#joined) edges.push({ at: start, up: true });
         edges.push({ at: (start + this.#start) / 2, up: false }, { at: this.#start, up: true });
@@ -56,23 +64,8 @@ export class BeatSync implements SyncRecovery {
     return edges;
   }
 
-  /** How much later than expected this triangle lies, from two periods of phase rate under a taper. */
-  #look({ channels, start: origin }: SampleWindow): { error: number; strength: number } {
-    const period = this.#period;
-    const from = Math.max(0, Math.ceil(this.#start - period / 2) - origin);
-    const [i, q] = this.#channels.map((channel) => channels[channel].subarray(from, from + Math.floor(2 * period)));
-    let [late, inStep] = [0, 0];
-    phaseRateOf(i, q).forEach((phaseRate, n) => {
-      const rad = (2 * Math.PI * (origin + from + n + 0.5 - this.#start)) / period;
-      const tapered = phaseRate * (1 + Math.sin(rad / 2));
-      inStep += tapered * Math.sin(rad);
-      late -= tapered * Math.cos(rad);
-    });
-    return { error: (Math.atan2(late, inStep) * period) / (2 * Math.PI), strength: Math.hypot(late, inStep) };
-  }
-
   /** Moves on by one triangle, and says whether that one lay where it was expected. */
-  #follow({ error, strength }: { error: number; strength: number }): boolean {
+  #follow({ error, strength }: Timing): boolean {
     const scatter = this.#errors.length > 0 ? median(this.#errors) : 0;
     const isLocked = scatter < MOST_SCATTER * this.#period;
     const isFaded = !(strength > FADED_SHARE * (this.#strengths.length > 0 ? mean(this.#strengths) : 0));
@@ -94,7 +87,7 @@ export class BeatSync implements SyncRecovery {
     const gains = lineGains(Math.min(++this.#looks, MEMORY_TRIANGLES));
     this.#start += gains.value * error;
     const period = this.#period + gains.slope * error;
-    this.#period = clamp(period, (1 - MOST_DRIFT) * this.periodSamples, (1 + MOST_DRIFT) * this.periodSamples);
+    this.#period = clamp(period, (1 - MOST_DRIFT) * this.#firstPeriod, (1 + MOST_DRIFT) * this.#firstPeriod);
     this.#slipped = 0;
     return isLocked;
   }

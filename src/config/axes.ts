@@ -1,0 +1,27 @@
+import { BeatnoteError } from '../model/errors.js';
+
+export const AXIS_NAMES = ['frame', 'antenna', 'chirp', 'sample', 'channel'] as const;
+export type AxisName = (typeof AXIS_NAMES)[number];
+
+export interface Axis {
+  readonly name: AxisName;
+  /** Stated for a file that has no header. */
+  readonly size?: number;
+}
+
+/** Reads `frame,chirp,sample`, or with sizes `chirp=16,sample=240`. */
+export function parseAxes(text: string): Axis[] {
+  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `--axes ${text} ${why}`);
+  const axes = text.split(',').map((item): Axis => {
+    const [, word, size] = /^\s*([a-z]+?)s?\s*(?:=\s*([1-9]\d{0,8}))?\s*$/i.exec(item) ?? [];
+    const name = AXIS_NAMES.find((known) => known === word?.toLowerCase());
+    if (!name)
+      throw refuse(
+        `has "${item}"; name each axis from ${AXIS_NAMES.join(', ')}, as in chirp,sample or chirp=16,sample=240`,
+      );
+    return { name, size: size ? Number(size) : undefined };
+  });
+  if (new Set(axes.map(({ name }) => name)).size < axes.length) throw refuse('names an axis twice; name each once');
+  if (!axes.some(({ name }) => name === 'sample')) throw refuse('has no sample axis; add it');
+  return axes;
+}

@@ -1,0 +1,45 @@
+import { BeatnoteError } from '../../../model/errors.js';
+import type { Input } from '../input.js';
+import { readMat, version4VariableAt } from './mat.js';
+import { readNpy } from './npy.js';
+import type { ArrayFile } from './stored-array.js';
+import { MAX_ARRAY_BYTES } from './stored-array.js';
+
+/** Enough for the header of a MATLAB file. */
+const HEAD_BYTES = 128;
+
+/** The arrays of a file, if its first bytes show it to be of numpy or MATLAB. Libraries are loaded only when they are used. */
+export async function arrayFileOf(input: Input, path: string): Promise<ArrayFile | undefined> {
+  const head = await input.peek(HEAD_BYTES);
+  const text = head.toString('latin1');
+  if (text.startsWith('\x93NUMPY')) return readNpy(input);
+  if (text.startsWith('PK\x03\x04')) return (await import('./npz.js')).readNpz(input, path);
+  if (text.startsWith('MATLAB 7.') && ['\0\x02IM', '\x02\0MI'].includes(text.slice(124))) {
+    if (path === '-') throw new BeatnoteError('usage', 'a MATLAB 7.3 file cannot be read from a pipe; give its name');
+    input.close();
+    return (await import('./hdf5.js')).readHdf5(path);
+  }
+  const isMat = ['\0\x01IM', '\x01\0MI'].includes(text.slice(124)) || version4VariableAt(head, 0);
+  return isMat ? readMat(input.name, await input.whole(MAX_ARRAY_BYTES)) : undefined;
+}
+
+export interface ArrayReport {
+  readonly name: string;
+  readonly shape: readonly number[];
+  readonly complex: boolean;
+  /** In the file's own units. */
+  readonly rms: number;
+}
+
+export async function reportArrays({ arrays }: ArrayFile): Promise<ArrayReport[]> {
+  const reports: ArrayReport[] = [];
+  for (const { name, shape, complex, numbers } of arrays) {
+    let [energy, count] = [0, 0];
+    for await (const chunk of numbers()) {
+      for (const value of chunk) energy += value * value;
+      count += chunk.length;
+    }
+    reports.push({ name, shape, complex, rms: Math.sqrt(((complex ? 2 : 1) * energy) / Math.max(1, count)) });
+  }
+  return reports;
+}

@@ -1,0 +1,96 @@
+import type { AxisName } from '../../../config/axes.js';
+import { parseAxes } from '../../../config/axes.js';
+import type { SourceOptions } from '../../../config/options.js';
+import { BeatnoteError } from '../../../model/errors.js';
+import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
+import type { ArrayFile, StoredArray } from './stored-array.js';
+import { describeArray, sizeOf } from './stored-array.js';
+
+const MOST_LISTED = 12;
+/** An axis this short holds channels or antennas more likely than chirps. */
+const MOST_CHANNELS = 4;
+
+/** The size of one axis, and how many elements apart its neighbours lie in the file. */
+export interface Extent {
+  readonly size: number;
+  readonly stride: number;
+}
+
+/** An axis that the array lacks has the size 1. */
+export type ArrayLayout = Readonly<Record<AxisName, Extent>> & { readonly named: readonly AxisName[] };
+
+/** The array that was asked for, or else the only one that could be samples. */
+export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string): StoredArray {
+  const likely = arrays.filter(({ shape }) => shape.some((size) => size >= MIN_RAMP_SAMPLES) && sizeOf(shape) > 0);
+  const found =
+    wanted === undefined
+      ? likely.length === 1
+        ? likely[0]
+        : undefined
+      : arrays.find((array) => array.name === wanted);
+  if (found && sizeOf(found.shape) > 0) return found;
+  const listed = [...arrays.map(describeArray), ...others.map((other) => `${other} (not numbers)`)];
+  const holds = `${listed.slice(0, MOST_LISTED).join(', ') || 'nothing'}${listed.length > MOST_LISTED ? `, and ${listed.length - MOST_LISTED} more` : ''}`;
+  if (likely.length === 0)
+    throw new BeatnoteError(
+      'format',
+      `${name} has no array that could be samples; it holds ${holds}, so save ${MIN_RAMP_SAMPLES} or more numbers in one`,
+    );
+  const fault =
+    wanted === undefined ? 'has several arrays that could be samples' : `has no array of numbers called ${wanted}`;
+  throw new BeatnoteError(
+    'usage',
+    `${name} ${fault}; it holds ${holds}, so choose one, as in --array ${likely[0].name}`,
+  );
+}
+
+/** Says what each axis is. Axes of the size 1 need no name. */
+export function layoutOf(array: StoredArray, file: string, { axes: stated }: SourceOptions): ArrayLayout {
+  const { shape, columnMajor } = array;
+  const extents = shape.map((size, axis) => ({
+    size,
+    stride: sizeOf(columnMajor ? shape.slice(0, axis) : shape.slice(axis + 1)),
+  }));
+  const long = extents.filter(({ size }) => size > 1);
+  const refuse = (why: string): BeatnoteError =>
+    new BeatnoteError(
+      'usage',
+      `${describeArray(array)} in ${file} ${why}; name its axes in that order, as in --axes ${guessedAxes(long.map(({ size }) => size)).join(',')}`,
+    );
+  const isPlain = long.length === 1 || (long.length === 2 && long[1].size >= MIN_RAMP_SAMPLES);
+  if (stated === undefined && !isPlain) throw refuse('could be read in several ways');
+  const axes = parseAxes(stated ?? (long.length === 1 ? 'sample' : 'chirp,sample'));
+  const given = axes.length === extents.length ? extents : long;
+  if (axes.length !== given.length)
+    throw refuse(`has ${extents.length === 1 ? '1 axis' : `${extents.length} axes`}, and --axes names ${axes.length}`);
+  if (axes.some(({ size }, k) => size !== undefined && size !== given[k].size))
+    throw refuse(`does not have the sizes of --axes ${stated}`);
+  const extentOf = (name: AxisName): Extent =>
+    given[axes.findIndex((axis) => axis.name === name)] ?? { size: 1, stride: 0 };
+  const [frame, antenna, chirp, sample, channel] = (['frame', 'antenna', 'chirp', 'sample', 'channel'] as const).map(
+    extentOf,
+  );
+  return { frame, antenna, chirp, sample, channel, named: axes.map(({ name }) => name) };
+}
+
+/** What such a shape most often means. It is only ever offered, and never used unasked. */
+function guessedAxes(sizes: readonly number[]): AxisName[] {
+  const last = sizes.length - 1;
+  const sample = sizes[last] >= MIN_RAMP_SAMPLES ? last : sizes.indexOf(Math.max(...sizes));
+  const short = sizes.findLastIndex(
+    (size, axis) => axis !== sample && size <= MOST_CHANNELS && (axis > 0 || sizes.length === 2),
+  );
+  const rest: AxisName[] = (['frame', 'antenna', 'chirp'] as const).filter(
+    (name) => name !== 'antenna' || sizes.length - Number(short >= 0) > 3,
+  );
+  const left = rest.slice(-(sizes.length - 1 - Number(short >= 0)) || rest.length);
+  return sizes.map((_, axis) =>
+    axis === sample
+      ? 'sample'
+      : axis === short
+        ? sizes.length > 3 && !left.includes('antenna')
+          ? 'antenna'
+          : 'channel'
+        : (left.shift() ?? 'channel'),
+  );
+}

@@ -1,0 +1,77 @@
+import { BeatnoteError } from '../../../model/errors.js';
+import type { SampleType } from '../../../model/sample-type.js';
+
+/** The most that is ever held in memory of one array, or unpacked from one compressed member. */
+export const MAX_ARRAY_BYTES = 256 * 2 ** 20;
+export const MAX_AXES = 8;
+export const MAX_ARRAYS = 1000;
+
+/** An array of numbers in a file, of which only the header has been read. */
+export interface StoredArray {
+  readonly name: string;
+  /** As numpy or MATLAB prints it. A raw file's first size is infinite. */
+  readonly shape: readonly number[];
+  readonly complex: boolean;
+  /** Whether the first axis runs fastest, as in MATLAB. */
+  readonly columnMajor: boolean;
+  /** What its numbers are, which gives their full scale. */
+  readonly type: SampleType;
+  /** Its numbers in the file's own order and units, with each imaginary part after its real part. Read it once. */
+  numbers(): AsyncIterable<Float64Array>;
+}
+
+/** The arrays of one file. */
+export interface ArrayFile {
+  readonly name: string;
+  readonly arrays: readonly StoredArray[];
+  /** The names of what else it holds, such as text and pickles, which is never loaded. */
+  readonly others: readonly string[];
+  close(): void;
+}
+
+export const sizeOf = (shape: readonly number[]): number => shape.reduce((product, size) => product * size, 1);
+
+export const describeArray = ({ name, shape, complex }: Pick<StoredArray, 'name' | 'shape' | 'complex'>): string =>
+  `${name} (${shape.map((size) => (size === Infinity ? 'any' : size)).join(' × ') || 'one number'}${complex ? ', complex' : ''})`;
+
+export const damaged = (name: string, why: string): BeatnoteError =>
+  new BeatnoteError('format', `${name} ${why}; save or copy it again`);
+
+/** Refuses what would not fit in memory, before anything is allocated for it. */
+export function checkHeld(name: string, bytes: number): void {
+  if (bytes <= MAX_ARRAY_BYTES) return;
+  const size = `${Math.ceil(bytes / 2 ** 20)} MiB, and ${MAX_ARRAY_BYTES / 2 ** 20} MiB is the most`;
+  throw new BeatnoteError(
+    'format',
+    `${name} would need ${size}; save it as a .npy with frames or chirps as its first axis, which is streamed`,
+  );
+}
+
+/** The numbers in some bytes, in their own units. Nothing, for a type that no such file has. */
+export function decoderOf({ kind, bytes, bigEndian }: SampleType): ((data: Uint8Array) => Float64Array) | undefined {
+  const name = `get${bytes === 8 && kind !== 'float' ? 'Big' : ''}${{ signed: 'Int', unsigned: 'Uint', float: 'Float' }[kind]}${8 * bytes}`;
+  const read = Reflect.get(DataView.prototype, name) as ((at: number, little: boolean) => number | bigint) | undefined;
+  if (!read || (kind === 'float' && bytes < 4)) return undefined;
+  return (data) => {
+    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    const numbers = new Float64Array(Math.floor(data.length / bytes));
+    for (let n = 0; n < numbers.length; n++) numbers[n] = Number(read.call(view, n * bytes, !bigEndian));
+    return numbers;
+  };
+}
+
+const CHUNK_NUMBERS = 2 ** 15;
+
+/** For an array whose real and imaginary parts lie apart, each as bytes of its own type. */
+export async function* chunksOf(
+  count: number,
+  parts: readonly ((from: number, until: number) => Float64Array)[],
+): AsyncGenerator<Float64Array> {
+  for (let from = 0; from < count; from += CHUNK_NUMBERS) {
+    const until = Math.min(count, from + CHUNK_NUMBERS);
+    const read = parts.map((part) => part(from, until));
+    yield new Float64Array((until - from) * parts.length).map(
+      (_, at) => read[at % parts.length][Math.floor(at / parts.length)],
+    );
+  }
+}

@@ -1,0 +1,68 @@
+import { mean, median } from '../../dsp/statistics.js';
+import type { Rest } from './sync-recovery.js';
+
+/** Each ramp is examined at this many places. */
+const PLACES = 64;
+/** Where the frequency stands still, the beat changes by under this share of its usual power. */
+const FLAT_SHARE = 0.03;
+/** A beat is also flat for a moment at each crest, so a rest must last this many places, and this many times any such. */
+const [LEAST_PLACES, OVER_CRESTS] = [3, 2];
+/** The transient of an IF filter, or the edge of a sync, may disturb this many places at each end of a rest. */
+const DISTURBED_PLACES = 1;
+/** A stated ramp is taken for the part that sweeps if it is within this share of what the beat shows. */
+const STATED_SHARE = 0.1;
+
+/**
+ * Finds where the frequency stands still at the start and the end of a ramp, from the beat, which is flat there. `ramps`
+ * hold that ramp of many sweeps, from edge to edge.
+ */
+export function restIn(ramps: readonly Float64Array[], statedSamples?: number): Rest {
+  const length = Math.min(...ramps.map((ramp) => ramp.length));
+  const step = Math.max(1, Math.round(length / PLACES / 2));
+  // Averaging the sweeps leaves less noise, but loses movers. Either may show the rest.
+  const averaged = new Float64Array(length).map((_, n) => mean(ramps.map((ramp) => ramp[n])));
+  const [head, tail] = [[averaged], ramps]
+    .map((signals) => flatEndsOf(changeIn(signals, length, step), step))
+    .find(([a, b]) => a + b > 0) ?? [0, 0];
+  const swept = length - head - tail;
+  if (head + tail === 0 || !statedSamples || Math.abs(statedSamples / swept - 1) > STATED_SHARE) return [head, tail];
+  const scale = Math.max(0, median(ramps.map((ramp) => ramp.length)) - statedSamples) / (head + tail);
+  return [head * scale, tail * scale];
+}
+
+/** At each sample, the power of the difference between the `step` samples before it and those after. */
+function changeIn(signals: readonly Float64Array[], length: number, step: number): Float64Array {
+  const change = new Float64Array(length - 2 * step);
+  for (const signal of signals) {
+    let difference = 0;
+    for (let n = 0; n < step; n++) difference += signal[step + n] - signal[n];
+    for (let n = 0; n < change.length; n++) {
+      change[n] += difference * difference;
+      difference += signal[n + 2 * step] - 2 * signal[n + step] + signal[n];
+    }
+  }
+  return change;
+}
+
+function flatEndsOf(change: Float64Array, step: number): Rest {
+  const place = change.length / PLACES;
+  const flatPower = FLAT_SHARE * median(change.filter((power) => power > mean(change) / 4));
+  const runs: { from: number; until: number }[] = [];
+  for (let n = 0; n < change.length; n++) {
+    if (!(change[n] < flatPower)) continue;
+    const last = runs.at(-1);
+    if (last?.until === n) last.until++;
+    else runs.push({ from: n, until: n + 1 });
+  }
+  const slack = DISTURBED_PLACES * place;
+  const longestOf = (some: typeof runs): number => Math.max(0, ...some.map(({ from, until }) => until - from));
+  const crest = longestOf(runs.filter(({ from, until }) => from > slack && until < change.length - slack));
+  const rests = runs.filter(({ from, until }) => until - from > Math.max(LEAST_PLACES * place, OVER_CRESTS * crest));
+  const [head, tail] = [
+    rests.find(({ from }) => from <= slack),
+    rests.findLast(({ until }) => until >= change.length - slack),
+  ];
+  // The difference reaches `step` samples to each side, and notices the beat once about half of them hold it.
+  const reach = 1.5 * step;
+  return head && head === tail ? [0, 0] : [head ? head.until + reach : 0, tail ? change.length - tail.from + reach : 0];
+}
