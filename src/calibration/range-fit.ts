@@ -45,7 +45,10 @@ export function rangeCorrectionOf({ setup, points, statedOffsetM }: Calibration)
   const statedPerM = 1 / rangeResolutionM(setup);
   const distancesM = points.map(({ distanceM }) => distanceM);
   // The farthest reflector traces the ramp most finely. The others' beats are read as its straightening leaves them.
-  const farthest = points.reduce((best, point) => (point.cycles > best.cycles ? point : best));
+  const traced = points.filter(({ nonlinearity, quality }) => nonlinearity || !quality);
+  const farthest = (traced.length > 0 ? traced : points).reduce((best, point) =>
+    point.cycles > best.cycles ? point : best,
+  );
   const straightening = farthest.cycles / (farthest.quality?.beatCycles ?? farthest.cycles);
   const cycles = points.map(({ cycles, quality }) => (quality ? quality.beatCycles * straightening : cycles));
   const noisesM = points.map(({ quality }) => (quality?.cyclesSd ?? 0) / statedPerM);

@@ -1,5 +1,5 @@
 import { LeakageFilter, OVERLAP_BINS } from '../detect/fmcw/leakage.js';
-import type { BentToneFit } from '../dsp/bent-tone.js';
+import { type BentToneFit, fitBentTone } from '../dsp/bent-tone.js';
 import { alwaysAdvances } from '../dsp/nonlinearity.js';
 import { SpectrumAnalyser } from '../dsp/spectrum.js';
 import { mean } from '../dsp/statistics.js';
@@ -25,6 +25,8 @@ const LEAST_LEAD_DB = 8;
 const MOST_DISAGREEMENT = 0.05;
 /** The echo of a ramp that was straight already keeps at least this share of its power through the resampling. */
 const SAME_LEVEL = 0.99;
+/** A nonlinearity can imitate half of a neighbouring echo. One that is real leaves under this share of what a straight ramp does. */
+const MOST_LEFT_SHARE = 0.2;
 
 /** A still echo, with its place and that place's standard deviation in cycles of its beat. */
 type Echo = StillEcho & { readonly cycles: number; readonly cyclesSd: number };
@@ -92,13 +94,13 @@ export function measureRangePoint(
   };
 }
 
-/** Follows the strongest peak along each ramp, if it is far enough out and the ramps agree on it. */
+/** Follows the strongest peak along each ramp, if it is far enough out, the ramps agree on it, and that explains its width. */
 function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
   const [{ length }, iq] = [sweep.up.i, sweep.up.q !== undefined];
   const rampSamples = sweep.waveform.rampS * sweep.waveform.sampleRateHz;
-  const spectrum = new SpectrumAnalyser(Window.hann(length), iq).analyse(
-    new LeakageFilter(length, iq).remove(sweep.up),
-  );
+  const hann = Window.hann(length);
+  const analyser = new SpectrumAnalyser(hann, iq);
+  const spectrum = analyser.analyse(new LeakageFilter(length, iq).remove(sweep.up));
   const [strongest] = spectrum.peaks((bin) => bin > OVERLAP_BINS).sort((a, b) => b.power - a.power);
   const cycles = ((strongest?.bin ?? 0) * rampSamples) / length;
   if (cycles < LEAST_NONLINEARITY_CYCLES) return undefined;
@@ -108,5 +110,17 @@ function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
   );
   const isSound = ({ cycles: own, nonlinearity }: BentToneFit): boolean =>
     Math.abs(Math.abs(own / traces[0].cycles) - 1) < MOST_DISAGREEMENT && alwaysAdvances(nonlinearity);
-  return traces.length === signals.length && traces.every(isSound) ? traces : undefined;
+  if (traces.length < signals.length || !traces.every(isSound)) return undefined;
+  const leftNear = ({ residual }: BentToneFit, cycles: number): number => {
+    const left = analyser.analyse(residual);
+    const bin = (cycles * length) / rampSamples;
+    return Array.from({ length: 4 * OVERLAP_BINS + 1 }, (_, k) => left.at(bin + k / 2 - OVERLAP_BINS)).reduce(
+      (sum, power) => sum + power,
+    );
+  };
+  const explains = traces.every((trace, ramp) => {
+    const straight = fitBentTone(signals[ramp], rampSamples, { cycles: trace.beatCycles, nonlinearity: [] }, hann);
+    return leftNear(trace, trace.beatCycles) < MOST_LEFT_SHARE * leftNear(straight, trace.beatCycles);
+  });
+  return explains ? traces : undefined;
 }

@@ -77,7 +77,7 @@ export function describeCalibration(calibration: Calibration): string {
         ? 'bandwidth as stated until a second distance'
         : `bandwidth ${formatSi(range.bandwidthHz, 'Hz', 5)} ± ${formatSi(SDS_AT_95 * range.bandwidthSdHz, 'Hz', 2)} (stated ${formatSi(setup.bandwidthHz, 'Hz')})`,
       curvature === undefined
-        ? 'nonlinearity unknown until a farther distance'
+        ? 'no nonlinearity seen at these distances'
         : `ramp nonlinearity ${curvature.toFixed(2)}% of its sweep`,
       range.offsetM === undefined
         ? 'offset unknown until a second distance'

@@ -17,7 +17,7 @@ const LEAST_PAIR_BINS = 0.35;
 /** The transient of an IF filter and the ripple of a cable put a false neighbour up to this far under an echo. */
 const LEAST_PAIR_SHARE = fromDb(-20);
 /** The two ramps must place each of a pair alike, to this share of their spacing. */
-const AGREEMENT_SHARE = 0.25;
+export const AGREEMENT_SHARE = 0.25;
 /** Noise alone parts the fits with and without a window by up to this many standard deviations. */
 const AGREEMENT_SDS = 2.5;
 /** A nonlinear ramp smears an echo by a share of its range. Beyond this share it is no longer slight, and needs calibrating. */
@@ -45,6 +45,10 @@ export interface ResolvedPeak {
   readonly alone: readonly Signal[];
   /** For each reflector, its beat on each ramp. */
   readonly reflectors: readonly (readonly (Beat & { readonly power: number })[])[];
+  /** The tones of other peaks that overlap it, on each ramp. */
+  readonly neighbourBins: readonly (readonly number[])[];
+  /** For a pair, the same peak as one reflector. */
+  readonly asOne?: ResolvedPeak['reflectors'];
   /** Its beats were fitted with no window. */
   readonly unwindowed?: boolean;
   /** Whether it is taken for one reflector, though it is wider than one reflector's peak. */
@@ -55,6 +59,7 @@ export interface ResolvedPeak {
 interface Isolated {
   readonly bin: number;
   readonly alone: readonly Signal[];
+  readonly neighbourBins: ResolvedPeak['neighbourBins'];
   readonly parts: readonly Phasor[];
 }
 
@@ -131,12 +136,12 @@ function asBentEcho(
     vanished.some(({ length }) => length === 0)
   )
     return undefined;
-  const { alone } = isolated(peak.tone.bin, vanished, fitted);
+  const { alone, neighbourBins } = isolated(peak.tone.bin, vanished, fitted);
   const beats = alone.map((signal, ramp) => ({
     ...fitted.models.bent(signal, bent[ramp].found.bin).found,
     sdBins: peak.tone.sdBins,
   }));
-  return { resolved: { alone, reflectors: [beats], wide: true }, clusters: vanished.flat() };
+  return { resolved: { alone, neighbourBins, reflectors: [beats], wide: true }, clusters: vanished.flat() };
 }
 
 function byItself(own: readonly Cluster[], hasNeighbours: boolean, fitted: FittedMean): ResolvedPeak {
@@ -145,7 +150,7 @@ function byItself(own: readonly Cluster[], hasNeighbours: boolean, fitted: Fitte
     own.map((cluster) => [cluster]),
     fitted,
   );
-  const { alone, bin } = peak;
+  const { alone, bin, neighbourBins } = peak;
   const tones = own.map(({ tone }) => tone);
   const single = alone.map((signal) => fitted.models.single(signal, bin));
   const excess = totalLeft(single) - noiseNear(bin, fitted);
@@ -154,13 +159,14 @@ function byItself(own: readonly Cluster[], hasNeighbours: boolean, fitted: Fitte
     return (
       pairIn(peak, totalLeft(bent), fitted) ?? {
         alone,
+        neighbourBins,
         reflectors: [tones],
         wide: excess > WIDE_SHARE * tones[0].power,
       }
     );
   }
   // Only the fit of the whole scene knows how much a neighbour adds to the error.
-  return hasNeighbours ? { alone, reflectors: [tones], wide: false } : sharpened(peak, single, fitted);
+  return hasNeighbours ? { alone, neighbourBins, reflectors: [tones], wide: false } : sharpened(peak, single, fitted);
 }
 
 /** Two reflectors, if they explain far more than one would on a nonlinear ramp, which leaves `rivalLeft`. */
@@ -176,7 +182,17 @@ function pairIn(peak: Isolated, rivalLeft: number, fitted: FittedMean): Resolved
     const agrees = [near, far].every((tone, k) => Math.abs(tone.bin - fits[0].found[k].bin) < AGREEMENT_SHARE * gap);
     return gap > LEAST_PAIR_BINS && agrees && Math.min(...powers) > LEAST_PAIR_SHARE * Math.max(...powers);
   };
-  return wins && fits.every(({ found }) => isPlausible(found)) ? sharpened(peak, fits, fitted) : undefined;
+  if (!wins || !fits.every(({ found }) => isPlausible(found))) return undefined;
+  const pair = sharpened(peak, fits, fitted);
+  const asOne = alone.map((signal, ramp) => {
+    const [tone] = fitted.models.single(signal, bin).found;
+    return {
+      bin: tone.bin,
+      power: powerOf(tone),
+      sdBins: Math.min(...pair.reflectors.map((beats) => beats[ramp].sdBins)),
+    };
+  });
+  return { ...pair, asOne: [asOne] };
 }
 
 /**
@@ -184,7 +200,7 @@ function pairIn(peak: Isolated, rivalLeft: number, fitted: FittedMean): Resolved
  * transients spoil those ends, so it is used only if it agrees with the windowed fit, and what it differs by counts as error.
  */
 function sharpened(
-  { alone, bin }: Isolated,
+  { alone, bin, neighbourBins }: Isolated,
   fits: readonly Explanation<FittedTone[]>[],
   fitted: FittedMean,
 ): ResolvedPeak {
@@ -211,7 +227,13 @@ function sharpened(
   );
   const unwindowed = sharp.every((beats, ramp) => beats.every(({ sdBins }, k) => sdBins < windowed[ramp][k].sdBins));
   const best = unwindowed ? sharp : windowed;
-  return { alone, reflectors: best[0].map((_, k) => best.map((beats) => beats[k])), unwindowed, wide: false };
+  return {
+    alone,
+    neighbourBins,
+    reflectors: best[0].map((_, k) => best.map((beats) => beats[k])),
+    unwindowed,
+    wide: false,
+  };
 }
 
 /** What noise alone leaves around a peak. */
@@ -224,9 +246,17 @@ function isolated(
   kept: readonly (readonly Cluster[])[],
   { signals, clusters, geometry }: FittedMean,
 ): Isolated {
-  const alone = signals.map((signal, ramp) => {
-    const others = clusters[ramp].flatMap((cluster) => (kept[ramp].includes(cluster) ? [] : cluster.parts));
-    return subtractTones(signal, NO_TONE, others, silence(geometry.length, geometry.iq));
-  });
-  return { bin, alone, parts: kept[0].flatMap(({ parts }) => parts) };
+  const others = clusters.map((all, ramp) => all.filter((cluster) => !kept[ramp].includes(cluster)));
+  const alone = signals.map((signal, ramp) =>
+    subtractTones(
+      signal,
+      NO_TONE,
+      others[ramp].flatMap(({ parts }) => parts),
+      silence(geometry.length, geometry.iq),
+    ),
+  );
+  const neighbourBins = others.map((all) =>
+    all.map(({ tone }) => tone.bin).filter((other) => Math.abs(other - bin) < 2 * NEIGHBOUR_BINS),
+  );
+  return { bin, alone, neighbourBins, parts: kept[0].flatMap(({ parts }) => parts) };
 }

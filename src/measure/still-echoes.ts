@@ -4,18 +4,19 @@ import { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { looksAlike, meanBinOf, mirroredClusters, verdictOn } from '../detect/fmcw/scene/reflectors.js';
 import type { Cluster } from '../detect/fmcw/scene/scene-fit.js';
-import { powerOf } from '../dsp/phasor.js';
+import { NO_TONE, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
+import { MAX_TONES } from '../dsp/tone-fit.js';
 import { HANN_NOISE_BINS } from '../dsp/window.js';
 import type { Reading } from '../model/reading.js';
 import type { Signal } from '../model/signal.js';
-import { accumulate, mapSignal, subtract } from '../model/signal.js';
+import { accumulate, mapSignal, silence, subtract } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { bestSceneFit } from './best-scene-fit.js';
 import { scatterOf } from './block-scatter.js';
 import { EchoModels } from './echo-models.js';
 import type { FittedMean, ResolvedPeak } from './resolve-peaks.js';
-import { resolvePeaks } from './resolve-peaks.js';
+import { AGREEMENT_SHARE, resolvePeaks } from './resolve-peaks.js';
 import type { SweepBlocks } from './sweep-blocks.js';
 import { risingRampsOf } from './sweep-blocks.js';
 
@@ -120,7 +121,7 @@ function echoesOf(
 ): StillEcho[] {
   const { binM } = fitted.geometry;
   const blockBins = deviations.map((deviation) => binsInBlock(peak, deviation, deviations.length, fitted));
-  return peak.reflectors.map((beats, k) => {
+  const echoes = peak.reflectors.map((beats, k): StillEcho => {
     const reading = fitted.geometry.readingOf(beats);
     const { noise, drift } = scatterOf(blockBins.map((bins) => bins[k] * binM));
     const rangeSdM = Math.max(reading.rangeSdM, noise);
@@ -136,6 +137,16 @@ function echoesOf(
       wide: peak.wide,
     };
   });
+  // One reflector that wobbles looks like two in the mean, but its blocks do not agree on where they are.
+  const gapM = echoes[echoes.length - 1].rangeM - echoes[0].rangeM;
+  const isUnsure = echoes.some(({ rangeSdM, driftSdM }) => Math.hypot(rangeSdM, driftSdM) > AGREEMENT_SHARE * gapM);
+  if (!peak.asOne || !isUnsure) return echoes;
+  return echoesOf(
+    { ...peak, reflectors: peak.asOne, asOne: undefined, unwindowed: false, wide: true },
+    deviations,
+    floorAt,
+    fitted,
+  );
 }
 
 /**
@@ -143,21 +154,27 @@ function echoesOf(
  * this is the jackknife: the fit is made to the whole mean with that block's share doubled, and its shift is scaled up.
  */
 function binsInBlock(
-  { alone, reflectors, unwindowed }: ResolvedPeak,
+  { alone, neighbourBins, reflectors, unwindowed }: ResolvedPeak,
   deviation: readonly Signal[],
   blocks: number,
   { models }: FittedMean,
 ): number[] {
   const fits = alone.map((signal, ramp) => {
+    const bins = reflectors.map((beats) => beats[ramp].bin);
+    // A neighbour that only changes its level or its phase has not moved this echo.
+    const others =
+      neighbourBins[ramp].length > 0
+        ? models.windowed
+            .fit(deviation[ramp], [...bins, ...neighbourBins[ramp]].slice(0, MAX_TONES), 1)
+            .tones.slice(bins.length)
+        : [];
+    const own = subtractTones(deviation[ramp], NO_TONE, others, silence(signal.i.length, signal.q !== undefined));
     const leaning = accumulate(
       mapSignal(signal, (samples) => samples.slice()),
-      deviation[ramp],
+      own,
       1 / blocks,
     );
-    return (unwindowed ? models.unwindowed : models.windowed).fit(
-      leaning,
-      reflectors.map((beats) => beats[ramp].bin),
-    ).tones;
+    return (unwindowed ? models.unwindowed : models.windowed).fit(leaning, bins).tones;
   });
   return reflectors.map((_, k) => blocks * mean(fits.map((tones) => tones[k].bin)));
 }

@@ -4,7 +4,7 @@ import { mean, variance } from '../../dsp/statistics.js';
 import { MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 
 /** With fewer periods, a chance likeness between two stretches could pass for one. */
-const LEAST_PERIODS = 4;
+const LEAST_PERIODS = 6;
 /** At least this share of the power must repeat. The rest may be movers and noise. */
 const LEAST_REPEATING_SHARE = 0.2;
 const MOST_CANDIDATES = 64;
@@ -62,7 +62,9 @@ function alongMultiples(alike: Float64Array, first: number): { periodSamples: nu
     heights.push(height);
     periodSamples = at / multiple;
   }
-  return { periodSamples, score: mean(heights) };
+  // A mover may repeat for a while, but not once its range has changed.
+  const half = heights.length >> 1;
+  return { periodSamples, score: Math.min(mean(heights.slice(0, half)), mean(heights.slice(half))) };
 }
 
 function foldedAt(samples: Float64Array, periodSamples: number): Repetition {

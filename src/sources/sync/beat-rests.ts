@@ -9,14 +9,12 @@ const FLAT_SHARE = 0.03;
 const [LEAST_PLACES, OVER_CRESTS] = [3, 2];
 /** The transient of an IF filter, or the edge of a sync, may disturb this many places at each end of a rest. */
 const DISTURBED_PLACES = 1;
-/** A stated ramp is taken for the part that sweeps if it is within this share of what the beat shows. */
-const STATED_SHARE = 0.1;
 
 /**
  * Finds where the frequency stands still at the start and the end of a ramp, from the beat, which is flat there. `ramps`
  * hold that ramp of many sweeps, from edge to edge.
  */
-export function restIn(ramps: readonly Float64Array[], statedSamples?: number): Rest {
+export function restIn(ramps: readonly Float64Array[]): Rest {
   const length = Math.min(...ramps.map((ramp) => ramp.length));
   const step = Math.max(1, Math.round(length / PLACES / 2));
   // Averaging the sweeps leaves less noise, but loses movers. Either may show the rest.
@@ -24,10 +22,7 @@ export function restIn(ramps: readonly Float64Array[], statedSamples?: number): 
   const [head, tail] = [[averaged], ramps]
     .map((signals) => flatEndsOf(changeIn(signals, length, step), step))
     .find(([a, b]) => a + b > 0) ?? [0, 0];
-  const swept = length - head - tail;
-  if (head + tail === 0 || !statedSamples || Math.abs(statedSamples / swept - 1) > STATED_SHARE) return [head, tail];
-  const scale = Math.max(0, median(ramps.map((ramp) => ramp.length)) - statedSamples) / (head + tail);
-  return [head * scale, tail * scale];
+  return [head, tail];
 }
 
 /** At each sample, the power of the difference between the `step` samples before it and those after. */

@@ -3,6 +3,7 @@ import { correlation, variance } from '../../dsp/statistics.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Notice } from '../../model/notice.js';
 import { note, warning } from '../../model/notice.js';
+import { MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
 import { rolesAround, unwiredRoles } from './channel-roles.js';
 import type { SampleWindow } from './sample-stream.js';
@@ -48,7 +49,7 @@ export function probeChirps(look: Look): Sync | undefined {
 export function probeWholeCapture(look: Look): Sync | undefined {
   const { channels, options, sampleRateHz } = look;
   const { length } = channels[0];
-  if (!look.isWhole || look.pauses.length > 0) return undefined;
+  if (!look.isWhole || look.pauses.length > 0 || length < MIN_RAMP_SAMPLES) return undefined;
   const statedRamps = options.rampS ? length / (options.rampS * sampleRateHz) : undefined;
   const shapes = [(x: number): number => x, (x: number): number => -Math.sign(x), (x: number): number => -Math.abs(x)];
   const [wired] =

@@ -6,7 +6,7 @@ const MEMORY_TRIANGLES = 32;
 /** The first period comes from a spectrum of several triangles, and counts as this many. */
 const FIRST_TRIANGLES = 4;
 /** Shares of a period: an error that is never taken for a slip, and one that means the edges are not being followed. */
-const LEAST_SLIP = 0.01;
+export const LEAST_SLIP = 0.01;
 const MOST_SCATTER = 0.04;
 const SLIP_SCATTERS = 6;
 /** After a slip, the samples that a look reaches back over must have passed. */

@@ -1,23 +1,28 @@
+import { leastSquares } from '../../dsp/cholesky.js';
 import { convolution, highestIn, topAround } from '../../dsp/convolution.js';
+import { resample } from '../../dsp/resample.js';
 import { correlation, mean } from '../../dsp/statistics.js';
+import { warning } from '../../model/notice.js';
 import { MAX_RAMP_SAMPLES } from '../../model/sweep.js';
 import { repetitionIn } from './beat-period.js';
 import { unwiredRoles } from './channel-roles.js';
 import type { PhaseDetector, Timing } from './edge-loop.js';
-import { EdgeLoop } from './edge-loop.js';
+import { EdgeLoop, LEAST_SLIP } from './edge-loop.js';
 import { STATED_FACTOR } from './phase-rate-sync.js';
 import type { Look, Sync, SyncRecovery } from './sync-recovery.js';
 
+/** A mover's beat may repeat too, until its range has changed. It is watched for this long, if that is not too many samples. */
+const [LEAST_LOOK_S, MOST_LOOK_SAMPLES] = [1, 2 ** 18];
 /** What repeats must be this much like its own mirror image. An IF filter's phase shift takes some of that away. */
 const LEAST_SYMMETRY = 0.6;
 /** A period that a sine fits this well is hum or a spur, which is as symmetric as any triangle. */
 const MOST_SINE_SHARE = 0.997;
 /** Hum has harmonics too, so a period within this share of the mains' needs `--ramp` to be believed. */
 const MAINS_TOLERANCE = 0.003;
-/** A triangle that is less symmetric than this share of the usual has slipped, and the apex is sought afresh. */
+/** A triangle that is less like the usual one than this share of what the last were has slipped, and is sought afresh. */
 const SLIPPED_SHARE = 0.7;
-/** The loop takes a second look from so many half samples to each side of where it expects the apex. */
-const REACH_HALVES = 3;
+/** The usual triangle is the mean of about this many, which movers drop out of and a changed room comes into. */
+const MEMORY_TRIANGLES = 64;
 
 /**
  * A triangle in one real channel with no sync. The down ramp retraces the up ramp, so feed-through and every still echo
@@ -27,6 +32,7 @@ export function probeMirror(look: Look): Sync | undefined {
   const { channels, sampleRateHz, firstSample, options } = look;
   const roles = unwiredRoles(look);
   if (!roles?.includes('beat') || look.pauses.length > 0) return undefined;
+  if (!look.isWhole && channels[0].length < Math.min(LEAST_LOOK_S * sampleRateHz, MOST_LOOK_SAMPLES)) return undefined;
   const channel = roles.indexOf('beat');
   const offset = mean(channels[channel]);
   const stated = options.rampS && 2 * options.rampS * sampleRateHz;
@@ -43,12 +49,12 @@ export function probeMirror(look: Look): Sync | undefined {
   if (isMains && !stated) return undefined;
 
   const { length } = folded;
-  const twice = Float64Array.from([...folded, ...folded, ...folded]);
-  const mirrored = convolution(folded, twice);
+  const thrice = repeated(folded);
+  const mirrored = convolution(folded, thrice);
   const { at, height } = topAround(mirrored, highestIn(mirrored, length, 2 * length - 1));
   if (height < LEAST_SYMMETRY * length * mean(folded.map((x) => x * x))) return undefined;
   // The first guess is that feed-through rises with the frequency, as it does behind an amplifier that does not invert.
-  const half = twice.subarray(Math.round(at / 2), Math.round((at + length) / 2));
+  const half = thrice.subarray(Math.round(at / 2), Math.round((at + length) / 2));
   const rises =
     correlation(
       half,
@@ -56,7 +62,9 @@ export function probeMirror(look: Look): Sync | undefined {
     ) >
       0 ===
     (options.upWhen !== 'low');
-  const start = ((((at + (rises ? 0 : length)) / 2) % length) * periodSamples) / length;
+  const foot = ((at + (rises ? 0 : length)) / 2) % length;
+  const start = (foot * periodSamples) / length;
+  const usual = resample(thrice, length + foot + 0.5, 1, length);
   return {
     source: 'the symmetry of the beat, with no sync',
     roles,
@@ -66,9 +74,17 @@ export function probeMirror(look: Look): Sync | undefined {
       [0, 0],
       [0, 0],
     ],
+    notices: stated
+      ? []
+      : [
+          warning(
+            'ramp',
+            'with no sync, a mover can make the beat repeat only after several triangles, and ranges then come out too far; give --ramp to confirm',
+          ),
+        ],
     isDirectionUnknown: !options.upWhen,
     newRecovery: (): SyncRecovery =>
-      new EdgeLoop(symmetryDetectorOn(channel), periodSamples, firstSample + start, true),
+      new EdgeLoop(templateDetectorOn(channel, usual), periodSamples, firstSample + start, true),
   };
 }
 
@@ -81,48 +97,40 @@ function sineShareOf(folded: Float64Array): number {
   return correlation(folded, wave(Math.cos)) ** 2 + correlation(folded, wave(Math.sin)) ** 2;
 }
 
-/** The apex is where Σ x(a + τ) x(a − τ) is greatest. Twice the apex is a whole number there, so nothing is resampled. */
-function symmetryDetectorOn(channel: number): PhaseDetector {
-  let usual = 0;
+/**
+ * Times each triangle against the usual one, by least squares: the shift is −Σ x m′ / Σ m′² for the usual triangle m.
+ * That is kept symmetric, so its ends stay at the turns. A mover would upset a test of symmetry, and hardly shows here.
+ */
+function templateDetectorOn(channel: number, first: Float64Array): PhaseDetector {
+  const { length } = first;
+  const symmetric = (samples: Float64Array): Float64Array => samples.map((x, n) => (x + samples[length - 1 - n]) / 2);
+  let usual = symmetric(first);
+  let usualLikeness = 0;
   return ({ channels, start: origin }, start, period): Timing => {
-    const twiceApex = 2 * (start - origin) + period;
-    const from = Math.max(0, Math.ceil(start - period / 2) - origin);
-    const held = channels[channel].subarray(from, Math.floor(start + 1.5 * period) - origin);
-    const offset = mean(held);
-    const samples = held.map((x) => x - offset);
-    const expected = twiceApex - 2 * from;
-    const reach = Math.floor(
-      Math.min(period / 2, expected / 2 - REACH_HALVES, samples.length - expected / 2 - REACH_HALVES),
-    );
-    const first = Math.round(expected) - REACH_HALVES;
-    const near = Array.from({ length: 2 * REACH_HALVES + 1 }, (_, k) => symmetryAt(samples, first + k, reach));
-    const { at, height } = topAround(near, highestIn(near, 1, near.length - 2));
-    if (height >= SLIPPED_SHARE * usual) {
-      usual += (height - usual) / (usual > 0 ? 8 : 1);
-      return { error: (first + at - expected) / 2, strength: 1 };
+    const step = period / length;
+    const samples = resample(channels[channel], start - origin + step / 2, step, length);
+    const likeness = correlation(samples, usual);
+    const hasSlipped = likeness < SLIPPED_SHARE * usualLikeness;
+    usualLikeness += (likeness - usualLikeness) / (usualLikeness === 0 ? 1 : MEMORY_TRIANGLES);
+    if (!hasSlipped) {
+      const slope = usual.map((_, n) => (usual[(n + 1) % length] - usual[(n + length - 1) % length]) / 2);
+      const [shift] = leastSquares(
+        [slope],
+        samples,
+        slope.map(() => 1),
+      );
+      const seen = symmetric(samples);
+      if (Math.abs(shift) < LEAST_SLIP * length) usual = usual.map((x, n) => x + (seen[n] - x) / MEMORY_TRIANGLES);
+      return { error: -shift * step, strength: 1 };
     }
-    usual *= 0.99;
-    const [sums, energies] = [
-      convolution(samples, samples),
-      convolution(
-        samples.map((x) => x * x),
-        samples.map(() => 1),
-      ),
-    ];
-    const everywhere = sums.map((sum, k) => sum / energies[k]);
-    const top = topAround(everywhere, highestIn(everywhere, expected - period / 2, expected + period / 2));
-    return { error: (top.at - expected) / 2, strength: top.height > SLIPPED_SHARE * usual ? 1 : 0 };
+    const thrice = repeated(samples);
+    const sums = convolution(usual, thrice);
+    const top = topAround(sums, highestIn(sums, 1.5 * length - 1, 2.5 * length - 1));
+    const isFound =
+      correlation(resample(thrice, top.at - length + 1, 1, length), usual) > SLIPPED_SHARE * usualLikeness;
+    return { error: (top.at - (2 * length - 1)) * step, strength: Number(isFound) };
   };
 }
 
-/** From −1 to 1, under a taper, so that it does not matter just where the sum ends. */
-function symmetryAt(samples: Float64Array, twiceCentre: number, reach: number): number {
-  let [product, energy] = [0, 0];
-  for (let late = (twiceCentre >> 1) + 1; late - twiceCentre / 2 < reach; late++) {
-    const weight = 1 - ((late - twiceCentre / 2) / reach) ** 2;
-    const [a, b] = [samples[late], samples[twiceCentre - late]];
-    product += 2 * weight * a * b;
-    energy += weight * (a * a + b * b);
-  }
-  return product / energy;
-}
+const repeated = (period: Float64Array): Float64Array =>
+  new Float64Array(3 * period.length).map((_, n) => period[n % period.length]);

@@ -27,7 +27,7 @@ export function periodsOf(
   });
   const usual = median(spans.map(({ length }) => length));
   const regular = spans.filter(({ length }) => Math.abs(length / usual - 1) < PERIOD_TOLERANCE);
-  const expected = pauses.length > 0 ? spans.length : edges.length / step - 1;
+  const expected = pauses.length > 0 ? spans.length : Math.floor(edges.length / step) - 1;
   if (regular.length >= Math.max(isWhole ? 1 : MIN_PERIODS, MIN_REGULAR_SHARE * expected)) {
     const periodSamples = mean(regular.map(({ length }) => length));
     return { periodSamples, upShare: mean(regular.map(({ up }) => up)) / periodSamples };

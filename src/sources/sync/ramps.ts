@@ -15,7 +15,9 @@ import { orientedFramer } from './oriented-framer.js';
 import type { SampleStream, SampleWindow } from './sample-stream.js';
 import type { Look, Rest, Sync } from './sync-recovery.js';
 
-export const NOTABLE_MISMATCH = 0.02;
+const NOTABLE_MISMATCH = 0.02;
+/** A stated ramp is taken for the part that sweeps if it is within this share of what the signal shows. */
+const STATED_SHARE = 0.1;
 
 /** Finds the edges of the ramps in a stream, and says what was found. */
 export async function rampCutter(stream: SampleStream, window: SampleWindow, context: SourceContext): Promise<Cutter> {
@@ -24,10 +26,14 @@ export async function rampCutter(stream: SampleStream, window: SampleWindow, con
   checkRoles(stream, options.channels, 'ramps');
   const { sync, look } = await findSync(stream, window, options);
   const sawtooth = options.mode === 'sawtooth' || sync.upShare === 1;
-  const rests = sync.rests ?? restsInBeat(sync, look, window);
-  const swept = (sync.upShare < 1 ? [sync.upShare, 1 - sync.upShare] : [1])
-    .map((share, ramp) => share * sync.periodSamples - rests[ramp][0] - rests[ramp][1])
-    .slice(0, sawtooth ? 1 : 2);
+  const lengths = (sync.upShare < 1 ? [sync.upShare, 1 - sync.upShare] : [1]).map(
+    (share) => share * sync.periodSamples,
+  );
+  const statedSamples = options.rampS && options.rampS * stream.sampleRateHz;
+  const rests = (sync.rests ?? restsInBeat(sync, look, window)).map((rest, ramp) =>
+    fittedTo(rest, lengths[ramp], statedSamples),
+  );
+  const swept = lengths.map((length, ramp) => length - rests[ramp][0] - rests[ramp][1]).slice(0, sawtooth ? 1 : 2);
   const rampS = report(stream, { sync, look, rests, swept }, context);
   // A PLL's slope is exact, so it covers more in a ramp that the board's poorer clock makes longer.
   const stretch = stream.commanded?.fixedSlope ? rampS / stream.commanded.triangle.rampS : 1;
@@ -35,8 +41,16 @@ export async function rampCutter(stream: SampleStream, window: SampleWindow, con
   return orientedFramer(stream, window, framing, notify);
 }
 
+/** Where a ramp rests, the stated ramp says more exactly for how long. Where it does not, the stated ramp is merely wrong. */
+function fittedTo([head, tail]: Rest, length: number, statedSamples?: number): Rest {
+  if (head + tail === 0 || !statedSamples || Math.abs(statedSamples / (length - head - tail) - 1) > STATED_SHARE)
+    return [head, tail];
+  const scale = Math.max(0, length - statedSamples) / (head + tail);
+  return [head * scale, tail * scale];
+}
+
 /** A square wave or a pulse does not show where the frequency rests, but the beat does. */
-function restsInBeat(sync: Sync, { channels, options, sampleRateHz }: Look, window: SampleWindow): Rest[] {
+function restsInBeat(sync: Sync, { channels }: Look, window: SampleWindow): Rest[] {
   const looked = window.copy(channels);
   const edges = sync.newRecovery().find(looked);
   return (sync.upShare < 1 ? [true, false] : [true]).map((up) => {
@@ -48,8 +62,7 @@ function restsInBeat(sync: Sync, { channels, options, sampleRateHz }: Look, wind
     );
     const beat = signalIn(looked, sync.roles).i;
     const ramps = spans.map((at) => beat.subarray(Math.round(at), Math.round(at) + Math.round(usual)));
-    const stated = options.rampS && options.rampS * sampleRateHz + Math.round(usual) - usual;
-    return ramps.length > 0 && usual >= MIN_RAMP_SAMPLES ? restIn(ramps, stated) : [0, 0];
+    return ramps.length > 0 && usual >= MIN_RAMP_SAMPLES ? restIn(ramps) : [0, 0];
   });
 }
 

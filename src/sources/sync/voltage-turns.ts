@@ -74,8 +74,8 @@ export function sawtoothRests(samples: Float64Array, slopes: readonly Slope[], u
       const rough = meetingOf(curve, () => samples[extreme], near) - edge;
       if (!(Math.abs(rough) > LEAST_REST_SHARE * (end - begin)) || Math.sign(rough) !== Math.sign(near - edge))
         return 0;
-      const [from, until] = [0.5, 0.9].map((share) => Math.round(edge + share * rough)).sort((a, b) => a - b);
-      return Math.abs(meetingOf(curve, curveThrough(samples, 0, [from, until + 1], 1), near) - edge);
+      const [from, until] = [0.2, 0.8].map((share) => Math.round(edge + share * rough)).sort((a, b) => a - b);
+      return Math.abs(meetingOf(curve, curveThrough(samples, 0, [from, until + 1], 2), near) - edge);
     };
     return [[restAt(begin, ramp.middle[0], ramp.from), restAt(end, ramp.middle[1], ramp.until)]];
   });

@@ -103,7 +103,7 @@ it.each(['0.6,NaN', '0.6,-inf', '0.6,1e300', '0.6,#DIV/0!'])('loses one sweep to
 });
 
 it.each([
-  [`${'1,'.repeat(65)}\n`.repeat(9), /line 1 has 65 numbers, and 64 is the most/],
+  [`${'1,'.repeat(140_000)}\n`.repeat(3), /has 70000 samples a ramp, outside 32 to 65535/],
   ['1'.repeat(1_100_000), /line 1 is longer than 1000000/],
 ])('refuses text beyond the limits (%#)', async (text, message) => {
   await expect(solveText(text)).rejects.toThrow(message);

@@ -22,6 +22,7 @@ import { decodeCapture } from '../../../src/sources/files/recording/schema.js';
 import { cellsOf } from '../../../src/sources/files/table/cells.js';
 import { IiodClient } from '../../../src/sources/sdr/iio/client.js';
 import { parseSigmfMeta } from '../../../src/sources/sdr/sigmf-meta.js';
+import { mat4Of, mat5Of, npyOf, zipOf } from '../../support/arrays.js';
 import { HEX } from '../../support/firmware.js';
 import { fixture, tempFile, tempFolder } from '../../support/folder.js';
 import { hex } from '../../support/hex.js';
@@ -74,6 +75,9 @@ const CAPTURE = {
   iq: false,
   samples: 32,
 };
+const CHIRPS = { shape: [2, 32], real: Array.from({ length: 64 }, (_, n) => n % 4) };
+const ARRAY = { ...BAND, mode: 'sawtooth', sampleRateHz: 1e4 };
+const TABLE = `Time;A;B\n(ms);(V);(mV)\n${Array.from({ length: 150 }, (_, n) => `${n},5;${Math.abs((n % 80) - 40)};${n % 7}\n`).join('')}`;
 const URAD_LINE = `${'2048 '.repeat(200)}2024-05-22 19:57:02.796\n`;
 const FRAMES = Buffer.concat(makeMock(sceneOf({})).receive(encodeMessage({ type: 'identify' }, 0)));
 
@@ -101,6 +105,17 @@ const PARSERS: Parser[] = [
     text('a,b\n1,0.5\n0,0.25\n'),
     (_, file) => readAll(file('a.csv'), { ...BAND, device: 'lines', sampleRateHz: 1e4 }),
   ],
+  ['a table with times', text(TABLE), (_, file) => readAll(file('a.csv'), BAND), 200],
+  ['a .npy', npyOf(CHIRPS), (_, file) => readAll(file('a.npy'), ARRAY), 100],
+  ['an .npz', zipOf({ 'a.npy': npyOf(CHIRPS) }), (_, file) => readAll(file('a.npz'), ARRAY)],
+  ['a MATLAB 4 file', mat4Of('a', CHIRPS), (_, file) => readAll(file('a.mat'), ARRAY), 30],
+  [
+    'a MATLAB 5 file',
+    mat5Of({ s: { a: CHIRPS } }, { compressed: false }),
+    (_, file) => readAll(file('a.mat'), ARRAY),
+    330,
+  ],
+  ['a compressed MATLAB file', mat5Of({ a: CHIRPS }), (_, file) => readAll(file('a.mat'), ARRAY)],
   [
     'lines',
     Buffer.from('\ufeffa\r\nb\r', 'utf16le'),

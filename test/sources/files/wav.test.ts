@@ -80,7 +80,7 @@ it.each([
   [Buffer.from('ID3 and so on'), /is an MP3 file/],
   [Buffer.from('....ftypM4A '), /is an MP4 file/],
   [mono({ channels: 65 }, new Uint8Array(2)), /claims 65 channels/],
-  [Buffer.from('2048 2050 2047'), /--device urad/],
+  [Buffer.from('2048 2050 2047'), /not a WAV file, a table of text, or an array/],
   [mono({ tag: 17, sampleBytes: 1 }, new Uint8Array(2)), /holds ADPCM; convert it/],
 ])('names what it cannot read (%#)', async (bytes, advice) => {
   await expect(decode(bytes)).rejects.toThrow(advice);

@@ -61,11 +61,16 @@ it.each([
   [({ i }: Heard) => [i, 0], {}, /no sync found .* check its lead and level/],
   [({ i }: Heard) => [i, i], {}, /no sync found .* hold the same signal/],
   [() => [0, 0], {}, /no sync found .* every channel is silent/],
-  [({ i }: Heard) => [i], {}, /has 1 channel, so no sync/],
   [({ i, sync }: Heard) => [i, sync], { channels: ['sync', 'beat'] }, /channel 2 has one, so correct --channels/],
   [({ i, sync }: Heard) => [i, sync], { bandwidthHz: undefined }, /does not say what was swept; give --bandwidth/],
 ])('refuses a recording that it would have to guess at (%#)', async (wiring, options, advice) => {
   await expect(solve(recordingOf(KEYS, 0.5, wiring), options as RadarOptions)).rejects.toThrow(advice);
+});
+
+it('does not guess the ramp of one channel from a mover alone', async () => {
+  await expect(solve(recordingOf(KEYS, 3, ({ i }) => [i]))).rejects.toThrow(
+    /no sync found .* does not repeat as a triangle's does/,
+  );
 });
 
 it('gives the same rows from standard input as from the file', async () => {

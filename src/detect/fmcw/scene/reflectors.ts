@@ -9,6 +9,7 @@ import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, SAME_FREQUENCY_BINS } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
 import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
+import { OVERLAP_BINS } from '../leakage.js';
 import type { Tone } from '../tone.js';
 import type { Cluster, RampFit } from './scene-fit.js';
 import { RESOLVED_BINS } from './scene-fit.js';
@@ -139,7 +140,13 @@ export function verdictOn(
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
   // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases.
-  const nearHz = humHzOf({ bin: up.bin, sdBins: CROWDED_SD_BINS }, geometry);
+  const isCrowded = tones[0].some(
+    (other) =>
+      other !== up &&
+      Math.abs(other.bin - up.bin) < OVERLAP_BINS &&
+      isInStep(humHzOf({ ...other, sdBins: CROWDED_SD_BINS }, geometry)),
+  );
+  const nearHz = humHzOf(isCrowded ? { ...up, sdBins: CROWDED_SD_BINS } : up, geometry);
   if (!geometry.iq && down && nearHz && isInStep(nearHz)) {
     const [upHum, downHum] = own.map((tone) => ({ ...tone, bin: nearHz / geometry.binHz }));
     if (runsThroughApex(upHum, downHum, geometry) && !mirrors(upHum, downHum, geometry)) return 'hum';
