@@ -171,6 +171,15 @@ describe('a uRAD log', () => {
   it.each([
     ['as it was written', stamped()],
     ['under a header of column numbers', [`${header}`, ...stamped()]],
+    [
+      'as numpy.savetxt writes it',
+      stamped().map((line) =>
+        line
+          .split(',')
+          .map((cell) => Number(cell).toExponential(18))
+          .join(' '),
+      ),
+    ],
     ['with an index too', [`,${header}`, ...stamped().map((line, k) => `${k},${line}`)]],
   ])('is known by its content, %s', async (_, lines) => {
     expect(await lastTracksOf(fileOf(lines, 'IQ.csv'))).toMatchObject({
@@ -210,6 +219,11 @@ it("checks a live sketch's rate against the computer's clock", async () => {
     reconnect: false,
   });
   expect(run.said).toMatch(/sends 1\.\d+ kS\/s by this computer's clock, not the stated 2 kS\/s/);
+});
+
+it('refuses a column whose negative numbers are in brackets', async () => {
+  const lines = sampled({}, 0.1).map(({ sync, i }) => `${sync},${i < 0.05 ? `(${Math.abs(i).toFixed(3)})` : i}`);
+  await expect(lastTracksOf(fileOf(lines), { sampleRateHz: 2e4 })).rejects.toThrow(/line \d+ is ".*\(0/);
 });
 
 it('quotes a line that it refuses', async () => {

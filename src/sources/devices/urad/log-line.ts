@@ -14,7 +14,7 @@ export interface LogLine {
 const DATE_AND_TIME =
   /[\s,;"]+(\d{4})[-/](\d\d)[-/](\d\d)[\s,;T"]+(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[+-]\d\d:\d\d)?$/i;
 const SECONDS_WITH_COMMA = /[\s;"]+(\d+,\d+)$/;
-const SECONDS = /[\s,;"]+(\d+(?:\.\d+)?)$/;
+const SECONDS = /[\s,;"]+(\d+(?:\.\d+)?(?:e\+?\d\d?)?)$/i;
 /** Smaller stamps are a stopwatch's. */
 const EARLIEST_UNIX_S = 1e9;
 const LATEST_UNIX_S = 1e10;

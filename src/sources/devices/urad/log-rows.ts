@@ -56,7 +56,7 @@ export class LogRows {
       if (width === undefined && isColumnNumbers(line.text)) continue;
       // Rows are numbered from 0 or 1, and a line that has its number has one field too many for a sweep.
       if (width === undefined)
-        hasIndex = /^"?[01]"?[\s,;]/.test(line.text) && typeof this.#parse(line, true) !== 'string';
+        hasIndex = /^"?[01](\.0*)?(e\+00)?"?[\s,;]/i.test(line.text) && typeof this.#parse(line, true) !== 'string';
       const parsed = this.#parse(line, hasIndex, width);
       if (typeof parsed !== 'string') {
         // Leading lines that start with a number were sweeps; the others were titles.

@@ -28,6 +28,8 @@ export class TableLayout {
   readonly preamble: readonly Cell[][];
   /** The index of the first row among those lines. */
   readonly firstRow: number;
+  /** A line with a column whose numbers are written as an accountant's, as in `(0.5)` or `0.5-`. */
+  readonly misspelt?: TextLine;
   readonly #decimalCommas: boolean;
   /** The lines that part bursts, without their digits. */
   readonly #markers: ReadonlySet<string>;
@@ -43,6 +45,11 @@ export class TableLayout {
     for (const row of late)
       for (const [place, cell] of row.entries()) counts[place] = (counts[place] ?? 0) + Number(isFigure(cell));
     const places = [...counts.keys()].filter((place) => counts[place] > late.length / 2);
+    // A column that holds numbers in some other spelling must not vanish in silence.
+    const isMisspelt = (row: readonly Cell[], place: number): boolean =>
+      !places.includes(place) && /^[(-]?\d[\d.,]*[)-]$/.test(String(row[place]));
+    const misspelt = late.filter((row) => row.some((_, place) => isMisspelt(row, place)));
+    this.misspelt = misspelt.length > late.length / 4 ? lines[cells.indexOf(misspelt[0])] : undefined;
     const isRow = (row: readonly Cell[]): boolean => places.every((place) => isFigure(row[place]));
     // Pandas names the columns by their numbers.
     const isNumbering = (row: readonly Cell[]): boolean =>

@@ -56,7 +56,7 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
   const { options, notify } = context;
   const lines = await firstLinesOf(source);
   const layout = new TableLayout(lines);
-  if (layout.columns.length === 0) throw source.empty(lines[lines.length >> 1]);
+  if (layout.columns.length === 0 || layout.misspelt) throw source.empty(layout.misspelt ?? lines[lines.length >> 1]);
   // A port opens in mid-line.
   const first = lines.slice(layout.firstRow + Number(!!live)).flatMap((line) => layout.entriesOf(line));
   const plan = planRows(name, layout, first, options);
