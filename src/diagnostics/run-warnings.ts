@@ -2,6 +2,7 @@ import type { SearchOptions } from '../config/options.js';
 import { inapplicableOptions } from '../config/resolve.js';
 import type { Detected } from '../detect/detector.js';
 import { MOST_SCENE_TONES } from '../detect/fmcw/scene/scene-fit.js';
+import { MOVING_MPS } from '../model/detection.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
@@ -61,7 +62,9 @@ export class RunWarnings {
         `the signal clips at ${capture.timeS.toFixed(2)} s, which hides fainter targets; ${advice}`,
       );
     }
-    this.#mirroredSweeps = mirrored ? this.#mirroredSweeps + 1 : 0;
+    // On a sawtooth, the Doppler shift of something that comes near takes its beat through zero.
+    const isDoppler = capture.kind === 'sawtooth' && tracks.some(({ velocityMps }) => velocityMps < -MOVING_MPS);
+    this.#mirroredSweeps = mirrored && !isDoppler ? this.#mirroredSweeps + 1 : 0;
     if (this.#mirroredSweeps === MIRRORED_SWEEPS) {
       const advice = 'try --swap-iq, or --up-when low if the sync is inverted';
       this.#warn('mirrored', `the strongest echo lies at a negative range, so targets are missed; ${advice}`);

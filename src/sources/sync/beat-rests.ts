@@ -9,6 +9,8 @@ const FLAT_SHARE = 0.03;
 const [LEAST_PLACES, OVER_CRESTS] = [3, 2];
 /** The transient of an IF filter, or the edge of a sync, may disturb this many places at each end of a rest. */
 const DISTURBED_PLACES = 1;
+/** An amplifier's limit is the extreme of its signal, to within this share, and beyond this share of full scale. */
+const [SATURATED_SHARE, LEAST_LIMIT] = [0.97, 0.5];
 
 /**
  * Finds where the frequency stands still at the start and the end of a ramp, from the beat, which is flat there. `ramps`
@@ -22,7 +24,12 @@ export function restIn(ramps: readonly Float64Array[]): Rest {
   const [head, tail] = [[averaged], ramps]
     .map((signals) => flatEndsOf(changeIn(signals, length, step), step))
     .find(([a, b]) => a + b > 0) ?? [0, 0];
-  return [head, tail];
+  // The flyback can hold an amplifier at its limit for a while, which is just as flat.
+  const [lowest, highest] = [Math.min, Math.max].map((pick) => averaged.reduce((a, b) => pick(a, b)));
+  const isSaturated = (part: Float64Array): boolean =>
+    Math.abs(median(part) - (lowest + highest) / 2) > (SATURATED_SHARE * (highest - lowest)) / 2 &&
+    Math.abs(median(part)) > LEAST_LIMIT;
+  return [isSaturated(averaged.subarray(0, head)) ? 0 : head, isSaturated(averaged.subarray(length - tail)) ? 0 : tail];
 }
 
 /** At each sample, the power of the difference between the `step` samples before it and those after. */

@@ -11,7 +11,7 @@ import { EdgeLoop, LEAST_SLIP } from './edge-loop.js';
 import { STATED_FACTOR } from './phase-rate-sync.js';
 import type { Look, Sync, SyncRecovery } from './sync-recovery.js';
 
-/** A mover's beat may repeat too, until its range has changed. It is watched for this long, if that is not too many samples. */
+/** A mover's beat may repeat too, until its range has changed. Without `--ramp` it is watched for this long, if that is not too many samples. */
 const [LEAST_LOOK_S, MOST_LOOK_SAMPLES] = [1, 2 ** 18];
 /** What repeats must be this much like its own mirror image. An IF filter's phase shift takes some of that away. */
 const LEAST_SYMMETRY = 0.6;
@@ -32,7 +32,8 @@ export function probeMirror(look: Look): Sync | undefined {
   const { channels, sampleRateHz, firstSample, options } = look;
   const roles = unwiredRoles(look);
   if (!roles?.includes('beat') || look.pauses.length > 0) return undefined;
-  if (!look.isWhole && channels[0].length < Math.min(LEAST_LOOK_S * sampleRateHz, MOST_LOOK_SAMPLES)) return undefined;
+  const isEnough = look.isWhole || channels[0].length >= Math.min(LEAST_LOOK_S * sampleRateHz, MOST_LOOK_SAMPLES);
+  if (!isEnough && !options.rampS) return undefined;
   const channel = roles.indexOf('beat');
   const offset = mean(channels[channel]);
   const stated = options.rampS && 2 * options.rampS * sampleRateHz;

@@ -139,13 +139,16 @@ export function verdictOn(
     const cycles = hz * surroundings.periodS;
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
-  // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases.
-  const isCrowded = tones[0].some(
-    (other) =>
-      other !== up &&
-      Math.abs(other.bin - up.bin) < OVERLAP_BINS &&
-      isInStep(humHzOf({ ...other, sdBins: CROWDED_SD_BINS }, geometry)),
-  );
+  // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases. The lowest
+  // ones hide in the leakage.
+  const isCrowded =
+    Math.abs(up.bin) < OVERLAP_BINS ||
+    tones[0].some(
+      (other) =>
+        other !== up &&
+        Math.abs(other.bin - up.bin) < OVERLAP_BINS &&
+        isInStep(humHzOf({ ...other, sdBins: CROWDED_SD_BINS }, geometry)),
+    );
   const nearHz = humHzOf(isCrowded ? { ...up, sdBins: CROWDED_SD_BINS } : up, geometry);
   if (!geometry.iq && down && nearHz && isInStep(nearHz)) {
     const [upHum, downHum] = own.map((tone) => ({ ...tone, bin: nearHz / geometry.binHz }));
