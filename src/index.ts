@@ -4,6 +4,7 @@ export { BeatnoteError } from './model/errors.js';
 export type { Frame } from './model/frame.js';
 export type { MeasuredTarget, MeasureResult, UncertaintyBudget } from './model/measured.js';
 export type { Notice } from './model/notice.js';
+export type { Pass } from './model/pass.js';
 export type { Track } from './model/track.js';
 export type { Waveform } from './model/waveform.js';
 export { type MeasureOptions, measure } from './pipeline/measure.js';

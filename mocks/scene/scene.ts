@@ -50,6 +50,9 @@ export interface SceneTarget extends Motion {
   readonly repeatS: number;
   readonly spreadM: number;
   readonly flutterMps: number;
+  /** How far to the side it passes. Its range and velocity are then those along its road. */
+  readonly offsetM?: number;
+  readonly wheels?: number;
 }
 
 export interface Truth extends Motion {
@@ -59,14 +62,30 @@ export interface Truth extends Motion {
 /** Nearer than this, a target has passed the radar. */
 const NEAREST_M = 0.05;
 
-/** Where a target is, or nothing while it is out of view. */
-export function motionAt(target: SceneTarget, timeS: number): Motion | undefined {
+/** A target that passes at an offset is out of every beam once it is this many offsets behind the radar. */
+const BEHIND_OFFSETS = 3;
+
+/** How far ahead a target is along its path, or nothing while it is out of view. */
+export function alongPathAt(target: SceneTarget, timeS: number): Motion | undefined {
   const sinceS = (timeS % target.repeatS) - target.fromS;
   if (sinceS < 0 || sinceS > target.untilS - target.fromS) return undefined;
   const radPerS = (2 * Math.PI) / target.periodS;
   const rangeM = target.rangeM + target.velocityMps * sinceS + target.swingM * Math.sin(radPerS * sinceS);
-  if (rangeM < NEAREST_M) return undefined;
+  if (rangeM < (target.offsetM ? -BEHIND_OFFSETS * target.offsetM : NEAREST_M)) return undefined;
   return { rangeM, velocityMps: target.velocityMps + target.swingM * radPerS * Math.cos(radPerS * sinceS) };
+}
+
+/** Motion along a path that passes `offsetM` to the side, as the radar sees it. */
+export function lineOfSight(along: Motion, offsetM = 0): Motion {
+  if (offsetM === 0) return along;
+  const rangeM = Math.sqrt(along.rangeM ** 2 + offsetM ** 2);
+  return { rangeM, velocityMps: (along.velocityMps * along.rangeM) / rangeM };
+}
+
+/** Where a target is, or nothing while it is out of view. */
+export function motionAt(target: SceneTarget, timeS: number): Motion | undefined {
+  const along = alongPathAt(target, timeS);
+  return along && lineOfSight(along, target.offsetM);
 }
 
 /** From a target to the receiver. */

@@ -40,7 +40,9 @@ const radar = table({
 
 const target = table({
   name: z.string().default('target'),
-  range: quantity('length', positive),
+  range: quantity('length', anyValue),
+  offset: quantity('length', positive).optional(),
+  wheels: z.int().min(0).max(12).default(0),
   velocity: quantity('speed', anyValue).default(0),
   azimuth: quantity('angle', anyValue).default(0),
   rcs: quantity('cross section', positive).optional(),
@@ -55,6 +57,10 @@ const target = table({
   spread: quantity('length', notNegative).default(0),
   flutter: quantity('speed', notNegative).default(0.1),
 })
+  .refine(({ range, offset }) => range > 0 || offset !== undefined, {
+    message: 'must be above zero, unless the target passes at an offset',
+    path: ['range'],
+  })
   .refine(({ swing, period }) => swing === 0 || period !== undefined, 'a swing needs a period')
   .refine(({ from, until, repeat }) => from < Math.min(until, repeat), '"from" must come before "until" and "repeat"')
   .refine(
@@ -78,6 +84,8 @@ function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget 
     repeatS: keys.repeat,
     spreadM: keys.spread,
     flutterMps: keys.flutter,
+    offsetM: keys.offset,
+    wheels: keys.wheels,
   };
 }
 

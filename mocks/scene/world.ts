@@ -2,7 +2,15 @@ import type { Motion } from '../../src/physics/fmcw.js';
 import { beaconReceivedW, receivedW } from '../../src/physics/link-budget.js';
 import type { Random } from './random.js';
 import { type Scatterer, scatterersOf } from './scatterers.js';
-import { type FrontEnd, halfPathOf, motionAt, returnPathOf, type Scene, type SceneTarget } from './scene.js';
+import {
+  alongPathAt,
+  type FrontEnd,
+  halfPathOf,
+  lineOfSight,
+  returnPathOf,
+  type Scene,
+  type SceneTarget,
+} from './scene.js';
 
 const LOAD_OHMS = 50;
 
@@ -10,6 +18,9 @@ const LOAD_OHMS = 50;
 export function peakVolts(watts: number, { receiverGain }: FrontEnd): number {
   return Math.sqrt(2 * LOAD_OHMS * watts * receiverGain);
 }
+
+/** The share of its gain that a patch antenna has at an angle with this cosine: 6% to the side, and none behind. */
+const cardioid = (cosine: number): number => ((1 + cosine) / 2) ** 4;
 
 /** What comes back from one scatterer. Its range is half of its path. */
 export interface Echo extends Motion {
@@ -36,11 +47,12 @@ export class World {
     const { transmitW, baselineM } = this.#frontEnd;
     const echoes: Echo[] = [];
     for (const { target, scatterers } of this.#bodies) {
-      const out = motionAt(target, timeS);
-      if (!out) continue;
+      const along = alongPathAt(target, timeS);
+      if (!along) continue;
+      const out = lineOfSight(along, target.offsetM);
       const back = returnPathOf(out, target.azimuthRad, baselineM);
-      const { rangeM, velocityMps } = halfPathOf(out, back);
-      const antennaGain = this.#gainTowards(target.azimuthRad, timeS);
+      const centre = halfPathOf(out, back);
+      const antennaGain = this.#gainTowards(target.azimuthRad, timeS) * cardioid(along.rangeM / out.rangeM);
       const { beaconW, rcsM2 } = target;
       const watts = beaconW
         ? beaconReceivedW({
@@ -52,9 +64,20 @@ export class World {
           })
         : receivedW({ carrierHz, transmitW, antennaGain, rcsM2, rangeM: out.rangeM, receiveRangeM: back.rangeM });
       for (const part of scatterers) {
-        const rockedM = part.rockM * Math.sin(part.rockRadPerS * timeS + part.rockRad);
-        const volts = peakVolts((watts * part.rcsM2) / rcsM2, this.#frontEnd);
-        echoes.push({ volts, rangeM: rangeM + part.offsetM + rockedM, velocityMps, phaseRad: part.phaseRad });
+        const rockRad = part.rockRadPerS * timeS + part.rockRad;
+        const { rangeM, velocityMps } = lineOfSight(
+          {
+            rangeM: along.rangeM + part.offsetM + part.rockM * Math.sin(rockRad),
+            velocityMps: along.velocityMps + part.rockM * part.rockRadPerS * Math.cos(rockRad),
+          },
+          target.offsetM,
+        );
+        echoes.push({
+          volts: peakVolts((watts * part.rcsM2) / rcsM2, this.#frontEnd),
+          rangeM: centre.rangeM + rangeM - out.rangeM,
+          velocityMps: centre.velocityMps + velocityMps - out.velocityMps,
+          phaseRad: part.phaseRad,
+        });
       }
     }
     return echoes;

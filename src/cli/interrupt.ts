@@ -1,4 +1,5 @@
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** SIGBREAK is Ctrl-Break on Windows, and never comes elsewhere. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 
 /** A wrapper such as npm passes a Ctrl-C on, so that one key press can arrive twice. */
 const ECHO_MS = 500;
@@ -13,6 +14,8 @@ export async function interruptibly(work: (stop: AbortController) => Promise<voi
     stop.abort();
   };
   for (const signal of SIGNALS) process.on(signal, onSignal);
+  // Node undoes what `nohup` has set, so a run that prints to no terminal must outlast a hang-up by itself.
+  process.on('SIGHUP', process.stdout.isTTY || process.stderr.isTTY ? onSignal : (): void => undefined);
   try {
     await work(stop);
   } catch (error) {

@@ -1,24 +1,27 @@
-import type { Processed } from '../model/frame.js';
-import type { Notice } from '../model/notice.js';
+import { BeatnoteError } from '../model/errors.js';
+import type { Frame, Processed } from '../model/frame.js';
+import { type Notify, note, warning } from '../model/notice.js';
+import type { Pass } from '../model/pass.js';
 import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
 import type { SpeedUnit } from '../model/units.js';
 import type { Instrument } from '../pipeline/instrument.js';
 import type { FormatName } from '../sinks/logs/formats.js';
-import { type LogPlan, type LogRequest, planLogs } from '../sinks/logs/log-plan.js';
+import { idOffsetOf, type LogPlan, type LogRequest, planLogs } from '../sinks/logs/log-plan.js';
 import { Logs } from '../sinks/logs/logs.js';
-import { DETECTIONS, TRACKS } from '../sinks/logs/tables.js';
-import { printMessage } from '../sinks/messages.js';
-import { checkNewFile } from '../sinks/new-file.js';
+import { RateLimit } from '../sinks/logs/rate-limit.js';
+import { DETECTIONS, PASSES, TRACKS } from '../sinks/logs/tables.js';
+import { checkNewFile, isFolder, statOf } from '../sinks/new-file.js';
 import type { Plot } from '../sinks/plot/plot.js';
-import type { Recorder } from '../sinks/recorder.js';
-
-const MOST_WAITING_EVENTS = 1000;
+import { RunRecording } from './run-recording.js';
 
 export interface OutputFlags {
   readonly csv?: string[];
+  readonly passes?: string[];
   readonly detections?: string[];
   readonly format?: FormatName;
+  readonly logRate?: number;
+  readonly rotate?: 'daily';
   readonly append?: boolean;
   readonly force?: boolean;
   readonly record?: string;
@@ -31,69 +34,113 @@ export interface OutputFlags {
 /** The files of one run: its logs, its recording and its plot. */
 export class Outputs {
   readonly plans: readonly LogPlan[];
-  readonly #source: string;
+  readonly recording: RunRecording;
   readonly #flags: OutputFlags;
-  readonly #events: Notice[] = [];
+  readonly #notify: Notify;
+  readonly #rateLimit?: RateLimit;
   #logs?: Logs;
-  #recorder?: Recorder;
   #plot?: Plot;
+  #last?: Frame;
+  /** With `--rotate`, the Unix time of the next local midnight. */
+  #rotateS?: number;
 
-  private constructor(source: string, flags: OutputFlags, plans: readonly LogPlan[]) {
-    this.#source = source;
-    this.#flags = flags;
+  private constructor(source: string, flags: OutputFlags, plans: readonly LogPlan[], notify: Notify) {
     this.plans = plans;
+    this.recording = new RunRecording(source, idOffsetOf(plans), notify);
+    this.#flags = flags;
+    this.#notify = notify;
+    this.#rateLimit = flags.logRate === undefined ? undefined : new RateLimit(flags.logRate);
   }
 
   /** Refuses what cannot be written, and touches nothing yet. */
-  static async plan(source: string, flags: OutputFlags): Promise<Outputs> {
+  static async plan(source: string, flags: OutputFlags, notify: Notify): Promise<Outputs> {
     const policy = { ...flags, source };
-    if (flags.plot !== undefined) checkNewFile(flags.plot, policy, ['.svg']);
-    if (flags.record !== undefined) checkNewFile(flags.record, policy, [RECORDING.ending]);
-    return new Outputs(source, flags, await planLogs(logRequests(flags), policy));
+    const { plot, record } = flags;
+    if (plot !== undefined) checkNewFile(plot, policy, ['.svg']);
+    if (record !== undefined && !isFolder(record)) checkNewFile(record, policy, [RECORDING.ending]);
+    const requests = logRequests(flags);
+    checkFlags(flags, requests);
+    for (const { target } of requests)
+      if (/^[^.]+$/.test(target) && target !== '-' && !isFolder(target) && !statOf(target))
+        notify(
+          note('output', `${target} is no folder, so it is written as a file; for a new folder, write ${target}/`),
+        );
+    return new Outputs(source, flags, await planLogs(requests, policy), notify);
   }
 
-  hear(notice: Notice): void {
-    if (this.#flags.record !== undefined && this.#events.length < MOST_WAITING_EVENTS) this.#events.push(notice);
-  }
-
-  async open({ options, calibration }: Instrument, view: ConstructorParameters<typeof Plot>[1]): Promise<void> {
-    const { record, plot } = this.#flags;
+  async open(radar: Instrument, view: ConstructorParameters<typeof Plot>[1]): Promise<void> {
+    const { plot, rotate } = this.#flags;
     if (plot !== undefined) this.#plot = new (await import('../sinks/plot/plot.js')).Plot(plot, view);
-    if (record !== undefined) {
-      const settings = { source: this.#source, options: { ...options, signal: undefined }, calibration };
-      this.#recorder = await (await import('../sinks/recorder.js')).Recorder.open(record, settings);
-    }
-    this.#logs = await Logs.open(this.plans);
+    this.recording.radar = radar;
+    // Daily files are named after the signal's own dates, and so wait for its first sweep.
+    if (!rotate) await this.#begin();
   }
 
   /** Resolves to false once a reader has gone. */
-  async add({ frame, capture }: Processed, lostSweeps: number): Promise<boolean | undefined> {
+  async add({ frame, capture }: Processed): Promise<boolean | undefined> {
+    if (this.#flags.rotate && !(Number(frame.unixTimeS ?? 0) < Number(this.#rotateS))) await this.#rotate(frame);
+    this.#last = frame;
     this.#plot?.add(frame);
-    if (this.#recorder) await this.#recorder.add({ lostSweeps, ...capture }, this.#events.splice(0));
-    return this.#logs?.write(frame);
+    const logged = this.#rateLimit?.thin(frame) ?? frame;
+    if (this.recording.path !== undefined) await this.recording.add(capture, logged);
+    return this.#logs?.write(logged);
   }
 
-  /** Finishes each, whatever becomes of the others, and says what it holds. */
-  async close(): Promise<void> {
-    const [logs, recorder, plot] = [this.#logs, this.#recorder, this.#plot];
+  /** Writes the passes that are still open, finishes each file whatever becomes of the others, and says what it holds. */
+  async close(passes: readonly Pass[]): Promise<void> {
+    const [logs, plot, last] = [this.#logs, this.#plot, this.#last];
+    // A failure here comes again from `close`.
+    if (last) void logs?.write({ ...last, tracks: [], detections: [], gapS: undefined, passes });
     const results = await Promise.allSettled([
-      logs?.close().then(() => logs.files.map(({ path, rows }) => `wrote ${count(rows, 'row')} to ${path}`)),
-      recorder?.close(this.#events).then(() => [`recorded ${count(recorder.captures, 'sweep')} in ${recorder.path}`]),
-      plot?.close().then(() => [`drew ${plot.path}`]),
+      logs?.close().then(() => this.#tellRows(logs.files)),
+      this.recording.stop(),
+      plot?.close().then(() => this.#notify(note('output', `drew ${plot.path}`))),
     ]);
-    for (const result of results)
-      if (result.status === 'fulfilled') for (const line of result.value ?? []) printMessage('note', line);
     for (const result of results) if (result.status === 'rejected') throw result.reason;
+  }
+
+  async #begin(unixTimeS?: number): Promise<void> {
+    if (this.#flags.record !== undefined) await this.recording.start(this.#flags.record, unixTimeS);
+    this.#logs = await Logs.open(this.plans, unixTimeS);
+  }
+
+  async #rotate({ unixTimeS }: Frame): Promise<void> {
+    this.#rotateS = unixTimeS === undefined ? Infinity : new Date(1000 * unixTimeS).setHours(24, 0, 0, 0) / 1000;
+    if (unixTimeS === undefined)
+      this.#notify(warning('rotate', 'this source has no dates, so everything goes into one file; leave out --rotate'));
+    if (!this.#logs || unixTimeS === undefined) return this.#begin(unixTimeS);
+    const { files } = this.#logs;
+    await this.#logs.rotate(unixTimeS);
+    this.#tellRows(files);
+    if (this.#flags.record !== undefined) await this.recording.start(this.#flags.record, unixTimeS);
+  }
+
+  #tellRows(files: Logs['files']): void {
+    for (const { path, rows } of files) this.#notify(note('output', `wrote ${count(rows, 'row')} to ${path}`));
   }
 }
 
 /** A pipe gets the tracks when no output is named. */
-function logRequests({ csv = [], detections = [], record, plot, web }: OutputFlags): LogRequest[] {
+function logRequests({ csv = [], passes = [], detections = [], record, plot, web }: OutputFlags): LogRequest[] {
   const hasLiveView = process.stdout.isTTY && process.env.TERM !== 'dumb';
-  const isNamed = csv.length + detections.length > 0 || [record, plot, web].some((flag) => flag !== undefined);
-  if (!isNamed && !hasLiveView) return [{ table: TRACKS, target: '-' }];
-  return [
+  const requests = [
     ...csv.map((target) => ({ table: TRACKS, target })),
+    ...passes.map((target) => ({ table: PASSES, target })),
     ...detections.map((target) => ({ table: DETECTIONS, target })),
   ];
+  const isNamed = requests.length > 0 || [record, plot, web].some((flag) => flag !== undefined);
+  return isNamed || hasLiveView ? requests : [{ table: TRACKS, target: '-' }];
+}
+
+function checkFlags({ logRate, rotate, record }: OutputFlags, requests: readonly LogRequest[]): void {
+  const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
+  if (logRate !== undefined && !(logRate > 0)) throw refuse('--log-rate must be above zero, such as 10Hz');
+  if (logRate && record === undefined && !requests.some(({ table }) => table === TRACKS))
+    throw refuse('--log-rate thins the tracks, and none are written; add --csv, or leave it out');
+  if (!rotate) return;
+  const targets = [...requests.map(({ target }) => target), record ?? '-'].filter((target) => target !== '-');
+  const file = targets.find((target) => !isFolder(target));
+  if (file !== undefined)
+    throw refuse(`--rotate starts new files, and ${file} is one file; name a folder, such as logs/`);
+  if (targets.length === 0) throw refuse('--rotate needs a folder; add --passes logs/, --csv logs/ or --record logs/');
 }

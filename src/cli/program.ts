@@ -12,6 +12,7 @@ import { addInspectCommand } from './inspect.js';
 import { addListCommand } from './list.js';
 import { addMeasureCommand } from './measure.js';
 import { addMockCommand } from './mock.js';
+import { addReportCommand } from './report.js';
 import { addRunCommand } from './run.js';
 
 const EXAMPLES = `
@@ -38,6 +39,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   program.commandsGroup('Measuring:');
   addRunCommand(program);
   addMeasureCommand(program);
+  addReportCommand(program);
   addInspectCommand(program);
   addCalibrateCommand(program);
   addExportCommand(program);

@@ -8,6 +8,8 @@ import { idOffsetOf } from '../sinks/logs/log-plan.js';
 import { Messages, printMessage } from '../sinks/messages.js';
 import { Tally } from '../sinks/tally.js';
 import { showRun } from '../sinks/terminal/display.js';
+import { hourLines, trafficLines } from '../sinks/traffic-text.js';
+import { leftOutText } from '../track/passes/pass-counter.js';
 import type { Browsed } from './browse.js';
 import { type OutputFlags, Outputs } from './outputs.js';
 
@@ -18,18 +20,18 @@ export async function runRadar(
   flags: OutputFlags,
   stop: AbortController,
 ): Promise<void> {
-  const outputs = await Outputs.plan(source, flags);
+  const messages = new Messages();
+  const outputs = await Outputs.plan(source, flags, (notice) => messages.print(notice));
   const isFile = (await parseSourceName(source)).kind === 'file';
   const isPlayed = isFile && flags.web !== undefined;
 
-  const messages = new Messages();
   const radar = await Instrument.open(source, {
     ...options,
     speed: options.speed ?? (isPlayed ? 1 : undefined),
     signal: stop.signal,
     onNotice(notice: Notice): void {
       messages.print(notice);
-      outputs.hear(notice);
+      outputs.recording.hear(notice);
     },
   });
   const tally = new Tally(radar);
@@ -52,17 +54,17 @@ export async function runRadar(
     try {
       for await (const processed of radar.processed) {
         tally.add(processed.frame);
-        if ((await outputs.add(processed, radar.lostSweeps)) === false) stop.abort();
+        if ((await outputs.add(processed)) === false) stop.abort();
         if (page) await page.add(processed);
       }
     } finally {
       display.close();
+      messages.beforePrint = undefined;
       messages.printRepeats();
-      printMessage('note', tally.summary());
-      if (tally.strongestStill) printMessage('note', tally.strongestStill);
-      const { finding } = radar.silence;
-      if (finding) printMessage(finding.level, finding.message);
-      await outputs.close();
+      const open = radar.openPasses();
+      for (const pass of open) tally.traffic.add(pass);
+      printSummary(tally, radar, flags);
+      await outputs.close(open);
     }
     if (page && isPlayed && !stop.signal.aborted) {
       page.end();
@@ -73,4 +75,18 @@ export async function runRadar(
     await radar.close();
     await page?.close();
   }
+}
+
+function printSummary(tally: Tally, radar: Instrument, { passes, speedUnit = 'm/s' }: OutputFlags): void {
+  const { summary } = tally.traffic;
+  const lines = [
+    tally.summary(),
+    ...(summary.passes > 0 || passes ? trafficLines(summary, speedUnit) : []),
+    ...(summary.hours.length > 1 ? hourLines(summary) : []),
+    passes && radar.leftOutOfPasses > 0 ? leftOutText(radar.leftOutOfPasses) : undefined,
+    tally.strongestStill,
+  ];
+  for (const line of lines) if (line) printMessage('note', line);
+  const { finding } = radar.silence;
+  if (finding) printMessage(finding.level, finding.message);
 }

@@ -3,13 +3,14 @@ import { SPEED_UNITS } from '../model/units.js';
 import { FORMATS } from '../sinks/logs/formats.js';
 import { interruptibly } from './interrupt.js';
 import type { OutputFlags } from './outputs.js';
-import { choice, collect, parsed, portNumber } from './parsers.js';
+import { choice, collect, parsed, portNumber, quantity } from './parsers.js';
 import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
   beatnote run mock:traffic --web
   beatnote run /dev/ttyUSB0 --profile k-lc6 --csv logs/
+  beatnote run mock:road --min-speed 15km/h --passes -
   beatnote run audio --ramp-generator /dev/ttyUSB0 --profile k-lc6
   beatnote run walk.wav --carrier 2.45GHz --bandwidth 87MHz --targets moving
   beatnote run night.mcap --max-range 12m --csv -`;
@@ -23,9 +24,12 @@ export function addRunCommand(program: Command): void {
   const radarOptions = addRadarFlags(command, { search: true });
   const outputs = [
     new Option('--csv <file|folder/|->', 'where tracks go; may be repeated').argParser(collect),
+    new Option('--passes <file|folder/|->', 'one row for each moving object').argParser(collect),
     new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
     choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
-    new Option('--record <file.mcap>', 'keep the raw sweeps, to be run again'),
+    quantity('--log-rate <frequency>', 'write each track at most this often', 'frequency'),
+    choice('--rotate <period>', 'start new files in the folders', ['daily']),
+    new Option('--record <file.mcap|folder/>', 'keep the raw sweeps, to be run again'),
     parsed('--web [port]', 'serve the live page; 0 is any free port', portNumber),
     new Option('--plot <file.svg>', 'draw the range-time picture when the run ends'),
     choice('--speed-unit <unit>', 'of the views and the plot', Object.keys(SPEED_UNITS)),

@@ -91,6 +91,15 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'what sweeps while a sound card or SDR captures',
     reference: 'The device that sweeps while [a sound card](sound-card.md) or an SDR captures.',
   },
+  from: {
+    flag: '--from <time|date>',
+    group: 'Source',
+    value: { type: 'text' },
+    help: 'start a recording partway, such as 90min',
+    reference:
+      'Starts [a recording](recording.md#replay) at a `t_s`, such as `90min`, or at a local date, such as `2026-10-01T22:30`.',
+    notInProfiles: true,
+  },
   durationS: {
     flag: '--duration <time>',
     group: 'Source',
@@ -314,6 +323,13 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'ignore what is farther',
     reference: 'Leaves out what is farther. Not in CW.',
     cannotApply: needsRange,
+  },
+  minSpeedMps: {
+    flag: '--min-speed <speed>',
+    group: 'Search',
+    value: quantity('speed', 'm/s')('least speed', 0),
+    help: 'ignore what is slower, such as 15km/h',
+    reference: 'Leaves out what is slower. A [pass](traffic.md) is judged by its `velocity_mps`.',
   },
   maxSpeedMps: {
     flag: '--max-speed <speed>',

@@ -73,6 +73,8 @@ export interface SourceOptions extends SweepRequest {
   readonly allowOutOfBand?: boolean;
   /** Whether a device that is lost while it runs is sought until it is back. Default true. */
   readonly reconnect?: boolean;
+  /** Where in a recording to begin: a `t_s` such as `90min`, or a date such as `2026-10-01T22:30`. */
+  readonly from?: string;
   /** Ends after this much signal. */
   readonly durationS?: number;
 }
@@ -88,6 +90,8 @@ export interface SearchOptions {
   /** Default: half the range resolution, which hides leakage. */
   readonly minRangeM?: number;
   readonly maxRangeM?: number;
+  /** A pass is judged by its own velocity, and a track by that of the moment. */
+  readonly minSpeedMps?: number;
   readonly maxSpeedMps?: number;
   /** The most tracks at a time. Movers and then the strongest are kept. Default 32. */
   readonly maxTargets?: number;

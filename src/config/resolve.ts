@@ -33,6 +33,8 @@ export function checkOptions(options: RadarOptions): void {
     const sweep = `a bandwidth of ${formatSi(bandwidthHz, 'Hz')} around a carrier of ${formatSi(carrierHz, 'Hz')}`;
     throw refuse(`${sweep} is impossible; check their units`);
   }
+  const { minSpeedMps = 0, maxSpeedMps = Infinity } = options;
+  if (minSpeedMps >= maxSpeedMps) throw refuse('--min-speed is not under --max-speed; swap them');
   if (minRangeM >= maxRangeM) {
     throw refuse(`the least range, ${minRangeM} m, is not under the greatest, ${maxRangeM} m; swap them`);
   }

@@ -1,5 +1,6 @@
 import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
 import { MOVING_MPS } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
@@ -17,7 +18,6 @@ import { MiddleTracks } from './middle-tracks.js';
 import type { StillEcho, StillScene, StillSearch } from './still-echoes.js';
 import { stillSceneOf } from './still-echoes.js';
 import { SweepBlocks } from './sweep-blocks.js';
-import { nearestInTime, ThinnedList } from './thinned-list.js';
 
 /** A capture that is shorter than this may end before a mover's track is confirmed. */
 const BRIEF_S = 0.6;

@@ -1,9 +1,9 @@
 import { mean, variance } from '../dsp/statistics.js';
+import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
 import type { Frame } from '../model/frame.js';
 import { jointSd } from '../model/reading.js';
 import type { Track } from '../model/track.js';
 import type { Estimate } from './estimate.js';
-import { nearestInTime, ThinnedList } from './thinned-list.js';
 
 /** It bounds the memory. Even an hour then has a frame every few seconds. */
 const MOST_FRAMES = 1024;

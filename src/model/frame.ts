@@ -1,4 +1,5 @@
 import type { Detection } from './detection.js';
+import type { Pass } from './pass.js';
 import type { Capture } from './sweep.js';
 import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
@@ -52,6 +53,8 @@ export interface Frame {
   readonly tracks: readonly Track[];
   /** In order of range. */
   readonly detections: readonly Detection[];
+  /** The moving objects that are now known to have gone. */
+  readonly passes: readonly Pass[];
   /** Absent for a triangle. */
   readonly shape?: Shape;
   readonly clipped: boolean;

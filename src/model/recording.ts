@@ -1,11 +1,13 @@
 /** What the writer and the reader of a recording agree on. docs/recording.md describes the format. */
 export const RECORDING = {
   ending: '.mcap',
-  version: 1,
+  version: 2,
   metadata: 'beatnote',
   calibration: 'calibration.json',
   captures: '/captures',
   events: '/events',
+  tracks: '/tracks',
+  detections: '/detections',
 } as const;
 
 export const isRecording = (path: string): boolean => path.toLowerCase().endsWith(RECORDING.ending);

@@ -6,6 +6,7 @@ import { checkOptions, inapplicableOptions, resolveOptions } from '../config/res
 import { BeatnoteError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
+import type { Pass } from '../model/pass.js';
 import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
 import { Processor } from './processor.js';
@@ -24,6 +25,7 @@ export class Instrument implements AsyncIterable<Frame> {
   readonly #reader: SweepReader;
   readonly #processor: Processor;
   #pending?: Adjustment;
+  #timesS = [0, 0];
 
   private constructor(reader: SweepReader, processor: Processor, calibration?: Uint8Array) {
     this.options = reader.options;
@@ -76,6 +78,15 @@ export class Instrument implements AsyncIterable<Frame> {
     return this.#reader.source.progress;
   }
 
+  get startS(): number {
+    return this.#reader.source.startS ?? 0;
+  }
+
+  /** How far the run had come before the latest sweep. */
+  get solvedS(): number {
+    return this.#timesS[0];
+  }
+
   get controls(): Controls | undefined {
     return this.#reader.source.controls;
   }
@@ -93,6 +104,15 @@ export class Instrument implements AsyncIterable<Frame> {
   /** Why there has been no track so far. */
   get silence(): Processor['silence'] {
     return this.#processor.silence;
+  }
+
+  /** How many movers were too brief and faint to be passes, or went nowhere. */
+  get leftOutOfPasses(): number {
+    return this.#processor.passes.leftOut;
+  }
+
+  openPasses(): Pass[] {
+    return this.#processor.passes.open();
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Frame> {
@@ -127,6 +147,7 @@ export class Instrument implements AsyncIterable<Frame> {
 
   async *#processAll(): AsyncGenerator<Processed> {
     for await (const taken of this.#reader) {
+      this.#timesS = [this.#timesS[1], taken.timeS];
       const adjustment = this.#pending;
       this.#pending = undefined;
       const capture = adjustment ? { ...taken, adjustment } : taken;

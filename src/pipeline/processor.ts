@@ -15,6 +15,7 @@ import { hasSameSettings, isFmcw, waveformOf } from '../model/sweep.js';
 import { turnDeg } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
+import { PassCounter } from '../track/passes/pass-counter.js';
 import { isOfKind, isWithinGates, TrackSelector } from '../track/selection.js';
 import type { Chain, Outcome } from './chains.js';
 import { RangeChain, ScanChain, SpeedChain } from './chains.js';
@@ -29,6 +30,7 @@ export class Processor {
   readonly #warnings: RunWarnings;
   /** Why there has been no track so far. */
   readonly silence = new SilenceDiagnosis();
+  readonly passes = new PassCounter();
   readonly #selector = new TrackSelector();
   readonly #offsetM?: number;
   #search: SearchOptions;
@@ -66,6 +68,9 @@ export class Processor {
     this.#gates = gates;
     const tracks = this.#selector.select(outcome.tracks, gates);
     const detections = detectionsOf(outcome, gates);
+    this.passes.gates = gates;
+    this.passes.isSigned = capture.kind !== 'cw' || capture.samples.q !== undefined;
+    const passes = this.passes.add(timeS, unixTimeS, this.#selector.movers);
     this.#warnings.review(capture, { ...outcome, waveform, gates, overflow: this.#selector.overflow, tracks });
     this.silence.add(capture, { ...outcome, gates, shown: tracks.length, gated: this.#selector.gated });
     const { profile, speedProfile, rangeVelocity } = outcome;
@@ -77,6 +82,7 @@ export class Processor {
       waveform,
       tracks,
       detections,
+      passes,
       shape: shapeOf(capture),
       clipped,
       profile,
@@ -113,11 +119,12 @@ export class Processor {
 
   /** The user's gates, which by default hide the leakage and never reach into aliases. */
   #gatesFor(capture: Capture, waveform?: Waveform): SearchOptions {
-    const { targets, minRangeM, maxRangeM = Infinity, maxSpeedMps, maxTargets } = this.#search;
-    if (capture.kind === 'cw') return { maxSpeedMps, maxTargets };
+    const { targets, minRangeM, maxRangeM = Infinity, minSpeedMps, maxSpeedMps, maxTargets } = this.#search;
+    if (capture.kind === 'cw') return { minSpeedMps, maxSpeedMps, maxTargets };
     if (!isFmcw(capture) || !waveform) return this.#search;
     return {
       targets,
+      minSpeedMps,
       maxSpeedMps,
       maxTargets,
       minRangeM: minRangeM ?? rangeResolutionM(waveform) / 2,

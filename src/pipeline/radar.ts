@@ -1,5 +1,6 @@
 import type { RadarOptions, SweepRequest } from '../config/options.js';
 import type { Frame } from '../model/frame.js';
+import type { Pass } from '../model/pass.js';
 import type { Waveform } from '../model/waveform.js';
 import { Instrument } from './instrument.js';
 
@@ -9,6 +10,8 @@ export interface Radar extends AsyncIterable<Frame> {
   readonly lostSweeps: number;
   /** The share of a file that has been read, from 0 to 1. */
   readonly progress: number | undefined;
+  /** The passes that no frame has given yet, since they are still under way. Ask for them when the loop has ended. */
+  openPasses(): Pass[];
   /** Changes a running device's sweep or mode, and resolves to what was really set. Tracks carry on. */
   configure(request: SweepRequest): Promise<Waveform>;
   /** Stops the device and releases it. Safe to call again. */

@@ -72,8 +72,9 @@ export class SweepReader implements AsyncIterable<Capture> {
     let startMs = performance.now();
     try {
       for await (const sweep of this.source.sweeps) {
-        if (sweep.timeS > durationS) return;
-        const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sweep.timeS) / speed - performance.now();
+        const sinceS = sweep.timeS - (this.source.startS ?? 0);
+        if (sinceS > durationS) return;
+        const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sinceS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;

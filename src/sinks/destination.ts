@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError, systemCodeOf } from '../model/errors.js';
 
@@ -20,7 +20,8 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
     }
   };
   const descriptor = attempt(() => {
-    mkdirSync(dirname(path), { recursive: true });
+    // Windows refuses to make a drive's root, even though it exists.
+    if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
     return openSync(path, flags);
   });
   const found = fstatSync(descriptor);

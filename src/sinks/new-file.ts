@@ -1,4 +1,5 @@
 import { type Stats, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { BeatnoteError } from '../model/errors.js';
 
 export interface FilePolicy {
@@ -22,6 +23,17 @@ export function refuseSource(path: string, found: Stats, policy: FilePolicy): vo
   const source = statOf(policy.source ?? '');
   if (source?.ino === found.ino && source.dev === found.dev) {
     throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
+  }
+}
+
+export const isFolder = (target: string): boolean => /[/\\]$/.test(target) || !!statOf(target)?.isDirectory();
+
+/** A name in a folder that no file has yet, such as `tracks-2026-10-01T08-00-00Z.csv`. */
+export function stampedPath(folder: string, name: string, ending: string, unixTimeS = Date.now() / 1000): string {
+  const stamp = new Date(1000 * unixTimeS).toISOString().replace(/\.\d+/, '').replaceAll(':', '-');
+  for (let copy = 1; ; copy++) {
+    const path = join(folder, `${name}-${stamp}${copy > 1 ? `-${copy}` : ''}${ending}`);
+    if (!statOf(path)) return path;
   }
 }
 

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type BeatnoteError, fileError } from '../../model/errors.js';
+import { type BeatnoteError, fileError } from '../model/errors.js';
 
 const CHUNK_BYTES = 65_536;
 
-/** Text that is kept on disk, so that it takes no memory. The file has no name, and goes with the process. */
+/** Data that is kept on disk, so that it takes no memory. The file has no name, and goes with the process. */
 export class Spool {
   readonly #path = join(tmpdir(), `beatnote-${randomUUID()}`);
   #descriptor?: number;
@@ -14,15 +14,15 @@ export class Spool {
   #failure?: BeatnoteError;
 
   /** A failure here must not end the run, so it is kept for whoever reads. */
-  append(text: string): void {
+  append(data: string | Uint8Array): void {
     if (this.#failure) return;
     try {
       if (this.#descriptor === undefined) {
         this.#descriptor = openSync(this.#path, 'ax+', 0o600);
         unlinkSync(this.#path);
       }
-      writeFileSync(this.#descriptor, text);
-      this.#bytes += Buffer.byteLength(text);
+      writeFileSync(this.#descriptor, data);
+      this.#bytes += Buffer.byteLength(data);
     } catch (error) {
       this.#failure = fileError('write', tmpdir(), error);
     }

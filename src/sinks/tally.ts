@@ -2,6 +2,7 @@ import { MOVING_MPS } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { count } from '../model/text.js';
 import type { Track } from '../model/track.js';
+import { TrafficCount } from '../track/passes/traffic.js';
 
 const RATE_WINDOW_S = 1;
 
@@ -10,6 +11,7 @@ export interface SourceHealth {
   readonly connected: boolean;
   readonly lostSweeps: number;
   readonly progress: number | undefined;
+  readonly startS?: number;
 }
 
 interface Mark {
@@ -20,6 +22,7 @@ interface Mark {
 /** Running totals, for the status line and the closing summary. */
 export class Tally {
   readonly health: SourceHealth;
+  readonly traffic = new TrafficCount();
   last?: Frame;
   #still?: Track;
   #sweeps = 0;
@@ -41,6 +44,7 @@ export class Tally {
   add(frame: Frame): void {
     this.last = frame;
     this.#sweeps++;
+    for (const pass of frame.passes) this.traffic.add(pass);
     let still: Track | undefined;
     for (const track of frame.tracks) {
       const { id, velocityMps, snrDb = -Infinity } = track;
@@ -65,7 +69,7 @@ export class Tally {
   }
 
   summary(): string {
-    const signalS = this.last ? this.last.timeS + (this.last.waveform?.rampS ?? 0) : 0;
+    const signalS = this.last ? this.last.timeS + (this.last.waveform?.rampS ?? 0) - (this.health.startS ?? 0) : 0;
     const sweeps = `${count(this.#sweeps, 'sweep')} in ${signalS.toFixed(1)} s of signal`;
     return `${sweeps}, ${this.health.lostSweeps} lost, ${count(this.#tracks, 'track')}`;
   }

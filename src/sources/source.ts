@@ -15,6 +15,8 @@ export interface SweepSource {
   readonly connected?: boolean;
   readonly controls?: Controls;
   readonly recorded?: Recorded;
+  /** The time of the first sweep, where a recording begins partway through its run. It is known once that has been read. */
+  readonly startS?: number;
   /** Resolves to what was really set. */
   configure?(request: SweepRequest): Promise<Waveform>;
   close(): Promise<void>;

@@ -1,16 +1,22 @@
 import type { SearchOptions, TargetKind } from '../config/options.js';
 import type { Detection } from '../model/detection.js';
 import type { Track } from '../model/track.js';
+import type { KeyedTrack } from './passes/pass-counter.js';
 import type { Tracked, TrackLife, TrackState } from './tracker.js';
 
 export const DEFAULT_MAX_TARGETS = 32;
 
 /** Whether a track or a detection lies within the user's gates. What it does not state passes them. */
 export function isWithinGates(
-  { rangeM, velocityMps = 0 }: Detection,
-  { minRangeM = 0, maxRangeM = Infinity, maxSpeedMps = Infinity }: SearchOptions,
+  { rangeM = Number.NaN, velocityMps = Number.NaN }: Detection,
+  { minRangeM = 0, maxRangeM = Infinity, minSpeedMps = 0, maxSpeedMps = Infinity }: SearchOptions,
 ): boolean {
-  return (rangeM === undefined || (rangeM >= minRangeM && rangeM <= maxRangeM)) && Math.abs(velocityMps) <= maxSpeedMps;
+  return !(
+    rangeM < minRangeM ||
+    rangeM > maxRangeM ||
+    Math.abs(velocityMps) < minSpeedMps ||
+    Math.abs(velocityMps) > maxSpeedMps
+  );
 }
 
 export const isOfKind = (moving: boolean, kind: TargetKind = 'all'): boolean =>
@@ -28,6 +34,8 @@ export class TrackSelector {
   overflow = 0;
   /** One of the tracks that the gates left out of the last selection. */
   gated?: Omit<Track, 'id'>;
+  /** The movers of the last selection at any speed, since a pass is judged by the speed of its whole path. */
+  movers: KeyedTrack[] = [];
   #lastId = 0;
   /** The last SNR of each track that was a candidate, and whether it was shown. */
   #ranks = new WeakMap<TrackLife, { snrDb: number; shown: boolean }>();
@@ -36,10 +44,12 @@ export class TrackSelector {
   select(tracks: readonly Tracked<TrackState<never>>[], search: SearchOptions): Track[] {
     const candidates: { track: TrackLife; figures: Omit<Track, 'id'>; rank: number }[] = [];
     this.gated = undefined;
+    this.movers = [];
     for (const track of tracks) {
       const figures = track.confirmed ? track.state.report(track) : undefined;
       const moving = track.state.isMoving(track);
       if (!figures) continue;
+      if (moving && isWithinGates({ rangeM: figures.rangeM }, search)) this.movers.push({ key: track, figures });
       if (!isWithinGates(figures, search) || !isOfKind(moving, search.targets)) {
         this.gated = figures;
         continue;

@@ -72,7 +72,7 @@ export interface TrackerParts<M, S extends TrackState<M>> {
   initiate(measurement: M, timeS: number): S | undefined;
   isConfirmed(track: Tracked<S>, all: readonly Tracked<S>[]): boolean;
   /** The deleter. */
-  isEnded(track: Tracked<S>): boolean;
+  isEnded(track: Tracked<S>, all: readonly Tracked<S>[]): boolean;
   /** Of two tracks of one object, the one to keep. Nothing, if they are two objects. */
   survivorOf?(older: Tracked<S>, younger: Tracked<S>): Tracked<S> | undefined;
 }
@@ -110,7 +110,7 @@ export class Tracker<M, S extends TrackState<M>> {
     const tentative = this.tracks.filter(({ confirmed }) => !confirmed);
     const confirmed = this.tracks.filter((track) => track.confirmed);
     const unused = associate(tentative, associate(confirmed, measurements, wasSought), wasSought);
-    this.tracks = this.tracks.filter((track) => !parts.isEnded(track));
+    this.tracks = this.tracks.filter((track, _, all) => !parts.isEnded(track, all));
     for (const measurement of unused) {
       const state = parts.initiate(measurement, this.#timeS);
       if (state) this.tracks.push(Object.assign(new TrackLife(++this.#lastKey, this.#timeS), { state }));

@@ -3,13 +3,26 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parseScene } from '../../mocks/index.js';
 import { loadProfile } from '../../src/config/profile.js';
-import { DETECTIONS, TRACKS } from '../../src/sinks/logs/tables.js';
+import { DETECTIONS, PASSES, TRACKS } from '../../src/sinks/logs/tables.js';
 import { beatnote, launch } from '../support/cli.js';
 import { blocksIn, commandsIn, PAGES, pageText, runCommands } from '../support/docs.js';
 import { ROOT, tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
 
-const COMMANDS = ['', 'run', 'measure', 'inspect', 'calibrate', 'export', 'list', 'calc', 'calc rcs', 'chirp', 'mock'];
+const COMMANDS = [
+  '',
+  'run',
+  'measure',
+  'report',
+  'inspect',
+  'calibrate',
+  'export',
+  'list',
+  'calc',
+  'calc rcs',
+  'chirp',
+  'mock',
+];
 const helpOf = async (command: string) => (await beatnote(...command.split(' ').filter(Boolean), '--help')).stdout;
 
 it.for(PAGES.filter((page) => commandsIn(pageText(page)).length > 0))(
@@ -45,12 +58,14 @@ it('reads the scene and the profile that are shown', () => {
 
 it('has every flag and column in the reference', async () => {
   const helps = await Promise.all(
-    ['run', 'measure', 'inspect', 'calibrate range', 'calibrate rcs', 'export', 'chirp', 'mock'].map(helpOf),
+    ['run', 'measure', 'report', 'inspect', 'calibrate range', 'calibrate rcs', 'export', 'chirp', 'mock'].map(helpOf),
   );
   const flags = new Set(helps.join('').match(/--[a-z-]+/g));
   const reference = pageText('docs/reference.md');
   expect(
-    [...flags, ...TRACKS.columns, ...DETECTIONS.columns].filter((name) => !new RegExp(`${name}[ \`]`).test(reference)),
+    [...flags, ...TRACKS.columns, ...PASSES.columns, ...DETECTIONS.columns].filter(
+      (name) => !new RegExp(`${name}[ \`]`).test(reference),
+    ),
   ).toEqual([]);
 });
 

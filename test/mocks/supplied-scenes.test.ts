@@ -3,8 +3,11 @@ import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { framesOf, judge } from '../support/judge.js';
 
-// Pulses and scans have their own tests, in test/modes.
-const STARING = suppliedScenes().filter((name) => !loadScene(name).pulses && !loadScene(name).frontEnd.scan);
+// Pulses, scans and the road have their own tests.
+const STARING = suppliedScenes().filter((name) => {
+  const { pulses, frontEnd, targets } = loadScene(name);
+  return !pulses && !frontEnd.scan && !targets.some(({ offsetM }) => offsetM);
+});
 
 it.each(STARING)('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
   const { stdout, stderr, code } = await beatnote('run', `mock:${name}`, '--duration', '18s', '--speed', 'max');

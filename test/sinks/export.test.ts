@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { SweepReader } from '../../src/pipeline/sweep-reader.js';
-import { Recorder } from '../../src/sinks/recorder.js';
+import { Recorder } from '../../src/sinks/recording/recorder.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFolder } from '../support/folder.js';
 import { record } from '../support/recording.js';

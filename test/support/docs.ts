@@ -25,13 +25,14 @@ export const blocksIn = (text: string, language: string) =>
 export const commandsIn = (text: string) =>
   Array.from(text.matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*)?$/gm), ([, line]) =>
     Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, inside]) => inside ?? word),
-  ).filter(([name]) => /^(run|measure|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
+  ).filter(([name]) => /^(run|measure|report|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
 
 const INPUTS: Record<string, () => string | Uint8Array> = {
   'walk.wav': () =>
     wavOf(listen({ radar: { ramp: '20ms' }, target: [{ range: 6, velocity: 1 }] }, 1).map(({ sync, i }) => [sync, i])),
   'I_log.txt': () => `${'2048 2050 '.repeat(100)}1700000000.5\n`,
   'Q_log.txt': () => `${'2049 2047 '.repeat(100)}1700000000.5\n`,
+  'passes.csv': () => readFileSync(fixture('passes-v1.csv')),
   'my-room.toml': () => '[[target]]\nrange = "3m"',
   'night.mcap': () => readFileSync(fixture('recording-v1.mcap')),
 };

@@ -2,6 +2,7 @@ import type { SearchOptions } from '../../config/options.js';
 import type { Peak, Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER } from '../../dsp/spectrum.js';
 import type { SpeedMeasurement } from '../../model/detection.js';
+import { WHEEL_TOP } from '../../model/detection.js';
 import type { SpeedProfile } from '../../model/frame.js';
 import type { Signal } from '../../model/signal.js';
 import type { CwBlock } from '../../model/sweep.js';
@@ -12,6 +13,7 @@ import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
 import { CLIPPING_FLOOR_SHARE, harmonicOrder } from '../distortion.js';
 import type { DopplerPeak, WindowResult } from './peak-finder.js';
 import { PeakFinder } from './peak-finder.js';
+import { spreadsIn } from './spread.js';
 import { TWO_SIDED_SHARE } from './spurs.js';
 
 /** One window as short as a ball's stay in the beam, and one long enough for a distant car. */
@@ -22,8 +24,8 @@ const UNSTEADY = 2;
 const [SEEN_IN_SHORT_SNR, GONE_SHARE] = [60, 0.1];
 /** What a body or an abrupt start spills beside its peak: this share one short bin away, falling as the square. */
 const SPILL_SHARE = 0.15;
-/** A wheel's rim goes at up to twice its vehicle's speed. */
-const WHEEL_TOP = 2.2;
+/** A spread takes in the peaks within this many of its widths. */
+const SPREAD_WIDTHS = 2.5;
 
 /** A peak in the bins of the shortest window. */
 type Finding = DopplerPeak & { readonly ageS: number; readonly settled: boolean };
@@ -69,15 +71,35 @@ export class CwDetector {
         }),
       );
     });
-    const found = long ? bestOf(short, long, results[0].spectrum) : short;
-
     const binHz = sampleRateHz / length;
     const mpsPerHz = dopplerVelocityMps(carrierHz, -1, this.#angleRad);
     const resolutionMps = binHz * mpsPerHz;
+    const [longest, finder] = [results.at(-1), finders.at(-1)];
+    if (!longest || !finder) return { measurements: [] };
+    const scale = length / finder.length;
+    const spreads = spreadsIn(longest.spectrum, finder.clutter, scale * resolutionMps).map(
+      ({ bin, widthBins, power, snr }): Finding => ({
+        bin: scale * bin,
+        widthBins: scale * widthBins,
+        sdBins: scale * widthBins,
+        power,
+        snr,
+        ageS: (finder.length / sampleRateHz - durationS) / 2,
+        broad: true,
+        isSpur: false,
+        onRaisedFloor: false,
+        settled: true,
+      }),
+    );
+    const isInSpread = ({ bin }: Finding): boolean =>
+      spreads.some((spread) => Math.abs(bin - spread.bin) < SPREAD_WIDTHS * (spread.widthBins ?? 0));
+    const peaks = long ? bestOf(short, long, results[0].spectrum) : short;
+    const found = [...spreads, ...peaks.filter((peak) => !isInSpread(peak))];
+
     const measurements: SpeedMeasurement[] = [];
     const withheld: Withheld[] = [];
     for (const peak of found) {
-      const { bin, sdBins, snr, ageS, isSpur, broad } = peak;
+      const { bin, sdBins, widthBins, power, snr, ageS, isSpur, broad } = peak;
       const velocityMps = bin * resolutionMps;
       const reason = distortionOf(peak, found, length, block.clipped) ?? (isSpur && peak.settled ? 'spur' : undefined);
       if (reason && reason !== 'image') withheld.push({ reason, velocityMps });
@@ -88,15 +110,15 @@ export class CwDetector {
         velocityMps,
         sdMps: sdBins * resolutionMps,
         resolutionMps,
+        extentMps: widthBins && widthBins * resolutionMps,
+        levelDb: toDb(power),
         snrDb: toDb(snr),
         ageS,
         doubtful,
         broad,
       });
     }
-    const longest = results.at(-1);
-    const stepMps = (sampleRateHz / (finders.at(-1)?.length ?? 1)) * mpsPerHz;
-    return { measurements, withheld, speedProfile: longest && ((): SpeedProfile => profileOf(longest, stepMps)) };
+    return { measurements, withheld, speedProfile: (): SpeedProfile => profileOf(longest, scale * resolutionMps) };
   }
 
   #join({ samples, followsS = 0, afterGap, timeS }: CwBlock): Signal {
@@ -148,11 +170,10 @@ function isSpill({ bin, power }: Finding, all: readonly Finding[]): boolean {
   return all.some((other) => power < (SPILL_SHARE * other.power) / Math.max(1, (other.bin - bin) ** 2));
 }
 
+/** A body that is abeam shows little speed of its own, and its spray reaches far beyond twice that. */
 function isWheel({ bin, power, onRaisedFloor }: Finding, all: readonly Finding[]): boolean {
-  return (
-    onRaisedFloor &&
-    all.some((body) => !body.isSpur && body.power > power && Math.abs(bin) < WHEEL_TOP * Math.abs(body.bin))
-  );
+  const reaches = (body: Finding): boolean => !!body.widthBins || Math.abs(bin) < WHEEL_TOP * Math.abs(body.bin);
+  return onRaisedFloor && all.some((body) => !body.isSpur && body.power > power && reaches(body));
 }
 
 function profileOf({ spectrum, thresholdAt }: WindowResult, stepMps: number): SpeedProfile {

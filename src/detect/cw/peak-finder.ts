@@ -21,8 +21,8 @@ const FLICKER_CELLS = [3, 4, 5, 7];
 const UNGUARDED = fromDb(18);
 /** Where the floor is this far above its usual level, it is the spread of wheels or limbs. */
 const RAISED = 3.5;
-/** The top of such a spread is sought under this smoothing, and must stand this far above the usual level and above the spread. */
-const [BODY_BINS, BODY_SNR, BODY_CONTRAST] = [3, fromDb(22), 2];
+/** An integrated peak this near to one of a single window is the same. */
+const SAME_BINS = 3;
 /** Of a frequency found under a Hann window, at an SNR of one. */
 const SD_BINS = 0.75;
 
@@ -34,6 +34,8 @@ export interface DopplerPeak extends Peak {
   readonly onRaisedFloor: boolean;
   /** It is the top of a spread of speeds, or of an integration, and must last to make a track. */
   readonly broad?: boolean;
+  /** Of a spread. */
+  readonly widthBins?: number;
   /** How much older it is than its window. */
   readonly ageS?: number;
 }
@@ -53,7 +55,7 @@ export class PeakFinder {
   readonly #analyser: SpectrumAnalyser;
   readonly #cfar: Cfar;
   readonly #spurs: SpurList;
-  readonly #clutter = new ClutterMap();
+  readonly clutter = new ClutterMap();
   readonly #integrator?: Integrator;
 
   constructor(length: number, iq: boolean, falseAlarmRate: number, integrates: boolean) {
@@ -71,7 +73,7 @@ export class PeakFinder {
       mapSignal(signal, (samples) => this.#centred(samples.subarray(-this.length))),
     );
     this.#spurs.learn(spectrum, timeS);
-    this.#clutter.learn(spectrum, timeS);
+    this.clutter.learn(spectrum, timeS);
     const thresholdAt = (bin: number): number => this.#cfar.threshold(spectrum, bin) * this.#flickerAt(spectrum, bin);
     const passes = (bin: number, power: number): boolean =>
       Math.abs(bin) > LEAST_BINS && this.#cfar.passes(spectrum, bin, power) && power > thresholdAt(bin);
@@ -79,12 +81,10 @@ export class PeakFinder {
       const noise = Math.max(LEAST_POWER, this.#cfar.noise(spectrum, peak.bin));
       return this.#describe(peak, noise, this.#flickerAt(spectrum, peak.bin));
     });
-    const body = this.#bodyOf(spectrum);
-    if (body && !peaks.some(({ power, isSpur }) => !isSpur && power > body.power)) peaks.push(body);
 
     for (const faint of this.#integrator?.add(spectrum, this.length / sampleRateHz, timeS) ?? []) {
       const isGuarded = spectrum.lowestBin < 0 ? Math.abs(faint.bin) > LEAST_BINS : faint.bin > FLICKER_CELLS[1];
-      if (!isGuarded || peaks.some(({ bin }) => Math.abs(bin - faint.bin) < BODY_BINS)) continue;
+      if (!isGuarded || peaks.some(({ bin }) => Math.abs(bin - faint.bin) < SAME_BINS)) continue;
       peaks.push({
         ...this.#describe(faint, faint.noise, 1),
         broad: true,
@@ -98,7 +98,7 @@ export class PeakFinder {
   #describe(peak: Peak, noise: number, flicker: number): DopplerPeak {
     const { bin, power } = peak;
     const snr = (HANN_NOISE_BINS * power) / (noise * flicker);
-    const onRaisedFloor = noise > RAISED * this.#clutter.around(bin);
+    const onRaisedFloor = noise > RAISED * this.clutter.around(bin);
     return {
       bin,
       power,
@@ -109,19 +109,6 @@ export class PeakFinder {
     };
   }
 
-  /** A vehicle that is close fills the cells that CFAR learns from. It is then the top of its own spread. */
-  #bodyOf(spectrum: Spectrum): DopplerPeak | undefined {
-    const [top] = spectrum
-      .smoothed(BODY_BINS)
-      .peaks((bin, power) => Math.abs(bin) > 2 * BODY_BINS && power > BODY_SNR * this.#clutter.at(bin))
-      .sort((a, b) => b.power - a.power);
-    if (!top) return undefined;
-    const [usual, around] = [this.#clutter.around(top.bin), this.#cfar.noise(spectrum, top.bin)];
-    if (around < RAISED * usual || top.power < BODY_CONTRAST * around * this.#flickerAt(spectrum, top.bin))
-      return undefined;
-    return { ...top, sdBins: 1, snr: top.power / usual, isSpur: false, onRaisedFloor: true, broad: true };
-  }
-
   /** How much stronger the flicker noise at a bin is than the noise around it. */
   #flickerAt(spectrum: Spectrum, bin: number): number {
     if (Math.abs(bin) > FLICKER_BINS) return 1;
@@ -130,7 +117,7 @@ export class PeakFinder {
     if (below.length < 2 && spectrum.lowestBin >= 0) return UNGUARDED;
     const level =
       below.length < 2
-        ? MOST_IMAGE_SHARE * this.#clutter.at(-bin)
+        ? MOST_IMAGE_SHARE * this.clutter.at(-bin)
         : median(below.map((lower) => spectrum.at(Math.sign(bin) * lower)));
     return Math.max(1, level / (this.#cfar.noise(spectrum, bin) + LEAST_POWER));
   }

@@ -10,8 +10,8 @@ export interface Format {
   text(words: string): string;
   /** The columns of a file that begins with this line. */
   columnsOf(firstLine: string): string[];
-  /** The `track_id` on a line, or NaN. */
-  trackIdOf(line: string): number;
+  /** The whole number in a column of a line, or NaN. */
+  idOf(line: string, columns: readonly string[], column: string): number;
 }
 
 /** What a spreadsheet would run as a formula, or turn into a date or another number. An apostrophe keeps it text. */
@@ -26,7 +26,7 @@ const csv: Format = {
     return /[",;]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
   },
   columnsOf: (line): string[] => line.split(',').map((name) => name.replaceAll('"', '')),
-  trackIdOf: (line): number => Number(line.split(',')[2]),
+  idOf: (line, columns, column): number => Number(line.split(',')[columns.indexOf(column)]),
 };
 
 const jsonl: Format = {
@@ -40,7 +40,7 @@ const jsonl: Format = {
   },
   text: (words): string => JSON.stringify(words).slice(1, -1),
   columnsOf: (line): string[] => Array.from(line.matchAll(/[{,]\s*"(\w+)"\s*:/g), (match) => match[1]),
-  trackIdOf: (line): number => Number(/"track_id"\s*:\s*(\d+)/.exec(line)?.[1]),
+  idOf: (line, _, column): number => Number(new RegExp(`"${column}"\\s*:\\s*(\\d+)`).exec(line)?.[1]),
 };
 
 export const FORMATS = { csv, jsonl } as const;

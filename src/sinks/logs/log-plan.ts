@@ -1,9 +1,9 @@
-import { createReadStream, existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { createReadStream } from 'node:fs';
+import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { BeatnoteError, fileError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
-import { type FilePolicy, refuseSource, statOf } from '../new-file.js';
+import { type FilePolicy, isFolder, refuseSource, stampedPath, statOf } from '../new-file.js';
 import { FORMATS, type Format, type FormatName } from './formats.js';
 import { type Table, versionWith } from './tables.js';
 
@@ -28,7 +28,10 @@ export interface LogPlan<T = Frame> {
   readonly flags: 'wx' | 'w' | 'a';
   /** What to write before the first row. */
   readonly preamble: string;
-  readonly lastTrackId: number;
+  /** The highest id in the file that is continued. */
+  readonly lastId: number;
+  /** Where the path was made up, if the user named only this. */
+  readonly folder?: string;
 }
 
 /** Decides where each log goes, or refuses. It touches nothing, so a run that then fails to start has cost nothing. */
@@ -53,12 +56,12 @@ export async function planLog<T>({ table, target }: LogRequest<T>, policy: LogPo
     path: target,
     flags: 'wx',
     preamble: format.header(table.columns),
-    lastTrackId: 0,
+    lastId: 0,
   } as const;
   if (target === '-') return fresh;
 
+  if (isFolder(target)) return { ...fresh, folder: target, path: stampedPath(target, table.name, format.extension) };
   const found = statOf(target);
-  if (/[/\\]$/.test(target) || found?.isDirectory()) return { ...fresh, path: stampedPath(target, table, format) };
   if (!found) return fresh;
   // A named pipe or /dev/null has nothing to lose.
   if (!found.isFile()) return { ...fresh, flags: 'w' };
@@ -72,32 +75,24 @@ export async function planLog<T>({ table, target }: LogRequest<T>, policy: LogPo
     : { ...fresh, flags: 'a', ...(await continuation(fresh, found.size)) };
 }
 
-/** What to add to every track's id, so that appended rows reuse none. */
-export function idOffsetOf(plans: readonly LogPlan[]): number {
-  return Math.max(0, ...plans.map(({ lastTrackId }) => lastTrackId));
-}
-
-function stampedPath(folder: string, { name }: Table<never>, { extension }: Format): string {
-  const stamp = new Date().toISOString().replace(/\.\d+/, '').replaceAll(':', '-');
-  for (let copy = 1; ; copy++) {
-    const path = join(folder, `${name}-${stamp}${copy > 1 ? `-${copy}` : ''}${extension}`);
-    if (!existsSync(path)) return path;
-  }
+/** What to add to every id of one kind, so that appended rows reuse none. */
+export function idOffsetOf(plans: readonly LogPlan[], name = 'tracks'): number {
+  return Math.max(0, ...plans.filter(({ table }) => table.name === name).map(({ lastId }) => lastId));
 }
 
 async function continuation<T>(
   { path, table, format }: LogPlan<T>,
   size: number,
-): Promise<Pick<LogPlan<T>, 'table' | 'preamble' | 'lastTrackId'>> {
+): Promise<Pick<LogPlan<T>, 'table' | 'preamble' | 'lastId'>> {
   let columns: string[] = [];
-  let lastTrackId = 0;
+  let lastId = 0;
   let endsInNewline = false;
   try {
     for await (const head of createReadStream(path, { end: MAX_HEADER_BYTES }))
       columns = format.columnsOf(String(head).split('\n')[0].trim());
-    if (table.name === 'tracks' && versionWith(table, columns)) {
+    if (table.idColumn && versionWith(table, columns)) {
       for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
-        lastTrackId = Math.max(lastTrackId, format.trackIdOf(line) || 0);
+        lastId = Math.max(lastId, format.idOf(line, columns, table.idColumn) || 0);
       }
     }
     for await (const last of createReadStream(path, { start: size - 1 })) endsInNewline = String(last) === '\n';
@@ -112,5 +107,5 @@ async function continuation<T>(
       `cannot append to ${path}: it does not begin as ${expected} does; name another file`,
     );
   }
-  return { table: version, preamble: endsInNewline ? '' : '\n', lastTrackId };
+  return { table: version, preamble: endsInNewline ? '' : '\n', lastId };
 }

@@ -1,5 +1,6 @@
 import type { Frame } from '../../model/frame.js';
 import { type Destination, fileDestination, stdoutDestination } from '../destination.js';
+import { stampedPath } from '../new-file.js';
 import { idOffsetOf, type LogPlan } from './log-plan.js';
 import { LogText } from './log-text.js';
 
@@ -7,9 +8,10 @@ import { LogText } from './log-text.js';
 const BATCH_CHARACTERS = 16_384;
 
 interface OpenLog {
-  readonly path: string;
+  readonly plan: LogPlan;
   readonly text: LogText;
-  readonly destination: Destination;
+  path: string;
+  destination: Destination;
   waiting: string;
 }
 
@@ -20,18 +22,30 @@ export class Logs {
   /** Resolves to false once a reader has gone. */
   #written: Promise<boolean> = Promise.resolve(true);
 
-  static async open(plans: readonly LogPlan[]): Promise<Logs> {
+  /** A log in a folder is named after `unixTimeS`, if that is given. */
+  static async open(plans: readonly LogPlan[], unixTimeS?: number): Promise<Logs> {
     const logs = new Logs();
-    for (const { path, flags, table, format, preamble } of plans) {
-      const destination = path === '-' ? stdoutDestination() : fileDestination(path, flags);
-      logs.#logs.push({ path, destination, text: new LogText(table, format, idOffsetOf(plans)), waiting: '' });
-      await destination.write(preamble);
+    for (const plan of plans) {
+      const text = new LogText(plan.table, plan.format, idOffsetOf(plans, plan.table.name));
+      logs.#logs.push({ plan, text, waiting: '', ...(await begin(plan, unixTimeS)) });
     }
     return logs;
   }
 
   get files(): { path: string; rows: number }[] {
     return this.#logs.filter(({ path }) => path !== '-').map(({ path, text }) => ({ path, rows: text.rows }));
+  }
+
+  /** Ends each log that is in a folder, and goes on in a new file there. */
+  async rotate(unixTimeS: number): Promise<void> {
+    this.#flush();
+    await this.#written;
+    for (const log of this.#logs.filter(({ plan }) => plan.folder !== undefined)) {
+      const next = await begin(log.plan, unixTimeS);
+      log.destination.close();
+      Object.assign(log, next);
+      log.text.rows = 0;
+    }
   }
 
   /** Resolves when there is room for more, and to false once a reader has gone. */
@@ -63,4 +77,13 @@ export class Logs {
     // The next `write` or `close` reports a failure.
     this.#written.catch(() => undefined);
   }
+}
+
+async function begin(plan: LogPlan, unixTimeS?: number): Promise<Pick<OpenLog, 'path' | 'destination'>> {
+  const { folder, table, format, flags, preamble } = plan;
+  const path =
+    folder && unixTimeS !== undefined ? stampedPath(folder, table.name, format.extension, unixTimeS) : plan.path;
+  const destination = path === '-' ? stdoutDestination() : fileDestination(path, flags);
+  await destination.write(preamble);
+  return { path, destination };
 }

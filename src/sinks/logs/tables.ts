@@ -1,5 +1,6 @@
 import type { Detection } from '../../model/detection.js';
 import type { Frame } from '../../model/frame.js';
+import type { Pass } from '../../model/pass.js';
 import { fixed } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
 
@@ -10,13 +11,22 @@ export type Cell = string | undefined;
 export interface Table<T = Frame> {
   readonly name: string;
   readonly columns: readonly string[];
+  /** The column of ids that an appended run goes on from. */
+  readonly idColumn?: string;
   /** How many of the columns each earlier version had. */
   readonly earlierWidths?: readonly number[];
-  /** `idOffset` is added to track ids, to continue those of an earlier run. `gapS` is the outage since the last row. */
+  /** `idOffset` is added to the ids, to continue those of an earlier run. `gapS` is the outage since the last row. */
   rows(logged: T, idOffset: number, gapS?: number): Cell[][];
 }
 
-export const TEXT_COLUMNS: ReadonlySet<string> = new Set(['time_utc', 'state', 'label', 'source', 'calibration']);
+export const TEXT_COLUMNS: ReadonlySet<string> = new Set([
+  'time_utc',
+  'state',
+  'direction',
+  'label',
+  'source',
+  'calibration',
+]);
 
 export const optional = (value: number | undefined, decimals: number): Cell =>
   value === undefined ? undefined : fixed(value, decimals);
@@ -72,10 +82,36 @@ function tableOf<T>(
   };
 }
 
-export const TRACKS: Table = { ...tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS), earlierWidths: [12] };
+export const TRACKS: Table = {
+  ...tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS),
+  idColumn: 'track_id',
+  earlierWidths: [12],
+};
 export const DETECTIONS: Table = {
   ...tableOf('detections', ({ detections }) => detections, DETECTION_CELLS),
   earlierWidths: [7, 8],
+};
+
+const PASS_CELLS: Record<string, (pass: Pass, idOffset: number) => Cell> = {
+  time_utc: ({ unixTimeS }): Cell => utcCell(unixTimeS),
+  pass_id: ({ id }, idOffset): Cell => String(id + idOffset),
+  first_t_s: ({ firstS }): Cell => fixed(firstS, 3),
+  last_t_s: ({ lastS }): Cell => fixed(lastS, 3),
+  velocity_mps: ({ velocityMps }): Cell => fixed(velocityMps, 3),
+  velocity_sd_mps: ({ velocitySdMps }): Cell => uncertainty(velocitySdMps),
+  first_range_m: ({ firstRangeM }): Cell => optional(firstRangeM, 2),
+  last_range_m: ({ lastRangeM }): Cell => optional(lastRangeM, 2),
+  nearest_range_m: ({ nearestRangeM }): Cell => optional(nearestRangeM, 2),
+  peak_snr_db: ({ peakSnrDb }): Cell => optional(peakSnrDb, 1),
+  direction: ({ direction }): Cell => direction,
+};
+
+export const PASSES: Table<Pick<Frame, 'passes'>> = {
+  name: 'passes',
+  columns: Object.keys(PASS_CELLS),
+  idColumn: 'pass_id',
+  rows: ({ passes }, idOffset): Cell[][] =>
+    passes.map((pass) => Object.values(PASS_CELLS).map((write) => write(pass, idOffset))),
 };
 
 /** The version of a table that has just these columns, so that an older log can be continued. */

@@ -8,12 +8,12 @@ import { FORMATS } from '../logs/formats.js';
 import { LogText } from '../logs/log-text.js';
 import { TRACKS } from '../logs/tables.js';
 import { type ColumnOptions, columnOf } from '../picture/column.js';
+import { Spool } from '../spool.js';
 import type { Tally } from '../tally.js';
 import { Feed } from './feed.js';
 import type { Command, Status } from './protocol.js';
 import { type PageServer, type Site, servePage } from './server.js';
 import { snapshotOf } from './snapshot.js';
-import { Spool } from './spool.js';
 
 const PICTURE_MS = 66;
 /** Of signal. One clipped sweep would be gone before anyone saw it. */

@@ -1,3 +1,4 @@
+import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { BeatnoteError, fileError } from '../../model/errors.js';
@@ -9,8 +10,8 @@ export class Input {
   readonly name: string;
   /** Sees every byte once, in order. */
   onTaken?: (bytes: Buffer) => void;
-  readonly #stream: Readable;
-  readonly #chunks: AsyncIterator<Buffer>;
+  #stream: Readable;
+  #chunks: AsyncIterator<Buffer>;
   readonly #sizeBytes?: number;
   #held: Buffer = Buffer.alloc(0);
   #takenBytes = 0;
@@ -97,6 +98,16 @@ export class Input {
       if (taken === 0) return;
       left -= taken;
     }
+  }
+
+  /** Goes on from a later place in a file, without reading what lies between. */
+  seek(offsetBytes: number): void {
+    if (offsetBytes <= this.#takenBytes || this.#closed) return;
+    this.#stream.destroy();
+    this.#stream = createReadStream(this.name, { start: offsetBytes, highWaterMark: CHUNK_BYTES });
+    this.#chunks = this.#stream[Symbol.asyncIterator]();
+    this.#held = Buffer.alloc(0);
+    this.#takenBytes = offsetBytes;
   }
 
   close(): void {

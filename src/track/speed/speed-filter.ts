@@ -1,16 +1,13 @@
-/** Acceleration may wander by about 5 m/s² in a second, as a car's does along the line of sight while it passes. */
-const JERK_M2_PER_S5 = 25;
-const FIRST_ACCELERATION_SD_MPS2 = 5;
-
 /** A constant-acceleration Kalman filter on (v, a), which measures v − a × age, since a window's middle lies in the past. */
 export class SpeedFilter {
   velocityMps: number;
   #accelerationMps2 = 0;
   #velocityVariance: number;
   #covariance = 0;
-  #accelerationVariance = FIRST_ACCELERATION_SD_MPS2 ** 2;
+  #accelerationVariance: number;
 
-  constructor(velocityMps: number, sdMps: number) {
+  constructor(velocityMps: number, sdMps: number, accelerationSdMps2: number) {
+    this.#accelerationVariance = accelerationSdMps2 ** 2;
     this.velocityMps = velocityMps;
     this.#velocityVariance = sdMps ** 2;
   }
@@ -23,9 +20,9 @@ export class SpeedFilter {
     };
   }
 
-  /** A target that is not seen is taken to stop speeding up within `fadeS`. */
-  predict(elapsedS: number, fadeS: number): void {
-    const jerk = JERK_M2_PER_S5 * elapsedS;
+  /** The acceleration wanders by `wanderMps2` in a second, and dies away within `fadeS`. */
+  predict(elapsedS: number, wanderMps2: number, fadeS: number): void {
+    const jerk = wanderMps2 ** 2 * elapsedS;
     const { mps, variance } = this.before(-elapsedS);
     this.velocityMps = mps;
     this.#accelerationMps2 *= Math.exp(-elapsedS / fadeS);

@@ -87,7 +87,8 @@ it('leaves whole lines and a recording that opens after kill -9', async () => {
   expect(logged).toMatch(/,\n$/);
   expect(parseCsv(logged).at(-1).t_s).toBeGreaterThanOrEqual(seenS);
   const replay = await beatnote('run', path);
-  expect([replay.code, replay.stdout.startsWith(logged)]).toEqual([0, true]);
+  expect([replay.code, logged.startsWith(replay.stdout)]).toEqual([0, true]);
+  expect(parseCsv(replay.stdout).at(-1).t_s).toBeGreaterThan(seenS - 1);
   expect(replay.stderr).toMatch(/warning: .* breaks off after/);
 });
 
@@ -106,7 +107,7 @@ it('loses one sweep to a damaged byte, and none before a cut', async () => {
 });
 
 it.each([
-  [[['version', '2']], /is of version 2.*update it/],
+  [[['version', '3']], /is of version 3.*update it/],
   [undefined, /holds no beatnote recording/],
 ])('refuses an MCAP file with %j', async (fields, message) => {
   const writable = new TempBuffer();

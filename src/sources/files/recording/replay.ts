@@ -7,18 +7,21 @@ import type { Recorded, SourceContext, SweepSource } from '../../source.js';
 import { Input } from '../input.js';
 import { recordsOf } from './records.js';
 import { restater } from './restate.js';
-import { decodeCapture, noticeSchema, optionsSchema, parsed } from './schema.js';
+import { decodeCapture, noticeSchema, optionsSchema, parsed, type RecordedCapture } from './schema.js';
+import { offsetOf, parseStart, type Start } from './start.js';
 
 /** What the source said. The detector says its own things again. */
 const RETOLD_CODES = new Set(['settings', 'loss', 'disconnected', 'reconnected', 'watchdog']);
 
 type Records = ReturnType<typeof recordsOf>;
+type Captures = AsyncGenerator<RecordedCapture, undefined>;
 
 export async function openRecording(path: string, context: SourceContext): Promise<SweepSource> {
+  const start = context.options.from === undefined ? undefined : parseStart(context.options.from);
   const input = await Input.open(path, context.signal);
   const records = recordsOf(input);
   try {
-    return new Replay(input, records, await readOpening(input.name, records), context);
+    return new Replay(input, records, await readOpening(input.name, records), context, start);
   } catch (error) {
     input.close();
     throw error;
@@ -27,6 +30,7 @@ export async function openRecording(path: string, context: SourceContext): Promi
 
 interface Opening {
   readonly recorded: Recorded;
+  readonly startS: number;
   /** The first record that is not part of it. */
   readonly next: IteratorResult<Awaited<ReturnType<Records['next']>>['value']>;
 }
@@ -43,30 +47,37 @@ async function readOpening(name: string, records: Records): Promise<Opening> {
     if (record.type === 'damaged') throw refuse('is damaged at its start; copy it again');
   }
   if (!fields) throw refuse('holds no beatnote recording; make one with --record');
-  if (fields.get('version') !== String(RECORDING.version)) {
-    throw refuse(`is of version ${fields.get('version')}, and this beatnote reads ${RECORDING.version}; update it`);
-  }
+  const version = Number(fields.get('version'));
+  if (!(version >= 1 && version <= RECORDING.version))
+    throw refuse(
+      `is of version ${fields.get('version')}, and this beatnote reads up to ${RECORDING.version}; update it`,
+    );
   const options = parsed(optionsSchema, fields.get('options') ?? '');
   if (!options) throw refuse('has settings that cannot be read; copy it again');
   checkOptions(options);
-  return { recorded: { options, calibration }, next };
+  return { recorded: { options, calibration }, startS: Number(fields.get('start_s')) || 0, next };
 }
 
 class Replay implements SweepSource {
   readonly recorded: Recorded;
   readonly sweeps: AsyncIterable<Capture>;
+  startS: number;
   readonly #input: Input;
   #lostLive = 0;
+  /** What the live source had lost before this replay begins. */
+  #lostBefore = 0;
   #damaged = 0;
+  #skipping = false;
 
-  constructor(input: Input, records: Records, { recorded, next }: Opening, context: SourceContext) {
+  constructor(input: Input, records: Records, opening: Opening, context: SourceContext, start?: Start) {
     this.#input = input;
-    this.recorded = recorded;
-    this.sweeps = this.#read(records, next, context);
+    this.recorded = opening.recorded;
+    this.startS = opening.startS;
+    this.sweeps = this.#read(this.#captures(records, opening.next, context), context, start);
   }
 
   get lostSweeps(): number {
-    return this.#lostLive + this.#damaged;
+    return this.#lostLive - this.#lostBefore + this.#damaged;
   }
 
   get progress(): number | undefined {
@@ -77,32 +88,69 @@ class Replay implements SweepSource {
     this.#input.close();
   }
 
-  async *#read(records: Records, first: Opening['next'], { options, notify }: SourceContext): AsyncGenerator<Capture> {
+  async *#read(captures: Captures, { options, notify }: SourceContext, start?: Start): AsyncGenerator<Capture> {
     const restate = restater(this.recorded.options, options, notify);
+    let next = start ? await this.#skipTo(start, captures) : (await captures.next()).value;
+    if (next && this.startS > 0) this.#lostBefore = next.lostSweeps ?? 0;
+    for (; next; next = (await captures.next()).value) {
+      this.#lostLive = next.lostSweeps ?? this.#lostLive;
+      yield restate(next);
+    }
+  }
+
+  /** Gives the first capture at or after the start, with the search that was in force then. */
+  async #skipTo(start: Start, captures: Captures): Promise<RecordedCapture | undefined> {
+    const { key, seconds } = start;
+    const { name } = this.#input;
+    let last = (await captures.next()).value;
+    if (!last) return undefined;
+    if (last[key] === undefined)
+      throw new BeatnoteError('usage', `${name} has no dates; give --from a time, such as 90s`);
+    this.#skipping = true;
+    this.#input.seek((await offsetOf(name, start, last)) ?? 0);
+    while ((last[key] ?? 0) < seconds) {
+      const { value } = await captures.next();
+      if (!value && this.#input.closed) return undefined;
+      if (!value) {
+        const date = last.unixTimeS === undefined ? '' : ` (${new Date(1000 * last.unixTimeS).toISOString()})`;
+        throw new BeatnoteError('usage', `${name} ends at ${last.timeS.toFixed(1)} s${date}; give an earlier --from`);
+      }
+      last = value;
+    }
+    this.#skipping = false;
+    this.startS = last.timeS;
+    return last.searchInForce ? { ...last, adjustment: { search: last.searchInForce, ...last.adjustment } } : last;
+  }
+
+  /** The captures that are whole. Their numbers show how many a flaw has cost. */
+  async *#captures(records: Records, first: Opening['next'], { notify }: SourceContext): Captures {
     const topics = new Map<number, string>();
-    let lastS = -Infinity;
+    let [lastS, due] = [-Infinity, 0];
     const tell = (code: string, what: string, advice: string): void =>
       notify(warning(code, `${this.#input.name} ${what} after ${Math.max(0, lastS).toFixed(2)} s; ${advice}`));
+    const tellDamage = (): void => tell('damaged-file', 'is damaged', 'that part is skipped, so copy the file again');
     for (let next = first; next.value; next = await records.next()) {
       const record = next.value;
-      const topic = record.type === 'Message' ? topics.get(record.channelId) : undefined;
       if (record.type === 'Channel') topics.set(record.id, record.topic);
       if (record.type === 'cut') tell('cut-file', 'breaks off', 'its run was killed, or it was not copied whole');
-      if (record.type === 'Message' && topic === RECORDING.events) {
+      if (record.type === 'damaged' && !this.#skipping) tellDamage();
+      if (record.type !== 'Message') continue;
+      const topic = topics.get(record.channelId);
+      if (topic === RECORDING.events && !this.#skipping) {
         const notice = parsed(noticeSchema, Buffer.from(record.data).toString());
         if (notice && RETOLD_CODES.has(notice.code)) notify({ ...notice, message: `as recorded: ${notice.message}` });
       }
-      if (record.type !== 'damaged' && topic !== RECORDING.captures) continue;
+      if (topic !== RECORDING.captures) continue;
 
-      const capture = record.type === 'Message' ? decodeCapture(record.data) : undefined;
-      if (capture && capture.timeS > lastS) {
-        lastS = capture.timeS;
-        this.#lostLive = capture.lostSweeps ?? this.#lostLive;
-        yield restate(capture);
-      } else {
-        this.#damaged++;
-        tell('damaged-file', 'has a damaged record', 'it is skipped, so copy the file again');
+      const capture = decodeCapture(record.data);
+      if (!capture || capture.timeS <= lastS) {
+        tellDamage();
+        continue;
       }
+      const lost = this.#skipping ? 0 : Math.max(0, record.sequence - due);
+      this.#damaged += lost;
+      [lastS, due] = [capture.timeS, record.sequence + 1];
+      yield lost > 0 && capture.kind !== 'report' ? { ...capture, followsS: undefined } : capture;
     }
   }
 }

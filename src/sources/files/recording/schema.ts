@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { valueSchemas } from '../../../config/option-schemas.js';
 import { SEARCH_KEYS } from '../../../config/option-table.js';
-import type { AdjustedCapture } from '../../../config/options.js';
+import type { AdjustedCapture, SearchOptions } from '../../../config/options.js';
 import { PACKINGS, type Packing } from '../../../model/recording.js';
 import type { Signal } from '../../../model/signal.js';
 import { isWhole } from '../../../model/signal.js';
@@ -41,6 +41,7 @@ const common = {
   unixTimeS: z.number().min(-1e11).max(1e11).optional(),
   gapS: positive.optional(),
   lostSweeps: z.int().optional(),
+  searchInForce: search.optional(),
   adjustment: z.object({ search: search.optional(), background: z.enum(['take', 'drop']).optional() }).optional(),
 };
 
@@ -89,8 +90,11 @@ export function parsed<T>(schema: z.ZodType<T>, text: string): T | undefined {
   }
 }
 
+/** With the search that an earlier adjustment had set. */
+export type RecordedCapture = AdjustedCapture & { readonly searchInForce?: SearchOptions };
+
 /** Nothing, for a message that is not a whole capture. */
-export function decodeCapture(message: Uint8Array): AdjustedCapture | undefined {
+export function decodeCapture(message: Uint8Array): RecordedCapture | undefined {
   const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
   const from = bytes.indexOf(LF) + 1;
   const fields = parsed(header, bytes.toString('utf8', 0, from));

@@ -1,0 +1,60 @@
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { checkOptions } from '../config/resolve.js';
+import { SPEED_UNITS, type SpeedUnit } from '../model/units.js';
+import { fileDestination, stdoutDestination } from '../sinks/destination.js';
+import { printMessage } from '../sinks/messages.js';
+import { checkNewFile } from '../sinks/new-file.js';
+import { choice } from './parsers.js';
+import { flagFor } from './radar-flags.js';
+
+const EXAMPLES = `
+Examples:
+  beatnote report passes.csv --speed-unit km/h
+  beatnote report passes.csv --min-speed 15km/h --plot night.svg`;
+
+interface ReportFlags {
+  readonly minSpeed?: number;
+  readonly maxSpeed?: number;
+  readonly speedUnit?: SpeedUnit;
+  readonly json?: boolean;
+  readonly plot?: string;
+  readonly force?: boolean;
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command('report')
+    .description('say how many passed and how fast, from a log')
+    .argument('<log...>', 'of passes or tracks: files, folders of them, or -')
+    .addOption(flagFor('minSpeedMps'))
+    .addOption(flagFor('maxSpeedMps'))
+    .addOption(choice('--speed-unit <unit>', 'of the text and the plot', Object.keys(SPEED_UNITS)))
+    .option('--json', 'for programs to read')
+    .option('--plot <file.svg>', 'draw the speeds and the hours')
+    .option('--force', 'replace a file that exists')
+    .addHelpText('after', EXAMPLES)
+    .action(report);
+}
+
+async function report(logs: string[], flags: ReportFlags): Promise<void> {
+  const { speedUnit = 'm/s', plot } = flags;
+  const gates = { minSpeedMps: flags.minSpeed, maxSpeedMps: flags.maxSpeed };
+  checkOptions(gates);
+  if (plot !== undefined) checkNewFile(plot, flags, ['.svg']);
+  const { countLogs } = await import('../pipeline/report.js');
+  const { hourLines, trafficJson, trafficLines } = await import('../sinks/traffic-text.js');
+  const traffic = await countLogs(logs, gates, ({ level, message }) => printMessage(level, message));
+  const { summary } = traffic;
+  const lines = flags.json
+    ? [JSON.stringify(trafficJson(summary), null, 2)]
+    : [...trafficLines(summary, speedUnit), '', ...hourLines(summary)];
+  await stdoutDestination().write(`${lines.join('\n').trimEnd()}\n`);
+  if (plot === undefined) return;
+  const { drawTraffic } = await import('../sinks/plot/traffic-figure.js');
+  const file = fileDestination(plot, 'w');
+  await file
+    .write(drawTraffic(logs.map((log) => basename(log)).join(', '), traffic, speedUnit))
+    .finally(() => file.close());
+  printMessage('note', `drew ${plot}`);
+}

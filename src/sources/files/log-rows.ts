@@ -1,0 +1,108 @@
+import { BeatnoteError } from '../../model/errors.js';
+import type { Input } from './input.js';
+import { linesOf } from './lines.js';
+
+/** A title, or Excel's `sep=` line, may stand before the header. */
+const MOST_PREAMBLE_LINES = 10;
+/** Spreadsheets count days from the end of 1899. */
+const SPREADSHEET_DAYS_BEFORE_1970 = 25_569;
+const LOCAL_DATE = /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4}),? +(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?$/i;
+
+/** One row of one of beatnote's own logs, by column name. A row of JSON that cannot be read has no cells. */
+export interface LogRow {
+  readonly line: number;
+  readonly cells: Readonly<Record<string, string | undefined>>;
+}
+
+/** The rows of a log as beatnote wrote it, in CSV or JSON lines, or as a spreadsheet in any country has saved it again. */
+export async function* logRowsOf(
+  input: Input,
+  isHeader: (names: readonly string[]) => boolean,
+): AsyncGenerator<LogRow> {
+  let header: { readonly names: string[]; readonly separator: string } | undefined;
+  let isJson = false;
+  for await (const { number, text } of linesOf(input)) {
+    if (!header && text.startsWith('{')) {
+      const cells = jsonCellsOf(text);
+      isJson ||= isHeader(Object.keys(cells));
+      if (!isJson) break;
+      yield { line: number, cells };
+      continue;
+    }
+    // Logs that were joined end to end have their header several times.
+    if (/velocity_mps/i.test(text)) {
+      const separator = /[\t;,|]/.exec(text)?.[0] ?? ' ';
+      const names = fieldsOf(text, separator).map((name) => name.toLowerCase());
+      if (!isHeader(names)) break;
+      header = { names, separator };
+    } else if (header) {
+      const { names, separator } = header;
+      const fields = fieldsOf(text, separator);
+      // A line is trimmed, which takes away the empty first cell of a log with tabs and no dates.
+      const shift = separator === '\t' && /^(time_utc|)$/.test(names[0]) && !/[:/]|^\d{5}[.,]/.test(fields[0]) ? 1 : 0;
+      const cells =
+        fields.length + shift > names.length
+          ? {}
+          : Object.fromEntries(names.map((name, k) => [name, fields[k - shift] || undefined]));
+      if (fields.some(Boolean) && !text.startsWith('#')) yield { line: number, cells };
+    } else if (isJson) {
+      yield { line: number, cells: {} };
+    } else if (number > MOST_PREAMBLE_LINES) break;
+  }
+  if (!header && !isJson && input.progress !== undefined)
+    throw new BeatnoteError(
+      'format',
+      `${input.name} is no log of passes or tracks; make one with \`beatnote run\` and --passes or --csv`,
+    );
+}
+
+function fieldsOf(text: string, separator: string): string[] {
+  if (!text.includes('"')) return text.split(separator).map((field) => field.trim());
+  const pattern = new RegExp(`(?:^|[${separator}]) *(?:"([^"]*)"|([^${separator}]*))`, 'g');
+  return Array.from(`${text.startsWith(separator) ? '""' : ''}${text}`.matchAll(pattern), ([, quoted, bare]) =>
+    (quoted ?? bare).trim(),
+  );
+}
+
+function jsonCellsOf(text: string): LogRow['cells'] {
+  try {
+    return Object.fromEntries(
+      Object.entries(JSON.parse(text)).map(([name, value]) => [name, value === null ? undefined : String(value)]),
+    );
+  } catch {
+    return {};
+  }
+}
+
+/** NaN for what is no number. The mark that comes last is the decimal one, and any other parts thousands. */
+export function numberIn(cell: string | undefined): number | undefined {
+  if (cell === undefined) return undefined;
+  const text = cell
+    .replace('−', '-')
+    .replace(/^\((.*)\)$/, '-$1')
+    .replace(/[\s']/g, '');
+  return text === '' ? Number.NaN : Number(text.replace(/[.,](?=.*[.,])/g, '').replace(',', '.'));
+}
+
+/** The Unix time of a `time_utc`, or NaN. With slashes the month is taken to come first, unless it cannot be a month. */
+export function unixTimeIn(cell: string | undefined): number | undefined {
+  if (cell === undefined) return undefined;
+  if (/^\d{5}([.,]\d+)?$/.test(cell))
+    return Math.round(86_400e3 * (Number(cell.replace(',', '.')) - SPREADSHEET_DAYS_BEFORE_1970)) / 1000;
+  const [, a, mark, b, c, hour, minute, second = '0', half] = LOCAL_DATE.exec(cell) ?? [];
+  if (!a)
+    return /^\d{4}-\d\d-\d\d[T ]/.test(cell)
+      ? Date.parse(/Z$|[+-]\d\d:?\d\d$/i.test(cell) ? cell : `${cell}Z`) / 1000
+      : Number.NaN;
+  const [year, month, day] = (a.length === 4 ? [a, b, c] : mark === '/' && Number(a) <= 12 ? [c, a, b] : [c, b, a]).map(
+    Number,
+  );
+  const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
+  return (
+    Date.UTC(year < 100 ? 2000 + year : year, month - 1, day, hours, Number(minute)) / 1000 +
+    Number(second.replace(',', '.'))
+  );
+}
+
+/** Whether a date could have its day and its month either way round. */
+export const isAmbiguousDate = (cell = ''): boolean => /^(0?[1-9]|1[0-2])\/(?!\1\/)(0?[1-9]|1[0-2])\//.test(cell);
