@@ -29,7 +29,7 @@ function phaser(scene: Scene): WireDevice {
 const MOCKS: Record<string, Models> = {
   native: modelsOf(NativeMock, 'native'),
   urad: modelsOf(UradMock, 'shield', 'silent'),
-  ops24x: modelsOf(Ops24xMock, 'ops243-c', 'ops241-b', 'ops243-a'),
+  ops24x: modelsOf(Ops24xMock, 'ops243-c', 'ops241-b', 'ops243-a', 'ops243-c-signed'),
   distance2go: modelsOf(Distance2GoMock, 'distance2go', 'position2go', 'alternating'),
   ld2450: modelsOf(Ld24xxMock, 'ld2450'),
   ld2410: modelsOf(Ld24xxMock, 'ld2410'),

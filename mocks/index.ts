@@ -1,3 +1,4 @@
-export { loadScene, parseScene } from './scene/load.js';
+export type { SceneDescription } from '../src/model/source.js';
+export { loadScene, parseScene, sceneOf } from './scene/load.js';
 export { type Scene, type Truth, truthAt } from './scene/scene.js';
 export { type MockAddress, type MockOptions, type MockServer, serveMock } from './serve.js';

@@ -1,11 +1,35 @@
-export type { RadarOptions } from './config/options.js';
+export type { CalibrationStep } from './calibration/steps.js';
+export type {
+  ChannelRole,
+  Mode,
+  RadarOptions,
+  Region,
+  SearchOptions,
+  SourceOptions,
+  SweepRequest,
+  TargetKind,
+} from './config/options.js';
+export type { Inspection } from './diagnostics/inspector.js';
 export type { Detection } from './model/detection.js';
-export { BeatnoteError } from './model/errors.js';
-export type { Frame } from './model/frame.js';
+export { BeatnoteError, type ErrorCode } from './model/errors.js';
+export type { Frame, RangeProfile, RangeVelocityMap, SpeedProfile } from './model/frame.js';
 export type { MeasuredTarget, MeasureResult, UncertaintyBudget } from './model/measured.js';
 export type { Notice } from './model/notice.js';
 export type { Pass } from './model/pass.js';
+export type {
+  MockScene,
+  OwnSamples,
+  OwnSignal,
+  OwnSweep,
+  OwnSweeps,
+  Samples,
+  SceneDescription,
+  Source,
+} from './model/source.js';
 export type { Track } from './model/track.js';
 export type { Waveform } from './model/waveform.js';
+export { type CalibrateOptions, calibrate } from './pipeline/calibrate.js';
+export { inspect } from './pipeline/inspect.js';
 export { type MeasureOptions, measure } from './pipeline/measure.js';
-export { openRadar, type Radar } from './pipeline/radar.js';
+export { openRadar, passes, type Radar } from './pipeline/radar.js';
+export { type Log, type LogOptions, openLog } from './sinks/logs/open-log.js';

@@ -5,6 +5,7 @@ import {
   encodePayload,
   encodeStatus,
   fields,
+  GAIN_ENDPOINT_TYPE,
   type Message,
   MessageCutter,
   Status,
@@ -25,7 +26,9 @@ const REACH_KHZ = [24_025_000, 24_225_000] as const;
 const REPETITION = 5 / 3;
 const FRAME_S = 0.02;
 const BITS = 12;
-const [BASE, SWEEP, ADC] = [1, 2, 3];
+const [BASE, SWEEP, ADC, GAIN] = [1, 2, 3, 4];
+/** The level at which the scene's own gain holds. */
+const USUAL_GAIN_LEVEL = 4;
 const Refused = { frameFormat: 8, frequency: 9, sampleRate: 0x50 } as const;
 
 /** A payload to send before the status, or a status other than OK. */
@@ -41,6 +44,7 @@ export class Distance2GoMock implements WireDevice {
   #sweep = fields([0x01, 1], [REACH_KHZ[0], 4], [REACH_KHZ[1], 4], [Direction.up, 1], [7, 1]);
   #format: Buffer;
   #frames = 0;
+  #gainLevel = USUAL_GAIN_LEVEL;
 
   constructor(scene: Scene, model: keyof typeof MODELS) {
     this.#sampler = new ModuleSampler(scene);
@@ -69,7 +73,7 @@ export class Distance2GoMock implements WireDevice {
       return { dueS: 0, bytes: encodeStatus(0, message.kind === 'damage' ? message.code : Status.badStart) };
     }
     const { endpoint, payload } = message;
-    if (endpoint > ADC) return { dueS: 0, bytes: encodeStatus(0, Status.noEndpoint) };
+    if (endpoint > this.#endpoints.length) return { dueS: 0, bytes: encodeStatus(0, Status.noEndpoint) };
     const outcome = this.#obey(endpoint, payload);
     const isFrame = endpoint === BASE && payload[0] === 0x01;
     const bytes =
@@ -85,7 +89,10 @@ export class Distance2GoMock implements WireDevice {
     const handlers: Record<string, () => Outcome> = {
       '0 0': (): Outcome => {
         this.#sampler.rewind();
-        return Buffer.from(`\x00\x03${Object.values(EndpointType).join('\x01\x00')}\x01\x00`, 'latin1');
+        return Buffer.concat([
+          Buffer.of(0, this.#endpoints.length),
+          ...this.#endpoints.map((type) => Buffer.from(`${type}\x01\x00`)),
+        ]);
       },
       '0 1': (): Outcome => fields([0x01, 1], [1, 2], [2, 2], [3, 2]),
       [`${BASE} ${0x01}`]: (): Outcome => this.#frame(),
@@ -105,10 +112,22 @@ export class Distance2GoMock implements WireDevice {
       [`${SWEEP} 0`]: (): Outcome => this.#sweep,
       [`${SWEEP} 1`]: (): Outcome => this.#setSweep(request),
       [`${SWEEP} 2`]: (): Outcome => fields([0x02, 1], [Math.round((this.#waveform.bandwidthHz / chirpNs) * 1e3), 4]),
+      [`${GAIN} 0`]: (): Outcome => fields([0x01, 1], [this.#gainLevel, 2]),
+      [`${GAIN} 1`]: (): Outcome => this.#setGain(request),
       [`${ADC} 0`]: (): Outcome => adc,
       [`${ADC} 1`]: (): Outcome => (request.subarray(0, 6).equals(adc.subarray(0, 6)) ? Status.ok : Refused.sampleRate),
     };
     return handlers[`${endpoint} ${request[0]}`]?.() ?? Status.unknown;
+  }
+
+  get #endpoints(): string[] {
+    return [...Object.values(EndpointType), ...(this.#model === MODELS.position2go ? [GAIN_ENDPOINT_TYPE] : [])];
+  }
+
+  #setGain(request: Buffer): number {
+    if (request.length !== 3 || request.readUInt16LE(1) > 7) return Status.unknown;
+    this.#gainLevel = request.readUInt16LE(1);
+    return Status.ok;
   }
 
   get #waveform(): Waveform {
@@ -144,7 +163,10 @@ export class Distance2GoMock implements WireDevice {
       const chirp = Math.floor(k / antennas);
       const afterS = chirp * waveform.rampS * (alternates ? 1 : REPETITION);
       const { i, q } = this.#sampler.ramp(waveform, samples, !alternates || chirp % 2 === 0, afterS);
-      return [...i, ...q];
+      // The second antenna is 3 dB fainter, so that a test can tell them apart.
+      const isSecond = mask === 2 || k % antennas === 1;
+      const gain = 2 ** (this.#gainLevel - USUAL_GAIN_LEVEL) * (isSecond ? Math.SQRT1_2 : 1);
+      return [...i, ...q].map((code) => Math.max(0, Math.min(4095, Math.round(2048 + gain * (code - 2048)))));
     }).flat();
     const packed = Buffer.alloc(1.5 * values.length);
     for (let n = 0; n < values.length; n += 2) packed.writeUIntLE(values[n] | (values[n + 1] << BITS), 1.5 * n, 3);

@@ -8,6 +8,13 @@ import { sightingsAt } from './sightings.js';
 /** Only the OPS241-B's product text is documented. The others hold the words that the vendor's software looks for. */
 const MODELS = {
   'ops243-c': { product: 'OPS243-C Combo', startGhz: 24.015, bandwidthMhz: 220, dopplerHz: 24.005e9 },
+  'ops243-c-signed': {
+    product: 'OPS243-C Combo',
+    startGhz: 24.015,
+    bandwidthMhz: 220,
+    dopplerHz: 24.005e9,
+    signed: true,
+  },
   'ops241-b': { product: 'OPS241 FMCW', startGhz: 24, bandwidthMhz: 990, dopplerHz: 0 },
   'ops243-a': { product: 'OPS243-A Doppler', startGhz: 0, bandwidthMhz: 0, dopplerHz: 24.125e9 },
 } as const;
@@ -64,6 +71,8 @@ export class Ops24xMock implements WireDevice {
       const [, numeric, value, side, letter] = match;
       this.heard.add(numeric ?? side + letter);
       replies.push(...(numeric ? this.#set(numeric, Number(value)) : this.#obey(side, letter)));
+      // No source shows that a sensor takes a second command before it has answered the first, so the mock does not.
+      this.#text = '';
     }
     this.#text = this.#text.trimStart().length > 32 ? '' : this.#text.trimStart();
     return linesOf(replies.map((reply) => JSON.stringify(reply)));
@@ -75,7 +84,12 @@ export class Ops24xMock implements WireDevice {
     const raw = this.#raw();
     this.#dueS = this.#sampler.nowS + Math.max(1 / BUFFERS_PER_S, raw?.waveform.rampS ?? 0);
     const { i, q } = raw ? this.#sampler.ramp(raw.waveform, raw.samples) : { i: undefined, q: undefined };
-    return linesOf([...(raw ? [JSON.stringify({ I: i }), JSON.stringify({ Q: q })] : []), ...this.#reports()]);
+    const sent = (codes: number[] = []): number[] =>
+      'signed' in this.#model ? codes.map((code) => Math.max(-4095, 2 * code - 4096)) : codes;
+    return linesOf([
+      ...(raw ? [JSON.stringify({ I: sent(i) }), JSON.stringify({ Q: sent(q) })] : []),
+      ...this.#reports(),
+    ]);
   }
 
   #set(command: string, value: number): object[] {
@@ -112,7 +126,7 @@ export class Ops24xMock implements WireDevice {
     }
     if (side === 's' && letter in BUFFERS)
       Object.assign(sweep, { samples: BUFFERS[letter], rateKhz: BUFFERS[letter] / 1.6 });
-    if (side === 'x' && '1248'.includes(letter)) sweep.padding = Number(letter);
+    if (side === 'x' && '248'.includes(letter)) sweep.padding = Number(letter);
     if (side === 'S') this.#doppler.samples = BUFFERS[letter] ?? this.#doppler.samples;
     if (side === 'S') this.#doppler.rateKhz = DOPPLER_KHZ[letter] ?? this.#doppler.rateKhz;
     return [{}];

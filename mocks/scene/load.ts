@@ -1,4 +1,5 @@
 import { TomlKind } from '../../src/config/toml.js';
+import type { SceneDescription } from '../../src/model/source.js';
 import type { Scene } from './scene.js';
 import { sceneSchema } from './schema.js';
 
@@ -16,4 +17,9 @@ export function loadScene(nameOrPath = 'walker'): Scene {
 /** Reads a scene from TOML text. `origin` names it in errors. */
 export function parseScene(toml: string, origin?: string): Scene {
   return SCENES.parse(toml, origin);
+}
+
+/** Makes a scene from a plain object with the keys of a scene file. */
+export function sceneOf(description: SceneDescription): Scene {
+  return SCENES.fromTables(description);
 }

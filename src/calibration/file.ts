@@ -1,10 +1,11 @@
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { copyFile, mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { parseJson } from '../config/json.js';
 import { oneOf, table } from '../config/keys.js';
 import { alwaysAdvances, NONLINEARITY_TERMS } from '../dsp/nonlinearity.js';
-import { BeatnoteError, fileError } from '../model/errors.js';
+import { BeatnoteError, fileError, systemCodeOf } from '../model/errors.js';
 import type { Signal } from '../model/signal.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../model/sweep.js';
 import { Input } from '../sources/files/input.js';
@@ -86,12 +87,24 @@ export async function writeCalibration(path: string, calibration: Calibration): 
   );
   const draft = `${path}.${process.pid}.tmp`;
   try {
-    await mkdir(dirname(path), { recursive: true });
+    // Windows refuses to make a drive's root, even though it exists.
+    if (!existsSync(dirname(path))) await mkdir(dirname(path), { recursive: true });
     await writeFile(draft, `${text}\n`);
-    await rename(draft, path);
+    await replace(path, draft);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);
     throw fileError('write', path, error);
+  }
+}
+
+/** Windows refuses to rename over a file that an editor or a virus scanner has open, but lets it be written. */
+async function replace(path: string, draft: string): Promise<void> {
+  try {
+    await rename(draft, path);
+  } catch (error) {
+    if (!['EPERM', 'EBUSY'].includes(systemCodeOf(error) ?? '')) throw error;
+    await copyFile(draft, path);
+    await rm(draft);
   }
 }
 

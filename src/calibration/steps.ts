@@ -29,6 +29,8 @@ export interface Averaged {
 
 /** Refuses an impossible step, before anything is opened. */
 export function checkStep(step: CalibrationStep): void {
+  if (!['background', 'range', 'rcs'].includes(step?.kind))
+    throw new BeatnoteError('usage', `step.kind cannot be "${step?.kind}"; use background, range or rcs`);
   if (step.kind === 'range' && !(step.distanceM > 0 && (step.distanceErrorM ?? 1) > 0)) {
     throw new BeatnoteError(
       'usage',

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { CalibrationStep } from '../calibration/steps.js';
+import type { Notice } from '../model/notice.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';
@@ -37,9 +38,13 @@ export function addCalibrateCommand(program: Command): void {
       interruptibly(async ({ signal }) => {
         const steps = await import('../pipeline/calibrate.js');
         const messages = new Messages();
-        await steps.calibrate(stepOf(flags), source, flags.calibration, { ...radarOptions(), signal }, (notice) =>
-          messages.print(notice),
-        );
+        const onNotice = (notice: Notice): void => messages.print(notice);
+        await steps.calibrate(source, stepOf(flags), {
+          ...radarOptions(),
+          calibration: flags.calibration,
+          signal,
+          onNotice,
+        });
       }),
     );
   };

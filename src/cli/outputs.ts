@@ -40,7 +40,6 @@ export class Outputs {
   readonly #rateLimit?: RateLimit;
   #logs?: Logs;
   #plot?: Plot;
-  #last?: Frame;
   /** With `--rotate`, the Unix time of the next local midnight. */
   #rotateS?: number;
 
@@ -79,7 +78,6 @@ export class Outputs {
   /** Resolves to false once a reader has gone. */
   async add({ frame, capture }: Processed): Promise<boolean | undefined> {
     if (this.#flags.rotate && !(Number(frame.unixTimeS ?? 0) < Number(this.#rotateS))) await this.#rotate(frame);
-    this.#last = frame;
     this.#plot?.add(frame);
     const logged = this.#rateLimit?.thin(frame) ?? frame;
     if (this.recording.path !== undefined) await this.recording.add(capture, logged);
@@ -88,11 +86,9 @@ export class Outputs {
 
   /** Writes the passes that are still open, finishes each file whatever becomes of the others, and says what it holds. */
   async close(passes: readonly Pass[]): Promise<void> {
-    const [logs, plot, last] = [this.#logs, this.#plot, this.#last];
-    // A failure here comes again from `close`.
-    if (last) void logs?.write({ ...last, tracks: [], detections: [], gapS: undefined, passes });
+    const [logs, plot] = [this.#logs, this.#plot];
     const results = await Promise.allSettled([
-      logs?.close().then(() => this.#tellRows(logs.files)),
+      logs?.close(passes).then(() => this.#tellRows(logs.files)),
       this.recording.stop(),
       plot?.close().then(() => this.#notify(note('output', `drew ${plot.path}`))),
     ]);

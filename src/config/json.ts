@@ -2,8 +2,22 @@ import type { z } from 'zod';
 import { messageOf } from '../model/errors.js';
 import { encodingOf } from '../model/text.js';
 
+/** Each value costs about a hundred times its text in memory. The longest sweep's background has a quarter of these. */
+const [MOST_CONTAINERS, MOST_VALUES] = [100_000, 2 ** 20];
+const [BRACKET, BRACE, COMMA] = [0x5b, 0x7b, 0x2c];
+
+function isTooIntricate(bytes: Uint8Array): boolean {
+  let [containers, values] = [0, 0];
+  for (let n = 0; n < bytes.length; n++) {
+    if (bytes[n] === BRACKET || bytes[n] === BRACE) containers++;
+    else if (bytes[n] === COMMA) values++;
+  }
+  return containers > MOST_CONTAINERS || values > MOST_VALUES;
+}
+
 /** Reads JSON in any encoding that editors save. `refuse` is told what is wrong, and where. */
 export function parseJson<T>(bytes: Uint8Array, schema: z.ZodType<T>, refuse: (why: string) => Error): T {
+  if (isTooIntricate(bytes)) throw refuse('it has far more lists or values than such a file can');
   // A title may stand above it.
   const text = new TextDecoder(encodingOf(bytes))
     .decode(bytes)

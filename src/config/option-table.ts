@@ -34,6 +34,22 @@ export type OptionValue =
   | { readonly type: 'choice' | 'choices'; readonly choices: readonly string[] }
   | { readonly type: 'switch' | 'text' | 'name' | 'repeated' };
 
+/** What decides which options a source has a use for. */
+export interface SourceFacts {
+  /** How it is reached. `own` is the samples or the sweeps of the calling program. */
+  readonly via: 'serial' | 'tcp' | 'mock' | 'audio' | 'iio' | 'file' | 'recording' | 'own';
+  /** The driver that speaks to it or to its ramp generator, or that reads its log. */
+  readonly device?: string;
+  /** Whether it or its ramp generator is on a serial port. */
+  readonly hasPort: boolean;
+  /** Whether it gives bare samples, which beatnote cuts into sweeps, and whether those can come in bursts. */
+  readonly isStream: boolean;
+  readonly hasBursts: boolean;
+  /** Of its first capture. */
+  readonly kind: Capture['kind'];
+  readonly iq: boolean;
+}
+
 export interface OptionSpec {
   /** As `--help` shows it. The profile's key is its name with underscores. */
   readonly flag: string;
@@ -46,6 +62,8 @@ export interface OptionSpec {
   readonly notInProfiles?: boolean;
   /** It also has a `--no-` form, which undoes a profile or a recording. */
   readonly negatable?: boolean;
+  /** Why a source that has been opened makes no use of it, if it makes none. */
+  unusedBy?(source: SourceFacts): string | false;
   /** Why it cannot work on captures of some kind, if it cannot. */
   cannotApply?(kind: Capture['kind'], value: unknown): string | false;
 }
@@ -59,6 +77,16 @@ const quantity =
 const [hertz, seconds, metres] = [quantity('frequency', 'Hz'), quantity('time', 's'), quantity('length', 'm')];
 const choice = (choices: readonly string[]): OptionValue => ({ type: 'choice', choices });
 const needsRange = (kind: Capture['kind']): string | false => kind === 'cw' && 'CW measures no range';
+
+const isStored = ({ via }: SourceFacts): boolean => via === 'file' || via === 'recording' || via === 'own';
+const commandsNothing = (source: SourceFacts): string | false =>
+  (isStored(source) || /^(ld|lines)/.test(source.device ?? (source.via === 'iio' ? '' : 'lines'))) &&
+  'no sweep is commanded';
+const hasNoRamp = ({ kind, isStream }: SourceFacts): string | false =>
+  isStream && (kind === 'cw' || kind === 'pulsed') && `${kind === 'cw' ? 'CW has' : 'pulses have'} no ramp`;
+/** A recording says by itself what it cannot change. */
+const isCut = ({ isStream, via }: SourceFacts): string | false =>
+  !isStream && via !== 'recording' && 'its samples are already cut into sweeps';
 
 /** Every option of a radar. Its flag, help, profile key, validation and row in the reference all come from here. */
 export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
@@ -76,6 +104,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'name' },
     help: 'the protocol or log layout; see `beatnote list`',
     reference: '[The protocol](devices.md) on a port, or the layout of a log. Default `native`.',
+    unusedBy: ({ device }): string | false => device === undefined && 'it needs no driver',
   },
   baudRate: {
     flag: '--baud <rate>',
@@ -83,6 +112,8 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { ...bare('baud rate', 50, 1e8), unit: 'Bd', whole: true },
     help: "of a serial port (default: the device's)",
     reference: "The serial port's rate. Default: the device's usual one.",
+    unusedBy: ({ hasPort, device, via }): string | false =>
+      !hasPort && !(device === 'urad' && via === 'tcp') && 'it is no serial port',
   },
   rampGenerator: {
     flag: '--ramp-generator <source>',
@@ -90,6 +121,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'text' },
     help: 'what sweeps while a sound card or SDR captures',
     reference: 'The device that sweeps while [a sound card](sound-card.md) or an SDR captures.',
+    unusedBy: (source): string | false => isStored(source) && 'it has been captured already',
   },
   from: {
     flag: '--from <time|date>',
@@ -99,6 +131,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     reference:
       'Starts [a recording](recording.md#replay) at a `t_s`, such as `90min`, or at a local date, such as `2026-10-01T22:30`.',
     notInProfiles: true,
+    unusedBy: ({ via }): string | false => via !== 'recording' && 'only a recording can begin partway',
   },
   durationS: {
     flag: '--duration <time>',
@@ -123,6 +156,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'end with an error when the device is lost',
     reference: 'Ends with an error when the device is lost, in place of [reconnecting](recording.md#reconnecting).',
     notInProfiles: true,
+    unusedBy: (source): string | false => isStored(source) && 'only a live source reconnects',
   },
   faults: {
     flag: '--fault <kind[:every]>',
@@ -138,6 +172,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: choice(MODES),
     help: 'one of',
     reference: '[The waveform](devices.md#modes). Default `fmcw`, the triangle.',
+    unusedBy: ({ via, isStream }): string | false => via === 'own' && !isStream && 'each sweep shows its own kind',
   },
   carrierHz: {
     flag: '--carrier <frequency>',
@@ -152,6 +187,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: hertz('bandwidth', 1e4, 1e11),
     help: 'the width of the sweep, such as 240MHz',
     reference: 'The width of the sweep.',
+    unusedBy: hasNoRamp,
   },
   rampS: {
     flag: '--ramp <time>',
@@ -160,6 +196,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'one slope, such as 5ms',
     reference:
       'The time of one slope. Where there is a sync, it is measured. Where the sweep [rests](sound-card.md#rests), it is the part that sweeps.',
+    unusedBy: hasNoRamp,
   },
   sampleRateHz: {
     flag: '--sample-rate <rate>',
@@ -175,6 +212,9 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: "how often pulses or a frame's chirps repeat",
     reference:
       'How often [pulses](physics.md#pulses) repeat, or the chirps of a frame, or sawtooth ramps that have no sync and begin at the first sample.',
+    unusedBy: ({ isStream, kind, device }): string | false =>
+      (isStream ? kind === 'cw' : device !== 'distance2go' || kind === 'triangle') &&
+      'it has no pulses or chirps to time',
   },
   pulseWidthS: {
     flag: '--pulse-width <time>',
@@ -182,6 +222,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: seconds('pulse width', 1e-9, 0.1),
     help: "such as 2us (default: the sync's)",
     reference: "The length of a pulse. Default: that of the sync's pulse.",
+    unusedBy: ({ isStream, kind }): string | false => !(isStream && kind === 'pulsed') && 'no pulses are being cut',
   },
   scanRadPerS: {
     flag: '--scan-rate <rate>',
@@ -189,6 +230,8 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { ...quantity('rate of turn', 'rad/s')('rate of turn', -60, 60), usualUnit: 'rpm' },
     help: 'of a turntable, such as 30rpm',
     reference: 'The rate of [a turntable](physics.md#scanning), positive clockwise.',
+    unusedBy: ({ kind }): string | false =>
+      (kind === 'report' || kind === 'cw') && 'its targets get no azimuth from a turntable',
   },
   region: {
     flag: '--region <region>',
@@ -196,6 +239,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: choice(REGIONS),
     help: 'whose band to keep to',
     reference: 'Whose band a commanded sweep keeps to.',
+    unusedBy: commandsNothing,
   },
   allowOutOfBand: {
     flag: '--allow-out-of-band',
@@ -204,6 +248,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'command a sweep outside the band',
     reference: 'Lets a commanded sweep leave that band, with a warning.',
     notInProfiles: true,
+    unusedBy: commandsNothing,
   },
   channels: {
     flag: '--channels <roles>',
@@ -211,6 +256,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'choices', choices: CHANNEL_ROLES },
     help: 'in order, from',
     reference: 'The role of each channel in order. Default: found from the signal.',
+    unusedBy: (source): string | false => source.via === 'own' && isCut(source),
   },
   upWhen: {
     flag: '--up-when <level>',
@@ -218,6 +264,8 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: choice(SYNC_LEVELS),
     help: 'the sync on the up ramp',
     reference: 'The level of the sync on the up ramp. Default `high`.',
+    unusedBy: (source): string | false =>
+      isCut(source) || (source.isStream && source.kind === 'cw' && 'CW has no sync'),
   },
   swapIq: {
     flag: '--swap-iq',
@@ -226,6 +274,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     help: 'exchange I and Q',
     reference: 'Exchanges I and Q.',
     negatable: true,
+    unusedBy: ({ iq }): string | false => !iq && 'it has no I and Q',
   },
   rangeOffsetM: {
     flag: '--range-offset <length>',
@@ -242,6 +291,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'text' },
     help: 'which one, of an .npz or .mat',
     reference: 'Which [array](files.md#arrays) of an `.npz` or `.mat`. Default: the only one that could be samples.',
+    unusedBy: ({ hasBursts }): string | false => !hasBursts && 'it holds no arrays',
   },
   axes: {
     flag: '--axes <names>',
@@ -249,6 +299,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'text' },
     help: 'in order, from frame, antenna, chirp, sample, channel',
     reference: 'What each axis of an array is. Default: `sample` for a vector, and `chirp,sample` for a matrix.',
+    unusedBy: ({ hasBursts }): string | false => !hasBursts && 'it holds no arrays',
   },
   frameRateHz: {
     flag: '--frame-rate <frequency>',
@@ -256,13 +307,15 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: hertz('frame rate', 1e-3, 1e5),
     help: 'how often frames or bursts repeat',
     reference: 'How often the frames of an array repeat, or the bursts of a table that has no times.',
+    unusedBy: ({ hasBursts }): string | false => !hasBursts && 'it has no frames or bursts to time',
   },
   antenna: {
     flag: '--antenna <N>',
     group: 'Arrays',
     value: { ...bare('antenna number', 1, 1000), whole: true },
     help: 'which one to use (default 1)',
-    reference: 'Which antenna of an array to use. Default 1.',
+    reference: 'Which antenna of an array or of a Position2Go to use. Default 1.',
+    unusedBy: ({ hasBursts, device }): string | false => !hasBursts && device !== 'distance2go' && 'it has one antenna',
   },
   raw: {
     flag: '--raw <type>',
@@ -270,6 +323,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: choice(RAW_NAMES),
     help: 'with no header',
     reference: 'The sample type of [an SDR file or pipe](sdr.md#files-and-pipes) that has no header.',
+    unusedBy: ({ isStream, via }): string | false => (!isStream || via === 'own') && 'it has a format of its own',
   },
   dechirp: {
     flag: '--dechirp',
@@ -277,6 +331,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: { type: 'switch' },
     help: 'the samples are a received chirp',
     reference: 'The samples are [a received chirp](sdr.md#a-digital-ramp), and not yet a beat.',
+    unusedBy: ({ isStream }): string | false => !isStream && 'it holds a beat already',
   },
   toneHz: {
     flag: '--tone <frequency>',
@@ -284,13 +339,17 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: hertz('tone', -1e8, 1e8),
     help: 'where range zero lies in the beat',
     reference: "Where range zero lies in an SDR's I/Q.",
+    unusedBy: (source): string | false => source.via !== 'iio' && isCut(source),
   },
   receiverGain: {
     flag: '--gain <gain>',
     group: 'SDR',
     value: { ...quantity('gain', '')('receiver gain', 0.5, 1.3e7), usualUnit: 'dB' },
-    help: "of an iio:// radio's receiver (default 30dB)",
-    reference: "The gain of an `iio://` radio's receiver. Default 30 dB.",
+    help: 'of the receiver of an iio:// radio or a Position2Go',
+    reference:
+      "The receiver's gain: of an `iio://` radio (default 30 dB), or of a Position2Go (0 to 42 dB, in steps of 6).",
+    unusedBy: ({ via, device }): string | false =>
+      via !== 'iio' && device !== 'distance2go' && 'its gain cannot be set from here',
   },
   calibration: {
     flag: '--calibration <file>',

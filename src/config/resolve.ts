@@ -1,7 +1,9 @@
+import { closest } from 'fastest-levenshtein';
 import { BeatnoteError } from '../model/errors.js';
+import { warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
-import type { NumberValue } from './option-table.js';
+import type { NumberValue, SourceFacts } from './option-table.js';
 import { flagOf, OPTION_KEYS, OPTIONS } from './option-table.js';
 import type { RadarOptions } from './options.js';
 import { overlaid } from './options.js';
@@ -10,11 +12,22 @@ const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', me
 
 /** The options laid over their profile, and checked. */
 export async function resolveOptions(given: RadarOptions): Promise<RadarOptions> {
+  checkKeys(given);
   // Loaded on demand, since its TOML and schema libraries would slow every other start.
   const saved = given.profile === undefined ? {} : (await import('./profile.js')).loadProfile(given.profile);
   const options = overlaid<RadarOptions>(saved, given);
   checkOptions(options);
   return options;
+}
+
+/** A misspelt option from a program would otherwise be ignored in silence. */
+function checkKeys(options: RadarOptions): void {
+  const known = [...OPTION_KEYS, 'signal', 'onNotice', 'tuning', 'distanceErrorM'];
+  for (const key of Object.keys(options).filter((one) => !known.includes(one))) {
+    const message = `there is no option ${key}, so it is ignored; did you mean ${closest(key, known)}?`;
+    if (options.onNotice) options.onNotice(warning('option', message));
+    else process.emitWarning(message, 'BeatnoteWarning');
+  }
 }
 
 /** Refuses what no source could honour, before anything is opened. */
@@ -23,6 +36,9 @@ export function checkOptions(options: RadarOptions): void {
     const [given, { value }] = [options[key], OPTIONS[key]];
     if (given === undefined) continue;
     if (value.type === 'number') checkNumber(key, given, value);
+    const isText = value.type === 'text' || value.type === 'name';
+    if (isText && typeof given !== 'string' && !(given === false && OPTIONS[key].negatable))
+      throw refuse(`${key} must be text, not ${JSON.stringify(given)}`);
     if (value.type === 'choice') checkChoice(key, given, value.choices);
     if (value.type === 'choices')
       for (const item of [given].flat()) checkChoice(`an item of ${key}`, item, value.choices);
@@ -45,6 +61,15 @@ export function inapplicableOptions(options: RadarOptions, kind: Capture['kind']
   return OPTION_KEYS.flatMap((key) => {
     const why = options[key] !== undefined && OPTIONS[key].cannotApply?.(kind, options[key]);
     return why ? `${flagOf(key)} cannot apply, since ${why}; leave it out` : [];
+  });
+}
+
+/** Names each option that a source makes no use of. A script may pass it to several sources, so this is no error. */
+export function unusedOptions(options: RadarOptions, name: string, source: SourceFacts): string[] {
+  return OPTION_KEYS.flatMap((key) => {
+    const isGiven = key === 'reconnect' ? options.reconnect === false : (options[key] ?? false) !== false;
+    const why = isGiven && OPTIONS[key].unusedBy?.(source);
+    return why ? `${name} ignores ${flagOf(key)}, since ${why}; leave it out` : [];
   });
 }
 

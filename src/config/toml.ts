@@ -48,7 +48,12 @@ export class TomlKind<T> {
 
   /** `origin` names the text in errors. */
   parse(toml: string, origin = this.#noun): T {
-    const result = this.#schema.safeParse(parseToml(toml, origin));
+    return this.fromTables(parseToml(toml, origin), origin, toml);
+  }
+
+  /** From an object with the same keys as a file. */
+  fromTables(tables: unknown, origin = this.#noun, toml = ''): T {
+    const result = this.#schema.safeParse(tables);
     if (result.success) return result.data;
     // A misspelt key also shows up as a missing one, and is the better thing to report.
     const { issues } = result.error;

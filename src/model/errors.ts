@@ -34,6 +34,8 @@ const FILE_FAULTS: Record<string, string> = {
   ENOTDIR: 'part of the path is not a folder; check the path',
   EISDIR: 'it is a folder; name a file',
   EACCES: 'permission denied; check its owner and mode',
+  EBUSY: 'another program holds it; close it there, as in a spreadsheet',
+  EPERM: 'permission denied; close it in other programs, and check its owner',
   EROFS: 'the disk is read-only; choose another place',
   ENOSPC: 'the disk is full; free some space',
   EDQUOT: 'your share of the disk is full; free some space',

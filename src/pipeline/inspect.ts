@@ -7,6 +7,7 @@ import { type Inspection, Inspector } from '../diagnostics/inspector.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notice, type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
+import type { Source } from '../model/source.js';
 import { withIqSwapped } from '../model/sweep.js';
 import { findDevice } from '../sources/devices/registry.js';
 import { arrayFileOf, reportArrays } from '../sources/files/arrays/array-file.js';
@@ -14,19 +15,19 @@ import { Input } from '../sources/files/input.js';
 import type { SourceContext, SweepSource } from '../sources/source.js';
 import { type FramedStream, frameStream } from '../sources/sync/frame-stream.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
-import { impliedOptions, openSource } from './open-source.js';
-import { parseSourceName } from './source-name.js';
+import { impliedOptions, type OptionCheck, openSource, optionCheck } from './open-source.js';
+import { isLive, parseSourceName } from './source-name.js';
 
 const LIVE_DURATION_S = 3;
 /** Cutting sweeps asks for a band, and only the ranges that are reported here depend on it. */
 const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
-export async function inspect(name: string, given: RadarOptions): Promise<Inspection> {
-  const arrays = await arraysIn(name, given);
-  if (!arrays) return inspectSignal(name, given);
+export async function inspect(source: Source, options: RadarOptions = {}): Promise<Inspection> {
+  const arrays = typeof source === 'string' ? await arraysIn(source, options) : undefined;
+  if (!arrays) return inspectSignal(source, options);
   // What a file holds is worth knowing even before the options are right for it.
-  const inspection = await inspectSignal(name, given).catch((error): Inspection => {
+  const inspection = await inspectSignal(source, options).catch((error): Inspection => {
     if (!(error instanceof BeatnoteError)) throw error;
     return {
       sampleRateHz: 0,
@@ -58,15 +59,18 @@ async function arraysIn(name: string, { raw }: RadarOptions): Promise<Inspection
   }
 }
 
-async function inspectSignal(name: string, given: RadarOptions): Promise<Inspection> {
+async function inspectSignal(opened: Source, given: RadarOptions): Promise<Inspection> {
   const resolved = await resolveOptions(given);
-  const named = await parseSourceName(name);
-  const { kind } = named;
+  const named = await parseSourceName(opened);
+  const { kind, name } = named;
   const stated = overlaid(await impliedOptions(named, resolved), resolved);
-  const takesBand =
-    kind === 'file' ? !isRecording(name) : kind === 'audio' ? !stated.rampGenerator : findDevice(stated.device).hasSync;
+  const takesBand = !isLive(named)
+    ? !isRecording(name)
+    : kind === 'audio'
+      ? !stated.rampGenerator
+      : findDevice(stated.device).hasSync;
   const lacksBand = takesBand && !(stated.carrierHz && stated.bandwidthHz);
-  const durationS = stated.durationS ?? (kind === 'file' ? Infinity : LIVE_DURATION_S);
+  const durationS = stated.durationS ?? (isLive(named) ? LIVE_DURATION_S : Infinity);
   const options = { ...stated, ...(lacksBand && ANY_BAND), durationS };
 
   const notices = new Map<string, Notice>();
@@ -74,12 +78,17 @@ async function inspectSignal(name: string, given: RadarOptions): Promise<Inspect
     if (!notices.has(notice.code) && !(lacksBand && notice.code === 'settings')) notices.set(notice.code, notice);
   };
   const source = await openSource(named, options, notify);
+  const check = optionCheck(named, source, resolved, notify);
   const stop = (): void => void source.close();
   options.signal?.addEventListener('abort', stop);
   try {
     const { inspector, lostSweeps } = await ('sweeps' in source
-      ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify })
-      : readSamples(source, { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify }));
+      ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify }, check)
+      : readSamples(
+          source,
+          { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify },
+          check,
+        ));
     options.signal?.throwIfAborted();
     return inspector.conclude(
       lostSweeps,
@@ -97,17 +106,24 @@ interface Read {
   readonly lostSweeps: number;
 }
 
-async function readSweeps(source: SweepSource, inspector: Inspector, { options }: SourceContext): Promise<Read> {
+async function readSweeps(
+  source: SweepSource,
+  inspector: Inspector,
+  { options }: SourceContext,
+  check?: OptionCheck,
+): Promise<Read> {
   const { durationS = Infinity, swapIq } = options;
   for await (const capture of source.sweeps) {
-    if (capture.timeS > durationS) break;
+    check?.(capture);
+    check = undefined;
+    if (capture.timeS - (source.startS ?? 0) > durationS) break;
     inspector.add(capture.kind === 'report' ? capture : withIqSwapped(capture, swapIq));
   }
   return { inspector, lostSweeps: source.lostSweeps };
 }
 
 /** Every sample is measured, whether or not sweeps can be cut from them. */
-async function readSamples(stream: SampleStream, context: SourceContext): Promise<Read> {
+async function readSamples(stream: SampleStream, context: SourceContext, check: OptionCheck): Promise<Read> {
   const { durationS = Infinity } = context.options;
   const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz, stream.unbounded);
   async function* watched(): AsyncGenerator<Float64Array[]> {
@@ -127,7 +143,7 @@ async function readSamples(stream: SampleStream, context: SourceContext): Promis
     fault = warning('no-sync', error.message);
   }
   const inspector = new Inspector({ channels, roles: framed?.roles, fault });
-  const read = framed ? await readSweeps(framed, inspector, context) : { inspector, lostSweeps: 0 };
+  const read = framed ? await readSweeps(framed, inspector, context, check) : { inspector, lostSweeps: 0 };
   for await (const _ of blocks);
   return read;
 }

@@ -7,9 +7,11 @@ import { BeatnoteError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import type { Pass } from '../model/pass.js';
+import type { Source } from '../model/source.js';
 import { printable } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
 import { Processor } from './processor.js';
+import { nameOf } from './source-name.js';
 import { SweepReader } from './sweep-reader.js';
 
 /** A source joined to a detector and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
@@ -35,7 +37,7 @@ export class Instrument implements AsyncIterable<Frame> {
     this.#processor = processor;
   }
 
-  static async open(source: string, given: RadarOptions): Promise<Instrument> {
+  static async open(source: Source, given: RadarOptions): Promise<Instrument> {
     const options = await resolveOptions(given);
     const notify = options.onNotice ?? warnOnce();
     const path = options.calibration;
@@ -44,7 +46,7 @@ export class Instrument implements AsyncIterable<Frame> {
     try {
       const recorded = reader.source.recorded?.calibration;
       if (recorded && path === undefined)
-        loaded = (await calibrations()).parseCalibration(recorded, `the calibration in ${source}`);
+        loaded = (await calibrations()).parseCalibration(recorded, `the calibration in ${nameOf(source)}`);
       const guard = loaded && new CalibrationGuard(loaded.name, loaded.calibration, reader.options, notify);
       // Only a sweep shows the true settings, and a refusal should come before anything is logged.
       const mayNotApply = OPTION_KEYS.some((key) => OPTIONS[key].cannotApply && given[key] !== undefined);

@@ -13,13 +13,14 @@ export const mocks = (): Promise<typeof import('./mock-source.js')> => import('.
 export class LinkOpener {
   readonly #openers = new Map<string, () => Promise<Link>>();
 
-  async open({ kind, name, detail }: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
+  async open(source: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
+    const { kind, name } = source;
     if (kind === 'tcp' || kind === 'iio')
       return openTcpLink(name, options.signal, kind === 'iio' ? IIOD_PORT : undefined);
     const opener =
       this.#openers.get(name) ??
       (kind === 'mock'
-        ? (await mocks()).mockOpener(detail, options)
+        ? (await mocks()).mockOpener(source, options)
         : serialOpener(name, options.baudRate ?? driver.baudRate));
     this.#openers.set(name, opener);
     return opener();

@@ -16,12 +16,14 @@ import type { MeasuredTarget, MeasureResult } from '../model/measured.js';
 import { SDS_AT_95 } from '../model/measured.js';
 import type { Notice, Notify } from '../model/notice.js';
 import { note, warning } from '../model/notice.js';
+import type { Source } from '../model/source.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { hasSameSettings, isFmcw } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { toDb } from '../model/units.js';
 import { DEFAULT_MAX_TARGETS, isOfKind, isWithinGates } from '../track/selection.js';
 import { Instrument, warnOnce } from './instrument.js';
+import { nameOf } from './source-name.js';
 
 const LIVE_DURATION_S = 2;
 
@@ -49,14 +51,14 @@ export interface FullReading extends MeasureResult {
  * Reads a whole file, or 2 s of a live source unless `durationS` says otherwise, and gives one answer.
  * It takes the same sources as `openRadar`.
  */
-export async function measure(source: string, options: MeasureOptions = {}): Promise<MeasureResult> {
+export async function measure(source: Source, options: MeasureOptions = {}): Promise<MeasureResult> {
   const { sweeps, durationS, calibrationPoints, targets } = await takeReading(source, options);
   options.signal?.throwIfAborted();
   return { sweeps, durationS, calibrationPoints, targets };
 }
 
 /** If it is aborted, it answers from the sweeps so far. */
-export async function takeReading(source: string, options: MeasureOptions): Promise<FullReading> {
+export async function takeReading(source: Source, options: MeasureOptions): Promise<FullReading> {
   const hear = options.onNotice ?? warnOnce();
   const said = new Set<string>();
   const notify = (notice: Notice): void => {
@@ -85,7 +87,7 @@ export async function takeReading(source: string, options: MeasureOptions): Prom
     options.signal?.throwIfAborted();
     throw new BeatnoteError(
       'signal',
-      `${source} gave no whole sweep; capture for longer, and see what \`beatnote inspect\` says`,
+      `${nameOf(source)} gave no whole sweep; capture for longer, and see what \`beatnote inspect\` says`,
     );
   }
 

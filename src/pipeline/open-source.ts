@@ -1,13 +1,17 @@
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
+import { unusedOptions } from '../config/resolve.js';
 import { BeatnoteError } from '../model/errors.js';
-import type { Notify } from '../model/notice.js';
+import { type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
+import { type Capture, signalsOf } from '../model/sweep.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { openByContent, openRawArray, refuseArrayOptions } from '../sources/files/open-file.js';
+import { openOwnSamples } from '../sources/own/samples.js';
+import { openOwnSweeps } from '../sources/own/sweeps.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
 import { openRaw } from '../sources/sdr/raw.js';
@@ -15,15 +19,50 @@ import type { RampGenerator, SourceContext, SweepSource } from '../sources/sourc
 import { frameStream } from '../sources/sync/frame-stream.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
 import { LinkOpener, mocks } from './link-opener.js';
-import { parseSourceName, type SourceName } from './source-name.js';
+import { isLive, parseSourceName, type SourceName } from './source-name.js';
+
+/** Warns of the options that a source makes no use of, which only its first capture can tell. */
+export type OptionCheck = (first: Capture) => void;
+
+export function optionCheck(
+  source: SourceName,
+  opened: SweepSource | SampleStream,
+  options: RadarOptions,
+  notify: Notify,
+): OptionCheck {
+  const { kind, name } = source;
+  const isStream = !('sweeps' in opened);
+  const via = kind === 'file' && isRecording(name) ? 'recording' : kind;
+  const isDevice =
+    ['serial', 'tcp', 'mock'].includes(kind) || (kind === 'audio' && options.rampGenerator !== undefined);
+  const isLog = via === 'file' && (!isStream || opened.timeline !== undefined);
+  const facts = {
+    via,
+    device: isDevice || isLog ? (options.device ?? 'native') : undefined,
+    hasPort: kind === 'serial' || (kind === 'audio' && !/^(mock|tcp|$)/.test(options.rampGenerator ?? '')),
+    isStream,
+  } as const;
+  return (first): void => {
+    const iq = first.kind !== 'report' && signalsOf(first)[0].q !== undefined;
+    const hasBursts = isStream && (opened.hasBursts ?? opened.timeline !== undefined);
+    const unused = unusedOptions(options, name, { ...facts, hasBursts, kind: first.kind, iq });
+    if (unused.length > 0) notify(warning('unused-option', unused.join('. Also, ')));
+  };
+}
 
 /** The sweeps of any source. One that is live is opened again whenever it is lost. */
-export async function openSweeps(source: SourceName, given: RadarOptions, notify: Notify): Promise<SweepSource> {
+export async function openSweeps(
+  source: SourceName,
+  given: RadarOptions,
+  notify: Notify,
+): Promise<[SweepSource, OptionCheck]> {
   const options = overlaid(await impliedOptions(source, given), given);
   if (source.kind === 'audio' && options.rampGenerator === undefined) checkStated('a sound card', options);
   const links = new LinkOpener();
+  let check!: OptionCheck;
   const open = async (options: RadarOptions, notify: Notify): Promise<SweepSource> => {
     const opened = await openSource(source, options, notify, links);
+    check ??= optionCheck(source, opened, given, notify);
     if ('sweeps' in opened) return opened;
     return frameStream(opened, { options, notify }).catch(async (error) => {
       await opened.close();
@@ -31,14 +70,14 @@ export async function openSweeps(source: SourceName, given: RadarOptions, notify
     });
   };
   const first = await open(options, notify);
-  if (source.kind === 'file' || options.reconnect === false) return first;
+  if (!isLive(source) || options.reconnect === false) return [first, check];
   const reopen: Reopen = (settings, notify, signal) => open({ ...options, ...settings, signal }, notify);
-  return new Reconnecting(first, reopen, { options, notify });
+  return [new Reconnecting(first, reopen, { options, notify }), check];
 }
 
 /** The options that a source implies. Some mocks cannot say what they send, but their scenes can. */
-export async function impliedOptions({ kind, detail }: SourceName, options: RadarOptions): Promise<RadarOptions> {
-  return kind === 'mock' ? (await mocks()).optionsOfScene(detail, options) : {};
+export async function impliedOptions(source: SourceName, options: RadarOptions): Promise<RadarOptions> {
+  return source.kind === 'mock' ? (await mocks()).optionsOfScene(source, options) : {};
 }
 
 /** Devices and their logs give sweeps. Sound cards and most files give samples that have yet to be cut. */
@@ -54,7 +93,8 @@ export async function openSource(
   const driver = findDevice(options.device);
   if (options.faults?.length && kind !== 'mock') throw refuse('is no mock; give --fault to `beatnote mock`');
   if (kind === 'file') return openFile(name, driver, context);
-  refuseArrayOptions(name, options);
+  if (source.own) return 'sweeps' in source.own ? openOwnSweeps(source.own, options) : openOwnSamples(source.own, name);
+  refuseArrayOptions(name, driver.hasAntennas ? { ...options, antenna: undefined } : options);
   if (options.raw || options.dechirp) throw refuse('is no file or pipe; leave out --raw and --dechirp');
   if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
 
@@ -71,7 +111,7 @@ export async function openSource(
     return connectPhaser(pluto, pll, context);
   }
 
-  const pulses = kind === 'mock' && (await mocks()).openMockPulses(detail, options);
+  const pulses = kind === 'mock' && (await mocks()).openMockPulses(source, options);
   if (pulses) return pulses;
   if (options.upWhen === 'low' && !driver.hasSync)
     throw refuse('marks its own ramps, and has no sync; leave out --up-when');

@@ -1,6 +1,7 @@
 import type { RadarOptions, SweepRequest } from '../config/options.js';
 import type { Frame } from '../model/frame.js';
 import type { Pass } from '../model/pass.js';
+import type { Source } from '../model/source.js';
 import type { Waveform } from '../model/waveform.js';
 import { Instrument } from './instrument.js';
 
@@ -18,10 +19,14 @@ export interface Radar extends AsyncIterable<Frame> {
   close(): Promise<void>;
 }
 
-/**
- * Opens `mock[:SCENE]`, a serial port, `tcp://HOST:PORT`, `iio://HOST`, `audio[:NAME]`, a file, or `-` for standard input.
- * Failures that a user can mend are `BeatnoteError`s.
- */
-export function openRadar(source: string, options: RadarOptions = {}): Promise<Radar> {
+/** Opens a source. Failures that a user can mend are `BeatnoteError`s. */
+export function openRadar(source: Source, options: RadarOptions = {}): Promise<Radar> {
   return Instrument.open(source, options);
+}
+
+/** Gives each moving object once it has gone, and at the end those that were still in view. */
+export async function* passes(source: Source, options: RadarOptions = {}): AsyncGenerator<Pass, void> {
+  const radar = await openRadar(source, options);
+  for await (const frame of radar) yield* frame.passes;
+  yield* radar.openPasses();
 }

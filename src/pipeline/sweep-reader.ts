@@ -2,12 +2,13 @@ import { setTimeout } from 'node:timers/promises';
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import type { Notify } from '../model/notice.js';
+import type { Source } from '../model/source.js';
 import type { Capture, Sweep } from '../model/sweep.js';
 import { withIqSwapped } from '../model/sweep.js';
 import { bearingDeg, DEGREE_RAD } from '../model/units.js';
 import type { SweepSource } from '../sources/source.js';
-import { openSweeps } from './open-source.js';
-import { parseSourceName } from './source-name.js';
+import { type OptionCheck, openSweeps } from './open-source.js';
+import { isLive, parseSourceName } from './source-name.js';
 
 /** A file that was held up for longer goes on from there, and does not hurry to catch up. */
 const MOST_LATE_MS = 250;
@@ -24,20 +25,20 @@ export class SweepReader implements AsyncIterable<Capture> {
   #peeked?: Promise<IteratorResult<Capture, undefined>>;
   #closed?: Promise<void>;
 
-  private constructor(source: SweepSource, live: boolean, given: RadarOptions) {
+  private constructor([source, check]: [SweepSource, OptionCheck], live: boolean, given: RadarOptions) {
     const options = overlaid<RadarOptions>(source.recorded?.options, given);
     this.options = options;
     this.source = source;
     this.live = live;
     // What is live keeps its own pace.
-    this.#sweeps = this.#read(live ? Infinity : (options.speed ?? Infinity), options);
+    this.#sweeps = this.#read(live ? Infinity : (options.speed ?? Infinity), options, check);
     options.signal?.addEventListener('abort', () => void this.close(), { signal: this.#ending.signal });
   }
 
-  static async open(name: string, options: RadarOptions, notify: Notify): Promise<SweepReader> {
+  static async open(name: Source, options: RadarOptions, notify: Notify): Promise<SweepReader> {
     options.signal?.throwIfAborted();
     const source = await parseSourceName(name);
-    const reader = new SweepReader(await openSweeps(source, options, notify), source.kind !== 'file', options);
+    const reader = new SweepReader(await openSweeps(source, options, notify), isLive(source), options);
     if (options.signal?.aborted) await reader.close();
     options.signal?.throwIfAborted();
     return reader;
@@ -66,12 +67,14 @@ export class SweepReader implements AsyncIterable<Capture> {
     return this.#closed;
   }
 
-  async *#read(speed: number, options: RadarOptions): AsyncGenerator<Capture, undefined> {
+  async *#read(speed: number, options: RadarOptions, check?: OptionCheck): AsyncGenerator<Capture, undefined> {
     const { durationS = Infinity } = options;
     const { signal } = this.#ending;
     let startMs = performance.now();
     try {
       for await (const sweep of this.source.sweeps) {
+        check?.(sweep);
+        check = undefined;
         const sinceS = sweep.timeS - (this.source.startS ?? 0);
         if (sinceS > durationS) return;
         const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sinceS) / speed - performance.now();

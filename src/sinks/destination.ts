@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, mkdirSync, openSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError, systemCodeOf } from '../model/errors.js';
 
@@ -32,7 +32,8 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
         writeFileSync(descriptor, data);
       } catch (error) {
         if (systemCodeOf(error) === 'EPIPE') return false;
-        if (found.isFile()) attempt(() => ftruncateSync(descriptor, wholeBytes));
+        // By its path, since Windows cannot shorten a file through a descriptor that appends.
+        if (found.isFile()) attempt(() => truncateSync(path, wholeBytes));
         throw fileError('write', path, error);
       }
       wholeBytes += Buffer.byteLength(data);

@@ -21,7 +21,13 @@ export function checkNewFile(path: string, policy: FilePolicy, endings?: readonl
 
 export function refuseSource(path: string, found: Stats, policy: FilePolicy): void {
   const source = statOf(policy.source ?? '');
-  if (source?.ino === found.ino && source.dev === found.dev) {
+  // Some file systems, as on a memory card under Windows, give every file the same number.
+  if (
+    source?.ino === found.ino &&
+    source.dev === found.dev &&
+    source.size === found.size &&
+    source.mtimeMs === found.mtimeMs
+  ) {
     throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
   }
 }

@@ -16,7 +16,12 @@ const newFile = () => join(tempFolder(), 'calibration.json');
 async function step(source: string, path: string, distanceM?: number, options: RadarOptions = {}) {
   const said: string[] = [];
   const kind = distanceM === undefined ? ({ kind: 'background' } as const) : ({ kind: 'range', distanceM } as const);
-  await calibrate(kind, source, path, { speed: Infinity, ...options }, ({ message }) => said.push(message));
+  await calibrate(source, kind, {
+    speed: Infinity,
+    ...options,
+    calibration: path,
+    onNotice: ({ message }) => said.push(message),
+  });
   return said.join('\n');
 }
 

@@ -15,14 +15,14 @@ export function audioEnvironment(alsaConfig: string) {
   return { env, socket, start: (...args: string[]) => launch(process.execPath, [BIN, ...args], { env }) };
 }
 
-/** A private PulseAudio server whose input hears what is played to it. */
-export async function startPulse(context: TestContext) {
+/** A private PulseAudio server whose input hears what is played to it. With a rate, it is a card that has no other. */
+export async function startPulse(context: TestContext, onlyRateHz?: number) {
   needsProgram(context, 'pulseaudio');
   needsProgram(context, 'paplay');
   const plugins = ['/usr/share/alsa/alsa.conf.d/50-pulseaudio.conf', '/etc/alsa/conf.d/50-pulseaudio.conf'];
   context.skip(!plugins.some(existsSync), "ALSA's PulseAudio plug-in (libasound2-plugins) is not installed");
   const { env, socket, start } = audioEnvironment(
-    'pcm.default { type pulse hint { show on description "Test input" } }\nctl.default { type pulse }',
+    `pcm.default { ${onlyRateHz ? `type plug slave { pcm { type pulse } rate ${onlyRateHz} }` : 'type pulse'} hint { show on description "Test input" } }\nctl.default { type pulse }`,
   );
   const modules = [
     `module-native-protocol-unix socket=${socket} auth-anonymous=1`,

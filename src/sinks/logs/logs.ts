@@ -1,4 +1,5 @@
 import type { Frame } from '../../model/frame.js';
+import type { Pass } from '../../model/pass.js';
 import { type Destination, fileDestination, stdoutDestination } from '../destination.js';
 import { stampedPath } from '../new-file.js';
 import { idOffsetOf, type LogPlan } from './log-plan.js';
@@ -56,7 +57,9 @@ export class Logs {
     return this.#written;
   }
 
-  async close(): Promise<void> {
+  async close(openPasses: readonly Pass[] = []): Promise<void> {
+    const last = { timeS: 0, tracks: [], detections: [], passes: openPasses, clipped: false };
+    for (const log of this.#logs) log.waiting += log.text.linesOf(last);
     this.#flush();
     await this.#written.finally(() => {
       for (const { destination } of this.#logs) destination.close();

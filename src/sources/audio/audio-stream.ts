@@ -7,9 +7,12 @@ import type { RampGenerator, SourceContext } from '../source.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 import { PaddingStripper } from './padding.js';
 import { Recorder } from './recorder.js';
-import type { RecorderMessage } from './recorder-messages.js';
+import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
+import { PROBE_RATE_HZ, trueRateOf } from './true-rate.js';
 
 const DEFAULT_RATE_HZ = 48_000;
+/** So much sound is enough to show a card's rate. A card gives silence while it starts, and a silent one is not waited for. */
+const [PROBE_S, LONGEST_PROBE_S] = [0.1, 1];
 const RATE_CHECK_S = 10;
 const NOTABLE_SHORTFALL = 0.05;
 /** The last sweep of a run needs samples beyond its apex. */
@@ -23,7 +26,12 @@ export async function openAudio(
 ): Promise<SampleStream> {
   const { options, notify, signal } = context;
   const name = input === undefined ? 'the audio input' : `audio input "${input}"`;
-  const asked = { sampleRateHz: options.sampleRateHz ?? DEFAULT_RATE_HZ, channelCount: options.channels?.length ?? 2 };
+  const wanted = { input, cardRateHz: options.sampleRateHz, channelCount: options.channels?.length ?? 2 };
+  const trueRateHz = await probeRate(name, wanted, signal);
+  const asked = {
+    sampleRateHz: trueRateHz ?? options.sampleRateHz ?? DEFAULT_RATE_HZ,
+    channelCount: wanted.channelCount,
+  };
   const recorder = new Recorder(name, { type: 'record', input, ...asked });
   const messages = recorder.messages[Symbol.asyncIterator]();
   const closing = new AbortController();
@@ -61,6 +69,30 @@ export async function openAudio(
   } catch (error) {
     await close();
     throw error;
+  }
+}
+
+/** Listens for a moment, in a process that then ends and frees the card. A failure is left for the real capture to report. */
+async function probeRate(
+  name: string,
+  wanted: Omit<RecorderRequest & { type: 'record' }, 'type' | 'sampleRateHz'>,
+  signal?: AbortSignal,
+): Promise<number | undefined> {
+  const recorder = new Recorder(name, { type: 'record', ...wanted, sampleRateHz: PROBE_RATE_HZ });
+  const heard: number[] = [];
+  let frames = 0;
+  try {
+    for await (const message of recorder.messages) {
+      const [samples = []] = message.type === 'block' ? message.channels : [];
+      frames += samples.length;
+      if (samples.some(Boolean)) heard.push(...samples);
+      if (heard.length > PROBE_S * PROBE_RATE_HZ || frames > LONGEST_PROBE_S * PROBE_RATE_HZ || signal?.aborted) break;
+    }
+    return trueRateOf(Float32Array.from(heard));
+  } catch {
+    return undefined;
+  } finally {
+    await recorder.close();
   }
 }
 

@@ -1,5 +1,5 @@
 // The process that owns the audio library, which prints noise, needs ALSA, and can abort whatever process it is in.
-import { messageOf } from '../../model/errors.js';
+import { messageOf, systemCodeOf } from '../../model/errors.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
 /** Its own types leave out `mediaDevices`. */
@@ -37,7 +37,12 @@ async function record(library: Library, request: RecorderRequest & { type: 'reco
   const inputs = await inputsOf(library);
   if (inputs.length === 0) throw new Error('there is no audio input; plug one in, and see `beatnote list`');
   const deviceId = input === undefined ? undefined : choose(inputs, input).deviceId;
-  const audio = { sampleRate, channelCount, latency: LATENCY_S, ...(deviceId && { deviceId }) };
+  const audio = {
+    sampleRate: request.cardRateHz ?? sampleRate,
+    channelCount,
+    latency: LATENCY_S,
+    ...(deviceId && { deviceId }),
+  };
 
   // With no output, nothing is played and no second clock takes part.
   const context = new library.AudioContext({ sampleRate, sinkId: { type: 'none' } } as AudioContextOptions);
@@ -65,6 +70,8 @@ async function record(library: Library, request: RecorderRequest & { type: 'reco
 
 async function execute(request: RecorderRequest): Promise<void> {
   const library = (await import('node-web-audio-api').catch((error) => {
+    if (systemCodeOf(error) === 'ERR_MODULE_NOT_FOUND')
+      throw new Error('sound cards need an optional package; add it with `npm install node-web-audio-api@1.0`');
     const fault = messageOf(error).split('\n')[0];
     throw new Error(`node-web-audio-api does not load (${fault}); on Linux, install libasound2`);
   })) as unknown as Library;

@@ -1,7 +1,14 @@
 /** What the recorder process is asked, once. */
 export type RecorderRequest =
   | { readonly type: 'list' }
-  | { readonly type: 'record'; readonly input?: string; readonly sampleRateHz: number; readonly channelCount: number };
+  | {
+      readonly type: 'record';
+      readonly input?: string;
+      readonly sampleRateHz: number;
+      /** What the card is asked for, if that is another rate than the samples are wanted at. */
+      readonly cardRateHz?: number;
+      readonly channelCount: number;
+    };
 
 export type RecorderMessage =
   | { readonly type: 'inputs'; readonly names: string[] }

@@ -19,6 +19,7 @@ export interface Device {
   readonly baudRate: number;
   /** It gives bare samples, as a sound card does, and so cannot say what it sweeps. */
   readonly hasSync?: boolean;
+  readonly hasAntennas?: boolean;
   /** Takes over the link, and closes it on failure. */
   connect(link: Link, context: SourceContext): Promise<SweepSource | SampleStream>;
   generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
@@ -45,7 +46,10 @@ export const DEVICES = {
     openLog: openUradLog,
   },
   ops24x: module('OmniPreSense OPS241-B, OPS243-C and OPS243-A', 19_200, (...args) => new Ops24x(...args)),
-  distance2go: module('Infineon Distance2Go and Position2Go', 115_200, (...args) => new Distance2Go(...args)),
+  distance2go: {
+    ...module('Infineon Distance2Go and Position2Go', 115_200, (...args) => new Distance2Go(...args)),
+    hasAntennas: true,
+  },
   ld2450: module('Hi-Link LD2450: targets with azimuth', 256_000, (...args) => new Ld24xx('ld2450', ...args)),
   ld2410: module('Hi-Link LD2410: distances', 256_000, (...args) => new Ld24xx('ld2410', ...args)),
   lines: {

@@ -11,6 +11,8 @@ export interface SampleStream {
   readonly blocks: AsyncIterableIterator<Float64Array[]>;
   /** Absent where the samples follow each other evenly, with no pause. */
   readonly timeline?: Timeline;
+  /** Whether bursts have shown so far. By default, a stream with a timeline may have them. */
+  readonly hasBursts?: boolean;
   /** The length of each chirp, where the source has already parted them. */
   readonly chirpSamples?: number;
   /** Whether it goes on until it is closed. */

@@ -15,8 +15,10 @@ const MANOEUVRE_MEMORY_S = 0.3;
 /** A real echo wanders over its target, so averaging range for longer than this gains nothing. */
 const RANGE_MEMORY_S = 0.3;
 const BIAS_MEMORY_S = 10;
-/** Sound cards lose or insert up to about a tenth of a second at a time. */
-const GAP_SD_S = 0.1;
+/** Sound cards lose a tenth of a second at a time, and now and then half a second. */
+const GAP_SD_S = 0.2;
+/** An overloaded computer loses about this share of the time, which a sawtooth has no Doppler shift to reveal. */
+const LOST_TIME_SHARE = 0.15;
 /** Until it shows otherwise, a target is taken to scatter like a person. */
 const FIRST_SCATTER_BINS = 0.25;
 const MOST_SCATTER_BINS = 0.5;
@@ -42,6 +44,8 @@ export class MotionModel {
   readonly velocityScatterMps: Scatter;
   readonly #filter: RangeFilter;
   #sinceLearnedS = 0;
+  /** Lost samples shorten the time in which a target covers its range, so its range rate is then too high. */
+  #hasLostTime = false;
   #usualMps: number;
   #recentManoeuvre = MANOEUVRE_M2_PER_S3;
   #noise: Pick<Reading, 'rangeSdM' | 'velocitySdMps'>;
@@ -83,8 +87,13 @@ export class MotionModel {
   }
 
   /** The estimate with the errors that a user should expect, which the filter's cautious ones are not. */
-  report(pointLike: boolean, { fixedScale, resolution }: Sensor): Reading {
+  report(pointLike: boolean, { fixedScale, resolution, rangeOnly }: Sensor): Reading {
     const { estimate, prediction, bias, rangeScatterM, velocityScatterMps } = this;
+    if (this.#hasLostTime) {
+      const shareMps = rangeOnly ? LOST_TIME_SHARE * Math.abs(estimate.velocityMps) : 0;
+      const doubtMps = Math.hypot(shareMps, LASTING_SCATTER_SHARE * velocityScatterMps.excessSd);
+      return widened(prediction, LASTING_SCATTER_SHARE * rangeScatterM.excessSd, doubtMps);
+    }
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
     const pointSdMps = Math.min(estimate.velocitySdMps, jointSd(prediction.velocitySdMps, bias.mps));
     // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where the range resolution is coarse.
@@ -133,6 +142,7 @@ export class MotionModel {
   }
 
   doubtTime(): void {
+    this.#hasLostTime = true;
     this.#filter.blurRange(GAP_SD_S * this.estimate.velocityMps);
   }
 

@@ -44,7 +44,11 @@ it('gives the ranges in a real room, against its reference', async (context) => 
   const folder = needsShared(context, 'recordings/sawtooth');
   const options = { ...SAWTOOTH, carrierHz: 24e9, bandwidthHz: 300e6 };
   const calibration = join(tempFolder(), 'room.json');
-  await calibrate({ kind: 'background' }, join(folder, 'reference.wav'), calibration, options, () => undefined);
+  await calibrate(
+    join(folder, 'reference.wav'),
+    { kind: 'background' },
+    { ...options, calibration, onNotice: () => undefined },
+  );
   const { frames } = await readAll(join(folder, 'room.wav'), { ...options, calibration });
   for (const rangeM of [9.1, 12.1, 14.2]) {
     const offM = frames.map(({ tracks }) => Math.min(...tracks.map((track) => Math.abs(track.rangeM - rangeM))));

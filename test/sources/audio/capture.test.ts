@@ -41,6 +41,14 @@ it.for([
   expectTheScene(stdout);
 });
 
+it('opens a card at its true rate, so that no resampling makes images', async (context) => {
+  const { start, play } = await startPulse(context, 44_100);
+  play(recordingOf(KEYS, PLAYED_S));
+  const { stdout, stderr } = await start('run', 'audio', ...BAND_FLAGS, '--duration', '3s').ended;
+  expect(stderr).toMatch(/2 channels at 44.1 kS\/s/);
+  expectTheScene(stdout);
+});
+
 it('takes the sweep from a ramp generator, and stops it afterwards', async (context) => {
   const { start, play } = await startPulse(context);
   const generator = recedingMock();

@@ -72,14 +72,44 @@ it('frames by length, whatever markers the data holds and wherever it is cut', (
 
 it.each([
   ['alternating', {}, 'triangle', 0.02],
-  ['position2go', {}, 'sawtooth', 0.15],
-  ['position2go', { prfHz: 2000 }, 'sawtooth', 0.05],
+  ['distance2go', {}, 'sawtooth', 0.15],
+  ['position2go', {}, 'sawtooth', 0.05],
 ] as const)('gives the truth from a %s with %j', async (model, options, shape, mostMps) => {
   const run = await drive(new Distance2GoMock(SCENE, model), { ...D2G, ...options });
   const { ghosts, targets } = judge({ scene: SCENE, frames: run.frames.filter(({ timeS }) => timeS > 0.7) });
   expect(run.notices[0].message).toContain(shape);
   expect([ghosts, targets[0].seenShare, run.warned]).toEqual([0, 1, []]);
   expect(targets[0].velocityRmsMps).toBeLessThan(mostMps);
+});
+
+it("uses all of a Position2Go's chirps, says at what rate, and lets that be overruled", async () => {
+  for (const [prfHz, stepS] of [
+    [undefined, 500e-6],
+    [1250, 800e-6],
+  ]) {
+    const { frames, notices } = await drive(new Distance2GoMock(SCENE, 'position2go'), {
+      ...D2G,
+      durationS: 0.1,
+      prfHz,
+    });
+    expect(frames[15].timeS - frames[0].timeS).toBeCloseTo(15 * stepS, 6);
+    expect(notices.some(({ message }) => /every 500 µs/.test(message))).toBe(!prfHz);
+  }
+});
+
+it("sets a Position2Go's gain and antenna, and refuses them where a board has none", async () => {
+  const levelDb = async (options: object) => {
+    const { frames } = await drive(new Distance2GoMock(SCENE, 'position2go'), { ...D2G, durationS: 0.02, ...options });
+    return Math.max(...frames[0].profile().upDb.subarray(8));
+  };
+  const usualDb = await levelDb({});
+  expect(usualDb - (await levelDb({ receiverGain: 10 ** 1.2 }))).toBeCloseTo(12, 0);
+  expect(usualDb - (await levelDb({ antenna: 2 }))).toBeCloseTo(3, 0);
+  for (const [options, message] of [
+    [{ receiverGain: 10 }, /no gain to set/],
+    [{ antenna: 2 }, /1 receiving antenna/],
+  ])
+    await expect(drive(new Distance2GoMock(SCENE, 'distance2go'), { ...D2G, ...options })).rejects.toThrow(message);
 });
 
 it('looks its endpoints up', async () => {

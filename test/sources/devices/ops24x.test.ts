@@ -46,18 +46,30 @@ it('the mock has the documented resolution, and its own speeds are positive when
   expect(textOf(mock.advance(0.05))).toBe('"m",8.00\r\n1.00\r\n');
 });
 
-it.each(['ops241-b', 'ops243-c'] as const)(
+it.each(['ops241-b', 'ops243-c', 'ops243-c-signed'] as const)(
   'ranges with an %s whose owner saved odd settings, and writes no flash',
   async (model) => {
     const mock = new Ops24xMock(SCENE, model);
-    mock.receive(Buffer.from('uFUSx4s[OF'));
+    for (const command of ['uF', 'US', 'x4', 's[', 'OF']) mock.receive(Buffer.from(command));
     const run = await drive(mock, OPS);
     expectTheRange(run);
+    expect(run.warned).toEqual([]);
     expect(run.frames[0].waveform?.bandwidthHz).toBe(model === 'ops241-b' ? 240e6 : 220e6);
     expect([...mock.heard].filter((command) => command.startsWith('A'))).toEqual([]);
     expect(mock.running).toBe(false);
   },
 );
+
+it('sends one terminated command at a time, and goes on where one has no reply', async () => {
+  const [mock, written] = [new Ops24xMock(SCENE, 'ops243-c'), [] as string[]];
+  const receive = mock.receive.bind(mock);
+  mock.receive = (bytes) => {
+    written.push(textOf([bytes]));
+    return receive(bytes).filter(() => written.at(-1) !== 'W0\n');
+  };
+  expectTheRange(await drive(mock, OPS));
+  expect(written.filter((text) => !/^\n?[^\n]{2,6}\n$/.test(text))).toEqual([]);
+});
 
 it('ranges with I and Q in either order, through NULs and lines that are no JSON', async () => {
   const odd = tapped(new Ops24xMock(SCENE, 'ops243-c'), (line) => {

@@ -1,14 +1,14 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import type { Link } from '../links/link.js';
 import { Port } from '../port.js';
-import { EndpointType, encodePayload, type Message, MessageCutter, Status } from './protocol.js';
+import { EndpointType, encodePayload, GAIN_ENDPOINT_TYPE, type Message, MessageCutter, Status } from './protocol.js';
 
 const ANSWER_MS = 800;
 const QUIET_MS = 50;
 const ATTEMPTS = 2;
 const ENTRY_BYTES = 6;
 
-export type Endpoint = keyof typeof EndpointType | 'discovery';
+export type Endpoint = keyof typeof EndpointType | 'discovery' | 'gain';
 
 export interface Answer {
   readonly code: number;
@@ -25,6 +25,10 @@ export class Client {
     this.port = new Port(link, 'distance2go', (chunk) => this.#cutter.push(chunk));
   }
 
+  get isPosition2Go(): boolean {
+    return this.#numbers.has('gain');
+  }
+
   async discover(): Promise<void> {
     await this.settle();
     const list = await this.query('discover', 'discovery', 0x00, 0x00, 2);
@@ -32,6 +36,8 @@ export class Client {
     const entries = Array.from({ length: list[1] }, (_, k) =>
       list.subarray(2 + ENTRY_BYTES * k).subarray(0, ENTRY_BYTES),
     );
+    const gain = entries.findIndex((entry) => entry.toString('latin1').startsWith(GAIN_ENDPOINT_TYPE));
+    if (gain >= 0) this.#numbers.set('gain', gain + 1);
     for (const [endpoint, type] of Object.entries(EndpointType)) {
       const place = entries.findIndex((entry) => entry.toString('latin1') === `${type}\x01\x00`);
       if (place < 0) {

@@ -1,11 +1,11 @@
 import type { Controls, SweepRequest } from '../../../config/options.js';
 import { BeatnoteError } from '../../../model/errors.js';
-import { note } from '../../../model/notice.js';
+import { note, warning } from '../../../model/notice.js';
 import type { Signal } from '../../../model/signal.js';
 import { fromCodes, isClipped } from '../../../model/signal.js';
 import { MIN_RAMP_SAMPLES, type Sweep, sawtoothOrCw } from '../../../model/sweep.js';
-import { printable } from '../../../model/text.js';
-import { formatSi } from '../../../model/units.js';
+import { count, printable } from '../../../model/text.js';
+import { formatSi, toDb } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
 import { checkMode } from '../../modes.js';
@@ -19,6 +19,10 @@ import { Direction, decodeFrame, fields, type Message, Status } from './protocol
 const GET_FRAME = Uint8Array.of(0x01, 1);
 const TRIGGER_OFF = fields([0x02, 1], [0, 4]);
 const BOTH_PARTS = 2;
+/** As shipped, a Position2Go follows each chirp with a down ramp and a rest that take this long. No message says so. */
+const POSITION2GO_BETWEEN_S = 200e-6;
+/** Its amplifier doubles the voltage at each level. */
+const [GAIN_STEP_DB, TOP_GAIN_LEVEL] = [toDb(4), 7];
 const MODES = ['fmcw', 'sawtooth'] as const;
 
 /** An Infineon Distance2Go or Position2Go, polled for frames. It solves with what the board says is set. */
@@ -31,6 +35,8 @@ export class Distance2Go implements Module {
   #alternates = false;
   #waveform?: Waveform;
   #silentPolls = 0;
+  /** From one chirp of a frame to the next, where that is stated or known. */
+  #chirpPeriodS?: number;
 
   constructor(link: Link, context: SourceContext) {
     this.#client = new Client(link);
@@ -49,8 +55,20 @@ export class Distance2Go implements Module {
     this.#reachKhz = [info.readUInt32LE(1), info.readUInt32LE(5)];
     this.#name = printable(info.toString('latin1', 17)).trim();
 
+    if (options.receiverGain !== undefined) await this.#setGain(toDb(options.receiverGain));
+    await this.#useAntenna(options.antenna ?? 1, info[10]);
+
     this.#alternates = wantsTriangle;
-    await this.configure(options);
+    const { rampS } = await this.configure(options);
+    if (options.prfHz) {
+      this.#chirpPeriodS = 1 / options.prfHz;
+      if (!this.#alternates && (await this.#askForChirps(1)) < 2)
+        notify(warning('unused-option', `${this.#name} ignores --prf, since its frames have one chirp; leave it out`));
+    } else if (this.#client.isPosition2Go && !this.#alternates) {
+      this.#chirpPeriodS = rampS + POSITION2GO_BETWEEN_S;
+      const assumed = `chirps are taken to repeat every ${formatSi(this.#chirpPeriodS, 's')}, as a Position2Go is shipped`;
+      notify(note('prf', `${assumed}; that scales velocity, so give --prf if its firmware differs`));
+    }
     if (wantsTriangle && !this.#alternates) {
       notify(note('sawtooth', 'the board will not alternate its chirps, so velocity comes from the tracks'));
     }
@@ -97,11 +115,10 @@ export class Distance2Go implements Module {
     if (this.#silentPolls > 1) throw this.port.unanswered('get a frame');
     if (typeof answer === 'string') return 'arrived damaged';
     const payload = answer.payloads.find(([type]) => type === 0x00);
-    const frame = payload && decodeFrame(payload);
+    const frame = payload && decodeFrame(payload, this.#context.options.antenna);
     if (!frame?.chirps.length) return `had status ${answer.code} and no frame in a known layout`;
 
     const waveform = this.#waveform as Waveform;
-    const { prfHz } = this.#context.options;
     // Sampling may outlast the chirp.
     const length = Math.round(waveform.rampS * waveform.sampleRateHz);
     const chirps = frame.chirps.map(({ i, q }): Signal => {
@@ -115,10 +132,10 @@ export class Distance2Go implements Module {
         ? [{ kind: 'triangle', up, down, waveform, clipped: isClipped(up, down), timeS: startS + waveform.rampS }]
         : 'had one chirp';
     }
-    // The board does not say when its later chirps begin.
-    return chirps.slice(0, prfHz ? undefined : 1).map((chirp, k) => ({
-      ...sawtoothOrCw(chirp, waveform, startS + waveform.rampS / 2 + k / (prfHz ?? 1)),
-      followsS: prfHz && k > 0 ? 1 / prfHz : undefined,
+    const periodS = this.#chirpPeriodS;
+    return chirps.slice(0, periodS ? undefined : 1).map((chirp, k) => ({
+      ...sawtoothOrCw(chirp, waveform, startS + waveform.rampS / 2 + k * (periodS ?? 0)),
+      followsS: k > 0 ? periodS : undefined,
     }));
   }
 
@@ -141,6 +158,29 @@ export class Distance2Go implements Module {
     };
     if (!Object.values(waveform).every((value) => value > 0)) throw this.port.failure('settings of zero');
     return { waveform, direction: sweep[9], power: sweep[10] };
+  }
+
+  async #setGain(gainDb: number): Promise<void> {
+    if (!this.#client.isPosition2Go)
+      throw new BeatnoteError('setting', `${this.#name} has no gain to set; leave out --gain`);
+    const level = Math.round(gainDb / GAIN_STEP_DB);
+    if (level < 0 || level > TOP_GAIN_LEVEL)
+      throw new BeatnoteError('setting', `${this.#name} amplifies by 0 to 42 dB, in steps of 6 dB; change --gain`);
+    await this.#client.request('set gain', 'gain', fields([0x01, 1], [level, 2]));
+    const set = (await this.#client.query('read gain', 'gain', 0x00, 0x01, 3)).readUInt16LE(1);
+    if (set !== level) throw this.port.failure(`gain level ${set} in place of ${level}`);
+    this.#context.notify(note('gain', `the receiver's gain is ${Math.round(level * GAIN_STEP_DB)} dB`));
+  }
+
+  /** Switches an antenna on, if the board has it and it is off. */
+  async #useAntenna(antenna: number, antennas: number): Promise<void> {
+    if (antenna < 1 || antenna > Math.max(1, antennas))
+      throw new BeatnoteError('setting', `${this.#name} has ${count(antennas, 'receiving antenna')}; change --antenna`);
+    if (antennas < 2) return;
+    const format = Buffer.from(await this.#client.query('read frame format', 'base', 0x40, 0x41, 11));
+    if (format[9] & (1 << (antenna - 1))) return;
+    format[9] = 1 << (antenna - 1);
+    await this.#client.request('set frame format', 'base', format);
   }
 
   /** Returns how many chirps a frame then has. */

@@ -3,6 +3,8 @@ const TRAILER = Buffer.of(0xdb, 0xe0);
 
 /** The four letters of each endpoint's type, as they lie on the wire. */
 export const EndpointType = { base: 'SABR', sweep: 'CMFR', adc: 'XDAR' } as const;
+/** Only a Position2Go has this one. */
+export const GAIN_ENDPOINT_TYPE = 'G2PR';
 export const Direction = { up: 0, alternating: 2 } as const;
 export const Status = {
   ok: 0,
@@ -74,14 +76,14 @@ export class MessageCutter {
 export interface RadarFrame {
   readonly number: number;
   readonly bits: number;
-  /** Of the first antenna. */
+  /** Of one antenna. */
   readonly chirps: { readonly i: number[]; readonly q?: number[] }[];
 }
 
 const HEADER_BYTES = 18;
 
-/** Gives nothing for a frame of the wrong size, or in a layout that is not known for sure. */
-export function decodeFrame(payload: Buffer): RadarFrame | undefined {
+/** Gives nothing for a frame of the wrong size, without that antenna (from 1), or in a layout that is not known for sure. */
+export function decodeFrame(payload: Buffer, antenna = 1): RadarFrame | undefined {
   if (payload.length < HEADER_BYTES) return undefined;
   const [chirps, antennas, samples] = [payload.readUInt32LE(5), payload[9], payload.readUInt32LE(10)];
   const [format, bits, interleaved] = payload.subarray(15);
@@ -89,11 +91,16 @@ export function decodeFrame(payload: Buffer): RadarFrame | undefined {
   const fits = chirpValues > 0 && payload.length === HEADER_BYTES + Math.ceil((chirps * chirpValues * bits) / 8);
   if (!fits || format > 1 || bits < 1 || bits > 16 || (interleaved && antennas > 1)) return undefined;
 
+  const mask = payload[14];
+  if (!(mask & (1 << (antenna - 1)))) return undefined;
+  const before = (mask & ((1 << (antenna - 1)) - 1)).toString(2).replaceAll('0', '').length;
+  const first = before * samples * (format + 1);
+
   // Values are one stream of bits, low bits first.
   const data = Buffer.concat([payload.subarray(HEADER_BYTES), Buffer.alloc(2)]);
-  const values = (first: number): number[] =>
+  const values = (from: number): number[] =>
     Array.from({ length: samples }, (_, n) => {
-      const bit = (first + n) * bits;
+      const bit = (first + from + n) * bits;
       return (data.readUIntLE(bit >> 3, 3) >> (bit & 7)) & (2 ** bits - 1);
     });
   return {

@@ -30,7 +30,8 @@ const COMMAND_ATTEMPTS = 2000 / RETRY_MS;
 const FAREWELL_ATTEMPTS = 2;
 const HEARTBEAT_MS = 250;
 const SILENCE_S = 1.5;
-const LOSS_ADVICE = 'try a shorter cable or a lower --sample-rate';
+const LOSS_ADVICE =
+  "try a shorter cable or a lower --sample-rate; a genuine Uno's USB bridge needs 10kHz, or 5kHz with I and Q";
 const BACKLOG_ADVICE = 'they are taken more slowly than they come, so speed up what reads them, or lengthen --ramp';
 /** Beyond this, the link is left unread; what the device then has to drop is counted as lost. */
 const MAX_WAITING_SWEEPS = 64;

@@ -17,15 +17,18 @@ import { lineCutter } from '../line-cutter.js';
 import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import { Port } from '../port.js';
-import { countsOf, type Model, modelOf, parseReply, type Reply } from './replies.js';
-import { BUFFER_SAMPLES, COMBO_START_HZ, planDoppler, planRanging } from './settings.js';
+import { countsOf, type Model, modelOf, NO_REPLY, parseReply, type Reply } from './replies.js';
+import { BUFFER_SAMPLES, COMBO_START_HZ, PADDING, planDoppler, planRanging } from './settings.js';
 
 const ADC_BITS = 12;
 const ANSWER_MS = 1000;
+const REPLY_MS = 250;
 const QUIET_MS = 100;
 const BUFFER_MS = 1800;
 const SAME_BAND_SHARE = 0.01;
 const MODES = { 'OPS241-B': ['sawtooth'], 'OPS243-C': ['sawtooth', 'cw'], 'OPS243-A': ['cw'] } as const;
+
+const isRaw = (reply: Reply): boolean => 'I' in reply || 'Q' in reply;
 
 /** An OmniPreSense sensor, set to print raw I and Q. Nothing here writes its flash. */
 export class Ops24x implements Module {
@@ -35,6 +38,7 @@ export class Ops24x implements Module {
   #model: Model = 'OPS243-C';
   #isCw = false;
   #waveform?: Waveform;
+  #isSigned = false;
   /** Which way echoes turn is not documented, so it is learned. */
   #spin = 0;
 
@@ -79,7 +83,6 @@ export class Ops24x implements Module {
   }
 
   async read(): Promise<Sweep[] | string> {
-    const isRaw = (reply: Reply): boolean => 'I' in reply || 'Q' in reply;
     const first = await this.port.next(BUFFER_MS, isRaw);
     if (!first) throw this.port.failure('no raw samples after "PA"');
     const second = 'I' in first.item ? await this.port.next(BUFFER_MS, isRaw) : undefined;
@@ -89,14 +92,16 @@ export class Ops24x implements Module {
       if (second && 'I' in second.item) await this.port.next(BUFFER_MS, isRaw);
       return 'lacked its I or its Q';
     }
-    const signal = this.#upright({ i: fromCodes(i, ADC_BITS), q: fromCodes(q, ADC_BITS) });
+    this.#isSigned ||= Math.min(...i, ...q) < 0;
+    const scaled = (counts: number[]): Float64Array =>
+      this.#isSigned ? Float64Array.from(counts, (count) => count / 2 ** ADC_BITS) : fromCodes(counts, ADC_BITS);
+    const signal = this.#upright({ i: scaled(i), q: scaled(q) });
     return [sawtoothOrCw(signal, this.#waveform as Waveform, first.timeS)];
   }
 
   async stop(): Promise<void> {
     if (!this.port.recognised) return;
-    this.port.write('PIOror');
-    await this.port.drain(QUIET_MS / 2, ANSWER_MS);
+    for (const command of ['PI', 'Or', 'or']) await this.#tell(command);
   }
 
   async #apply(request: SweepRequest): Promise<Waveform> {
@@ -110,7 +115,7 @@ export class Ops24x implements Module {
     if (isFixed && before && !this.#isCw) this.#checkFixed(before, request);
 
     if (before) await this.#idle();
-    this.port.write(commands.join(''));
+    for (const command of commands) await this.#tell(command);
     const waveform = isRanging ? await this.#readBack(planned) : planned;
     if (isFixed) {
       this.#checkFixed(waveform, request);
@@ -124,7 +129,8 @@ export class Ops24x implements Module {
 
   /** The bandwidth follows from the range resolution, which is the one thing whose reply is documented. */
   async #readBack(planned: Waveform): Promise<Waveform> {
-    const bandwidthHz = 1e6 * Math.round(LIGHT_MPS / (2e6 * Number(await this.#ask('?z', 'RangeResolution'))));
+    const bandwidthHz =
+      1e6 * Math.round(LIGHT_MPS / (2e6 * PADDING * Number(await this.#ask('?z', 'RangeResolution'))));
     const isFixed = planned.carrierHz === 0;
     if (
       isFixed
@@ -146,13 +152,19 @@ export class Ops24x implements Module {
 
   /** The port may have opened in the middle of a long dump. */
   async #idle(): Promise<void> {
-    this.port.write('\rPI');
+    this.port.write('\nPI\n');
     await this.port.drain(QUIET_MS, 2 * ANSWER_MS);
+  }
+
+  /** One command at a time, as the vendor's own software sends them. Not every command is known to have a reply. */
+  async #tell(command: string): Promise<void> {
+    this.port.write(`${command}\n`);
+    await this.port.next(REPLY_MS, (reply) => reply !== NO_REPLY && !isRaw(reply));
   }
 
   async #ask(command: string, key: string): Promise<unknown> {
     for (let attempt = 0; attempt < 2; attempt++) {
-      this.port.write(command);
+      this.port.write(`${command}\n`);
       const answer = await this.port.next(ANSWER_MS, (reply) => key in reply);
       if (answer) return answer.item[key];
     }

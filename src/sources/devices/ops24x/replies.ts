@@ -2,12 +2,15 @@ export type Model = 'OPS241-B' | 'OPS243-C' | 'OPS243-A';
 
 export type Reply = Record<string, unknown>;
 
-/** The JSON object on a line. Plain reports and damaged lines give an empty one. */
+/** What plain reports and damaged lines give. */
+export const NO_REPLY: Reply = Object.freeze({});
+
+/** The JSON object on a line. */
 export function parseReply(line: string): Reply {
   try {
-    return line.startsWith('{') ? JSON.parse(line) : {};
+    return line.startsWith('{') ? JSON.parse(line) : NO_REPLY;
   } catch {
-    return {};
+    return NO_REPLY;
   }
 }
 
@@ -18,8 +21,8 @@ export function modelOf(product: string): Model | undefined {
   return /oppler|OPS243-A/.test(product) ? 'OPS243-A' : undefined;
 }
 
-/** The 12-bit counts of a raw line, if it holds just so many. */
+/** The counts of a raw line, if it holds just so many. They run from 0 to 4095 on some units, and from −4095 on others. */
 export function countsOf(value: unknown, length: number): number[] | undefined {
-  const isCount = (code: unknown): boolean => Number.isInteger(code) && Number(code) >= 0 && Number(code) < 4096;
+  const isCount = (code: unknown): boolean => Number.isInteger(code) && Math.abs(Number(code)) < 4096;
   return Array.isArray(value) && value.length === length && value.every(isCount) ? value : undefined;
 }

@@ -4,6 +4,8 @@ import type { Waveform } from '../../../model/waveform.js';
 import type { Model } from './replies.js';
 
 export const BUFFER_SAMPLES = 512;
+/** Of the sensor's own FFT, which its reported resolution includes. It is the default, and the one that every model lists. */
+export const PADDING = 2;
 /** Neither can be read back, so these are the documented defaults. */
 export const COMBO_START_HZ = 24.015e9;
 const DOPPLER_CARRIERS_HZ = { 'OPS243-A': 24.125e9, 'OPS243-C': 24.005e9 } as const;
@@ -12,7 +14,6 @@ const DOPPLER_CARRIERS_HZ = { 'OPS243-A': 24.125e9, 'OPS243-C': 24.005e9 } as co
 const COMMON = ['OJ', 'Ob', 'UM', 'uM', 'Os', 'od', 'Of', 'of', 'Or', 'or', 'BV', 'W0'];
 
 export interface Plan {
-  /** Those with a number end in a carriage return. */
   readonly commands: string[];
   /** An OPS243-C's band has yet to be read back. */
   readonly waveform: Waveform;
@@ -31,7 +32,7 @@ export function planRanging(model: Model, request: Partial<Waveform>): Plan {
     );
   }
   // Setting the buffer changes the rate, so it goes first.
-  const commands = [...COMMON, 's<', `s=${rateKhz}\r`, 'x1', 'oR'];
+  const commands = [...COMMON, 's<', `s=${rateKhz}`, `x${PADDING}`, 'oR'];
   const timing = { rampS, sampleRateHz: 1e3 * rateKhz };
   if (model === 'OPS243-C')
     return { commands: ['GD', ...commands], waveform: { ...timing, carrierHz: 0, bandwidthHz: 0 } };
@@ -45,7 +46,7 @@ export function planRanging(model: Model, request: Partial<Waveform>): Plan {
   }
   return {
     // The narrowest sweep fits any start, so no step on the way is illegal. Sources differ on which switch is its raw output.
-    commands: ['t=100\r', `t>${startMhz / 1e3}\r`, `t=${bandwidthMhz}\r`, ...commands, 'OR'],
+    commands: ['t=100', `t>${startMhz / 1e3}`, `t=${bandwidthMhz}`, ...commands, 'OR'],
     waveform: { ...timing, carrierHz: 1e6 * (startMhz + bandwidthMhz / 2), bandwidthHz: 1e6 * bandwidthMhz },
   };
 }
@@ -58,7 +59,7 @@ export function planDoppler(model: keyof typeof DOPPLER_CARRIERS_HZ, request: Pa
     throw refuse(model, `holds ${formatSi(carrierHz, 'Hz')} for Doppler; leave out --carrier, --bandwidth and --ramp`);
   }
   return {
-    commands: ['GS', ...COMMON, 'S<', `S=${rateKhz}\r`, 'OR'],
+    commands: ['GS', ...COMMON, 'S<', `S=${rateKhz}`, 'OR'],
     waveform: { carrierHz, bandwidthHz: 0, rampS: BUFFER_SAMPLES / (1e3 * rateKhz), sampleRateHz: 1e3 * rateKhz },
   };
 }

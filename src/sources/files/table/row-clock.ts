@@ -21,6 +21,8 @@ export class RowClock {
   /** Whether the stamps have ever gone back, and whether there has been a pause of unknown length. */
   wentBack = false;
   hasUntimedPause = false;
+  /** Whether a marker or a line has begun a burst. */
+  hasPaused = false;
   readonly #timing?: Timing;
   readonly #periodS: number;
   readonly #burstPeriodS?: number;
@@ -43,6 +45,7 @@ export class RowClock {
 
   /** The next row begins a burst. */
   pause(): void {
+    this.hasPaused = true;
     if (this.#samples > 0) this.#pause = 'untimed';
   }
 

@@ -128,6 +128,9 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
     channelCount: plan.channelCount,
     unbounded: plan.unbounded,
     timeline: clock.timeline,
+    get hasBursts(): boolean {
+      return clock.hasPaused;
+    },
     live,
     startUnixS: live ? Date.now() / 1000 - first.length / sampleRateHz : plan.startUnixS,
     blocks: blocks(),
