@@ -7,7 +7,7 @@ import { stillSceneOf } from '../src/measure/still-echoes.js';
 import type { SweepBlocks } from '../src/measure/sweep-blocks.js';
 import type { MeasuredTarget } from '../src/model/measured.js';
 import { SDS_AT_95 } from '../src/model/measured.js';
-import { targetOf } from '../src/pipeline/measure.js';
+import { targetOf } from '../src/pipeline/reading-taker.js';
 import { blocksOf, mover, USUAL_WAVEFORM } from './synthetic.js';
 
 const CAPTURE_S = 1;

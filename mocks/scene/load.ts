@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
 import { TomlKind } from '../../src/config/toml.js';
+import { BeatnoteError } from '../../src/model/errors.js';
 import type { SceneDescription } from '../../src/model/source.js';
+import { parseQuantity } from '../../src/model/units.js';
 import type { Scene } from './scene.js';
 import { sceneSchema } from './schema.js';
 
@@ -9,9 +12,21 @@ export function suppliedScenes(): string[] {
   return SCENES.supplied();
 }
 
-/** Loads a supplied scene by its name, or a TOML file by its path. */
+/**
+ * Loads a supplied scene by its name, or a TOML file by its path. An ending such as `@3m` moves its first target to
+ * that range, and `@none` takes that target away.
+ */
 export function loadScene(nameOrPath = 'walker'): Scene {
-  return SCENES.load(nameOrPath);
+  const [, name, place] = /^(.+)@([^@/\\]+)$/.exec(nameOrPath) ?? [];
+  if (place === undefined || existsSync(nameOrPath)) return SCENES.load(nameOrPath);
+  const scene = SCENES.load(name);
+  const [first, ...others] = scene.targets;
+  if (!first) throw new BeatnoteError('usage', `the scene ${name} has no target to move; use another, such as bench`);
+  if (place === 'none') return { ...scene, targets: others };
+  const rangeM = parseQuantity(place, 'length');
+  if (!(rangeM > 0))
+    throw new BeatnoteError('usage', `a target cannot be at ${place}; put it in front, as in ${name}@3m`);
+  return { ...scene, targets: [{ ...first, rangeM }, ...others] };
 }
 
 /** Reads a scene from TOML text. `origin` names it in errors. */

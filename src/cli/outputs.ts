@@ -28,6 +28,7 @@ export interface OutputFlags {
   readonly plot?: string;
   /** True for the usual port. */
   readonly web?: number | true;
+  readonly webFolder?: string;
   readonly speedUnit?: SpeedUnit;
 }
 
@@ -65,6 +66,11 @@ export class Outputs {
           note('output', `${target} is no folder, so it is written as a file; for a new folder, write ${target}/`),
         );
     return new Outputs(source, flags, await planLogs(requests, policy), notify);
+  }
+
+  /** Whether the command line asked for anything to be written. */
+  get writesFiles(): boolean {
+    return this.plans.length > 0 || this.#flags.plot !== undefined || this.#flags.record !== undefined;
   }
 
   async open(radar: Instrument, view: ConstructorParameters<typeof Plot>[1]): Promise<void> {
@@ -128,8 +134,12 @@ function logRequests({ csv = [], passes = [], detections = [], record, plot, web
   return isNamed || hasLiveView ? requests : [{ table: TRACKS, target: '-' }];
 }
 
-function checkFlags({ logRate, rotate, record }: OutputFlags, requests: readonly LogRequest[]): void {
+function checkFlags({ logRate, rotate, record, web, webFolder }: OutputFlags, requests: readonly LogRequest[]): void {
   const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
+  if (webFolder !== undefined && web === undefined)
+    throw refuse('--web-folder is where the live page saves; add --web');
+  if (webFolder !== undefined && statOf(webFolder)?.isDirectory() === false)
+    throw refuse(`--web-folder needs a folder, and ${webFolder} is a file; name another`);
   if (logRate !== undefined && !(logRate > 0)) throw refuse('--log-rate must be above zero, such as 10Hz');
   if (logRate && record === undefined && !requests.some(({ table }) => table === TRACKS))
     throw refuse('--log-rate thins the tracks, and none are written; add --csv, or leave it out');

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printable } from '../model/text.js';
 import { printMessage } from '../sinks/messages.js';
+import { forgiven } from './arguments.js';
 import { addCalcCommand } from './calc/calc.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addChirpCommand } from './chirp.js';
@@ -51,7 +52,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   program.helpCommand('help [command]', 'show the help of a command');
 
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(forgiven(args, program), { from: 'user' });
     return EXIT.success;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.usage;

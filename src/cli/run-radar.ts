@@ -1,5 +1,4 @@
-import { once } from 'node:events';
-import { basename } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import type { RadarOptions } from '../config/options.js';
 import type { Notice } from '../model/notice.js';
 import { Instrument } from '../pipeline/instrument.js';
@@ -10,13 +9,13 @@ import { Tally } from '../sinks/tally.js';
 import { showRun } from '../sinks/terminal/display.js';
 import { hourLines, trafficLines } from '../sinks/traffic-text.js';
 import { leftOutText } from '../track/passes/pass-counter.js';
-import type { Browsed } from './browse.js';
 import { type OutputFlags, Outputs } from './outputs.js';
+import type { PageController } from './page/controller.js';
 
 /** Joins a radar to its outputs, until its source ends or `stop` is aborted. */
 export async function runRadar(
   source: string,
-  options: RadarOptions,
+  given: RadarOptions,
   flags: OutputFlags,
   stop: AbortController,
 ): Promise<void> {
@@ -25,10 +24,9 @@ export async function runRadar(
   const isFile = (await parseSourceName(source)).kind === 'file';
   const isPlayed = isFile && flags.web !== undefined;
 
+  const options = { ...given, speed: given.speed ?? (isPlayed ? 1 : undefined), signal: stop.signal };
   const radar = await Instrument.open(source, {
     ...options,
-    speed: options.speed ?? (isPlayed ? 1 : undefined),
-    signal: stop.signal,
     onNotice(notice: Notice): void {
       messages.print(notice);
       outputs.recording.hear(notice);
@@ -41,21 +39,25 @@ export async function runRadar(
     idOffset: idOffsetOf(outputs.plans),
     maxRangeM: radar.search.maxRangeM,
   };
-  let page: Browsed | undefined;
+  let controller: PageController | undefined;
+  let url: string | undefined;
   try {
     if (flags.web !== undefined) {
-      const { browse } = await import('./browse.js');
-      page = await browse(flags.web === true ? undefined : flags.web, { ...view, radar, tally }, messages, stop.signal);
+      const folder = flags.webFolder === undefined ? undefined : join(flags.webFolder, '.', sep);
+      const setup = { ...view, source, options, folder, radar, outputs, messages, signal: stop.signal };
+      controller = new (await import('./page/controller.js')).PageController(setup);
+      url = await controller.page.serve(flags.web === true ? undefined : flags.web);
+      printMessage('note', `the live page is at ${url}`);
     }
     await outputs.open(radar, view);
     const rowsOnStdout = outputs.plans.some(({ path }) => path === '-');
-    const display = await showRun(tally, view, rowsOnStdout, () => stop.abort());
+    const display = await showRun(tally, { ...view, url }, rowsOnStdout, () => stop.abort());
     messages.beforePrint = display.clear;
     try {
       for await (const processed of radar.processed) {
         tally.add(processed.frame);
         if ((await outputs.add(processed)) === false) stop.abort();
-        if (page) await page.add(processed);
+        if (controller && !(await controller.add(processed))) break;
       }
     } finally {
       display.close();
@@ -66,14 +68,13 @@ export async function runRadar(
       printSummary(tally, radar, flags);
       await outputs.close(open);
     }
-    if (page && isPlayed && !stop.signal.aborted) {
-      page.end();
-      printMessage('note', 'the file has ended, and the page stays up until Ctrl-C');
-      await once(stop.signal, 'abort');
+    if (controller && isPlayed && !stop.signal.aborted) {
+      printMessage('note', `the run has ended, and the page stays up at ${url} until Ctrl-C`);
+      await controller.replayOnRequest();
     }
   } finally {
     await radar.close();
-    await page?.close();
+    await controller?.page.close();
   }
 }
 

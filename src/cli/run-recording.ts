@@ -1,6 +1,6 @@
 import type { AdjustedCapture } from '../config/options.js';
 import type { Frame } from '../model/frame.js';
-import { type Notice, type Notify, note } from '../model/notice.js';
+import { type Notice, type Notify, note, warning } from '../model/notice.js';
 import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
 import type { Instrument } from '../pipeline/instrument.js';
@@ -41,14 +41,18 @@ export class RunRecording {
   /** Begins a file, or a new one in a folder, with the search as it is now. */
   async start(target: string, unixTimeS?: number): Promise<void> {
     await this.stop();
-    const { options, search, calibration, solvedS } = this.radar as Instrument;
+    const { options, search, calibration, solvedS, backgroundState } = this.radar as Instrument;
     const path = isFolder(target) ? stampedPath(target, 'recording', RECORDING.ending, unixTimeS) : target;
     const { Recorder } = await import('../sinks/recording/recorder.js');
     this.#first = undefined;
+    if (backgroundState !== 'none')
+      this.#notify(
+        warning('background', 'this recording lacks the background that was taken before it; take that again'),
+      );
     this.#recorder = await Recorder.open(path, {
       source: this.#source,
       options: { ...options, ...search, signal: undefined },
-      calibration,
+      calibration: calibration?.bytes,
       startS: solvedS,
       idOffset: this.#idOffset,
     });

@@ -31,6 +31,7 @@ export function addRunCommand(program: Command): void {
     choice('--rotate <period>', 'start new files in the folders', ['daily']),
     new Option('--record <file.mcap|folder/>', 'keep the raw sweeps, to be run again'),
     parsed('--web [port]', 'serve the live page; 0 is any free port', portNumber),
+    new Option('--web-folder <folder>', 'where the page may save what it records and measures'),
     new Option('--plot <file.svg>', 'draw the range-time picture when the run ends'),
     choice('--speed-unit <unit>', 'of the views and the plot', Object.keys(SPEED_UNITS)),
     new Option('--append', 'add to a file that exists').conflicts('force'),

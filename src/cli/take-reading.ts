@@ -6,8 +6,8 @@ import type { MeasuredTarget } from '../model/measured.js';
 import { count, signed } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { describeWaveform } from '../model/waveform.js';
-import type { FullReading } from '../pipeline/measure.js';
 import { takeReading } from '../pipeline/measure.js';
+import type { FullReading } from '../pipeline/reading-taker.js';
 import { fileDestination, stdoutDestination } from '../sinks/destination.js';
 import type { LogPlan } from '../sinks/logs/log-plan.js';
 import { planLog } from '../sinks/logs/log-plan.js';
@@ -86,7 +86,7 @@ async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<L
 }
 
 /** What the ranges rest on, which the uncertainty cannot say where it is unknown. */
-function scaleOf({ fitted, calibrationPoints, picture: { waveform, shape } }: FullReading): string | undefined {
+export function scaleOf({ fitted, calibrationPoints, picture: { waveform, shape } }: FullReading): string | undefined {
   if (shape === 'cw') return undefined;
   if (!waveform) return "The scale and the offset are the module's own, and their errors are not included.";
   if (shape === 'pulsed')

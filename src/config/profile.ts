@@ -1,6 +1,8 @@
 import { dirname, resolve } from 'node:path';
+import { stringify } from 'smol-toml';
 import { z } from 'zod';
 import { type DacTuning, PLL_CHIPS, type PllTuning } from '../model/tuning.js';
+import { formatSi, toDb } from '../model/units.js';
 import { oneOf, table } from './keys.js';
 import type { OptionValue } from './option-table.js';
 import { OPTION_KEYS, OPTIONS, profileKeyOf } from './option-table.js';
@@ -99,4 +101,34 @@ export function loadProfile(nameOrPath: string): RadarOptions {
     tuning: keys.dac ?? keys.pll,
     calibration: saved.calibration && resolve(dirname(nameOrPath), saved.calibration),
   };
+}
+
+/** The text of a profile that holds these options. */
+export function profileText({ tuning, calibration, ...rest }: RadarOptions, description: string): string {
+  const options: RadarOptions = { ...rest, calibration: calibration ? resolve(calibration) : undefined };
+  const keys = SAVED.flatMap(({ option, key }) =>
+    options[option] === undefined ? [] : [[key, written(options[option], OPTIONS[option].value)]],
+  );
+  return `${stringify({ version: 1, description, ...Object.fromEntries(keys), ...(tuning && tableOf(tuning)) }).trimEnd()}\n`;
+}
+
+/** A number gets its unit, with a prefix only where that is one that can be read back. */
+function written(given: unknown, value: OptionValue): unknown {
+  if (value.type !== 'number' || !value.dimension) return given;
+  const [amount, { dimension, unit = '' }] = [given as number, value];
+  if (dimension === 'gain') return `${Number(toDb(amount).toPrecision(9))} dB`;
+  const hasPrefix = dimension === 'time' || (dimension === 'frequency' && amount >= 1 && amount < 1e12);
+  return hasPrefix ? formatSi(amount, unit, 12) : `${amount} ${unit}`;
+}
+
+function tableOf(tuning: DacTuning | PllTuning): object {
+  const hertz = (hz: number): string => formatSi(hz, 'Hz', 12);
+  if (tuning.kind === 'dac') {
+    const { minCode, maxCode, centreHz, spanHz } = tuning;
+    return { dac: { min_code: minCode, max_code: maxCode, centre: hertz(centreHz), span: hertz(spanHz) } };
+  }
+  const { chip, referenceHz, divider, prescaler, doubler, rCounter, halveReference, pumpCode, positive } = tuning;
+  const counters = { r_counter: rCounter, halve_reference: halveReference, pump_code: pumpCode };
+  const polarity = positive ? 'positive' : 'negative';
+  return { pll: { chip, reference: hertz(referenceHz), divider, prescaler, doubler, ...counters, polarity } };
 }

@@ -1,17 +1,13 @@
-import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { z } from 'zod';
 import { BeatnoteError, fileError, messageOf } from '../model/errors.js';
 import { encodingOf } from '../model/text.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
+import { packagePath, suppliedNames } from './supplied.js';
 import { lineOf, parseToml } from './toml-text.js';
 
 /** A scene with the most targets takes a twentieth of this. */
 const MAX_BYTES = 256 * 1024;
-
-// The same place whether this runs from source or from dist/.
-const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('beatnote/package.json'));
 
 /** One kind of TOML file that users write, and of which the package supplies a few. */
 export class TomlKind<T> {
@@ -21,21 +17,19 @@ export class TomlKind<T> {
 
   constructor(noun: string, suppliedFolder: string, schema: z.ZodType<T>) {
     this.#noun = noun;
-    this.#folder = join(PACKAGE_ROOT, suppliedFolder);
+    this.#folder = suppliedFolder;
     this.#schema = schema;
   }
 
   supplied(): string[] {
-    return readdirSync(this.#folder)
-      .map((file) => basename(file, '.toml'))
-      .sort();
+    return suppliedNames(this.#folder);
   }
 
   /** A supplied one by its name, or any by its path. */
   load(nameOrPath: string): T {
     const supplied = this.supplied();
     const name = nameOrPath.toLowerCase();
-    const path = supplied.includes(name) ? join(this.#folder, `${name}.toml`) : nameOrPath;
+    const path = supplied.includes(name) ? packagePath(this.#folder, `${name}.toml`) : nameOrPath;
     if (!/[./\\]/.test(path) && !existsSync(path)) {
       const choices = `${supplied.join(', ')}, or a TOML file`;
       throw new BeatnoteError('usage', `unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);

@@ -58,12 +58,12 @@ export interface Frame {
   /** Absent for a triangle. */
   readonly shape?: Shape;
   readonly clipped: boolean;
-  /** Worked out on demand. */
-  profile?(): RangeProfile;
+  /** Worked out on demand. For triangles and sawtooths, `moving` leaves out the fixed scene. */
+  profile?(only?: 'moving'): RangeProfile;
   /** In CW, in place of `profile`. */
   speedProfile?(): SpeedProfile;
-  /** Worked out on demand, for triangles and sawtooths. */
-  rangeVelocity?(): RangeVelocityMap;
+  /** Worked out on demand, for triangles and sawtooths, and out to `maxRangeM` if that is given. */
+  rangeVelocity?(maxRangeM?: number): RangeVelocityMap;
 }
 
 /** A frame with the capture that it was made from, for the outputs that need the samples. */

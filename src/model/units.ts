@@ -58,6 +58,13 @@ const DIMENSIONS = {
 
 export type DimensionName = keyof typeof DIMENSIONS;
 
+export function isUnit(word: string): boolean {
+  const written = word.normalize('NFKC').replace('μ', 'u').toLowerCase();
+  return Object.values(DIMENSIONS).some(({ units }) =>
+    Object.keys(units).some((unit) => unit.toLowerCase() === written),
+  );
+}
+
 const QUANTITY = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
 
 const MAX_QUANTITY_CHARACTERS = 100;

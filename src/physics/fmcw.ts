@@ -27,6 +27,11 @@ export function greatestRangeM(waveform: Omit<Waveform, 'carrierHz'>): number {
   return waveform.sampleRateHz / 2 / hzPerMetre(waveform);
 }
 
+/** Where the Doppler shift alone reaches the Nyquist frequency. Range uses up part of that, so a far target has less. */
+export function greatestSpeedMps(waveform: Waveform): number {
+  return waveform.sampleRateHz / 2 / hzPerMps(waveform);
+}
+
 /** Nearer than this, the Doppler shift exceeds the range beat, and one real channel cannot tell which is which. */
 export function ambiguousInsideM(triangle: Triangle, speedMps: number): number {
   return Math.abs(speedMps) * dopplerCouplingS(triangle);

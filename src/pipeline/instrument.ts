@@ -1,4 +1,5 @@
 import type { BackgroundState } from '../calibration/corrections.js';
+import type { LoadedCalibration } from '../calibration/file.js';
 import { CalibrationGuard, calibratable } from '../calibration/guard.js';
 import { OPTION_KEYS, OPTIONS, searchOf } from '../config/option-table.js';
 import type { Adjustment, Controls, RadarOptions, SearchOptions, SweepRequest } from '../config/options.js';
@@ -17,8 +18,8 @@ import { SweepReader } from './sweep-reader.js';
 /** A source joined to a detector and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
 export class Instrument implements AsyncIterable<Frame> {
   readonly options: RadarOptions;
-  /** The calibration in use, as its file held it. */
-  readonly calibration?: Uint8Array;
+  /** The calibration in use. */
+  calibration?: LoadedCalibration;
   /** As the next sweep will be searched. */
   search: SearchOptions;
   /** Each frame with its samples. Read either this or the instrument's own frames, once. */
@@ -26,10 +27,12 @@ export class Instrument implements AsyncIterable<Frame> {
   readonly #frames = this.#framesAlone();
   readonly #reader: SweepReader;
   readonly #processor: Processor;
+  readonly #notify: Notify;
   #pending?: Adjustment;
   #timesS = [0, 0];
 
-  private constructor(reader: SweepReader, processor: Processor, calibration?: Uint8Array) {
+  private constructor(reader: SweepReader, processor: Processor, notify: Notify, calibration?: LoadedCalibration) {
+    this.#notify = notify;
     this.options = reader.options;
     this.calibration = calibration;
     this.search = searchOf(reader.options);
@@ -57,7 +60,7 @@ export class Instrument implements AsyncIterable<Frame> {
         const [refusal] = inapplicableOptions(given, first.kind);
         if (refusal) throw new BeatnoteError('usage', refusal);
       }
-      return new Instrument(reader, new Processor(reader.options, notify, guard), loaded?.bytes);
+      return new Instrument(reader, new Processor(reader.options, notify, guard), notify, loaded);
     } catch (error) {
       await reader.close();
       throw error;
@@ -137,6 +140,18 @@ export class Instrument implements AsyncIterable<Frame> {
     checkOptions(adjustment.search ?? {});
     this.search = adjustment.search ?? this.search;
     this.#pending = { ...this.#pending, ...adjustment };
+  }
+
+  /** Applies a calibration file from the next sweep on. */
+  async recalibrate(path: string): Promise<void> {
+    this.calibration = await (await calibrations()).readCalibration(path);
+    const guard = new CalibrationGuard(path, this.calibration.calibration, this.options, this.#notify);
+    this.#processor.recalibrate(guard, this.#notify);
+  }
+
+  /** Reads a file at full speed up to a time, and at its own pace from there. What comes before `fromS` is not solved. */
+  hurry(untilS: number, fromS = 0): void {
+    this.#reader.hurried = { fromS, untilS };
   }
 
   close(): Promise<void> {

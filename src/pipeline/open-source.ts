@@ -17,6 +17,7 @@ import { connectPhaser } from '../sources/sdr/iio/phaser.js';
 import { openRaw } from '../sources/sdr/raw.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
 import { frameStream } from '../sources/sync/frame-stream.js';
+import { RetunableStream } from '../sources/sync/retunable-stream.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
 import { LinkOpener, mocks } from './link-opener.js';
 import { isLive, parseSourceName, type SourceName } from './source-name.js';
@@ -64,10 +65,14 @@ export async function openSweeps(
     const opened = await openSource(source, options, notify, links);
     check ??= optionCheck(source, opened, given, notify);
     if ('sweeps' in opened) return opened;
-    return frameStream(opened, { options, notify }).catch(async (error) => {
-      await opened.close();
-      throw error;
-    });
+    const context = { options, notify };
+    const { generator } = opened;
+    return (generator ? RetunableStream.open(opened, generator, context) : frameStream(opened, context)).catch(
+      async (error) => {
+        await opened.close();
+        throw error;
+      },
+    );
   };
   const first = await open(options, notify);
   if (!isLive(source) || options.reconnect === false) return [first, check];

@@ -26,7 +26,7 @@ const [LEAST_TURN_DEG, STILL_AFTER_S] = [1, 1];
 
 /** Captures in, frames out, with no I/O and no clock: the same captures always give the same frames. */
 export class Processor {
-  readonly #corrections: Corrections;
+  #corrections: Corrections;
   readonly #warnings: RunWarnings;
   /** Why there has been no track so far. */
   readonly silence = new SilenceDiagnosis();
@@ -54,6 +54,11 @@ export class Processor {
   /** How the latest capture was corrected, and the gates that its targets had to pass. */
   get setup(): { readonly corrector?: Corrector; readonly gates: SearchOptions } {
     return { corrector: this.#tuned?.corrector, gates: this.#gates };
+  }
+
+  /** Goes on with another calibration, and without any background that was taken meanwhile. */
+  recalibrate(guard: CalibrationGuard, notify: Notify): void {
+    this.#corrections = new Corrections(notify, guard, this.#offsetM);
   }
 
   process(capture: AdjustedCapture): Frame {

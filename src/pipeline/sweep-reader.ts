@@ -20,6 +20,8 @@ export class SweepReader implements AsyncIterable<Capture> {
   readonly options: RadarOptions;
   /** Whether it goes on until it is stopped. */
   readonly live: boolean;
+  /** The sweeps of a file before `untilS` are given without delay, and those before `fromS` not at all. */
+  hurried = { fromS: -Infinity, untilS: -Infinity };
   readonly #sweeps: AsyncGenerator<Capture, undefined>;
   readonly #ending = new AbortController();
   #peeked?: Promise<IteratorResult<Capture, undefined>>;
@@ -77,6 +79,8 @@ export class SweepReader implements AsyncIterable<Capture> {
         check = undefined;
         const sinceS = sweep.timeS - (this.source.startS ?? 0);
         if (sinceS > durationS) return;
+        if (sweep.timeS < this.hurried.fromS) continue;
+        if (sweep.timeS < this.hurried.untilS) startMs = performance.now() - (1000 * sinceS) / speed;
         const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sinceS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;

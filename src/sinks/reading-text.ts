@@ -25,8 +25,12 @@ export function quoted(value: number, unit: string, uncertainty: number): string
 }
 
 /** A reading for a person. `scale` says what its ranges rest on. */
-export function readingText({ sweeps, durationS, targets }: MeasureResult, scale?: string): string {
-  const lines = targets.map(targetLine);
+export function readingText(
+  { sweeps, durationS, targets }: MeasureResult,
+  scale?: string,
+  unit: 'm' | 'mm' = 'm',
+): string {
+  const lines = targets.map((target) => targetLine(target, unit));
   const [{ budget } = { budget: undefined }] = targets;
   const about = [`${count(targets.length, 'target')} in ${count(sweeps, 'sweep')} (${formatSi(durationS, 's', 3)}).`];
   if (budget) about.push(...budgetLines(budget, targets.length > 1), ...(scale ? [scale] : []));
@@ -35,7 +39,8 @@ export function readingText({ sweeps, durationS, targets }: MeasureResult, scale
   return [...lines, ...(lines.length > 0 ? [''] : []), ...about].join('\n');
 }
 
-function targetLine(target: MeasuredTarget): string {
+function targetLine(target: MeasuredTarget, unit: 'm' | 'mm'): string {
+  const perMetre = unit === 'mm' ? 1000 : 1;
   const { rangeM, rangeUncertaintyM = 0, velocityMps, velocitySdMps, snrDb, azimuthDeg, rcsDbsm, wide } = target;
   const velocity =
     velocityMps === undefined
@@ -44,7 +49,7 @@ function targetLine(target: MeasuredTarget): string {
         ? quoted(velocityMps, 'm/s', SDS_AT_95 * velocitySdMps)
         : 'still';
   const [first, ...rest] = [
-    rangeM === undefined ? undefined : quoted(rangeM, 'm', rangeUncertaintyM),
+    rangeM === undefined ? undefined : quoted(perMetre * rangeM, unit, perMetre * rangeUncertaintyM),
     velocity,
     azimuthDeg === undefined ? undefined : `azimuth ${fixed(azimuthDeg, 1)}°`,
     snrDb === undefined ? undefined : `SNR ${fixed(snrDb, 0)} dB`,

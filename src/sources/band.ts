@@ -28,7 +28,7 @@ export function statedBand(name: string, { carrierHz, bandwidthHz }: SourceOptio
   const missing = [!carrierHz && '--carrier (such as 24.125GHz)', !bandwidthHz && '--bandwidth (such as 240MHz)'];
   throw new BeatnoteError(
     'usage',
-    `${name} does not say what was swept; give ${missing.filter(Boolean).join(' and ')}`,
+    `${name} does not say what was swept; give ${missing.filter(Boolean).join(' and ')}${bandwidthHz ? '' : ', or for Doppler with no sweep add --mode cw'}`,
   );
 }
 

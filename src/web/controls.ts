@@ -1,29 +1,16 @@
 import type { Mode, TargetKind } from '../config/options.js';
-import { messageOf } from '../model/errors.js';
-import { type DimensionName, parseQuantity } from '../model/units.js';
+import { formatSi, SPEED_UNITS, type SpeedUnit } from '../model/units.js';
+import type { Waveform } from '../model/waveform.js';
+import { greatestRangeM, greatestSpeedMps, rangeResolutionM } from '../physics/fmcw.js';
 import type { Command, Picture } from '../sinks/page/protocol.js';
-import { post } from './connection.js';
 import { byId, setText } from './dom.js';
-
-type Field = HTMLInputElement | HTMLSelectElement;
-
-/** The unit that each field's label names. A typed unit wins. */
-const UNITS = {
-  carrierHz: ['frequency', 'GHz'],
-  bandwidthHz: ['frequency', 'MHz'],
-  rampS: ['time', 'ms'],
-  minRangeM: ['length', 'm'],
-  maxRangeM: ['length', 'm'],
-} as const satisfies Record<string, readonly [DimensionName, string]>;
-type Quantity = keyof typeof UNITS;
+import { type Field, fieldOf, onSubmit, type Quantity, read, send, textOf } from './forms.js';
 
 const SWEEP_FIELDS = ['carrierHz', 'bandwidthHz', 'rampS'] as const;
 const BACKGROUND_LABELS = { none: 'Take a background', taking: 'Taking… (cancel)', applied: 'Drop the background' };
 const USUAL_FALSE_ALARM_RATE = 1e-4;
 
-const fieldOf = (name: string): Field => document.querySelector(`[name="${name}"]`) as Field;
-
-/** The two forms. A field shows what is really set, except from when the user edits it until it is sent. */
+/** The forms for the sweep and the search. A field shows what is really set, except from when the user edits it until it is sent. */
 export class Controls {
   readonly #edited = new Set<string>();
   #picture?: Picture;
@@ -32,7 +19,7 @@ export class Controls {
     this.#wire('sweep', () => this.#sweepCommand());
     this.#wire('search', () => this.#searchCommand());
     byId('background').onclick = (): Promise<void> =>
-      this.#send('search', () => ({
+      send(byId('search'), () => ({
         adjust: { background: this.#picture?.status.background === 'none' ? 'take' : 'drop' },
       }));
   }
@@ -41,7 +28,8 @@ export class Controls {
     this.#picture = picture;
     const { status, snapshot } = picture;
     const { controls, search } = status;
-    byId('sweep').hidden = !controls;
+    byId('sweep').hidden = !snapshot?.waveform || snapshot.shape === 'pulsed';
+    for (const part of [byId('set-sweep'), fieldOf('mode').parentElement as HTMLElement]) part.hidden = !controls;
     if (controls) this.#choose('mode', controls.mode, controls.modes);
     for (const name of SWEEP_FIELDS) {
       this.#fill(name, snapshot?.waveform?.[name]);
@@ -53,32 +41,42 @@ export class Controls {
     this.#fill('maxRangeM', search.maxRangeM);
     setText('background', BACKGROUND_LABELS[status.background]);
     byId('background').hidden = !snapshot?.beat || snapshot.shape === 'cw' || snapshot.shape === 'pulsed';
-    for (const button of document.querySelectorAll<HTMLButtonElement>('form button')) {
-      button.disabled = status.state === 'ended';
-    }
+    this.#drawLimits();
+  }
+
+  /** What the sweep that is being typed would give. */
+  #drawLimits(): void {
+    const set = this.#picture?.snapshot?.waveform;
+    if (!set) return;
+    const typed = (name: (typeof SWEEP_FIELDS)[number]): number => {
+      try {
+        return (this.#edited.has(name) ? read(name) : undefined) ?? set[name];
+      } catch {
+        return Number.NaN;
+      }
+    };
+    const waveform: Waveform = { ...set, ...Object.fromEntries(SWEEP_FIELDS.map((name) => [name, typed(name)])) };
+    const speedUnit = byId<HTMLSelectElement>('speed-unit').value as SpeedUnit;
+    const show = (id: string, value: number, write: (value: number) => string): void =>
+      setText(id, value > 0 && value < Infinity ? write(value) : '–');
+    show('resolution', rangeResolutionM(waveform), (metres) => formatSi(metres, 'm', 3));
+    show('reach', greatestRangeM(waveform), (metres) => formatSi(metres, 'm', 3));
+    show('top-speed', greatestSpeedMps(waveform), (mps) => `${(mps / SPEED_UNITS[speedUnit]).toFixed(0)} ${speedUnit}`);
   }
 
   #wire(id: string, commandOf: () => Command): void {
     const form = byId<HTMLFormElement>(id);
-    form.oninput = ({ target }): void => void this.#edited.add((target as Field).name);
+    form.oninput = ({ target }): void => {
+      this.#edited.add((target as Field).name);
+      this.#drawLimits();
+    };
     form.onchange = ({ target }): void => {
       if (target instanceof HTMLSelectElement) form.requestSubmit();
     };
-    form.onsubmit = (event): void => {
-      event.preventDefault();
-      void this.#send(id, commandOf);
-    };
-  }
-
-  async #send(id: string, commandOf: () => Command): Promise<void> {
-    const refusal = byId(id).querySelector('.refusal') as HTMLElement;
-    setText(refusal, '');
-    try {
-      await post(commandOf());
-    } catch (error) {
-      setText(refusal, `Refused: ${messageOf(error)}`);
-    }
-    for (const { name } of byId(id).querySelectorAll<Field>('[name]')) this.#edited.delete(name);
+    onSubmit(id, async () => {
+      await send(form, commandOf);
+      for (const { name } of form.querySelectorAll<Field>('[name]')) this.#edited.delete(name);
+    });
   }
 
   /** Only what was edited, so that the device keeps the rest exactly. */
@@ -99,8 +97,7 @@ export class Controls {
   }
 
   #fill(name: Quantity, value: number | undefined): void {
-    const [dimension, unit] = UNITS[name];
-    const text = value ? String(Number((value / parseQuantity(`1${unit}`, dimension)).toPrecision(7))) : '';
+    const text = textOf(name, value);
     if (!this.#edited.has(name) && fieldOf(name).value !== text) fieldOf(name).value = text;
   }
 
@@ -112,10 +109,4 @@ export class Controls {
     if (!offered().includes(value)) select.add(new Option(value));
     if (!this.#edited.has(name) && select.value !== value) select.value = value;
   }
-}
-
-function read(name: Quantity): number | undefined {
-  const [dimension, unit] = UNITS[name];
-  const text = fieldOf(name).value.trim();
-  return text ? parseQuantity(/\d$/.test(text) ? text + unit : text, dimension) : undefined;
 }

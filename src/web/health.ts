@@ -1,6 +1,6 @@
 import { describeWaveform } from '../model/waveform.js';
 import type { Picture } from '../sinks/page/protocol.js';
-import { byId, setText } from './dom.js';
+import { byId, setList, setText } from './dom.js';
 
 function show(id: string, text: string, isAlarm = false): void {
   setText(id, text);
@@ -21,13 +21,10 @@ export function drawHealth({ status, snapshot }: Picture, isHeld: boolean): void
   const share = progress === undefined ? '' : `, ${Math.floor(100 * progress)}%`;
   show('elapsed', `${(snapshot?.timeS ?? 0).toFixed(1)} s${share}`);
 
-  const list = byId('notices');
-  while (list.children.length > notices.length) list.lastChild?.remove();
-  notices.forEach(({ level, message }, k) => {
-    const item = list.children[k] ?? list.appendChild(document.createElement('li'));
-    item.classList.toggle('alarm', level === 'warning');
-    setText(item, level === 'warning' ? `Warning: ${message}` : message);
-  });
+  const items = notices.map(({ level, message }): [string, string] =>
+    level === 'warning' ? [`Warning: ${message}`, 'alarm'] : [message, ''],
+  );
+  setList('notices', status.recording ? [[`recording to ${status.recording}`, ''], ...items] : items);
 }
 
 export function drawLoss(): void {

@@ -3,6 +3,7 @@ import { trackColour } from '../sinks/picture/palette.js';
 import { roundStep } from '../sinks/picture/waterfall.js';
 import { byId, cssColour } from './dom.js';
 import type { Scene } from './scene.js';
+import { offerPanel } from './tabs.js';
 
 const MARGIN = 20;
 const SPOKE_DEG = 30;
@@ -10,10 +11,10 @@ const SPOKE_DEG = 30;
 /** The tracks from above, with zero azimuth upward. It shows only the half ahead until something is seen behind. */
 export function drawPlan({ paths, snapshot, waterfall, theme }: Scene): void {
   const placed = [...paths.values()].flat().filter(({ azimuthDeg }) => azimuthDeg !== undefined);
-  byId('plan-card').hidden = placed.length === 0;
+  offerPanel('plan-card', placed.length > 0);
   const canvas = byId<HTMLCanvasElement>('plan');
   const ctx = canvas.getContext('2d');
-  if (placed.length === 0 || !ctx || !canvas.parentElement) return;
+  if (byId('plan-card').hidden || !ctx || !canvas.parentElement) return;
 
   const { clientWidth: width, clientHeight: height } = canvas.parentElement;
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });

@@ -3,24 +3,29 @@ import type { SpeedUnit } from '../model/units.js';
 import type { Snapshot } from '../sinks/page/protocol.js';
 import type { TrackPoint } from '../sinks/picture/column.js';
 import type { Theme } from '../sinks/picture/palette.js';
+import { isMover } from '../sinks/picture/ranking.js';
 import type { Waterfall } from '../sinks/picture/waterfall.js';
 
 /** All that one drawing of the page shows. */
 export interface Scene {
   readonly snapshot: Snapshot;
+  /** The tracks, with the movers first and each kind in order of strength. */
+  readonly ranked: readonly Track[];
   readonly waterfall: Waterfall;
   readonly paths: Map<number, TrackPoint[]>;
   /** The id that the user chose. */
   readonly chosen?: number;
-  /** The chosen track, or with none chosen the nearest. */
+  /** The chosen track, or with none chosen the first of `ranked`. */
   readonly followed?: Track;
   readonly theme: Theme;
   readonly speedUnit: SpeedUnit;
 }
 
-/** In CW, where none is nearest, it is the fastest. */
-export function followedOf(tracks: readonly Track[], chosen: number | undefined): Track | undefined {
-  if (chosen !== undefined) return tracks.find(({ id }) => id === chosen);
-  const rank = ({ rangeM, velocityMps }: Track): number => rangeM ?? -Math.abs(velocityMps);
-  return tracks.toSorted((a, b) => rank(a) - rank(b)).at(0);
+/** So many tracks are numbered in the charts. More numbers than that would hide each other. */
+const NUMBERED_TRACKS = 6;
+
+/** Whether a track is drawn in its colour and with its number. The fainter ones that stand still recede. */
+export function isProminent(id: number, { ranked, followed }: Scene): boolean {
+  const place = ranked.findIndex((track) => track.id === id);
+  return place < NUMBERED_TRACKS || id === followed?.id || isMover(ranked[place]);
 }

@@ -1,11 +1,12 @@
-import uPlot from 'uplot';
-import type { Spectrum } from '../sinks/page/protocol.js';
+import type uPlot from 'uplot';
 import { levelOver } from '../sinks/picture/trace.js';
 import { type Extent, roundStep } from '../sinks/picture/waterfall.js';
 import { Chart } from './chart.js';
 import { byId, cssColour } from './dom.js';
 import type { Scene } from './scene.js';
+import { offerPanel } from './tabs.js';
 import { rulerOf } from './time-charts.js';
+import { drawDot } from './track-paths.js';
 
 const stroke = (name: Parameters<typeof cssColour>[0]): uPlot.Series => ({ stroke: (): string => cssColour(name) });
 
@@ -19,6 +20,7 @@ export class SweepCharts {
       new Chart(`spectrum-${k}`, [
         { ...stroke('accent'), width: 1.5, fill: (): string => `${cssColour('accent')}22`, fillTo: -200 },
         { ...stroke('faint'), dash: [4, 4] },
+        stroke('second'),
       ]),
   );
   readonly #beat = new Chart('beat', [stroke('accent'), stroke('second')]);
@@ -26,21 +28,29 @@ export class SweepCharts {
 
   draw(scene: Scene): void {
     const { spectra, beat } = scene.snapshot;
-    byId('spectra-card').hidden = spectra.length === 0;
+    offerPanel('spectra-card', spectra.length > 0);
     byId('spectrum-1').hidden = spectra.length < 2;
     byId('beat-card').hidden = !beat;
 
     const { title, scale, extent } = rulerOf(scene);
     const [floorDb, topDb] = scene.waterfall.levelsDb;
-    const highestDb = Math.max(topDb + 5, ...spectra.flatMap(({ levelsDb }) => Array.from(levelsDb)));
-    const levels: Extent = [10 * Math.floor(floorDb / 10) - 10, 10 * Math.ceil(highestDb / 10)];
+    const highestDb = Math.max(topDb + 5, ...spectra.flatMap(({ levelsDb, heldDb }) => heldDb ?? Array.from(levelsDb)));
+    const levels: Extent = [10 * Math.floor(floorDb / 10) - 10, 10 * Math.ceil(highestDb / 10 + 0.5)];
     spectra.forEach((spectrum, k) => {
-      const { name, start, step, levelsDb, thresholdDb } = spectrum;
+      const { name, start, step, levelsDb, thresholdDb, heldDb, peaks, peakIds } = spectrum;
       this.#spectra[k].draw({
         across: [title, extent],
         up: [`${name}, dBFS`, levels],
-        data: [thresholdDb.map((_, n) => scale * (start + n * step)), levelsDb, thresholdDb],
-        overlay: (plot): void => markPeaks(plot, spectrum, scale),
+        data: [thresholdDb.map((_, n) => scale * (start + n * step)), levelsDb, thresholdDb, heldDb],
+        overlay(plot): void {
+          for (const [n, place] of peaks.entries())
+            drawDot(plot, [scale * place, levelOver(spectrum, place, 0)], peakIds[n], scene);
+        },
+        valueAt(place): string {
+          const text = (levels: ArrayLike<number>): string =>
+            `${levelOver({ ...spectrum, levelsDb: levels }, place / scale, 0).toFixed(1)} dBFS`;
+          return heldDb ? `${text(levelsDb)}, at most ${text(heldDb)}` : text(levelsDb);
+        },
       });
     });
 
@@ -54,18 +64,4 @@ export class SweepCharts {
       data: [beat.timesMs, ...beat.channels],
     });
   }
-}
-
-/** A detection has the same letter on both ramps. */
-function markPeaks(plot: uPlot, spectrum: Spectrum, scale: number): void {
-  const { ctx } = plot;
-  const font = `bold ${11 * uPlot.pxRatio}px system-ui, sans-serif`;
-  Object.assign(ctx, { fillStyle: cssColour('second'), font, textAlign: 'left', textBaseline: 'middle' });
-  spectrum.peaks.forEach((place, k) => {
-    const [x, y] = [plot.valToPos(scale * place, 'x', true), plot.valToPos(levelOver(spectrum, place, 0), 'y', true)];
-    ctx.beginPath();
-    ctx.arc(x, y, 3.5 * uPlot.pxRatio, 0, 2 * Math.PI);
-    ctx.fill();
-    ctx.fillText(String.fromCharCode(97 + (k % 26)), x + 6 * uPlot.pxRatio, y - 3 * uPlot.pxRatio);
-  });
 }

@@ -1,12 +1,12 @@
-import type uPlot from 'uplot';
 import { SPEED_UNITS } from '../model/units.js';
 import type { TrackPoint } from '../sinks/picture/column.js';
 import { levelColours } from '../sinks/picture/palette.js';
-import { placeOf } from '../sinks/picture/trace.js';
-import { type Extent, extentAround, lastingValues, paint } from '../sinks/picture/waterfall.js';
-import { Chart, drawPaths } from './chart.js';
+import { levelOver, placeOf } from '../sinks/picture/trace.js';
+import { type Extent, extentAround, lastingValues, paint, type Waterfall } from '../sinks/picture/waterfall.js';
+import { Chart, type Drawing, TIME_TITLE } from './chart.js';
 import { byId, setText } from './dom.js';
 import type { Scene } from './scene.js';
+import { drawPaths } from './track-paths.js';
 
 /** The browser stretches the picture to its box, which is far cheaper than painting every pixel. */
 const [PAINTED_WIDTH, PAINTED_HEIGHT] = [480, 240];
@@ -33,7 +33,7 @@ export class TimeCharts {
     const { waterfall, speedUnit, followed, paths } = scene;
     const history = (chart: Chart, title: string, extent: Extent, read: Read, shown = scene): void =>
       chart.draw({
-        across: ['time, s', waterfall.timeS],
+        across: [TIME_TITLE, waterfall.timeS],
         up: [title, extent],
         overlay: (plot): void => drawPaths(plot, shown, read),
       });
@@ -66,9 +66,10 @@ export class TimeCharts {
   #drawWaterfall(scene: Scene): void {
     const { waterfall, theme } = scene;
     const { title, scale, extent } = rulerOf(scene);
-    const pixels = paint(waterfall, PAINTED_WIDTH, PAINTED_HEIGHT, theme);
-    this.#image.getContext('2d')?.putImageData(new ImageData(pixels, PAINTED_WIDTH), 0, 0);
-    const overlay = (plot: uPlot): void => {
+    const overlay: Drawing['overlay'] = (plot, { across, up }) => {
+      const shown: Waterfall = { ...waterfall, timeS: across, places: [up[0] / scale, up[1] / scale] };
+      const pixels = paint(shown, PAINTED_WIDTH, PAINTED_HEIGHT, theme);
+      this.#image.getContext('2d')?.putImageData(new ImageData(pixels, PAINTED_WIDTH), 0, 0);
       const { left, top, width, height } = plot.bbox;
       plot.ctx.drawImage(this.#image, left, top, width, height);
       drawPaths(plot, scene, (point) => {
@@ -76,7 +77,12 @@ export class TimeCharts {
         return place && place * scale;
       });
     };
-    this.#waterfall.draw({ across: ['time, s', waterfall.timeS], up: [title, extent], overlay });
+    const valueAt = (timeS: number, place: number): string => {
+      const strip = waterfall.columns.find(({ fromS, untilS }) => fromS <= timeS && timeS <= untilS)?.strip;
+      const levelDb = strip ? levelOver(strip, place / scale, 0) : Number.NaN;
+      return Number.isNaN(levelDb) ? '' : `${levelDb.toFixed(1)} dBFS`;
+    };
+    this.#waterfall.draw({ across: [TIME_TITLE, waterfall.timeS], up: [title, extent], overlay, valueAt });
 
     setText('waterfall-name', waterfall.axis === 'range' ? 'Range over time' : 'Speed over time');
     byId('level-key').hidden = scene.snapshot.spectra.length === 0;

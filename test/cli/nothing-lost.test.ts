@@ -46,7 +46,7 @@ it.for(['a.csv', 'a.mcap'])('leaves %s usable when it runs out of room part-way'
     name === 'a.csv' ? '--csv' : '--record',
     path,
   ];
-  const { stderr, code } = await launch('sh', ['-c', 'ulimit -f 80; exec "$@"', 'sh', ...args]).ended;
+  const { stderr, code } = await launch('sh', ['-c', 'ulimit -f 160; exec "$@"', 'sh', ...args]).ended;
   expect([code, stderr]).toEqual([1, expect.stringMatching(/error: cannot write .* greatest size/)]);
   const text = name === 'a.csv' ? readFileSync(path, 'utf8') : (await beatnote('run', path)).stdout;
   expect(text).toMatch(/,\n$/);

@@ -39,6 +39,7 @@ it('opens a version 1 file whole', () => {
       repeatS: 6,
       spreadM: 0.3,
       flutterMps: 0.2,
+      wheels: 0,
     },
   ]);
 });

@@ -23,7 +23,7 @@ export const blocksIn = (text: string, language: string) =>
 
 /** The arguments of each command that stands on a line of its own, and is no mere synopsis. */
 export const commandsIn = (text: string) =>
-  Array.from(text.matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*)?$/gm), ([, line]) =>
+  Array.from(text.matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*| \|)?$/gm), ([, line]) =>
     Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, inside]) => inside ?? word),
   ).filter(([name]) => /^(run|measure|report|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
 

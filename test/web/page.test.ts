@@ -21,7 +21,11 @@ it('shows the true range, keeps it through a change of bandwidth, and survives a
   await figure('#range').toBeCloseTo(6.4, 1);
   await text('#notices').toContain('strongest echo');
 
+  await text('#resolution').toBe('625 mm');
   await page.getByLabel('Bandwidth').fill('150');
+  await text('#resolution').toBe('999 mm');
+  await text('#reach').toBe('64 m');
+  await text('#top-speed').toBe('50 m/s');
   await page.keyboard.press('Enter');
   await text('#waveform').toContain('150 MHz');
   const changedS = Number.parseFloat((await page.textContent('#elapsed')) ?? '');
@@ -61,7 +65,7 @@ it('is worked from the keyboard at the width of a phone, and says why a setting 
 
   await page.getByLabel('Bandwidth').fill('900');
   await page.keyboard.press('Enter');
-  await text('#sweep .refusal').toMatch(/leaves the band of 24 GHz to 24.25 GHz/);
+  await text('#sweep .refusal').toMatch(/leaves the band of 24 GHz to 24.25 GHz .*; try a carrier of [^-]*$/);
   await page.getByLabel('From, m').fill('8');
   await page.keyboard.press('Enter');
   await figure('#range').toBeCloseTo(12.3, 1);

@@ -80,7 +80,7 @@ export class FmcwDetector {
     const geometry = new Geometry(sweep, this.#options.offsetM);
     const scene = this.#scene;
     const { waterfall, search } = this.#paths;
-    const { reflectors, model } = scene;
+    const { reflectors, mean } = scene;
     const signals = this.#prepared(signalsOf(sweep));
     const followed = predictions.filter(isFollowed);
 
@@ -131,14 +131,7 @@ export class FmcwDetector {
         if (bin > 0) withheld.push({ reason: one.withheld ?? 'paired-echo', rangeM: geometry.rangeOf(bin) });
     }
 
-    const shown = {
-      geometry,
-      signals,
-      floors,
-      measurements,
-      falseAlarmRate: this.#falseAlarmRate,
-      model: this.#options.showsMoversOnly ? model : undefined,
-    };
+    const shown = { geometry, signals, floors, measurements, falseAlarmRate: this.#falseAlarmRate };
     return {
       measurements,
       withheld,
@@ -146,8 +139,9 @@ export class FmcwDetector {
       crowded: scene.isFull,
       tones: everyTone,
       mirrored: isMirrored(everyTone),
-      profile: (): RangeProfile => rangeProfileOf(shown),
-      rangeVelocity: (): RangeVelocityMap => rangeVelocityMapOf(rows, search.speedsMps, geometry),
+      profile: (only): RangeProfile =>
+        rangeProfileOf(only || this.#options.showsMoversOnly ? { ...shown, scene: mean } : shown),
+      rangeVelocity: (maxRangeM): RangeVelocityMap => rangeVelocityMapOf(rows, search.speedsMps, geometry, maxRangeM),
     };
   }
 

@@ -21,7 +21,7 @@ export interface ProfileSource {
   /** The samples of each ramp. */
   readonly signals: readonly Signal[];
   /** What to subtract from them, to show only what moves. */
-  readonly model?: readonly Signal[];
+  readonly scene?: readonly Signal[];
   /** The noise of each ramp. The first sweeps come before it is known. */
   readonly floors?: readonly Spectrum[];
   readonly falseAlarmRate: number;
@@ -50,7 +50,7 @@ function spectrumOf(signal: Signal, geometry: Geometry): Spectrum {
 export function rangeProfileOf({
   geometry,
   signals,
-  model,
+  scene,
   floors,
   falseAlarmRate,
   measurements,
@@ -58,7 +58,7 @@ export function rangeProfileOf({
   const { length, iq, binM, binHz, offsetM, sensor } = geometry;
   const stepM = sensor.resolution.rangeM / 2;
   const points = Math.max(1, Math.round(geometry.rangeOf(length / 2) / stepM));
-  const spectra = signals.map((signal, ramp) => spectrumOf(model ? subtract(signal, model[ramp]) : signal, geometry));
+  const spectra = signals.map((signal, ramp) => spectrumOf(scene ? subtract(signal, scene[ramp]) : signal, geometry));
   const noises = floors ?? spectra.map((spectrum) => new NoiseFloor().estimate(spectrum, 1, 0));
   const [upDb, downDb] = spectra.map((spectrum) =>
     new Float32Array(points).map((_, k) => toDb(spectrum.at((k * stepM + offsetM) / binM) + LEAST_POWER)),
@@ -82,10 +82,12 @@ export function rangeVelocityMapOf(
   rows: readonly Row[],
   speedsMps: readonly number[],
   geometry: Geometry,
+  maxRangeM = Infinity,
 ): RangeVelocityMap {
   const { length, binM, offsetM, sensor } = geometry;
+  const points = Math.min(length, Math.ceil((2 * (maxRangeM + offsetM)) / binM) + 1);
   const rowOf = (snrAt: (bin: number) => number): Float32Array =>
-    new Float32Array(length).map((_, k) => toDb(snrAt(k / 2) + LEAST_POWER));
+    new Float32Array(points).map((_, k) => toDb(snrAt(k / 2) + LEAST_POWER));
   const axis = { firstM: -offsetM, stepM: binM / 2 };
   const doppler = rows.at(0)?.doppler;
   if (doppler) {

@@ -34,9 +34,20 @@ export class Feed {
   flush(): void {
     const open = this.#open;
     if (!open) return;
-    this.#columns.push({ ...open, strip: open.strip && plain(open.strip) });
+    this.#columns.push({
+      ...open,
+      strip: open.strip && plain(open.strip),
+      movingStrip: open.movingStrip && plain(open.movingStrip),
+    });
     while (this.#columns[0].untilS < open.untilS - HISTORY_S) this.#columns.shift();
     this.#open = undefined;
+  }
+
+  /** Forgets the past, here and on every page. */
+  clear(): void {
+    this.#columns.length = 0;
+    this.#open = undefined;
+    for (const viewer of this.#viewers.values()) Object.assign(viewer, { untilS: undefined, stale: true });
   }
 
   /** Something has changed that every page should see. */

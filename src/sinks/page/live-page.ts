@@ -1,145 +1,167 @@
 import type { Writable } from 'node:stream';
-import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../config/options.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { Processed } from '../../model/frame.js';
-import type { Notice } from '../../model/notice.js';
-import type { SpeedUnit } from '../../model/units.js';
+import type { Frame, Processed } from '../../model/frame.js';
+import type { Pass } from '../../model/pass.js';
 import { FORMATS } from '../logs/formats.js';
 import { LogText } from '../logs/log-text.js';
-import { TRACKS } from '../logs/tables.js';
+import { PASSES, type Table, TRACKS } from '../logs/tables.js';
 import { type ColumnOptions, columnOf } from '../picture/column.js';
 import { Spool } from '../spool.js';
-import type { Tally } from '../tally.js';
 import { Feed } from './feed.js';
-import type { Command, Status } from './protocol.js';
-import { type PageServer, type Site, servePage } from './server.js';
-import { snapshotOf } from './snapshot.js';
+import { MaxHold } from './max-hold.js';
+import type { Command, PlainMap, Snapshot, Status } from './protocol.js';
+import { forThePage } from './refusals.js';
+import { type Download, type PageServer, type Site, servePage } from './server.js';
+import { mapOf, snapshotOf } from './snapshot.js';
 
 const PICTURE_MS = 66;
-/** Of signal. One clipped sweep would be gone before anyone saw it. */
+/** In time of the signal. A map costs far more than a sweep does, so it is made less often than the pictures. */
+const MAP_S = 0.25;
+/** In time of the signal. One clipped sweep would be gone before anyone saw it. */
 const CLIPPING_SHOWN_S = 1;
+const LISTED_PASSES = 50;
 
-/** The radar, as far as the page sees and steers it. */
-export interface Steerable {
-  readonly live: boolean;
-  readonly connected: boolean;
-  readonly controls: Controls | undefined;
-  readonly search: SearchOptions;
-  readonly backgroundState: Status['background'];
-  configure(request: SweepRequest): Promise<unknown>;
-  adjust(adjustment: Adjustment): void;
+/** What steers the run on behalf of the page. */
+export interface Controller {
+  status(): Omit<Status, 'clipping'>;
+  execute(command: Exclude<Command, { maxHold: boolean }>): Promise<void>;
+  /** The settings in force, as the text of a profile. */
+  profile(): Promise<string>;
 }
 
-export interface PageOptions {
-  readonly title: string;
-  readonly speedUnit: SpeedUnit;
-  readonly idOffset: number;
-  readonly radar: Steerable;
-  readonly tally: Tally;
-  /** What the user should know of the signal now. */
-  notices(): readonly Notice[];
-}
-
-/** Shows a run in any number of browser tabs, and takes their commands. */
+/** Shows a run in any number of browser tabs, and hands their commands to its controller. */
 export class LivePage implements Site {
-  readonly #options: PageOptions;
+  readonly #controller: Controller;
+  readonly #idOffset: number;
   readonly #feed = new Feed();
-  readonly #spool = new Spool();
-  readonly #text: LogText;
+  #logs: Record<'tracks' | 'passes', SpooledLog>;
   #server?: PageServer;
   #timer?: NodeJS.Timeout;
-  #clippedS = -Infinity;
-  #pause?: { readonly over: Promise<void>; end(): void };
-  #last?: Processed;
-  #ended = false;
+  #maxHold?: MaxHold;
+  #shown: Shown = nothingShown();
 
-  constructor(options: PageOptions) {
-    this.#options = options;
-    this.#text = new LogText(TRACKS, FORMATS.csv, options.idOffset);
-    this.#spool.append(FORMATS.csv.header(TRACKS.columns));
+  constructor(controller: Controller, idOffset: number) {
+    this.#controller = controller;
+    this.#idOffset = idOffset;
+    this.#logs = this.#newLogs();
   }
 
   /** Resolves to the page's address. */
   async serve(port: number | undefined): Promise<string> {
     this.#server = await servePage(this, port);
     this.#timer = setInterval(() => {
-      const last = this.#last;
-      this.#feed.send(() => ({ status: this.#status(), snapshot: last && snapshotOf(last, this.#columnOptions) }));
+      this.#feed.send(() => {
+        const { last, clippedS } = this.#shown;
+        const clipping = (last?.frame.timeS ?? 0) - clippedS < CLIPPING_SHOWN_S;
+        const status = { ...this.#controller.status(), clipping };
+        return { status, snapshot: last && this.#snapshot(last, status.search.maxRangeM) };
+      });
     }, PICTURE_MS);
     return this.#server.url;
   }
 
-  /** Resolves when the next frame is wanted, which for a paused file is once it plays again. */
-  async add(processed: Processed): Promise<void> {
+  add(processed: Processed, maxRangeM?: number): void {
     const { frame } = processed;
-    this.#last = processed;
-    if (frame.clipped) this.#clippedS = frame.timeS;
-    this.#feed.add(columnOf(frame, this.#feed.last, this.#columnOptions));
-    const lines = this.#text.linesOf(frame);
-    if (lines) this.#spool.append(lines);
-    await this.#pause?.over;
+    this.#shown.last = processed;
+    if (frame.clipped) this.#shown.clippedS = frame.timeS;
+    this.#feed.add(columnOf(frame, this.#feed.last, this.#columnOptions(maxRangeM)));
+    this.#maxHold?.add(frame);
+    this.#logs.tracks.add(frame);
+    this.#addPasses(frame, frame.passes);
   }
 
   /** No more frames will come, and the page stays as it is. */
-  end(): void {
-    this.#ended = true;
-    this.#pause?.end();
+  end(openPasses: readonly Pass[]): void {
+    const { last } = this.#shown;
+    if (last) this.#addPasses(last.frame, openPasses);
     this.#feed.flush();
     this.#feed.touch();
+  }
+
+  /** Forgets all that was shown, since a file is about to be played again. */
+  clear(): void {
+    for (const log of Object.values(this.#logs)) log.spool.close();
+    this.#logs = this.#newLogs();
+    this.#shown = nothingShown();
+    this.#maxHold &&= new MaxHold();
+    this.#feed.clear();
   }
 
   async close(): Promise<void> {
     clearInterval(this.#timer);
     await this.#server?.close();
-    this.#spool.close();
+    for (const log of Object.values(this.#logs)) log.spool.close();
   }
 
   watch(stream: Writable): void {
     this.#feed.watch(stream);
   }
 
-  tracksCsv(): Iterable<Buffer> {
-    return this.#spool.read();
+  async download(name: Download): Promise<Iterable<Buffer | string>> {
+    return name === 'profile' ? [await this.#controller.profile()] : this.#logs[name].spool.read();
   }
 
   async execute(command: Command): Promise<void> {
-    const { radar } = this.#options;
-    if (this.#ended) throw new BeatnoteError('usage', 'the source has ended; run it again to try other settings');
-    if ('configure' in command) await radar.configure(command.configure);
-    else if ('adjust' in command) radar.adjust(command.adjust);
-    else if (radar.live) throw new BeatnoteError('usage', 'a live source cannot wait; the page can hold its picture');
-    else this.#setPaused(command.pause);
+    try {
+      if ('maxHold' in command) this.#hold(command.maxHold);
+      else await this.#controller.execute(command);
+    } catch (error) {
+      throw error instanceof BeatnoteError ? new BeatnoteError(error.code, forThePage(error.message)) : error;
+    }
     this.#feed.touch();
   }
 
-  #setPaused(paused: boolean): void {
-    this.#pause?.end();
-    let end = (): void => undefined;
-    const over = new Promise<void>((resolve) => {
-      end = resolve;
-    });
-    this.#pause = paused ? { over, end } : undefined;
+  #hold(isOn: boolean): void {
+    this.#maxHold = isOn ? new MaxHold() : undefined;
+    if (this.#shown.last) this.#maxHold?.add(this.#shown.last.frame);
   }
 
-  get #columnOptions(): ColumnOptions {
-    return { idOffset: this.#options.idOffset, maxRangeM: this.#options.radar.search.maxRangeM };
+  #addPasses(frame: Frame, passes: readonly Pass[]): void {
+    if (passes.length === 0) return;
+    this.#logs.passes.add({ ...frame, passes });
+    this.#shown.passes = [...passes.toReversed(), ...this.#shown.passes].slice(0, LISTED_PASSES);
   }
 
-  #status(): Status {
-    const { title, speedUnit, radar, tally, notices } = this.#options;
-    const [ofLink, ofFile] = [radar.connected ? 'live' : 'reconnecting', this.#pause ? 'paused' : 'playing'] as const;
-    return {
-      title,
-      speedUnit,
-      state: this.#ended ? 'ended' : radar.live ? ofLink : ofFile,
-      sweepsPerS: tally.sweepsPerS,
-      lostSweeps: tally.health.lostSweeps,
-      clipping: (tally.last?.timeS ?? 0) - this.#clippedS < CLIPPING_SHOWN_S,
-      progress: tally.health.progress,
-      notices: notices(),
-      controls: radar.controls,
-      search: radar.search,
-      background: radar.backgroundState,
-    };
+  #snapshot(last: Processed, maxRangeM?: number): Snapshot {
+    const shown = this.#shown;
+    const { timeS } = last.frame;
+    if (timeS - shown.mapS >= MAP_S) [shown.map, shown.mapS] = [mapOf(last.frame, maxRangeM), timeS];
+    const snapshot = snapshotOf(last, this.#columnOptions(maxRangeM), this.#maxHold?.strips);
+    const passes = shown.passes.map((pass) => ({ ...pass, id: pass.id + this.#idOffset }));
+    return { ...snapshot, map: shown.map, passes, passCount: this.#logs.passes.text.rows };
+  }
+
+  #columnOptions(maxRangeM?: number): ColumnOptions {
+    return { idOffset: this.#idOffset, maxRangeM, withMovingStrip: true };
+  }
+
+  #newLogs(): Record<'tracks' | 'passes', SpooledLog> {
+    return { tracks: new SpooledLog(TRACKS, this.#idOffset), passes: new SpooledLog(PASSES, this.#idOffset) };
+  }
+}
+
+interface Shown {
+  last?: Processed;
+  clippedS: number;
+  passes: readonly Pass[];
+  map?: PlainMap;
+  mapS: number;
+}
+
+const nothingShown = (): Shown => ({ clippedS: -Infinity, passes: [], mapS: -Infinity });
+
+/** A CSV log that waits on disk to be downloaded. */
+class SpooledLog {
+  readonly spool = new Spool();
+  readonly text: LogText;
+
+  constructor(table: Table, idOffset: number) {
+    this.text = new LogText(table, FORMATS.csv, idOffset);
+    this.spool.append(FORMATS.csv.header(table.columns));
+  }
+
+  add(frame: Frame): void {
+    const lines = this.text.linesOf(frame);
+    if (lines) this.spool.append(lines);
   }
 }

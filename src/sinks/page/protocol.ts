@@ -1,12 +1,20 @@
 import type { Adjustment, Controls, SearchOptions, SweepRequest } from '../../config/options.js';
+import type { RangeVelocityMap } from '../../model/frame.js';
 import type { Notice } from '../../model/notice.js';
+import type { Pass } from '../../model/pass.js';
 import type { Track } from '../../model/track.js';
 import type { SpeedUnit } from '../../model/units.js';
 import type { Waveform } from '../../model/waveform.js';
 import type { Column } from '../picture/column.js';
 import type { Strip } from '../picture/trace.js';
 
-export const ROUTES = { pictures: '/pictures', control: '/control', tracks: '/tracks.csv' } as const;
+export const ROUTES = {
+  pictures: '/pictures',
+  control: '/control',
+  tracks: '/tracks.csv',
+  passes: '/passes.csv',
+  profile: '/profile.toml',
+} as const;
 
 /** How much signal the server and the page each keep. */
 export const HISTORY_S = 60;
@@ -16,7 +24,7 @@ export const HEARTBEAT_MS = 500;
 export interface Status {
   readonly title: string;
   readonly speedUnit: SpeedUnit;
-  readonly state: 'live' | 'reconnecting' | 'playing' | 'paused' | 'ended';
+  readonly state: 'live' | 'reconnecting' | 'playing' | 'paused' | 'solving' | 'ended';
   readonly sweepsPerS: number;
   readonly lostSweeps: number;
   readonly clipping: boolean;
@@ -25,12 +33,37 @@ export interface Status {
   readonly controls?: Controls;
   readonly search: SearchOptions;
   readonly background: 'none' | 'taking' | 'applied';
+  /** The times that a file spans, if it can be played again. Its end is an estimate until it has been reached. */
+  readonly fileS?: readonly [start: number, end: number];
+  /** Where the page may save files. */
+  readonly folder?: string;
+  /** The recording that is being written. */
+  readonly recording?: string;
+  readonly reading?: Report;
+  readonly calibration?: Report;
+}
+
+/** What has come of the latest reading or calibration step. */
+export interface Report {
+  readonly state: 'taking' | 'done' | 'failed';
+  /** Each target of a reading, or the whole of a calibration. */
+  readonly results: readonly string[];
+  readonly notices: readonly Notice[];
 }
 
 export interface Spectrum extends Strip {
   readonly name: string;
   readonly thresholdDb: readonly number[];
   readonly peaks: readonly number[];
+  /** The track that each peak belongs to, or 0 if it has none yet. */
+  readonly peakIds: readonly number[];
+  /** The highest level of each point since max-hold was switched on. */
+  readonly heldDb?: readonly number[];
+}
+
+/** A range-velocity map, as JSON can carry it. */
+export interface PlainMap extends Omit<RangeVelocityMap, 'rowsDb'> {
+  readonly rowsDb: readonly (readonly number[])[];
 }
 
 /** The last sweep. */
@@ -40,6 +73,10 @@ export interface Snapshot {
   readonly shape?: string;
   readonly tracks: readonly Track[];
   readonly spectra: readonly Spectrum[];
+  readonly map?: PlainMap;
+  /** The latest passes, the newest first, and how many there have been. */
+  readonly passes: readonly Pass[];
+  readonly passCount: number;
   /** Its samples, with the down ramp after the up ramp. */
   readonly beat?: { readonly timesMs: number[]; readonly channels: number[][] };
 }
@@ -54,6 +91,18 @@ export interface Picture {
   readonly columns: readonly Column[];
 }
 
+export type PageStep =
+  | { readonly kind: 'background' }
+  | { readonly kind: 'range'; readonly distanceM: number }
+  | { readonly kind: 'rcs'; readonly radiusM: number };
+
 /** What the page posts. A refusal comes back as plain text. */
 export type Command =
-  { readonly configure: SweepRequest } | { readonly adjust: Adjustment } | { readonly pause: boolean };
+  | { readonly configure: SweepRequest }
+  | { readonly adjust: Adjustment }
+  | { readonly pause: boolean }
+  | { readonly seek: { readonly timeS: number; readonly play?: boolean } }
+  | { readonly maxHold: boolean }
+  | { readonly record: boolean }
+  | { readonly measure: { readonly label?: string } }
+  | { readonly calibrate: PageStep };

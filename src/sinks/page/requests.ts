@@ -14,6 +14,17 @@ const schema: z.ZodType<Command> = z.union([
     adjust: z.strictObject({ search: search.optional(), background: z.enum(['take', 'drop']).optional() }),
   }),
   z.strictObject({ pause: z.boolean() }),
+  z.strictObject({ seek: z.strictObject({ timeS: z.number(), play: z.boolean().optional() }) }),
+  z.strictObject({ maxHold: z.boolean() }),
+  z.strictObject({ record: z.boolean() }),
+  z.strictObject({ measure: z.strictObject({ label: z.string().optional() }) }),
+  z.strictObject({
+    calibrate: z.union([
+      z.strictObject({ kind: z.literal('background') }),
+      z.strictObject({ kind: z.literal('range'), distanceM: z.number() }),
+      z.strictObject({ kind: z.literal('rcs'), radiusM: z.number() }),
+    ]),
+  }),
 ]);
 
 /** Checks only the shape. The radar judges the values, as it does those of flags. */

@@ -1,10 +1,9 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { packagePath } from '../../config/supplied.js';
 import { BeatnoteError, fileError, messageOf, systemCodeOf } from '../../model/errors.js';
 import { type Command, ROUTES } from './protocol.js';
 import { parseCommand } from './requests.js';
@@ -30,12 +29,15 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
+const DOWNLOADS = { tracks: 'text/csv', passes: 'text/csv', profile: 'application/toml' } as const;
+export type Download = keyof typeof DOWNLOADS;
+
 /** What the routes lead to. */
 export interface Site {
   /** Takes an open event stream, and keeps it until it closes. */
   watch(stream: ServerResponse): void;
   execute(command: Command): Promise<void>;
-  tracksCsv(): Iterable<Buffer>;
+  download(name: Download): Promise<Iterable<Buffer | string>>;
 }
 
 export interface PageServer {
@@ -66,7 +68,7 @@ export async function servePage(site: Site, port: number | undefined): Promise<P
 async function loadFiles(): Promise<Map<string, Buffer>> {
   const files = new Map<string, Buffer>();
   for (const [route, [name]] of Object.entries(FILES)) {
-    const path = join(createRequire(import.meta.url).resolve('beatnote/package.json'), '..', 'dist', 'web', name);
+    const path = packagePath('dist', 'web', name);
     files.set(route, await readFile(path).catch((error) => Promise.reject(fileError('read', path, error))));
   }
   return files;
@@ -95,18 +97,22 @@ async function route(
   const [path] = (request.url ?? '').split('?');
   const head = (type: string, more = {}): ServerResponse =>
     response.writeHead(200, { ...HEADERS, ...more, 'Content-Type': `${type}; charset=utf-8` });
-  if (request.method === 'POST' && path === ROUTES.control) return takeOrder(site, request, response);
+  if (request.method === 'POST' && path === ROUTES.control) return takeCommand(site, request, response);
   if (request.method !== 'GET') return answer(response, 405, 'only GET is allowed here');
   if (path === ROUTES.pictures) return site.watch(head('text/event-stream'));
-  if (path === ROUTES.tracks) {
-    const rows = site.tracksCsv();
-    return pipeline(rows, head('text/csv', { 'Content-Disposition': 'attachment; filename="tracks.csv"' }));
+  const name = (Object.keys(DOWNLOADS) as Download[]).find((one) => ROUTES[one] === path);
+  if (name) {
+    const content = await site.download(name);
+    return pipeline(
+      content,
+      head(DOWNLOADS[name], { 'Content-Disposition': `attachment; filename="${path.slice(1)}"` }),
+    );
   }
   if (!files.has(path)) return answer(response, 404, 'there is nothing here; the page is at /');
   head(FILES[path][1]).end(files.get(path));
 }
 
-async function takeOrder(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
+async function takeCommand(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // No other site can send this type without asking first, and the asking is refused.
   if (request.headers['content-type'] !== 'application/json') return answer(response, 415, 'send application/json');
   if (!(Number(request.headers['content-length']) <= MOST_COMMAND_BYTES)) {

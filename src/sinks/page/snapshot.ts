@@ -1,12 +1,17 @@
-import type { Processed } from '../../model/frame.js';
+import type { Frame, Processed } from '../../model/frame.js';
 import { channelsOf } from '../../model/signal.js';
 import type { Sweep } from '../../model/sweep.js';
 import { pulsesIn, signalsOf, waveformOf } from '../../model/sweep.js';
+import type { Track } from '../../model/track.js';
+import { dopplerCouplingS, rangeResolutionM } from '../../physics/fmcw.js';
 import { type ColumnOptions, farthestOf } from '../picture/column.js';
-import { cropped, type Strip, tracesOf } from '../picture/trace.js';
-import type { Snapshot } from './protocol.js';
+import { cropped, levelOver, type Strip, tracesOf } from '../picture/trace.js';
+import type { PlainMap, Snapshot, Spectrum } from './protocol.js';
 
 const MOST_BEAT_POINTS = 1024;
+/** A peak is labelled with a track that is within so many points of it, which in FMCW is two range bins. */
+const OWN_PEAK_STEPS = 4;
+const LEAST_MAP_BINS = 48;
 
 const rounded = (value: number, perUnit: number): number => Math.round(value * perUnit) / perUnit;
 
@@ -15,23 +20,53 @@ export function plain<T extends Strip>(strip: T): T {
   return { ...strip, levelsDb: Array.from(strip.levelsDb, (db) => rounded(db, 10)) };
 }
 
-export function snapshotOf({ frame, capture }: Processed, { idOffset, maxRangeM }: ColumnOptions): Snapshot {
-  const { timeS, waveform, tracks } = frame;
-  const spectra = tracesOf(frame).map((trace) => {
+export function snapshotOf(
+  { frame, capture }: Processed,
+  { idOffset, maxRangeM }: ColumnOptions,
+  held: readonly Strip[] = [],
+): Omit<Snapshot, 'map' | 'passes' | 'passCount'> {
+  const { timeS, waveform } = frame;
+  const tracks = frame.tracks.map((track) => ({ ...track, id: track.id + idOffset }));
+  const spectra = tracesOf(frame).map((trace, ramp): Spectrum => {
     const strip = cropped(trace, farthestOf(frame, trace, maxRangeM));
-    const thresholdDb = Array.from(strip.levelsDb, (_, k) =>
-      rounded(trace.thresholdDb(strip.start + k * strip.step), 10),
-    );
-    return plain({ ...strip, name: trace.name, thresholdDb, peaks: trace.peaks });
+    const along = (levelAt: (place: number) => number): number[] =>
+      Array.from(strip.levelsDb, (_, k) => rounded(levelAt(strip.start + k * strip.step), 10));
+    const places = tracks.map((track) => peakPlaceOf(track, frame, ramp));
+    return plain({
+      ...strip,
+      name: trace.name,
+      thresholdDb: along(trace.thresholdDb),
+      heldDb: held[ramp] && along((place) => levelOver(held[ramp], place, strip.step)),
+      peaks: trace.peaks,
+      peakIds: trace.peaks.map((peak) => tracks[nearestWithin(places, peak, OWN_PEAK_STEPS * trace.step)]?.id ?? 0),
+    });
   });
-  return {
-    timeS,
-    waveform,
-    shape: frame.shape,
-    tracks: tracks.map((track) => ({ ...track, id: track.id + idOffset })),
-    spectra,
-    beat: capture.kind === 'report' ? undefined : beatOf(capture),
-  };
+  const beat = capture.kind === 'report' ? undefined : beatOf(capture);
+  return { timeS, waveform, shape: frame.shape, tracks, spectra, beat };
+}
+
+/** The Doppler shift moves a track's peak outward on the up ramp, and inward on the down ramp. */
+function peakPlaceOf({ rangeM, velocityMps }: Track, { waveform, shape }: Frame, ramp: number): number {
+  if (rangeM === undefined) return velocityMps;
+  const couplingS = waveform && shape !== 'pulsed' ? dopplerCouplingS(waveform) : 0;
+  return Math.abs(rangeM + (ramp === 0 ? couplingS : -couplingS) * velocityMps);
+}
+
+/** The index of the nearest place, or −1 if none is within reach. */
+function nearestWithin(places: readonly number[], place: number, reach: number): number {
+  const distances = places.map((other) => Math.abs(other - place));
+  return distances.indexOf(Math.min(reach, ...distances));
+}
+
+/** It reaches as far as the waterfall is likely to. */
+export function mapOf(frame: Frame, maxRangeM?: number): PlainMap | undefined {
+  if (!frame.waveform) return undefined;
+  const farthestM = Math.max(
+    LEAST_MAP_BINS * rangeResolutionM(frame.waveform),
+    ...frame.tracks.map(({ rangeM = 0 }) => 1.5 * rangeM),
+  );
+  const map = frame.rangeVelocity?.(maxRangeM ?? farthestM);
+  return map && { ...map, rowsDb: map.rowsDb.map((row) => Array.from(row, Math.round)) };
 }
 
 /** A long sweep keeps the highest and the lowest sample of each stretch, so that clipping still shows. */

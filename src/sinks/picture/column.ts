@@ -16,6 +16,8 @@ export interface Column {
   readonly untilS: number;
   readonly sweeps: number;
   readonly strip?: Strip;
+  /** The same without the fixed scene, where that was asked for and is known. */
+  readonly movingStrip?: Strip;
   readonly points: readonly TrackPoint[];
 }
 
@@ -23,6 +25,7 @@ export interface ColumnOptions {
   /** Added to each track's id, as in the logs. */
   readonly idOffset: number;
   readonly maxRangeM?: number;
+  readonly withMovingStrip?: boolean;
 }
 
 export function farthestOf({ tracks }: Frame, { axis }: Strip, maxRangeM = 0): number {
@@ -31,15 +34,20 @@ export function farthestOf({ tracks }: Frame, { axis }: Strip, maxRangeM = 0): n
 }
 
 /** The column of one frame, which reaches back to the end of the one before. */
-export function columnOf(frame: Frame, previous: Column | undefined, { idOffset, maxRangeM }: ColumnOptions): Column {
+export function columnOf(frame: Frame, previous: Column | undefined, options: ColumnOptions): Column {
   const { timeS, tracks, waveform } = frame;
-  const [first, second] = tracesOf(frame).map((trace) => cropped(trace, farthestOf(frame, trace, maxRangeM)));
+  const { idOffset, maxRangeM, withMovingStrip } = options;
+  const stripOf = (only?: 'moving'): Strip | undefined => {
+    const [first, second] = tracesOf(frame, only).map((trace) => cropped(trace, farthestOf(frame, trace, maxRangeM)));
+    return second ? blend(first, second, 0.5) : first;
+  };
   const follows = previous && timeS - previous.untilS < Math.max(LONGEST_GAP_S, 3 * (waveform?.rampS ?? 0));
   return {
     fromS: follows ? previous.untilS : timeS - (waveform?.rampS ?? 0),
     untilS: timeS,
     sweeps: 1,
-    strip: second ? blend(first, second, 0.5) : first,
+    strip: stripOf(),
+    movingStrip: withMovingStrip && frame.rangeVelocity ? stripOf('moving') : undefined,
     points: tracks.map(({ id, rangeM, velocityMps, displacementMm, azimuthDeg }) => ({
       timeS,
       id: id + idOffset,
@@ -60,8 +68,10 @@ export function joined(earlier: Column, later: Column, pointGapS: number): Colum
     if (isDue) lastS.set(id, timeS);
     return isDue;
   });
-  const strip = earlier.strip && later.strip && blend(earlier.strip, later.strip, later.sweeps / sweeps);
-  return { fromS: earlier.fromS, untilS: later.untilS, sweeps, strip: strip ?? later.strip, points };
+  const [strip, movingStrip] = (['strip', 'movingStrip'] as const).map((key) =>
+    earlier[key] && later[key] ? blend(earlier[key], later[key], later.sweeps / sweeps) : later[key],
+  );
+  return { fromS: earlier.fromS, untilS: later.untilS, sweeps, strip, movingStrip, points };
 }
 
 /** A mean of powers, on the later strip's points. */

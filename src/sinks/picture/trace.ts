@@ -19,14 +19,14 @@ export interface Trace extends Strip {
 }
 
 /** A frame's spectra in one form, whatever its mode. */
-export function tracesOf(frame: Frame): Trace[] {
+export function tracesOf(frame: Frame, only?: 'moving'): Trace[] {
   const speeds = frame.speedProfile?.();
   if (speeds) {
     const { firstMps: start, stepMps: step, levelsDb, thresholdDb } = speeds;
     const peaks = frame.detections.flatMap(({ velocityMps }) => velocityMps ?? []);
     return [{ name: 'echo', axis: 'velocity', start, step, levelsDb, thresholdDb, peaks }];
   }
-  const profile = frame.profile?.();
+  const profile = frame.profile?.(only);
   if (!profile) return [];
   const traceOf = (ramp: 'up' | 'down', levelsDb: Float32Array): Trace => ({
     name: profile.downDb ? ramp : 'echo',

@@ -4,6 +4,7 @@ import { fixed, printable, signed } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
 import { SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
 import { describeWaveform } from '../../model/waveform.js';
+import { TrackRanking } from '../picture/ranking.js';
 import { endOf, placeOf, tracesOf } from '../picture/trace.js';
 import type { Tally } from '../tally.js';
 import { ProfileChart } from './profile-chart.js';
@@ -21,12 +22,15 @@ export interface ScreenOptions {
   readonly idOffset: number;
   readonly maxRangeM?: number;
   readonly speedUnit?: SpeedUnit;
+  /** The address of the live page, if there is one. */
+  readonly url?: string;
 }
 
 /** Lays out the live view as lines of text. Its height depends on the terminal alone, so nothing jumps. */
 export class Screen {
   readonly #options: ScreenOptions;
   readonly #chart = new ProfileChart();
+  readonly #ranking = new TrackRanking();
   readonly #spans = { range: 0, velocity: FIRST_SPAN_MPS };
 
   constructor(options: ScreenOptions) {
@@ -37,11 +41,11 @@ export class Screen {
     const width = Math.min(size.columns - 1, WIDEST);
     const head = [
       `${printable(this.#options.title)}  ${frame.waveform ? describeWaveform(frame.waveform, frame.shape) : ''}`,
-      '',
+      this.#options.url ? `The live page is at ${this.#options.url}` : '',
     ];
     // Figures that have stopped must not pass for present ones.
     if (!tally.health.connected) return [...head, 'reconnecting…', '', statusLine(tally, frame, hint)];
-    const table = this.#table(frame.tracks, clamp(size.rows - 6, 2, TRACK_LINES));
+    const table = this.#table(this.#ranking.rank(frame.tracks), clamp(size.rows - 6, 2, TRACK_LINES));
     const foot = ['', statusLine(tally, frame, hint)];
     const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;
     const rampLines = Math.min(MOST_RAMP_LINES, Math.floor(spareLines / 2));

@@ -60,6 +60,7 @@ export async function openAudio(
       channelCount,
       live: true,
       commanded: generator && { triangle: generator.waveform, fixedSlope: generator.fixedSlope },
+      generator,
       blocks: capture.blocksOf(messages),
       get startUnixS(): number | undefined {
         return capture.startUnixS;

@@ -1,4 +1,5 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
+import { suppliedNames } from '../../config/supplied.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { Input } from '../files/input.js';
 import { readTable } from '../files/table/table-stream.js';
@@ -63,5 +64,8 @@ export const DEVICES = {
 
 export function findDevice(name = 'native'): Device {
   if (Object.hasOwn(DEVICES, name)) return DEVICES[name as keyof typeof DEVICES];
-  throw new BeatnoteError('usage', `unknown device "${name}"; use ${Object.keys(DEVICES).join(', ')}`);
+  const advice = suppliedNames('hw/profiles').includes(name)
+    ? `that is a front end, which speaks through a native device, so use --profile ${name}`
+    : `use ${Object.keys(DEVICES).join(', ')}`;
+  throw new BeatnoteError('usage', `unknown device "${name}"; ${advice}`);
 }

@@ -1,5 +1,6 @@
 import type { SourceOptions } from '../../config/options.js';
 import type { Triangle } from '../../model/waveform.js';
+import type { RampGenerator } from '../source.js';
 import { Timeline } from './timeline.js';
 
 /** Continuous samples, not yet cut into sweeps. */
@@ -19,6 +20,8 @@ export interface SampleStream {
   readonly live?: boolean;
   /** What a ramp generator sweeps meanwhile. `fixedSlope` is as on `RampGenerator`. */
   readonly commanded?: { readonly triangle: Triangle; readonly fixedSlope: boolean };
+  /** That generator, if it can be retuned while the samples run. */
+  readonly generator?: RampGenerator;
   /** What a file says of itself. What the user states wins. */
   readonly recorded?: SourceOptions;
   /** Volts, and floats from an SDR's tools, have no full scale, and so cannot be seen to clip. */

@@ -41,7 +41,7 @@ it("never refuses a file, or a scene's own sweep", async () => {
   const file = await readAll(recordingOf({}, 0.5), { profile: 'coffee-can', region: 'uk' });
   const scene = await readAll(mockOf({ radar: { carrier: '2.45GHz', bandwidth: '80MHz' } }), BRIEFLY);
   expect([file, scene].map(({ frames, warned }) => [frames[0].waveform.carrierHz, warned])).toEqual([
-    [2425e6, []],
+    [2425e6, ['unused-option']],
     [2450e6, []],
   ]);
 });

@@ -48,6 +48,8 @@ export class FixedScene {
   isFull = false;
   /** What the reflectors and the leakage put on each ramp. Each fit makes new signals. */
   model: readonly Signal[];
+  /** The mean of each ramp at the latest fit. Unlike the model, it also holds the clutter that is no clean tone. */
+  mean?: readonly Signal[];
   readonly #hann: Window;
   readonly #leakage: LeakageFilter;
   readonly #average: SweepAverage;
@@ -177,6 +179,7 @@ export class FixedScene {
     const drift = { signals, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
     this.tones = tones;
+    this.mean = ramps.map(({ signal }) => signal);
     const surroundings = { geometry, tones, periodS, sweeps, clipped };
 
     const found = mirroredClusters(fits);

@@ -140,9 +140,9 @@ export function verdictOn(
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
   // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases. The lowest
-  // ones hide in the leakage.
+  // ones hide in the leakage, from where they pull both ramps alike.
   const isCrowded =
-    Math.abs(up.bin) < OVERLAP_BINS ||
+    (Math.abs(up.bin) < OVERLAP_BINS && down && Math.abs(up.bin - down.bin) < 2 * jointSd(up.sdBins, down.sdBins)) ||
     tones[0].some(
       (other) =>
         other !== up &&

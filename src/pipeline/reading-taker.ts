@@ -1,0 +1,175 @@
+import type { Corrector } from '../calibration/corrector.js';
+import type { SearchOptions } from '../config/options.js';
+import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { Geometry } from '../detect/fmcw/geometry.js';
+import { CROWDED } from '../diagnostics/run-warnings.js';
+import { gateAdvice, placeOf } from '../diagnostics/silence.js';
+import { withheldNote } from '../diagnostics/withheld-log.js';
+import { CaptureReading } from '../measure/capture-reading.js';
+import type { Estimate } from '../measure/estimate.js';
+import { fineProfileOf, type ProfileCurves } from '../measure/fine-profile.js';
+import type { StillSearch } from '../measure/still-echoes.js';
+import { MOVING_MPS } from '../model/detection.js';
+import type { Frame, Processed } from '../model/frame.js';
+import type { MeasuredTarget, MeasureResult } from '../model/measured.js';
+import { SDS_AT_95 } from '../model/measured.js';
+import type { Notify } from '../model/notice.js';
+import { note, warning } from '../model/notice.js';
+import type { FmcwSweep } from '../model/sweep.js';
+import { hasSameSettings, isFmcw } from '../model/sweep.js';
+import { count } from '../model/text.js';
+import { toDb } from '../model/units.js';
+import { DEFAULT_MAX_TARGETS, isOfKind, isWithinGates } from '../track/selection.js';
+import type { Instrument } from './instrument.js';
+
+/** How much of a live source a reading takes, unless it is told otherwise. */
+export const READING_S = 2;
+
+/** What to draw for a reading: the mean of all its sweeps, or the one in its middle if the mean would lose a mover. */
+export interface Picture extends Pick<Frame, 'waveform' | 'shape' | 'speedProfile'> {
+  readonly isMean: boolean;
+  profile?(): ProfileCurves;
+}
+
+/** A reading, with what the command line shows beside it. */
+export interface FullReading extends MeasureResult {
+  readonly picture: Picture;
+  readonly unixTimeS?: number;
+  /** What the range calibration has measured. */
+  readonly fitted?: 'both' | 'bandwidth' | 'offset';
+}
+
+/** Makes one reading from the frames of a running instrument. */
+export class ReadingTaker {
+  readonly #radar: Instrument;
+  readonly #lengthS: number;
+  readonly #notify: Notify;
+  #fromS?: number;
+  #taken?: { readonly reading: CaptureReading; readonly frame: Frame; readonly setup: Instrument['setup'] };
+
+  constructor(radar: Instrument, lengthS: number, notify: Notify) {
+    this.#radar = radar;
+    this.#lengthS = lengthS;
+    this.#notify = notify;
+  }
+
+  /** Returns false, and leaves the frame out, once the reading is complete. */
+  add(processed: Processed): boolean {
+    const { frame, capture } = processed;
+    const [taken, { setup, solvedS }] = [this.#taken, this.#radar];
+    this.#fromS ??= solvedS;
+    if (taken && frame.timeS - this.#fromS > this.#lengthS) return false;
+    if (taken && (!hasSameSettings(taken.reading.first, capture) || taken.setup.corrector !== setup.corrector)) {
+      const when = `the sweep changes at ${frame.timeS.toFixed(2)} s`;
+      this.#notify(warning('retuned', `${when}, so the reading ends there; capture it again with one setting`));
+      return false;
+    }
+    this.#taken = { reading: taken?.reading ?? new CaptureReading(capture), frame, setup };
+    this.#taken.reading.add(processed);
+    return true;
+  }
+
+  /** `said` holds the codes of the notices that the run itself has given. With no frame, there is no reading. */
+  conclude(said: ReadonlySet<string> = new Set(), distanceErrorM?: number): FullReading | undefined {
+    if (!this.#taken) return undefined;
+    const [radar, notify] = [this.#radar, this.#notify];
+    const { reading, frame, setup } = this.#taken;
+    const { corrector, gates } = setup;
+    const search = {
+      correct: (sweep: FmcwSweep): FmcwSweep => corrector?.apply(sweep) ?? sweep,
+      offsetM: corrector?.offsetM ?? radar.options.rangeOffsetM,
+      backgroundSweeps: corrector?.calibration.background?.sweeps,
+      falseAlarmRate: radar.search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE,
+    };
+    const { estimates, withheld, crowded } = reading.conclude(search, notify);
+    // The run through a longer capture has named these already.
+    const unnamed = said.has('withheld') ? [] : withheld.filter((one) => isWithinGates(one, gates));
+    for (const { reason, rangeM } of unnamed) notify(withheldNote(reason, `${rangeM?.toFixed(1)} m`));
+    if (crowded && !said.has(CROWDED.code)) notify(CROWDED);
+    const targets = selected(estimates, gates, radar.silence.fault, notify).map((one) =>
+      targetOf(one, corrector, distanceErrorM),
+    );
+    if (distanceErrorM !== undefined && !corrector?.range)
+      notify(
+        note(
+          'option',
+          'there is no range calibration for --distance-error to widen; `beatnote calibrate range` makes one',
+        ),
+      );
+
+    return {
+      sweeps: reading.sweeps,
+      durationS: reading.durationS,
+      calibrationPoints: corrector?.calibration.points.length ?? 0,
+      targets,
+      picture: pictureOf(reading, targets, search),
+      unixTimeS: frame.unixTimeS && frame.unixTimeS - reading.durationS / 2,
+      fitted: corrector?.range?.fitted,
+    };
+  }
+}
+
+function pictureOf(
+  { blocks, middle }: CaptureReading,
+  targets: readonly MeasuredTarget[],
+  { correct, offsetM }: StillSearch,
+): Picture {
+  const { frame, capture } = middle;
+  if (!isFmcw(capture)) return { ...frame, isMean: false };
+  const isMean = !!blocks && targets.every(({ velocityMps = 0 }) => Math.abs(velocityMps) < MOVING_MPS);
+  const raw = isMean ? blocks.mean.sweep : capture;
+  const sweep = correct?.(raw) ?? raw;
+  return { ...frame, isMean, profile: (): ProfileCurves => fineProfileOf(sweep, new Geometry(sweep, offsetM)) };
+}
+
+/** Those that the user asked for, the strongest first. It says why, if none is left. */
+function selected(
+  estimates: readonly Estimate[],
+  gates: SearchOptions,
+  fault: string | undefined,
+  notify: Notify,
+): Estimate[] {
+  const wanted = estimates
+    .filter((one) => isWithinGates(one, gates) && isOfKind(Math.abs(one.velocityMps ?? 0) >= MOVING_MPS, gates.targets))
+    .sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0));
+  const { maxTargets = DEFAULT_MAX_TARGETS } = gates;
+  if (wanted.length > maxTargets)
+    notify(
+      note(
+        'max-targets',
+        `there are ${count(wanted.length, 'target')}, and the strongest ${maxTargets} are given; raise --max-targets to see more`,
+      ),
+    );
+  if (wanted.length === 0) {
+    const [outside] = estimates;
+    const why = outside
+      ? `all that was found lies outside the search, such as ${placeOf(outside)}; ${gateAdvice(outside, gates)}`
+      : (fault ??
+        'nothing steady stands above the noise; aim at a wall a few metres off, and see what `beatnote inspect` says');
+    notify(warning('no-target', `no target: ${why}`));
+  }
+  return wanted.slice(0, maxTargets);
+}
+
+/** Adds what the calibration knows of its own errors. */
+export function targetOf(estimate: Estimate, corrector?: Corrector, distanceErrorM?: number): MeasuredTarget {
+  const { noiseSdM = 0, driftSdM = 0, rampsSdM = 0, power, ...figures } = estimate;
+  const { rangeM } = figures;
+  if (rangeM === undefined) return figures;
+  const error = corrector?.range?.errorAt(rangeM, distanceErrorM);
+  const rangeSdM = Math.hypot(noiseSdM, driftSdM, rampsSdM);
+  const rcsM2 = power && corrector?.rcsM2Of(power, rangeM);
+  return {
+    ...figures,
+    rangeSdM,
+    rangeUncertaintyM: SDS_AT_95 * Math.hypot(rangeSdM, error?.tapeSdM ?? 0, error?.pointsSdM ?? 0),
+    budget: {
+      noiseM: SDS_AT_95 * noiseSdM,
+      driftM: SDS_AT_95 * driftSdM,
+      rampsM: SDS_AT_95 * rampsSdM,
+      tapeM: error && SDS_AT_95 * error.tapeSdM,
+      calibrationM: error && SDS_AT_95 * error.pointsSdM,
+    },
+    rcsDbsm: rcsM2 ? toDb(rcsM2) : figures.rcsDbsm,
+  };
+}

@@ -1,0 +1,53 @@
+import { messageOf } from '../model/errors.js';
+import { type DimensionName, parseQuantity } from '../model/units.js';
+import type { Command } from '../sinks/page/protocol.js';
+import { post } from './connection.js';
+import { byId, setText } from './dom.js';
+
+export type Field = HTMLInputElement | HTMLSelectElement;
+
+/** The unit that each field's label names. A typed unit wins. */
+const UNITS = {
+  carrierHz: ['frequency', 'GHz'],
+  bandwidthHz: ['frequency', 'MHz'],
+  rampS: ['time', 'ms'],
+  minRangeM: ['length', 'm'],
+  maxRangeM: ['length', 'm'],
+  distanceM: ['length', 'm'],
+  radiusM: ['length', 'cm'],
+} as const satisfies Record<string, readonly [DimensionName, string]>;
+export type Quantity = keyof typeof UNITS;
+
+export const fieldOf = (name: string): Field => document.querySelector(`[name="${name}"]`) as Field;
+
+/** What a field holds, in SI units. It throws if that is no number. */
+export function read(name: Quantity): number | undefined {
+  const [dimension, unit] = UNITS[name];
+  const text = fieldOf(name).value.trim();
+  return text ? parseQuantity(/\d$/.test(text) ? text + unit : text, dimension) : undefined;
+}
+
+/** A value as its field shows it. */
+export function textOf(name: Quantity, value: number | undefined): string {
+  const [dimension, unit] = UNITS[name];
+  return value ? String(Number((value / parseQuantity(`1${unit}`, dimension)).toPrecision(7))) : '';
+}
+
+/** Sends a command, and shows any refusal in the part of the page that it came from. */
+export async function send(from: HTMLElement, commandOf: () => Command): Promise<void> {
+  const refusal = from.querySelector('.refusal') as HTMLElement;
+  setText(refusal, '');
+  try {
+    await post(commandOf());
+  } catch (error) {
+    setText(refusal, `Refused: ${messageOf(error)}`);
+  }
+}
+
+export function onSubmit(id: string, action: (form: HTMLFormElement) => Promise<void>): void {
+  const form = byId<HTMLFormElement>(id);
+  form.onsubmit = (event): void => {
+    event.preventDefault();
+    void action(form);
+  };
+}
