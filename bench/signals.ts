@@ -9,12 +9,16 @@ import { WavWriter } from '../src/sinks/samples/wav.js';
 export const LOOP_SWEEPS = 1000;
 export const PERIOD_S = 0.016;
 
-/** Point targets that move to and fro, 12 m apart, each about 40 dB over the noise in one real channel. */
-export function benchScene(targets: number, rampSamples = 256): Scene {
+/** Points that move to and fro, 12 m apart, and walls beyond the first. Each is about 40 dB over the noise in one real channel. */
+export function benchScene(targets: number, walls = 0, rampSamples = 256): Scene {
   const tables = Array.from({ length: targets }, (_, k) => {
     const rangeM = 8 + 12 * k;
     return `{ range = ${rangeM}, swing = ${k % 2 ? -1.5 : 2}, period = ${(LOOP_SWEEPS * PERIOD_S) / (1 + (k % 3 ? 0 : 1))}, rcs = ${(rangeM / 10) ** 4} }`;
   });
+  for (let k = 0; k < walls; k++) {
+    const rangeM = 13 + 1.7 * k + 0.4 * Math.sin(k * k);
+    tables.push(`{ range = ${rangeM}, rcs = ${(rangeM / 10) ** 4} }`);
+  }
   return parseScene(
     `radar = { channels = "real", sample_rate = ${(2 * rampSamples) / PERIOD_S} }\ntarget = [${tables}]`,
   );

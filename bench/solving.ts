@@ -1,5 +1,4 @@
 import FFT from 'fft.js';
-import type { SearchOptions } from '../src/config/options.js';
 import type { TriangleSweep } from '../src/model/sweep.js';
 import { LOOP_SWEEPS, PERIOD_S } from './signals.js';
 
@@ -25,17 +24,12 @@ export function floorUs(): number {
   const transforms = (): void => {
     for (let k = 0; k < 2 * repeats; k++) fft.realTransform(out, samples);
   };
-  return leastOf(25, () => timeUs(transforms)) / repeats;
+  return leastOf(8, () => timeUs(transforms)) / repeats;
 }
 
 /** For one sweep, through the solver and the tracker. It fails unless they follow every target. */
-export function solvingUs(
-  sweeps: readonly TriangleSweep[],
-  targets: number,
-  loops: number,
-  search: SearchOptions = {},
-): number {
-  const processor = new Processor(search, () => undefined);
+export function solvingUs(sweeps: readonly TriangleSweep[], targets: number, loops: number): number {
+  const processor = new Processor({}, () => undefined);
   let [loop, measured] = [0, 0];
   const loopUs = leastOf(loops, () => {
     const laterS = loop++ * LOOP_SWEEPS * PERIOD_S;

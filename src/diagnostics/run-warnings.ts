@@ -23,10 +23,14 @@ export const CROWDED = note(
   `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; a background from \`beatnote calibrate\` takes the others away`,
 );
 
-/** What one capture gave. */
-export interface Results extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded'> {
-  readonly waveform?: Waveform;
+/** What the detector and the tracker made of one capture. */
+interface Found extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded'> {
   readonly scales?: readonly RangeScale[];
+}
+
+/** What of that was shown. */
+interface Shown {
+  readonly waveform?: Waveform;
   readonly gates: SearchOptions;
   readonly tracks: readonly Track[];
   /** How many tracks `--max-targets` left out. */
@@ -53,8 +57,8 @@ export class RunWarnings {
     for (const message of inapplicableOptions(search, kind)) this.#warn('option', message);
   }
 
-  review(capture: Capture, results: Results): void {
-    const { mirrored, scales = [], waveform, overflow, gates, tracks } = results;
+  review(capture: Capture, found: Found, { waveform, overflow, gates, tracks }: Shown): void {
+    const { mirrored, scales = [], withheld = [], crowded } = found;
     if (capture.kind !== 'report' && capture.clipped) {
       const advice = 'lower the gain, or move the strongest reflector away';
       this.#warn(
@@ -71,8 +75,8 @@ export class RunWarnings {
     }
     if (isFmcw(capture) && waveform)
       for (const scale of scales) this.#checkScale(scale, waveform, capture.up.q !== undefined);
-    this.#withheld.add(results.withheld ?? [], capture.timeS, gates, waveform);
-    if (results.crowded && !this.#wasCrowded) {
+    this.#withheld.add(withheld, capture.timeS, gates, waveform);
+    if (crowded && !this.#wasCrowded) {
       this.#wasCrowded = true;
       this.#notify(CROWDED);
     }

@@ -19,8 +19,11 @@ const MOST_SWEEPS = 10_000;
 const LEAST_DETECTED_SHARE = 0.25;
 
 /** What one capture gave, whether or not any of it was shown. */
-export interface Seen extends Pick<Detected<never>, 'tones' | 'withheld'> {
+interface Seen extends Pick<Detected<never>, 'tones' | 'withheld'> {
   readonly detections: readonly Detection[];
+}
+
+interface Selection {
   readonly gates: SearchOptions;
   readonly shown: number;
   /** A track that the gates left out. */
@@ -76,7 +79,7 @@ export class SilenceDiagnosis {
     );
   }
 
-  add(capture: Capture, { tones, withheld, detections, gates, shown, gated }: Seen): void {
+  add(capture: Capture, { tones, withheld, detections }: Seen, { gates, shown, gated }: Selection): void {
     this.#hasShown ||= shown > 0;
     if (this.#hasShown) return;
     this.#first ??= capture;

@@ -52,13 +52,14 @@ export class Cfar {
   }
 
   /** A power that no peak need be tested under, wherever it lies. */
-  floor({ power, pointsPerBin, distinctPoints }: Spectrum): number {
+  floor(spectrum: Spectrum): number {
+    const { power, pointsPerBin } = spectrum;
     const points = Math.round(STRETCH_BINS * pointsPerBin);
     let least = Infinity;
     let most = 0;
-    for (let from = 0; from < distinctPoints - 1; from += points) {
+    for (let from = 0; from < power.length - 1; from += points) {
       let sum = 0;
-      for (let k = from; k < from + points; k++) sum += power[k & (power.length - 1)];
+      for (let k = from; k < from + points; k++) sum += k < power.length ? power[k] : spectrum.point(k);
       if (sum < least) least = sum;
       if (sum > most) most = sum;
     }
@@ -80,22 +81,22 @@ export class Cfar {
    * Takes cells from both sides in turn, and from one alone at the ends of a real spectrum. It gives up, with false,
    * once so many reach `bar` that the ranked one must.
    */
-  #gather({ power, pointsPerBin, lowestBin, highestBin }: Spectrum, bin: number, bar: number): boolean {
+  #gather(spectrum: Spectrum, bin: number, bar: number): boolean {
+    const { points, pointsPerBin, lowestBin, highestBin } = spectrum;
     const cells = this.#cells;
-    const mask = power.length - 1;
     const wraps = lowestBin < 0;
     // Shifted by a whole turn and half a point, so that truncating rounds.
-    const centre = bin * pointsPerBin + power.length + 0.5;
+    const centre = bin * pointsPerBin + points + 0.5;
     let spare = cells.length - this.#rank;
     let filled = 0;
     for (let offset = GUARD_BINS; filled < cells.length && spare >= 0; offset += CELL_SPACING_BINS) {
       if (wraps || bin - offset >= 1) {
-        const cell = power[(centre - offset * pointsPerBin) & mask];
+        const cell = spectrum.point(centre - offset * pointsPerBin);
         cells[filled++] = cell;
         if (cell >= bar) spare--;
       }
       if (filled < cells.length && (wraps || bin + offset < highestBin)) {
-        const cell = power[(centre + offset * pointsPerBin) & mask];
+        const cell = spectrum.point(centre + offset * pointsPerBin);
         cells[filled++] = cell;
         if (cell >= bar) spare--;
       }

@@ -40,6 +40,8 @@ function dotOfEight(a: Float64Array, j: number, b: Float64Array, k: number): num
 function valueAt(source: Float64Array, position: number): number {
   const whole = Math.floor(position);
   const row = (((position - whole) * PHASES + 0.5) & 0xffff) * TAPS;
+  // Where the sample clock also times the ramp, every position falls on a sample.
+  if (row === 0 && whole >= 0 && whole < source.length) return source[whole];
   const from = whole - (RESAMPLE_REACH - 1);
   if (from < 0 || from + TAPS > source.length) return valueNearEnd(source, row, from);
   const at = from & 0xfffffff;

@@ -21,33 +21,44 @@ export function peakOffset(before: number, power: number, after: number): number
   return (rise - fall) / (2 * (rise + fall)) || 0;
 }
 
+export const squared = (re: number, im: number): number => re * re + im * im;
+
+/** Of a transform that is given as real and imaginary parts in turn. */
+export function writePowers(transform: Float64Array, power: Float64Array): void {
+  for (let k = 0; k < power.length; k++) power[k] = squared(transform[2 * k], transform[2 * k + 1]);
+}
+
 /** Power against frequency, scaled so that a tone shows its squared amplitude. */
 export class Spectrum {
   /** Bins run from `lowestBin` to `highestBin`: both signs for I/Q, and from zero for a real signal. */
   readonly lowestBin: number;
   readonly highestBin: number;
-  /** In the FFT's order. */
+  /** In the FFT's order. A real signal has only its distinct points, since the others mirror them. */
   readonly power: Float64Array;
+  /** Of the whole FFT, which is a power of two. */
+  readonly points: number;
   readonly pointsPerBin: number;
 
   constructor(power: Float64Array, length: number, iq: boolean) {
     this.power = power;
-    this.pointsPerBin = power.length / length;
+    this.points = iq ? power.length : 2 * (power.length - 1);
+    this.pointsPerBin = this.points / length;
     this.highestBin = length / 2;
     this.lowestBin = iq ? -length / 2 : 0;
   }
 
   /** At the nearest point to any bin, which wraps around as sampled frequencies do. */
   at(bin: number): number {
-    return this.point(Math.round(bin * this.pointsPerBin));
+    return this.point(Math.floor(bin * this.pointsPerBin + 0.5));
   }
 
   /** The local maxima over `least` that pass a test, placed between points by a parabola through their logarithms. */
   peaks(passes: (bin: number, power: number) => boolean, least = 0): Peak[] {
     const peaks: Peak[] = [];
     const all = this.power;
-    const mask = this.power.length - 1;
-    for (let k = Math.round(this.lowestBin * this.pointsPerBin) + 1; k < all.length >> 1; k++) {
+    const mask = this.points - 1;
+    const half = this.points >> 1;
+    for (let k = this.lowestBin < 0 ? 1 - half : 1; k < half; k++) {
       const power = all[k & mask];
       if (!(power > least)) continue;
       const before = all[(k - 1) & mask];
@@ -60,7 +71,20 @@ export class Spectrum {
 
   /** By its index, which may be negative. */
   point(k: number): number {
-    return this.power[k & (this.power.length - 1)];
+    return this.power[this.indexOf(k)];
+  }
+
+  /** Where any point is kept in `power`. */
+  indexOf(k: number): number {
+    const wrapped = k & (this.points - 1);
+    return wrapped < this.power.length ? wrapped : this.points - wrapped;
+  }
+
+  get highest(): number {
+    const { power } = this;
+    let highest = 0;
+    for (let k = 0; k < power.length; k++) if (power[k] > highest) highest = power[k];
+    return highest;
   }
 
   /** Averaged under a triangle that reaches `reachBins` to each side. */
@@ -69,27 +93,13 @@ export class Spectrum {
     const side = Math.ceil(reach) - 1;
     const scale = 1 / (2 * side + 1 - (side * (side + 1)) / reach);
     const fall = 1 / reach;
-    const all = this.power;
-    const mask = this.power.length - 1;
-    for (let k = 0; k < this.distinctPoints; k++) {
-      let sum = all[k];
+    for (let k = 0; k < this.power.length; k++) {
+      let sum = this.power[k];
       for (let offset = 1; offset <= side; offset++)
-        sum += (1 - offset * fall) * (all[(k - offset) & mask] + all[(k + offset) & mask]);
+        sum += (1 - offset * fall) * (this.point(k - offset) + this.point(k + offset));
       into.power[k] = scale * sum;
     }
-    return into.mirrored();
-  }
-
-  /** The rest, in a real signal's spectrum, mirror these. */
-  get distinctPoints(): number {
-    return this.lowestBin < 0 ? this.power.length : (this.power.length >> 1) + 1;
-  }
-
-  /** Fills in the rest from the distinct points. */
-  mirrored(): this {
-    const { power } = this;
-    for (let k = this.distinctPoints; k < power.length; k++) power[k] = power[power.length - k];
-    return this;
+    return into;
   }
 
   /** Another of the same shape. */
@@ -126,32 +136,31 @@ export class SpectrumAnalyser {
   }
 
   blank(): Spectrum {
-    return new Spectrum(newSamples(this.#points), this.#window.length, this.#iq);
+    return new Spectrum(newSamples(this.transform.length >> 1), this.#window.length, this.#iq);
   }
 
   analyse({ i, q }: Signal, into = this.blank()): Spectrum {
-    if (q) this.#transformIq(i, q);
-    else this.#transformReal(i);
-    const { transform } = this;
-    const { power, distinctPoints } = into;
-    for (let k = 0; k < distinctPoints; k++)
-      power[k] = transform[2 * k] * transform[2 * k] + transform[2 * k + 1] * transform[2 * k + 1];
-    return into.mirrored();
+    if (q) this.#transformIq(i, q, into.power);
+    else this.#transformReal(i, into.power);
+    return into;
   }
 
-  #transformIq(i: Float64Array, q: Float64Array): void {
+  #transformIq(i: Float64Array, q: Float64Array, power: Float64Array): void {
     const { weights, sum } = this.#window;
     const samples = this.#in;
     const scale = 1 / sum;
     for (let n = 0; n < weights.length; n++) {
-      samples[2 * n] = scale * weights[n] * i[n];
-      samples[2 * n + 1] = scale * weights[n] * q[n];
+      const weight = scale * weights[n];
+      samples[2 * n] = weight * i[n];
+      samples[2 * n + 1] = weight * q[n];
     }
-    this.#fft.transform(this.transform, samples);
+    const { transform } = this;
+    this.#fft.transform(transform, samples);
+    writePowers(transform, power);
   }
 
   /** Even samples go in as real parts and odd ones as imaginary, which is quicker than the library's real transform. */
-  #transformReal(real: Float64Array): void {
+  #transformReal(real: Float64Array, power: Float64Array): void {
     const { weights, sum } = this.#window;
     const samples = this.#in;
     const out = this.#out;
@@ -178,6 +187,8 @@ export class SpectrumAnalyser {
       transform[2 * k + 1] = scale * (evenIm + oddIm);
       transform[2 * (half - k)] = scale * (evenRe - oddRe);
       transform[2 * (half - k) + 1] = scale * (oddIm - evenIm);
+      power[k] = scale * scale * squared(evenRe + oddRe, evenIm + oddIm);
+      power[half - k] = scale * scale * squared(evenRe - oddRe, oddIm - evenIm);
     }
   }
 }

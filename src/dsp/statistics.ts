@@ -30,6 +30,18 @@ export function sortFirst(values: Float64Array, count: number): Float64Array {
   return values;
 }
 
+/** Sorts a short list in place, by insertion for the same reason. Items with equal keys keep their order. */
+export function sortBy<T>(items: T[], keyOf: (item: T) => number): T[] {
+  for (let next = 1; next < items.length; next++) {
+    const item = items[next];
+    const key = keyOf(item);
+    let at = next;
+    for (; at > 0 && keyOf(items[at - 1]) > key; at--) items[at] = items[at - 1];
+    items[at] = item;
+  }
+  return items;
+}
+
 const few = new Float64Array(64);
 
 export function median(values: ArrayLike<number>): number {

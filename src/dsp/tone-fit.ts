@@ -3,6 +3,7 @@ import { mapSignal } from '../model/signal.js';
 import { Cholesky } from './cholesky.js';
 import { Angles, Kernel } from './kernel.js';
 import { type Complex, type Phasor, subtractTones, type Transform, transformAt } from './phasor.js';
+import { newSamples } from './slab.js';
 import { clamp } from './statistics.js';
 import { centredTime, type Window } from './window.js';
 
@@ -201,7 +202,7 @@ export class ToneFitter {
 export function residualOf(
   signal: Signal,
   { fixed, tones }: ToneFit,
-  into = mapSignal(signal, (samples) => samples.slice()),
+  into = mapSignal(signal, ({ length }) => newSamples(length)),
 ): Signal {
   return subtractTones(signal, fixed[0], [...fixed.slice(1), ...tones], into);
 }

@@ -34,8 +34,8 @@ export function dopplerMovers(
     along.analyse(leakage.remove(up));
     return along.transform.slice();
   });
-  const { pointsPerBin, power: points } = along.blank();
-  const map = Array.from({ length: points.length / 2 }, (_, point) => {
+  const { pointsPerBin, points } = along.blank();
+  const map = Array.from({ length: points / 2 }, (_, point) => {
     const [i, q] = [0, 1].map((part) => Float64Array.from(transforms, (transform) => transform[2 * point + part]));
     const [meanI, meanQ] = [mean(i), mean(q)];
     return across.analyse({ i: i.map((x) => x - meanI), q: q.map((x) => x - meanQ) });

@@ -22,7 +22,7 @@ export function fineProfileOf(sweep: FmcwSweep, { length, iq, binM, offsetM }: G
   const stepM = binM / spectra[0].pointsPerBin;
   const first = Math.round(offsetM / stepM);
   const [upDb, downDb] = spectra.map((spectrum) =>
-    Float32Array.from({ length: Math.max(1, spectrum.power.length / 2 - first) }, (_, k) =>
+    Float32Array.from({ length: Math.max(1, spectrum.points / 2 - first) }, (_, k) =>
       toDb(spectrum.point(first + k) + LEAST_POWER),
     ),
   );

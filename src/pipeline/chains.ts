@@ -44,7 +44,7 @@ export class RangeChain implements Chain {
     const tracker = this.#tracker;
     if (capture.kind !== 'report' && capture.afterGap) for (const { state } of tracker.tracks) state.doubtTime();
     tracker.predict(capture.timeS);
-    const predictions = tracker.tracks.flatMap((track) => track.state.predictionOf(track) ?? []);
+    const predictions = defined(tracker.tracks.map((track) => track.state.predictionOf(track)));
     const {
       measurements,
       withheld = [],
@@ -60,21 +60,20 @@ export class RangeChain implements Chain {
     tracker.update(pointed, ({ seen }) => !(integrating && seen.origin === 'path'));
 
     const { tracks } = tracker;
-    const unconfirmed = tracks.flatMap((track): Withheld[] => {
+    const unconfirmed = tracks.map((track): Withheld | undefined => {
       const reason = withheldBecause(track, tracks);
-      return reason ? [{ reason, rangeM: track.state.seen.rangeM }] : [];
+      return reason && { reason, rangeM: track.state.seen.rangeM };
     });
-    const detections = pointed.flatMap((one) => {
-      const track = tracks.find(({ state, confirmed }) => confirmed && state.seen === one);
+    const detections = pointed.map((one) => {
+      const track = tracks.find(({ state, confirmed }) => state.seen === one && confirmed);
       // A centroid is measured wherever a track asks for one, so it is a detection only once that track is confirmed.
-      return one.held || (one.trackKey !== undefined && !track) ? [] : detectionOf(one, track?.state.estimate);
+      return one.held || (one.trackKey !== undefined && !track) ? undefined : detectionOf(one, track?.state.estimate);
     });
-    const scales = tracks.flatMap(({ confirmed, state }) => (confirmed && state.scale) || []);
     return {
       tracks,
-      detections,
-      scales,
-      withheld: withheld.concat(unconfirmed),
+      detections: defined(detections),
+      scales: defined(tracks.map(({ confirmed, state }) => (confirmed ? state.scale : undefined))),
+      withheld: withheld.concat(defined(unconfirmed)),
       crowded,
       mirrored,
       tones,
@@ -136,6 +135,9 @@ export class SpeedChain implements Chain {
     return { tracks: this.#tracker.tracks, detections, withheld, speedProfile };
   }
 }
+
+/** `flatMap` would do, but it is several times slower, and this runs for every sweep. */
+const defined = <T>(items: readonly (T | undefined)[]): T[] => items.filter((item) => item !== undefined);
 
 /** `tracked` is the motion of the track that took it, which is all that a sawtooth knows of its speed. */
 function detectionOf(measurement: Measurement, tracked?: Reading): Outcome['detections'][number] {

@@ -6,6 +6,7 @@ import { searchOf } from '../config/option-table.js';
 import type { AdjustedCapture, SearchOptions, SourceOptions } from '../config/options.js';
 import { RunWarnings } from '../diagnostics/run-warnings.js';
 import { SilenceDiagnosis } from '../diagnostics/silence.js';
+import { sortBy } from '../dsp/statistics.js';
 import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { shapeOf } from '../model/frame.js';
@@ -76,8 +77,8 @@ export class Processor {
     this.passes.gates = gates;
     this.passes.isSigned = capture.kind !== 'cw' || capture.samples.q !== undefined;
     const passes = this.passes.add(timeS, unixTimeS, this.#selector.movers);
-    this.#warnings.review(capture, { ...outcome, waveform, gates, overflow: this.#selector.overflow, tracks });
-    this.silence.add(capture, { ...outcome, gates, shown: tracks.length, gated: this.#selector.gated });
+    this.#warnings.review(capture, outcome, { waveform, gates, overflow: this.#selector.overflow, tracks });
+    this.silence.add(capture, outcome, { gates, shown: tracks.length, gated: this.#selector.gated });
     const { profile, speedProfile, rangeVelocity } = outcome;
     const clipped = sweep?.clipped ?? false;
     return {
@@ -140,19 +141,11 @@ export class Processor {
 
 /** Those that the user asked for, in order of range, or in CW of velocity. */
 function detectionsOf({ detections }: Outcome, gates: SearchOptions): Detection[] {
-  return detections
-    .filter(
-      ({ rangeM, velocityMps, trackedMps, moving }) =>
-        isWithinGates({ rangeM, velocityMps: velocityMps ?? trackedMps }, gates) &&
-        (moving === undefined || isOfKind(moving, gates.targets)),
-    )
-    .map(({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg }) => ({
-      rangeM,
-      velocityMps,
-      snrDb,
-      upHz,
-      downHz,
-      azimuthDeg,
-    }))
-    .sort((a, b) => (a.rangeM ?? a.velocityMps ?? 0) - (b.rangeM ?? b.velocityMps ?? 0));
+  const wanted: Detection[] = [];
+  for (const { rangeM, velocityMps, trackedMps, moving, snrDb, upHz, downHz, azimuthDeg } of detections) {
+    if (!isWithinGates({ rangeM, velocityMps: velocityMps ?? trackedMps }, gates)) continue;
+    if (moving === undefined || isOfKind(moving, gates.targets))
+      wanted.push({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg });
+  }
+  return sortBy(wanted, ({ rangeM, velocityMps }) => rangeM ?? velocityMps ?? 0);
 }

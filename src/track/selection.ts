@@ -1,4 +1,5 @@
 import type { SearchOptions, TargetKind } from '../config/options.js';
+import { sortBy } from '../dsp/statistics.js';
 import type { Detection } from '../model/detection.js';
 import type { Track } from '../model/track.js';
 import type { KeyedTrack } from './passes/pass-counter.js';
@@ -25,6 +26,12 @@ export const isOfKind = (moving: boolean, kind: TargetKind = 'all'): boolean =>
 /** A track that is shown keeps its place until another is this much stronger, so that the list does not flicker. */
 const INCUMBENT_DB = 6;
 
+/** The last SNR of a track that was a candidate, and whether it was shown. */
+interface Rank {
+  snrDb: number;
+  shown: boolean;
+}
+
 /**
  * Chooses the tracks to show, and numbers them. Every target is tracked whatever the search options, which therefore
  * act here and in the same way for every mode. One selector serves a whole run, so a change of mode reuses no id.
@@ -37,12 +44,11 @@ export class TrackSelector {
   /** The movers of the last selection at any speed, since a pass is judged by the speed of its whole path. */
   movers: KeyedTrack[] = [];
   #lastId = 0;
-  /** The last SNR of each track that was a candidate, and whether it was shown. */
-  #ranks = new WeakMap<TrackLife, { snrDb: number; shown: boolean }>();
+  readonly #ranks = new WeakMap<TrackLife, Rank>();
 
   /** In order of id. */
   select(tracks: readonly Tracked<TrackState<never>>[], search: SearchOptions): Track[] {
-    const candidates: { track: TrackLife; figures: Omit<Track, 'id'>; rank: number }[] = [];
+    const candidates: { track: TrackLife; figures: Omit<Track, 'id'>; known: Rank; rank: number }[] = [];
     this.gated = undefined;
     this.movers = [];
     for (const track of tracks) {
@@ -54,20 +60,25 @@ export class TrackSelector {
         this.gated = figures;
         continue;
       }
-      const known = this.#ranks.get(track) ?? { snrDb: 0, shown: false };
+      if (!this.#ranks.has(track)) this.#ranks.set(track, { snrDb: 0, shown: false });
+      const known = this.#ranks.get(track) as Rank;
       known.snrDb = figures.snrDb ?? known.snrDb;
       // Movers come before any still target, however strong.
-      candidates.push({ track, figures, rank: (moving ? 1000 : 0) + known.snrDb + (known.shown ? INCUMBENT_DB : 0) });
+      candidates.push({
+        track,
+        figures,
+        known,
+        rank: (moving ? 1000 : 0) + known.snrDb + (known.shown ? INCUMBENT_DB : 0),
+      });
       known.shown = false;
-      this.#ranks.set(track, known);
     }
     const { maxTargets = DEFAULT_MAX_TARGETS } = search;
     this.overflow = Math.max(0, candidates.length - maxTargets);
     if (this.overflow > 0) candidates.sort((a, b) => b.rank - a.rank).length = maxTargets;
 
-    const shown = candidates.map(({ track, figures }): Track => {
+    const shown = candidates.map(({ track, figures, known }): Track => {
       track.id ??= ++this.#lastId;
-      (this.#ranks.get(track) as { shown: boolean }).shown = true;
+      known.shown = true;
       const { state, rangeM, velocityMps, rangeSdM, velocitySdMps, snrDb, displacementMm, rcsDbsm, azimuthDeg } =
         figures;
       return {
@@ -83,6 +94,6 @@ export class TrackSelector {
         azimuthDeg,
       };
     });
-    return shown.length > 1 ? shown.sort((a, b) => a.id - b.id) : shown;
+    return sortBy(shown, ({ id }) => id);
   }
 }

@@ -147,10 +147,12 @@ function associate<M, S extends TrackState<M>>(
 ): readonly M[] {
   if (tracks.length === 0) return measurements;
   const matches = bestMatches(tracks.map((track) => measurements.map((one) => track.state.affinity(one, track))));
+  const matched: (M | undefined)[] = tracks.map(() => undefined);
+  for (const match of matches) matched[match[0]] = measurements[match[1]];
   tracks.forEach((track, row) => {
-    const match = matches.find((pair) => pair[0] === row);
-    if (match) track.state.update(measurements[match[1]], track);
-    if (match || wasSought(track.state)) track.count(match !== undefined);
+    const measurement = matched[row];
+    if (measurement) track.state.update(measurement, track);
+    if (measurement || wasSought(track.state)) track.count(measurement !== undefined);
   });
-  return measurements.filter((_, column) => !matches.some((pair) => pair[1] === column));
+  return matches.length === measurements.length ? [] : measurements.filter((one) => !matched.includes(one));
 }

@@ -24,9 +24,8 @@ export class ClutterMap {
     this.#logs ??= spectrum.blank();
     const logs = this.#logs.power;
     const rise = this.#spectra > 1 ? MOST_RISE : Infinity;
-    for (let k = 0; k < spectrum.distinctPoints; k++)
+    for (let k = 0; k < logs.length; k++)
       logs[k] += weight * Math.min(rise, Math.log(spectrum.power[k] + LEAST_POWER) - logs[k]);
-    this.#logs.mirrored();
   }
 
   /** Of one bin alone. */

@@ -141,7 +141,8 @@ export class FmcwDetector {
       mirrored: isMirrored(everyTone),
       profile: (only): RangeProfile =>
         rangeProfileOf(only || this.#options.showsMoversOnly ? { ...shown, scene: mean } : shown),
-      rangeVelocity: (maxRangeM): RangeVelocityMap => rangeVelocityMapOf(rows, search.speedsMps, geometry, maxRangeM),
+      rangeVelocity: (maxRangeM): RangeVelocityMap =>
+        rangeVelocityMapOf({ rows, speedsMps: search.speedsMps, followed, geometry }, maxRangeM),
     };
   }
 

@@ -1,9 +1,9 @@
 import { NoiseFloor } from '../../dsp/noise-floor.js';
 import type { Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../dsp/spectrum.js';
-import { mean } from '../../dsp/statistics.js';
+import { mean, wrapAngle } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
-import type { Measurement } from '../../model/detection.js';
+import type { Measurement, Prediction } from '../../model/detection.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
 import type { Signal } from '../../model/signal.js';
 import { subtract } from '../../model/signal.js';
@@ -11,6 +11,7 @@ import { toDb } from '../../model/units.js';
 import type { Geometry } from './geometry.js';
 import { LeakageFilter } from './leakage.js';
 import { binOnPath } from './paths/path-search.js';
+import { POINT_EXTENT_BINS } from './paths/ridge.js';
 import type { Row } from './paths/waterfall.js';
 
 // These are worked out on demand, from values that never change, so a frame gives the same answer whenever it is asked.
@@ -26,6 +27,13 @@ export interface ProfileSource {
   readonly floors?: readonly Spectrum[];
   readonly falseAlarmRate: number;
   readonly measurements: readonly Measurement[];
+}
+
+export interface MapSource {
+  readonly geometry: Geometry;
+  readonly rows: readonly Row[];
+  readonly speedsMps: readonly number[];
+  readonly followed: readonly Prediction[];
 }
 
 /** Kept for the next picture, which usually has the same length. */
@@ -77,37 +85,52 @@ export function rangeProfileOf({
   };
 }
 
-/** The range-Doppler map of the latest frame of chirps, or else the mean power along each path through the waterfall. */
+/**
+ * The range-Doppler map of the latest frame of chirps, or else the mean power along each path through the waterfall.
+ * The points that are being followed were fitted and taken out before either, so each is put back as one clean peak.
+ */
 export function rangeVelocityMapOf(
-  rows: readonly Row[],
-  speedsMps: readonly number[],
-  geometry: Geometry,
+  { rows, speedsMps, followed, geometry }: MapSource,
   maxRangeM = Infinity,
 ): RangeVelocityMap {
   const { length, binM, offsetM, sensor } = geometry;
   const points = Math.min(length, Math.ceil((2 * (maxRangeM + offsetM)) / binM) + 1);
-  const rowOf = (snrAt: (bin: number) => number): Float32Array =>
-    new Float32Array(points).map((_, k) => toDb(snrAt(k / 2) + LEAST_POWER));
+  const floor = rows.at(0)?.ramps[0].floor;
+  /** `binsOff` says how far a velocity lies from that of the row. */
+  const rowOf = (snrAt: (bin: number) => number, binsOff: (velocityMps: number) => number): Float32Array =>
+    new Float32Array(points).map((_, k) => {
+      let snr = snrAt(k / 2) + LEAST_POWER;
+      for (const { rangeM, velocityMps, power } of followed) {
+        const apartBins = Math.hypot((rangeM + offsetM) / binM - k / 2, binsOff(velocityMps));
+        snr += (power / (floor?.at(k / 2) ?? Infinity)) * Math.exp(-0.5 * (apartBins / POINT_EXTENT_BINS) ** 2);
+      }
+      return toDb(snr);
+    });
   const axis = { firstM: -offsetM, stepM: binM / 2 };
   const doppler = rows.at(0)?.doppler;
-  if (doppler) {
-    const { floor } = rows[0].ramps[0];
+  if (doppler && floor) {
     const dopplers = Array.from({ length: doppler.size }, (_, k) => k - doppler.size / 2);
     const stepMps = (sensor.wavelengthM ?? 0) / (2 * doppler.periodS * doppler.size);
     const rowsDb = dopplers.map((k) =>
-      rowOf((bin) => doppler.powerAt(Math.round(bin * floor.pointsPerBin), k) / floor.at(bin)),
+      rowOf(
+        (bin) => doppler.powerAt(Math.round(bin * floor.pointsPerBin), k) / floor.at(bin),
+        (mps) => (wrapAngle((2 * Math.PI * (mps / stepMps - k)) / doppler.size) * doppler.size) / (2 * Math.PI),
+      ),
     );
     return { ...axis, velocitiesMps: dopplers.map((k) => k * stepMps), rowsDb };
   }
-  const rowsDb = speedsMps.map((velocityMps) =>
-    rowOf((bin) => {
-      const path = { rangeM: geometry.rangeOf(bin), velocityMps };
-      // A mean of cube roots keeps one loud crossing from lighting up the whole of a path.
-      const roots = rows.flatMap(({ timeS, ramps }) =>
-        ramps.map(({ snr }, ramp) => Math.cbrt(snr.at(binOnPath(path, rows[0].timeS - timeS, ramp, geometry)))),
-      );
-      return roots.length > 0 ? mean(roots) ** 3 : 1;
-    }),
+  const rowsDb = speedsMps.map((velocityMps, row) =>
+    rowOf(
+      (bin) => {
+        const path = { rangeM: geometry.rangeOf(bin), velocityMps };
+        // A mean of cube roots keeps one loud crossing from lighting up the whole of a path.
+        const roots = rows.flatMap(({ timeS, ramps }) =>
+          ramps.map(({ snr }, ramp) => Math.cbrt(snr.at(binOnPath(path, rows[0].timeS - timeS, ramp, geometry)))),
+        );
+        return roots.length > 0 ? mean(roots) ** 3 : 1;
+      },
+      (mps) => (mps - velocityMps) / Math.abs((speedsMps[row + 1] ?? speedsMps[row - 1]) - velocityMps),
+    ),
   );
   return { ...axis, velocitiesMps: speedsMps, rowsDb };
 }

@@ -1,9 +1,9 @@
 import { MtiFilter } from '../../dsp/mti.js';
 import type { Phasor } from '../../dsp/phasor.js';
 import { NO_TONE, subtractTones } from '../../dsp/phasor.js';
-import type { Spectrum } from '../../dsp/spectrum.js';
+import { type Spectrum, writePowers } from '../../dsp/spectrum.js';
 import type { Signal } from '../../model/signal.js';
-import { accumulate, silence, subtract } from '../../model/signal.js';
+import { silence, subtract } from '../../model/signal.js';
 import type { Geometry } from './geometry.js';
 import { LeakageFilter } from './leakage.js';
 import { CHANGING_SHARE } from './points/point-detector.js';
@@ -17,6 +17,8 @@ import type { Tone } from './tone.js';
 export class RampChannel {
   /** The power that the MTI filter passed in the latest sweep. */
   readonly change: Spectrum;
+  /** The complex spectrum behind `change`. Only a sawtooth keeps it, for its range-Doppler map. */
+  readonly changeTransform?: Float64Array;
   readonly #finder: ToneFinder;
   readonly #mti: MtiFilter;
   readonly #leakage: LeakageFilter;
@@ -24,9 +26,10 @@ export class RampChannel {
   readonly #withoutMovers: Signal;
   #model: Signal;
 
-  constructor({ length, iq }: Geometry, falseAlarmRate: number) {
+  constructor({ length, iq, ramps }: Geometry, falseAlarmRate: number) {
     this.#finder = new ToneFinder(length, iq, falseAlarmRate);
     this.#mti = new MtiFilter(this.#finder.analyser.transform.length);
+    this.changeTransform = ramps === 1 ? this.#mti.output : undefined;
     this.#leakage = new LeakageFilter(length, iq);
     this.change = this.#finder.analyser.blank();
     this.#withoutScene = silence(length, iq);
@@ -39,14 +42,9 @@ export class RampChannel {
     return this.#mti.primed;
   }
 
-  /** The complex spectrum behind `change`. */
-  get changeTransform(): Float64Array {
-    return this.#mti.output;
-  }
-
   /** A new model of the fixed scene must not look like motion to the MTI filter. */
   set model(model: Signal) {
-    const step = subtract(this.#model, model);
+    const step = subtract(this.#model, model, this.#withoutScene);
     const { analyser } = this.#finder;
     analyser.analyse(this.#leakage.remove(step));
     this.#mti.shift(analyser.transform);
@@ -59,16 +57,12 @@ export class RampChannel {
     predictedBins: readonly number[],
     timeS: number,
   ): { followed: readonly Phasor[]; withoutMovers: Signal; residual: Signal } {
-    const rest = this.#withoutScene;
-    rest.i.set(signal.i);
-    rest.q?.set(signal.q ?? []);
+    const { i, q } = subtract(signal, this.#model, this.#withoutScene);
     // The fitter keeps what it has worked out for one object, so new samples need a new one.
-    const followed = this.#finder.follow(accumulate({ i: rest.i, q: rest.q }, this.#model, -1), predictedBins);
-    const passed = this.#mti.filter(this.#finder.analyser.transform, timeS);
-    const { power, distinctPoints } = this.change;
-    for (let k = 0; k < distinctPoints; k++)
-      power[k] = passed[2 * k] * passed[2 * k] + passed[2 * k + 1] * passed[2 * k + 1];
-    this.change.mirrored();
+    const followed = this.#finder.follow({ i, q }, predictedBins);
+    const { transform } = this.#finder.analyser;
+    if (this.changeTransform) writePowers(this.#mti.filter(transform, timeS), this.change.power);
+    else this.#mti.filterToPower(transform, timeS, this.change.power);
     const withoutMovers = followed.length > 0 ? subtractTones(signal, NO_TONE, followed, this.#withoutMovers) : signal;
     return { followed, withoutMovers, residual: this.#finder.residual };
   }

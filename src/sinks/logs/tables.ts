@@ -37,10 +37,6 @@ export const uncertainty = (value: number | undefined): Cell => optional(value &
 export const utcCell = (unixTimeS?: number): Cell =>
   unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString();
 
-function timeCells({ unixTimeS, timeS }: Frame): Cell[] {
-  return [utcCell(unixTimeS), fixed(timeS, 6)];
-}
-
 const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
   track_id: ({ id }, idOffset): Cell => String(id + idOffset),
   state: ({ state }): Cell => state,
@@ -75,9 +71,15 @@ function tableOf<T>(
     rows(frame: Frame, idOffset: number, gapS?: number): Cell[][] {
       const items = itemsOf(frame);
       if (items.length === 0) return [];
-      const time = timeCells(frame);
+      const utc = utcCell(frame.unixTimeS);
+      const time = fixed(frame.timeS, 6);
       const gap = optional(gapS, 3);
-      return items.map((item) => [...time, ...writers.map((write) => write(item, idOffset)), gap]);
+      return items.map((item) => {
+        const row = [utc, time];
+        for (const write of writers) row.push(write(item, idOffset));
+        row.push(gap);
+        return row;
+      });
     },
   };
 }

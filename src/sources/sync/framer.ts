@@ -208,15 +208,19 @@ export class Framer implements Cutter {
 }
 
 function hasSilence(channels: readonly Float64Array[], from: number, until: number): boolean {
-  const isSilent = (n: number): boolean => channels[0][n] === 0 && channels.every((samples) => samples[n] === 0);
   // A run that long must cover one of every so many frames.
-  for (let n = Math.ceil(from) + SILENT_FRAMES - 1; n < until; n += SILENT_FRAMES) {
-    if (!isSilent(n)) continue;
+  for (let n = (Math.ceil(from) + SILENT_FRAMES - 1) | 0; n < until; n += SILENT_FRAMES) {
+    if (!isSilent(channels, n)) continue;
     let first = n;
     let last = n;
-    while (first - 1 >= from && isSilent(first - 1)) first--;
-    while (last + 1 < until && isSilent(last + 1)) last++;
+    while (first - 1 >= from && isSilent(channels, first - 1)) first--;
+    while (last + 1 < until && isSilent(channels, last + 1)) last++;
     if (last - first + 1 >= SILENT_FRAMES) return true;
   }
   return false;
+}
+
+function isSilent(channels: readonly Float64Array[], n: number): boolean {
+  for (const samples of channels) if (samples[n] !== 0) return false;
+  return true;
 }

@@ -217,17 +217,14 @@ export function overlapsOnBoth(a: Footprint, b: Footprint, geometry: Geometry): 
 }
 
 function blank({ ramps }: Row, footprint: Footprint, ageS: number, geometry: Geometry): void {
-  ramps.forEach(({ unexplained: { power, pointsPerBin } }, ramp) => {
+  const reach = reachOf(footprint);
+  for (let ramp = 0; ramp < ramps.length; ramp++) {
+    const { unexplained } = ramps[ramp];
     const bin = binOnPath(footprint, ageS, ramp, geometry);
-    for (
-      let k = Math.ceil((bin - reachOf(footprint)) * pointsPerBin);
-      k <= (bin + reachOf(footprint)) * pointsPerBin;
-      k++
-    ) {
-      power[k & (power.length - 1)] = 0;
-      if (!geometry.iq) power[-k & (power.length - 1)] = 0;
-    }
-  });
+    const last = Math.floor((bin + reach) * unexplained.pointsPerBin);
+    for (let k = Math.ceil((bin - reach) * unexplained.pointsPerBin); k <= last; k++)
+      unexplained.power[unexplained.indexOf(k)] = 0;
+  }
 }
 
 function aliasedVelocity(
@@ -237,7 +234,7 @@ function aliasedVelocity(
   { sensor }: Geometry,
 ): Measurement['aliased'] {
   const point = Math.round(bin * floor.pointsPerBin);
-  if (point < 0 || point >= floor.distinctPoints) return undefined;
+  if (point < 0 || point >= floor.power.length) return undefined;
   const { cycles, power } = doppler.peakAt(point);
   const intervalMps = (sensor.wavelengthM ?? 0) / (2 * doppler.periodS);
   // Noise alone seldom reaches twice its usual highest point.

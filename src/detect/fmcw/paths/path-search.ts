@@ -1,3 +1,5 @@
+import { newSamples } from '../../../dsp/slab.js';
+import type { Spectrum } from '../../../dsp/spectrum.js';
 import { normalThreshold } from '../../../dsp/statistics.js';
 import type { Motion } from '../../../physics/fmcw.js';
 import type { Geometry } from '../geometry.js';
@@ -16,6 +18,9 @@ const NOMINATION_MARGIN = 1.5;
 const TOP_SPEED_MPS = 70;
 /** What goes fast is long and changes its speed, so from this many steps on, the speeds are spaced by a constant ratio. */
 const EVEN_STEPS = 16;
+
+/** What each row leaves of the sums before it. */
+const KEPT_SHARE = 1 - 2 / ROWS;
 
 /** A straight line in range and time, which ends at `rangeM` at the time of the latest row. */
 export interface Path extends Motion {
@@ -74,26 +79,56 @@ export function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: nu
   return [...speeds.map((mps) => -mps).reverse(), 0, ...speeds];
 }
 
-/** Adds both ramps of a row to the leaky sums of one speed, and gives the highest sum. It is the detector's hottest loop. */
+/** The scores of one row on both ramps, how many of their points lie between two sums, and the sum that nominates a path. */
+interface Unfolded {
+  readonly up: Float64Array;
+  readonly down: Float64Array;
+  readonly stride: number;
+  readonly least: number;
+}
+
+/** The first few points are repeated at the end, so that four in a row can be read without wrapping around. */
+const SPARE_POINTS = 8;
+
+/** Gives 1 if the sum at one place is high once both ramps have been added to it, and otherwise 0. */
+function addPoint(sums: Float64Array, at: number, scores: number, least: number): number {
+  const sum = KEPT_SHARE * sums[at] + scores;
+  sums[at] = sum;
+  return sum > least ? 1 : 0;
+}
+
+/**
+ * Adds both ramps of a row to the first `count` leaky sums of one speed, and says whether any is over `least`. It is
+ * the detector's hottest loop, and takes half the time for doing four points at once.
+ */
 function addRow(
   sums: Float64Array,
+  { up, down, stride, least }: Unfolded,
+  count: number,
   travelled: number,
-  keep: number,
-  up: Float64Array,
-  down: Float64Array,
   shift: number,
-  stride: number,
-): number {
+): boolean {
   const last = sums.length - 1;
-  const mask = up.length - 1;
-  let highest = 0;
-  for (let k = 0; k <= last; k++) {
-    const at = (k - travelled) & last;
-    const sum = keep * sums[at] + up[(k * stride + shift) & mask] + down[(k * stride - shift) & mask];
-    sums[at] = sum;
-    if (sum > highest) highest = sum;
+  const mask = up.length - SPARE_POINTS - 1;
+  let high = 0;
+  for (let k = 0; k < count; k += 4) {
+    const at = k - travelled;
+    const u = (k * stride + shift) & mask;
+    const d = (k * stride - shift) & mask;
+    high |= addPoint(sums, at & last, up[u] + down[d], least);
+    high |= addPoint(sums, (at + 1) & last, up[u + stride] + down[d + stride], least);
+    high |= addPoint(sums, (at + 2) & last, up[u + 2 * stride] + down[d + 2 * stride], least);
+    high |= addPoint(sums, (at + 3) & last, up[u + 3 * stride] + down[d + 3 * stride], least);
   }
-  return highest;
+  return high > 0;
+}
+
+/** Every point of a spectrum, with those that a real signal's leaves out. */
+function unfolded({ power, points }: Spectrum): Float64Array {
+  const all = newSamples(points + SPARE_POINTS);
+  all.set(power);
+  for (let k = power.length; k < points; k++) all[k] = power[points - k];
+  return all.copyWithin(points, 0, SPARE_POINTS);
 }
 
 /**
@@ -114,27 +149,31 @@ export class PathSearch {
     this.#threshold = normalThreshold(falseAlarmRate ** 2);
   }
 
-  /** Adds the latest row to the sums. */
+  /** Adds the latest row to the sums, once what the tracks account for has been blanked in it. */
   add({ timeS, ramps }: Row, geometry: Geometry): void {
-    const { pointsPerBin, power: up } = ramps[0].scores;
-    const down = ramps[ramps.length - 1].scores.power;
+    const { points, pointsPerBin } = ramps[0].unexplained;
+    const [up, down = up] = ramps.map(({ unexplained }) => unfolded(unexplained));
     const stride = pointsPerBin >= 2 ? 2 : 1;
-    const size = up.length / 2 / stride;
+    const size = points / 2 / stride;
     const pointM = geometry.binM / pointsPerBin;
-    const keep = 1 - 2 / ROWS;
     // A sawtooth's one ramp is added twice, which keeps the loop the same.
-    const least = ((this.#threshold - NOMINATION_MARGIN) * 2) / Math.sqrt(ramps.length * (1 - keep * keep));
+    const least = ((this.#threshold - NOMINATION_MARGIN) * 2) / Math.sqrt(ramps.length * (1 - KEPT_SHARE ** 2));
+    const row = { up, down, stride, least };
     this.#sums ??= this.speedsMps.map(() => new Float64Array(size));
     this.#nominees = [];
-    for (const [speed, sums] of this.#sums.entries()) {
+    for (let speed = 0; speed < this.#sums.length; speed++) {
+      const sums = this.#sums[speed];
       const velocityMps = this.speedsMps[speed];
       const couplingM = geometry.couplingS * velocityMps;
       const shift = ramps.length === 2 ? Math.round(couplingM / pointM) | 0 : 0;
       const travelled = Math.round((velocityMps * timeS) / (pointM * stride)) & (size - 1);
-      if (addRow(sums, travelled, keep, up, down, shift, stride) <= least) continue;
+      // Farther out, the Doppler shift takes one of the beats beyond the Nyquist frequency.
+      const count = size - Math.floor(Math.abs(shift) / stride);
+      if (!addRow(sums, row, count | 0, travelled, shift)) continue;
       const sumAt = (k: number): number => (k < 0 ? 0 : sums[(k - travelled) & (size - 1)]);
-      for (let k = 0; k < size - 1; k++) {
-        if (!(sumAt(k) > least && sumAt(k) > sumAt(k - 1) && sumAt(k) >= sumAt(k + 1))) continue;
+      for (let k = 0; k < count - 1; k++) {
+        const sum = sums[(k - travelled) & (size - 1)];
+        if (!(sum > least && sum > sumAt(k - 1) && sum >= sumAt(k + 1))) continue;
         const rangeM = k * stride * pointM - geometry.offsetM - (ramps.length === 2 ? 0 : couplingM);
         this.#nominees.push({ rangeM, velocityMps, speed });
       }

@@ -1,4 +1,4 @@
-import { cubeRootOfNoise, NoiseFloor } from '../../../dsp/noise-floor.js';
+import { cubeRoot, cubeRootOfNoise, NoiseFloor } from '../../../dsp/noise-floor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { sidelobeShare } from '../../../dsp/window.js';
 import { addScaled } from '../../../model/signal.js';
@@ -67,7 +67,8 @@ export class Waterfall {
     if (endsFrame) this.#endRow(sweep, masks);
     if (this.#sweeps === 0) this.#sums = channels.map(({ change }) => change.blank());
     for (const [ramp, { change }] of channels.entries()) addScaled(this.#sums[ramp].power, change.power, 1);
-    if (sweep.kind === 'sawtooth') this.#chirps.add(channels[0].changeTransform, followsS);
+    const { changeTransform } = channels[0];
+    if (changeTransform) this.#chirps.add(changeTransform, followsS);
     this.#sweeps++;
     this.#sumS += timeS;
     const isDue = !endsFrame && timeS - this.#endedS >= ROW_S;
@@ -81,22 +82,23 @@ export class Waterfall {
     const doppler = this.#chirps.takeMap(sweeps);
     const { mean, sd } = cubeRootOfNoise(sweeps);
     const ramps = this.#sums.map((snr, ramp): RampRow => {
-      const { power, distinctPoints } = snr;
+      const { power } = snr;
       for (let k = 0; k < power.length; k++) power[k] /= sweeps;
       const floor = this.#floors[ramp].estimate(snr, sweeps, timeS, masks[ramp]);
       const noise = maskedFloor(floor, snr, masks[ramp], sweep.clipped).power;
       const scores = snr.blank();
-      for (let k = 0; k < distinctPoints; k++) {
-        power[k] /= noise[k];
-        // Under a mask the power is far below the noise, which is no evidence against a path either.
-        const summed = (Math.cbrt(power[k]) - mean) / sd;
+      for (let k = 0; k < power.length; k++) {
+        const ratio = power[k] / noise[k];
+        power[k] = ratio;
+        const summed = (cubeRoot(ratio) - mean) / sd;
         // The range-Doppler map shows a faint echo better, and the sum of powers keeps the shape of a strong one.
         const score = doppler && summed < CLEAR_SCORE ? doppler.scoreAt(k, noise[k]) : summed;
-        scores.power[k] = noise[k] > 2 * floor.power[k] ? Math.max(0, score) : score;
+        // Under a mask the power is far below the noise, which is no evidence against a path either.
+        scores.power[k] = noise[k] > 2 * floor.power[k] && score < 0 ? 0 : score;
       }
       const unexplained = snr.blank();
-      unexplained.power.set(scores.mirrored().power);
-      return { snr: snr.mirrored(), scores, unexplained, floor };
+      unexplained.power.set(scores.power);
+      return { snr, scores, unexplained, floor };
     });
     this.rows = [{ timeS, sweeps, ramps, doppler }, ...this.rows.slice(0, ROWS - 1)];
     this.past.unshift(ramps.map(({ scores }) => scores));
@@ -112,22 +114,21 @@ function maskedFloor(floor: Spectrum, mean: Spectrum, masks: readonly Peak[], cl
   if (masks.length === 0 && !clipped) return floor;
   const raised = floor.blank();
   const { pointsPerBin } = floor;
-  const mask = floor.power.length - 1;
   raised.power.set(floor.power);
   if (clipped) {
-    const strongest = mean.power.reduce(
-      (most, power) => Math.max(most, power),
-      Math.max(0, ...masks.map(({ power }) => power)),
-    );
-    for (let k = 0; k <= mask; k++) raised.power[k] += CLIPPING_FLOOR_SHARE * strongest;
+    const strongest = Math.max(mean.highest, ...masks.map(({ power }) => power));
+    for (let k = 0; k < raised.power.length; k++) raised.power[k] += CLIPPING_FLOOR_SHARE * strongest;
   }
   for (const { bin, power } of masks) {
     const centre = Math.round(bin * pointsPerBin);
-    for (let apart = 0; apart < mask / 2; apart++) {
+    for (let apart = 0; apart < floor.points / 2; apart++) {
       const level = power * sidelobeShare(apart / pointsPerBin);
       if (level < floor.point(centre) / 10) break;
-      raised.power[(centre + apart) & mask] += level;
-      raised.power[(centre - apart) & mask] += level;
+      // A real signal keeps no points beyond the ends of its band.
+      for (let side = -1; side <= 1; side += 2) {
+        const k = (centre + side * apart) & (floor.points - 1);
+        if (k < raised.power.length) raised.power[k] += level;
+      }
     }
   }
   return raised;

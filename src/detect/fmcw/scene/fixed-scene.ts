@@ -17,8 +17,8 @@ import { RESOLVED_BINS, SceneFitter } from './scene-fit.js';
 import type { RampMean } from './sweep-average.js';
 import { DRIFT_SHARE, SweepAverage } from './sweep-average.js';
 
-/** While nothing changes, the scene is fitted again after this many blocks. */
-const BLOCKS_PER_FIT = 3;
+/** While nothing changes, the scene is fitted again after this many blocks. A full mean has little more to show. */
+const BLOCKS_PER_FIT = { growing: 3, full: 6 };
 /** Multipath makes a reflector fade by this much without its having gone. */
 const FADE_SHARE = fromDb(-12);
 /** Vibration changes the level of an echo by less than this, even where it overlaps another. */
@@ -100,8 +100,13 @@ export class FixedScene {
     const watched = new Map<number, Watched>();
     this.reflectors.forEach(({ key, tones, clusters, withheld, absentS }, k) => {
       if (withheld || tones[0].bin < 0) return;
-      let [usual, now, change, noise] = [0, 0, 0, 0];
-      const phasesRad = clusters.map(({ parts, tone }, ramp) => {
+      let usual = 0;
+      let now = 0;
+      let change = 0;
+      let noise = 0;
+      const phasesRad: number[] = [];
+      for (let ramp = 0; ramp < clusters.length; ramp++) {
+        const { parts, tone } = clusters[ramp];
         // The model leaves out a reflector that is absent, so all of it is in the projection.
         const { re, im } = projections[ramp][k];
         const offset = absentS === undefined ? { re, im } : { re: re - parts[0].re, im: im - parts[0].im };
@@ -111,8 +116,8 @@ export class FixedScene {
         now += powerOf(amplitude);
         change += powerOf(offset);
         noise += floor;
-        return tone.power > PHASE_SNR * floor ? phaseOf(amplitude) : tone.phaseRad;
-      });
+        phasesRad.push(tone.power > PHASE_SNR * floor ? phaseOf(amplitude) : tone.phaseRad);
+      }
       // Its phase may turn, but where its level jumps, something else is there until the next fit says what.
       const hasChanged = change > this.#factor * noise;
       if (hasChanged && now < FADE_SHARE * usual) return;
@@ -157,7 +162,8 @@ export class FixedScene {
   endSweep({ timeS, clipped }: FmcwSweep, floors: readonly Spectrum[], geometry: Geometry): boolean {
     if (clipped) this.#clippedS = timeS;
     const state = this.#average.endSweep(timeS);
-    if (!state || (state === 'grown' && ++this.#blocksSinceFit < BLOCKS_PER_FIT)) return false;
+    const dueBlocks = this.#average.isFull ? BLOCKS_PER_FIT.full : BLOCKS_PER_FIT.growing;
+    if (!state || (state === 'grown' && ++this.#blocksSinceFit < dueBlocks)) return false;
     this.#blocksSinceFit = 0;
     this.#fit(timeS, floors, geometry);
     return true;

@@ -157,10 +157,7 @@ export class SceneFitter {
   }
 
   #addPeaks(residual: Spectrum, noiseAt: (bin: number) => number): boolean {
-    const strongest = residual.power.reduce(
-      (most, power) => Math.max(most, power),
-      Math.max(0, ...this.#tones.map(powerOf)),
-    );
+    const strongest = Math.max(residual.highest, ...this.#tones.map(powerOf));
     const peaks = residual.peaks(
       (bin, power) => power > this.#find * noiseAt(bin),
       DEPTH_SHARE * strongest + LEAST_POWER,

@@ -1,8 +1,8 @@
 import { newSamples } from '../../../dsp/slab.js';
-import { LEAST_POWER, Spectrum, SpectrumAnalyser } from '../../../dsp/spectrum.js';
+import { LEAST_POWER, type Spectrum, SpectrumAnalyser, squared } from '../../../dsp/spectrum.js';
 import { Window } from '../../../dsp/window.js';
 import type { Signal } from '../../../model/signal.js';
-import { accumulate, addScaled } from '../../../model/signal.js';
+import { accumulate, addScaled, mapSignal } from '../../../model/signal.js';
 import type { Geometry } from '../geometry.js';
 import { LeakageFilter } from '../leakage.js';
 
@@ -17,15 +17,24 @@ export const DRIFT_SHARE = 0.25;
 
 /** The clutter map moves by this factor for each block, so that it follows the median and ignores a single jump. */
 const MAP_STEP = 1.3;
+/** The totals are counted anew after so many sweeps, before rounding can hide the noise in their differences. */
+const MOST_TOTAL_SWEEPS = 4096;
 
-/** The sums of some sweeps, for each ramp. */
-interface Block {
+/** The sums of all the sweeps up to some moment. Those of any stretch are then one subtraction away. */
+interface Totals {
   sweeps: number;
   timeS: number;
-  readonly signals: Signal[];
-  /** Of the power that the MTI filter passed. */
-  readonly scatters: Float64Array[];
+  readonly ramps: readonly {
+    readonly signal: Signal;
+    /** Of the power that the MTI filter passed. */
+    readonly scatter: Float64Array;
+    /** The complex spectrum of `signal` without its leakage. It is worked out when a block ends. */
+    readonly transform: Float64Array;
+  }[];
 }
+
+/** The sweeps between two moments. */
+type Stretch = readonly [from: Totals, until: Totals];
 
 /** The mean of some sweeps on one ramp. */
 export interface RampMean {
@@ -48,156 +57,195 @@ export class SweepAverage {
   readonly #analyser: SpectrumAnalyser;
   readonly #leakage: LeakageFilter;
   readonly #changeFactor: number;
-  #blocks: Block[] = [];
-  /** The sum of all but the latest blocks. */
-  #earlier: Block;
+  /** Room for a spectrum that is looked at once. */
+  readonly #scratch: Spectrum;
+  /** At the start of the mean, and at the end of each of its blocks. */
+  #marks: Totals[] = [];
   /** For each ramp, the usual power of the difference between blocks, scaled to be that of one sweep. */
   #clutterMaps?: Float64Array[];
-  #open: Block;
+  #open!: Totals;
   #openedS?: number;
 
   constructor(geometry: Geometry, falseAlarmRate: number) {
     this.#geometry = geometry;
     this.#analyser = new SpectrumAnalyser(Window.hann(geometry.length), geometry.iq);
     this.#leakage = new LeakageFilter(geometry.length, geometry.iq);
+    this.#scratch = this.#analyser.blank();
     // A needless restart loses faint reflectors for a while, so it must be as rare as a false one.
     this.#changeFactor = -2 * Math.log(falseAlarmRate);
-    this.#open = this.#newBlock();
-    this.#earlier = this.#newBlock();
+    this.restart();
+  }
+
+  /** Whether the mean is as long as it gets. */
+  get isFull(): boolean {
+    return this.#marks.length > MOST_BLOCKS;
   }
 
   add(ramp: number, signal: Signal, change: Spectrum): void {
-    accumulate(this.#open.signals[ramp], signal, 1);
-    addScaled(this.#open.scatters[ramp], change.power, 1);
+    accumulate(this.#open.ramps[ramp].signal, signal, 1);
+    addScaled(this.#open.ramps[ramp].scatter, change.power, 1);
   }
 
   /** Ends a sweep. If that completes a block, it says whether the mean has just begun or only grown. */
   endSweep(timeS: number): 'begun' | 'grown' | undefined {
-    const block = this.#open;
-    block.sweeps++;
-    block.timeS += timeS;
+    const totals = this.#open;
+    const marks = this.#marks;
+    totals.timeS += timeS;
+    const sweeps = ++totals.sweeps - marks[marks.length - 1].sweeps;
     this.#openedS ??= timeS;
     // The first sweep has no scatter to show, so a block has at least two.
-    if (block.sweeps < 2 || (timeS - this.#openedS) * (block.sweeps / (block.sweeps - 1)) < 0.99 * BLOCK_S)
-      return undefined;
-    this.#open = this.#newBlock();
-    this.#openedS = undefined;
-    const blocks = this.#blocks;
-    if (blocks.length > 0) this.#learnClutter(blocks[blocks.length - 1], block);
-    blocks.push(block);
-    if (blocks.length <= LEAST_BLOCKS) return blocks.length === LEAST_BLOCKS ? 'begun' : undefined;
-    addBlock(this.#earlier, blocks[blocks.length - 1 - LEAST_BLOCKS], 1);
-    if (blocks.length > MOST_BLOCKS) addBlock(this.#earlier, blocks.shift() as Block, -1);
+    if (sweeps < 2 || (timeS - this.#openedS) * (sweeps / (sweeps - 1)) < 0.99 * BLOCK_S) return undefined;
+    this.#endBlock();
+    const blocks = marks.length - 1;
+    if (blocks > 1) this.#learnClutter(this.#latest(2, 1), this.#latest(1));
+    if (blocks <= LEAST_BLOCKS) return blocks === LEAST_BLOCKS ? 'begun' : undefined;
+    if (blocks > MOST_BLOCKS) marks.shift();
     if (!this.#hasChanged()) return 'grown';
-    this.#blocks = blocks.slice(-LEAST_BLOCKS);
-    this.#earlier = this.#newBlock();
+    this.#marks = marks.slice(-1 - LEAST_BLOCKS);
     return 'begun';
   }
 
   /** Forgets the sweeps so far, and their noise. */
   restart(): void {
-    this.#blocks = [];
-    this.#earlier = this.#newBlock();
-    this.#open = this.#newBlock();
+    const { length, iq, ramps } = this.#geometry;
+    const { transform } = this.#analyser;
+    const none = {
+      signal: { i: newSamples(length), q: iq ? newSamples(length) : undefined },
+      scatter: newSamples(transform.length >> 1),
+      transform: newSamples(transform.length),
+    };
+    this.#open = { sweeps: 0, timeS: 0, ramps: Array.from({ length: ramps }, () => none) };
+    this.#marks = [copyOf(this.#open)];
+    this.#open = copyOf(this.#open);
     this.#openedS = undefined;
     this.#clutterMaps = undefined;
   }
 
   get whole(): Mean {
-    return this.#meanOf([this.#earlier, ...this.#blocks.slice(-LEAST_BLOCKS)]);
+    const stretch = this.#latest(this.#marks.length - 1);
+    const ramps = stretch[0].ramps.map((_, ramp) => {
+      const noise = this.#analyser.blank();
+      for (let k = 0; k < noise.power.length; k++) noise.power[k] = this.#noiseIn(stretch, ramp, k);
+      return { signal: meanOf(stretch, ramp), noise };
+    });
+    return { sweeps: sweepsIn(stretch), ramps };
   }
 
   /** The mean of the later half of the sweeps less that of the earlier half, and the time between the two. */
   get drift(): { signals: Signal[]; apartS: number } {
-    const middle = this.#blocks.length >> 1;
-    const signals = this.#open.signals.map(() => this.#silence());
-    let apartS = 0;
-    for (const [sign, blocks] of [
-      [-1, this.#blocks.slice(0, middle)],
-      [1, this.#blocks.slice(middle)],
-    ] as const) {
-      const gain = sign / sweepsIn(blocks);
-      for (const block of blocks) {
-        apartS += gain * block.timeS;
-        for (const [ramp, signal] of block.signals.entries()) accumulate(signals[ramp], signal, gain);
-      }
+    const blocks = this.#marks.length - 1;
+    const laterBlocks = blocks - (blocks >> 1);
+    const [earlier, later] = [this.#latest(blocks, laterBlocks), this.#latest(laterBlocks)];
+    const middleS = (stretch: Stretch): number => (stretch[1].timeS - stretch[0].timeS) / sweepsIn(stretch);
+    return {
+      signals: later[0].ramps.map((_, ramp) => accumulate(meanOf(later, ramp), meanOf(earlier, ramp), -1)),
+      apartS: middleS(later) - middleS(earlier),
+    };
+  }
+
+  /** The last so many blocks, without the very last `leftOut` of them. */
+  #latest(blocks: number, leftOut = 0): Stretch {
+    const last = this.#marks.length - 1;
+    return [this.#marks[last - blocks], this.#marks[last - leftOut]];
+  }
+
+  #endBlock(): void {
+    const totals = this.#open;
+    for (const { signal, transform } of totals.ramps) {
+      this.#analyser.analyse(this.#leakage.remove(signal), this.#scratch);
+      transform.set(this.#analyser.transform);
     }
-    return { signals, apartS };
+    this.#marks.push(totals);
+    if (this.#marks[0].sweeps > MOST_TOTAL_SWEEPS)
+      for (const mark of this.#marks.toReversed()) takeFrom(mark, this.#marks[0]);
+    this.#open = copyOf(totals);
+    this.#openedS = undefined;
   }
 
   /** Foliage and multipath wander too slowly for the MTI filter to show it, and only whole blocks differ. */
-  #learnClutter(before: Block, block: Block): void {
-    const sweeps = 1 / (1 / before.sweeps + 1 / block.sweeps);
-    const changes = block.signals.map((signal, ramp) => {
-      const step = accumulate(
-        accumulate(this.#silence(), signal, 1 / block.sweeps),
-        before.signals[ramp],
-        -1 / before.sweeps,
-      );
-      return this.#analyser.analyse(this.#leakage.remove(step)).power;
-    });
+  #learnClutter(before: Stretch, block: Stretch): void {
+    const sweeps = 1 / (1 / sweepsIn(before) + 1 / sweepsIn(block));
     // It starts from the scatter between sweeps, which is right wherever the scene holds still.
-    this.#clutterMaps ??= block.scatters.map((scatter) => scatter.map((sum) => sum / block.sweeps + LEAST_POWER));
+    this.#clutterMaps ??= block[1].ramps.map(({ scatter }, ramp) =>
+      scatter.map((sum, k) => (sum - block[0].ramps[ramp].scatter[k]) / sweepsIn(block) + LEAST_POWER),
+    );
     this.#clutterMaps.forEach((map, ramp) => {
-      const change = changes[ramp];
-      for (let k = 0; k < map.length; k++)
-        map[k] = sweeps * change[k] + LEAST_POWER > map[k] ? map[k] * MAP_STEP : map[k] / MAP_STEP;
+      const { power } = this.#changeBetween(before, block, ramp);
+      for (let k = 0; k < map.length; k++) map[k] *= sweeps * power[k] + LEAST_POWER > map[k] ? MAP_STEP : 1 / MAP_STEP;
     });
-  }
-
-  #silence(): Signal {
-    const { length, iq } = this.#geometry;
-    return { i: newSamples(length), q: iq ? newSamples(length) : undefined };
   }
 
   #hasChanged(): boolean {
-    const [earlier, latest] = [this.#meanOf([this.#earlier]), this.#meanOf(this.#blocks.slice(-LEAST_BLOCKS))];
-    const share = this.#changeFactor * (1 / earlier.sweeps + 1 / latest.sweeps);
-    return earlier.ramps.some(({ signal, noise }, ramp) => {
-      const now = latest.ramps[ramp];
-      const change = this.#analyser.analyse(this.#leakage.remove(accumulate(now.signal, signal, -1)));
-      const peaks = change.peaks(
-        (bin, power) => power > share * Math.max(noise.at(bin), now.noise.at(bin)),
-        LEAST_POWER,
-      );
-      if (peaks.length === 0) return false;
-      const before = this.#analyser.analyse(this.#leakage.remove(signal));
-      return peaks.some(({ bin, power }) => power > DRIFT_SHARE * before.at(bin));
+    const [earlier, latest] = [this.#latest(this.#marks.length - 1, LEAST_BLOCKS), this.#latest(LEAST_BLOCKS)];
+    const share = this.#changeFactor * (1 / sweepsIn(earlier) + 1 / sweepsIn(latest));
+    return earlier[0].ramps.some((_, ramp) => {
+      const change = this.#changeBetween(earlier, latest, ramp);
+      const [from, until] = earlier.map(({ ramps }) => ramps[ramp].transform);
+      const isChange = (bin: number, power: number): boolean => {
+        const k = change.indexOf(Math.round(bin * change.pointsPerBin));
+        if (power <= share * this.#noiseIn(latest, ramp, k) || power <= share * this.#noiseIn(earlier, ramp, k))
+          return false;
+        const before = squared(until[2 * k] - from[2 * k], until[2 * k + 1] - from[2 * k + 1]) / sweepsIn(earlier) ** 2;
+        return power > DRIFT_SHARE * before;
+      };
+      return change.peaks(isChange, LEAST_POWER).length > 0;
     });
   }
 
-  #meanOf(blocks: readonly Block[]): Mean {
-    const sum = this.#newBlock();
-    const sweeps = sweepsIn(blocks);
-    for (const block of blocks) addBlock(sum, block, 1 / sweeps);
-    const { length, iq } = this.#geometry;
-    const ramps = sum.signals.map((signal, ramp) => {
-      const noise = sum.scatters[ramp];
-      const map = this.#clutterMaps?.[ramp] ?? noise;
-      for (let k = 0; k < map.length; k++) if (map[k] > noise[k]) noise[k] = map[k];
-      return { signal, noise: new Spectrum(noise, length, iq) };
-    });
-    return { sweeps, ramps };
+  /** The spectrum of the difference between the means of two stretches, of which the second begins where the first ends. */
+  #changeBetween(first: Stretch, second: Stretch, ramp: number): Spectrum {
+    const start = first[0].ramps[ramp].transform;
+    const middle = second[0].ramps[ramp].transform;
+    const end = second[1].ramps[ramp].transform;
+    const early = 1 / sweepsIn(first);
+    const late = 1 / sweepsIn(second);
+    const { power } = this.#scratch;
+    for (let k = 0; k < power.length; k++) {
+      const re = late * end[2 * k] - (late + early) * middle[2 * k] + early * start[2 * k];
+      const im = late * end[2 * k + 1] - (late + early) * middle[2 * k + 1] + early * start[2 * k + 1];
+      power[k] = squared(re, im);
+    }
+    return this.#scratch;
   }
 
-  #newBlock(): Block {
-    const { ramps } = this.#geometry;
-    return {
-      sweeps: 0,
-      timeS: 0,
-      signals: Array.from({ length: ramps }, () => this.#silence()),
-      scatters: Array.from({ length: ramps }, () => this.#analyser.blank().power),
-    };
+  #noiseIn(stretch: Stretch, ramp: number, point: number): number {
+    const scatter = stretch[1].ramps[ramp].scatter[point] - stretch[0].ramps[ramp].scatter[point];
+    return Math.max(scatter / sweepsIn(stretch), this.#clutterMaps?.[ramp][point] ?? 0);
   }
 }
 
-const sweepsIn = (blocks: readonly Block[]): number => blocks.reduce((total, { sweeps }) => total + sweeps, 0);
+const sweepsIn = (stretch: Stretch): number => stretch[1].sweeps - stretch[0].sweeps;
 
-function addBlock(into: Block, block: Block, gain: number): void {
-  into.sweeps += gain * block.sweeps;
-  into.timeS += gain * block.timeS;
-  block.signals.forEach((signal, ramp) => {
-    accumulate(into.signals[ramp], signal, gain);
-    addScaled(into.scatters[ramp], block.scatters[ramp], gain);
+function meanOf(stretch: Stretch, ramp: number): Signal {
+  const { signal } = stretch[1].ramps[ramp];
+  const gain = 1 / sweepsIn(stretch);
+  const mean = mapSignal(signal, ({ length }) => newSamples(length));
+  return accumulate(accumulate(mean, signal, gain), stretch[0].ramps[ramp].signal, -gain);
+}
+
+function copyOf({ sweeps, timeS, ramps }: Totals): Totals {
+  const copy = (values: Float64Array): Float64Array => {
+    const copied = newSamples(values.length);
+    copied.set(values);
+    return copied;
+  };
+  return {
+    sweeps,
+    timeS,
+    ramps: ramps.map(({ signal, scatter, transform }) => ({
+      signal: mapSignal(signal, copy),
+      scatter: copy(scatter),
+      transform: newSamples(transform.length),
+    })),
+  };
+}
+
+function takeFrom(totals: Totals, base: Totals): void {
+  totals.sweeps -= base.sweeps;
+  totals.timeS -= base.timeS;
+  totals.ramps.forEach(({ signal, scatter, transform }, ramp) => {
+    accumulate(signal, base.ramps[ramp].signal, -1);
+    addScaled(scatter, base.ramps[ramp].scatter, -1);
+    addScaled(transform, base.ramps[ramp].transform, -1);
   });
 }
