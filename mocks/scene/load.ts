@@ -22,7 +22,8 @@ export function loadScene(nameOrPath = 'walker'): Scene {
   const scene = SCENES.load(name);
   const [first, ...others] = scene.targets;
   if (!first) throw new BeatnoteError('usage', `the scene ${name} has no target to move; use another, such as bench`);
-  if (place === 'none') return { ...scene, targets: others };
+  // It keeps its place in the list, so that the other targets draw the same random phases as they do beside it.
+  if (place === 'none') return { ...scene, targets: [{ ...first, untilS: -1 }, ...others] };
   const rangeM = parseQuantity(place, 'length');
   if (!(rangeM > 0))
     throw new BeatnoteError('usage', `a target cannot be at ${place}; put it in front, as in ${name}@3m`);

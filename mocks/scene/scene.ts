@@ -31,6 +31,10 @@ export interface FrontEnd {
   readonly qGain: number;
   readonly qSkewRad: number;
   readonly bend: number;
+  /** The share by which the sweep is wider than the radar believes. */
+  readonly bandwidthError?: number;
+  /** What cables and circuits add to the range of every echo. */
+  readonly rangeOffsetM?: number;
   /** How far to the right of the transmitter the receiver stands. */
   readonly baselineM: number;
   /** A fan beam that turns clockwise from azimuth zero. Its width is between the half-power points of one way. */

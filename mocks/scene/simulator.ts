@@ -60,8 +60,9 @@ export class Simulator {
   }
 
   #mix({ timeS, waveform, height, rising }: Instant): [number, number] {
-    const { transmitW, leakageGain, bend } = this.#scene.frontEnd;
-    const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
+    const { transmitW, leakageGain, bend, bandwidthError = 0, rangeOffsetM = 0 } = this.#scene.frontEnd;
+    const { carrierHz, rampS, sampleRateHz } = waveform;
+    const bandwidthHz = waveform.bandwidthHz * (1 + bandwidthError);
     const transmitHz = carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height));
     const slopeHzPerS = ((rising ? 1 : -1) * bandwidthHz) / rampS;
 
@@ -76,7 +77,7 @@ export class Simulator {
     for (const { volts, rangeM, velocityMps, phaseRad } of this.world.echoesAt(timeS, carrierHz)) {
       const cyclesPerS = (2 * (slopeHzPerS * rangeM + transmitHz * velocityMps)) / LIGHT_MPS;
       const passed = 1 / (1 + (cyclesPerS / (FILTER_CORNER * sampleRateHz)) ** (2 * FILTER_ORDER));
-      add(volts * Math.sqrt(passed), rangeM, phaseRad);
+      add(volts * Math.sqrt(passed), rangeM + rangeOffsetM, phaseRad);
     }
     return sumV;
   }

@@ -54,12 +54,16 @@ export class WithheldLog {
       const near = this.#places.filter((known) => Math.abs(known.at - at) < reach);
       // Interference also goes nowhere, which is not worth a second note.
       if (reason === 'stationary' && near.some((known) => known.reason !== reason)) continue;
-      let place = near.find((known) => known.reason === reason);
+      // Interference keeps its frequency, so what only looks like it here and there, as wheels do, is not named.
+      const isSteady = reason === 'hum' || reason === 'spur';
+      let place = near.find(
+        (known) => known.reason === reason && (known.named || !isSteady || Math.abs(known.at - at) < reach / 8),
+      );
       if (!place) {
         place = { reason, at, firstS: timeS, lastS: timeS, sweeps: 0, named: false };
         this.#places.push(place);
       }
-      place.at = at;
+      if (!isSteady) place.at = at;
       place.lastS = timeS;
       if (place.named || ++place.sweeps < LEAST_SWEEPS || timeS - place.firstS < LASTING_S) continue;
       place.named = true;

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { parseScene } from '../../mocks/index.js';
 import { loadProfile } from '../../src/config/profile.js';
 import { DETECTIONS, PASSES, TRACKS } from '../../src/sinks/logs/tables.js';
-import { beatnote, launch } from '../support/cli.js';
+import { BIN, beatnote, launch } from '../support/cli.js';
 import { blocksIn, commandsIn, PAGES, pageText, runCommands } from '../support/docs.js';
 import { ROOT, tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
@@ -30,6 +30,23 @@ it.for(PAGES.filter((page) => commandsIn(pageText(page)).length > 0))(
   async (page, context) => {
     if (pageText(page).includes('--pty')) needsProgram(context, 'socat');
     await runCommands(commandsIn(pageText(page)));
+  },
+);
+
+it.each(PAGES.filter((page) => blocksIn(pageText(page), 'console').length > 0))(
+  'shows the real output in %s',
+  async (page) => {
+    const cwd = tempFolder();
+    const undated = (text: string) => text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '');
+    for (const block of blocksIn(pageText(page), 'console')) {
+      const [command, ...shown] = undated(block).trim().split('\n');
+      const { stdout, stderr } = await launch(
+        process.execPath,
+        [BIN, ...command.split(' ').slice(2), '--speed', 'max'],
+        { cwd },
+      ).ended;
+      expect(undated(`${stdout}${stderr}`).split('\n')).toEqual(expect.arrayContaining(shown));
+    }
   },
 );
 

@@ -82,7 +82,7 @@ export class SpurList {
     const [mean, tops] = [spectrum.blank(), spectrum.blank()];
     for (let k = 0; k < logs.length; k++) {
       logs[k] += weight * (Math.log(spectrum.power[k] + LEAST_POWER) - logs[k]);
-      const bin = (k < logs.length / 2 ? k : k - logs.length) / spectrum.pointsPerBin;
+      const bin = (k < spectrum.points / 2 ? k : k - spectrum.points) / spectrum.pointsPerBin;
       near[k] += weight * (Math.log(strongestNear(spectrum, bin) + LEAST_POWER) - near[k]);
       mean.power[k] = Math.exp(logs[k]);
       tops.power[k] = Math.exp(near[k]);
