@@ -15,7 +15,15 @@ export default defineConfig({
     maxWorkers: Math.max(3, availableParallelism() - 1),
     globalSetup: 'test/support/build.ts',
     projects: [
-      { test: { ...common, name: 'main', include: ['test/**/*.test.ts', 'examples/*.test.ts'], exclude: [CAPTURE] } },
+      {
+        test: {
+          ...common,
+          name: 'main',
+          isolate: false,
+          include: ['test/**/*.test.ts', 'examples/*.test.ts'],
+          exclude: [CAPTURE],
+        },
+      },
       // Alone and last, since the audio library loses samples on a busy computer.
       { test: { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } } },
     ],

@@ -4,7 +4,7 @@ import type { Waveform } from '../src/model/waveform.js';
 import type { Echo, SyntheticScene } from './synthetic.js';
 import { framesOf, isOn, mover, still, USUAL_WAVEFORM } from './synthetic.js';
 
-export const ROOM_S = 4;
+const ROOM_S = 4;
 /** Targets are due from this time on. */
 const SETTLE_S = 1;
 /** A target counts as tracked if it has a row in this share of the sweeps in which it is due. */

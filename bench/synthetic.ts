@@ -36,7 +36,7 @@ export interface SyntheticScene {
 }
 
 export const USUAL_WAVEFORM: Waveform = { carrierHz: 24.125e9, bandwidthHz: 240e6, rampS: 5e-3, sampleRateHz: 48e3 };
-export const NOISE_SD = 1e-3;
+const NOISE_SD = 1e-3;
 
 export const still = (rangeM: number, snrDb: number): Echo => ({ rangeAt: (): number => rangeM, snrDb, still: true });
 export const mover = (rangeM: number, velocityMps: number, snrDb: number): Echo => ({

@@ -6,7 +6,7 @@ import type { Calibration, RangePoint } from './calibration.js';
 /** A tape that is read with care, between an antenna and a reflector whose centres are a little uncertain. */
 export const DEFAULT_DISTANCE_ERROR_M = 0.005;
 /** An oscillator seldom sweeps a third more than it is said to. One echo that is farther than that is put down to cables. */
-export const MOST_ONE_POINT_SCALE = 4 / 3;
+const MOST_ONE_POINT_SCALE = 4 / 3;
 /** Files before version 3 gave no offset from distances that differ by less than this, and keep their ranges. */
 const OLD_BASELINE_BINS = 2;
 

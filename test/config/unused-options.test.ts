@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { Random } from '../../mocks/scene/random.js';
 import { OPTION_KEYS, OPTIONS } from '../../src/config/option-table.js';
 import { fixture, tempFile } from '../support/folder.js';
 import { readAll } from '../support/scenes.js';
@@ -7,6 +8,8 @@ import { listen, wavOf } from '../support/wav.js';
 const BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 const scene = { target: [{ range: 6, velocity: 1, rcs: 20 }] };
 const HEARD = listen(scene, 0.3);
+const noise = new Random(1);
+const DOPPLER = new Float64Array(15_000).map((_, n) => 0.1 * Math.sin(n / 10) + 0.001 * noise.gaussian());
 const wav = () => tempFile('a.wav', wavOf(HEARD.map(({ sync, i }) => [sync, i])));
 
 /** For each option of a source, a value that must change something wherever the option is used. */
@@ -49,7 +52,7 @@ it('tries every option of a source', () => {
 
 it.each<[string, () => unknown, object]>([
   ['a WAV', wav, BAND],
-  ['a WAV in CW', wav, { mode: 'cw', carrierHz: 24.125e9 }],
+  ['a WAV in CW', () => tempFile('a.wav', wavOf([[DOPPLER]])), { mode: 'cw', carrierHz: 24.125e9 }],
   [
     'a table',
     () => tempFile('a.csv', HEARD.map(({ sync, i }) => [sync, i]).join('\n')),

@@ -1,4 +1,4 @@
-import { mean, median } from '../../dsp/statistics.js';
+import { correlation, mean, median } from '../../dsp/statistics.js';
 import type { Rest } from './sync-recovery.js';
 
 /** Each ramp is examined at this many places. */
@@ -9,6 +9,8 @@ const FLAT_SHARE = 0.03;
 const [LEAST_PLACES, OVER_CRESTS] = [3, 2];
 /** The transient of an IF filter, or the edge of a sync, may disturb this many places at each end of a rest. */
 const DISTURBED_PLACES = 1;
+/** Only a still echo makes the averages of earlier and later sweeps this much alike. */
+const LEAST_STEADY_CORRELATION = 0.9;
 /** An amplifier's limit is the extreme of its signal, to within this share, and beyond this share of full scale. */
 const [SATURATED_SHARE, LEAST_LIMIT] = [0.97, 0.5];
 
@@ -20,8 +22,14 @@ export function restIn(ramps: readonly Float64Array[]): Rest {
   const length = Math.min(...ramps.map((ramp) => ramp.length));
   const step = Math.max(1, Math.round(length / PLACES / 2));
   // Averaging the sweeps leaves less noise, but loses movers. Either may show the rest.
-  const averaged = new Float64Array(length).map((_, n) => mean(ramps.map((ramp) => ramp[n])));
-  const [head, tail] = [[averaged], ramps]
+  const averageOf = (some: readonly Float64Array[]): Float64Array =>
+    new Float64Array(length).map((_, n) => mean(some.map((ramp) => ramp[n])));
+  const averaged = averageOf(ramps);
+  // What a mover leaves in an average can be flat by chance, but unlike a still echo it differs between the two halves.
+  const half = ramps.length >> 1;
+  const isSteady =
+    correlation(averageOf(ramps.slice(0, half)), averageOf(ramps.slice(half))) > LEAST_STEADY_CORRELATION;
+  const [head, tail] = (isSteady ? [[averaged], ramps] : [ramps])
     .map((signals) => flatEndsOf(changeIn(signals, length, step), step))
     .find(([a, b]) => a + b > 0) ?? [0, 0];
   // The flyback can hold an amplifier at its limit for a while, which is just as flat.

@@ -45,7 +45,7 @@ export function rolesAround(channel: number, channelCount: number, role: Channel
   return signalRoles(channelCount - 1).toSpliced(channel, 0, role);
 }
 
-export const signalRoles = (channelCount: number): ChannelRole[] => (channelCount === 1 ? ['beat'] : ['i', 'q']);
+const signalRoles = (channelCount: number): ChannelRole[] => (channelCount === 1 ? ['beat'] : ['i', 'q']);
 
 /** The channels that could have this role, given what the user has stated. */
 export function channelsFor(role: 'sync' | 'ramp', { channels, options }: Look): number[] {

@@ -70,12 +70,26 @@ function isSameVelocity(a: number, b: number, gapS: number, share = SPEED_SLACK_
 function sharesPath(earlier: Trajectory, later: Trajectory, gapS: number): boolean {
   const speedMps = Math.min(usualMps(earlier), usualMps(later));
   if (gapS < -LEAST_HEADWAY_S)
-    return mostly(later, earlier, (a, b) => apartM(a, b) < bodyM(speedMps) && a.velocityMps * b.velocityMps > 0);
+    return (
+      mostly(later, earlier, (a, b) => apartM(a, b) < bodyM(speedMps) && a.velocityMps * b.velocityMps > 0) ||
+      endsOn(earlier, later) ||
+      endsOn(later, earlier)
+    );
   const [before, after] = [earlier.lineAt('last'), later.lineAt('first')];
   const meetS = earlier.last.timeS + gapS / 2;
   return (
     Math.abs(after.rangeAt(meetS) - before.rangeAt(meetS)) < HANDOVER_BODIES * bodyM(speedMps) &&
     isSameVelocity(before.velocityMps, after.velocityMps, gapS, gapS < LEAST_HEADWAY_S ? 2 * BODY_SHARE : BODY_SHARE)
+  );
+}
+
+/** Where vehicles meet, a track can be led astray and come to rest on one that has a track already. The two then merge. */
+function endsOn({ last }: Trajectory, other: Trajectory): boolean {
+  const beside = nearestInTime(other.points, last.timeS);
+  return (
+    other.last.timeS > last.timeS &&
+    apartM(last, beside) < bodyM(Math.abs(last.velocityMps)) &&
+    isSameVelocity(last.velocityMps, beside.velocityMps, 0, BODY_SHARE / 2)
   );
 }
 

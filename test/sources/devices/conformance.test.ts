@@ -112,8 +112,8 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     expect([message.match(/--baud/g)?.length, notices]).toEqual([1, []]);
     // About 100 MB have been sent. The link is still open, so all that the driver holds is counted.
     clearInterval(timer);
-    // Buffers are freed a moment after a collection.
-    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(20e6);
+    // Up to 10 MB of buffers are freed only a moment after a collection, so the figure is polled.
+    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(4e6);
   });
 
   it('starts and stops twenty times with no listener left and no sweep repeated', async () => {

@@ -30,7 +30,7 @@ async function servePhaser() {
 }
 
 async function expectTruth(phaser: Awaited<ReturnType<typeof servePhaser>>, source: string) {
-  const options = { rampGenerator: source, allowOutOfBand: true, durationS: 3 };
+  const options = { rampGenerator: source, allowOutOfBand: true, durationS: 5 };
   const { frames, warned } = await readAll(source, options);
   const { ghosts, targets } = judge({ scene: phaser.scene, frames });
   expect([ghosts, warned]).toEqual([0, ['band']]);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { restIn } from '../../../src/sources/sync/beat-rests.js';
 import {
   type BenchKeys,
   benchWav,
@@ -141,6 +142,17 @@ describe('rests', () => {
       targets: [{ rangeM: expect.closeTo(6, 1) }],
       warned,
     });
+  });
+
+  it.each([9, 46, 125])('are not seen in what a fast mover leaves in the average (%d)', (k) => {
+    const rangeAt = (timeS: number) => 1.5 + 0.0025 * k + (3 + ((0.618 * k) % 1)) * timeS;
+    const ramps = Array.from({ length: 12 }, (_, sweep) =>
+      new Float64Array(960).map((_, n) => {
+        const rad = (4 * Math.PI * (24.245e9 - 250e3 * n) * rangeAt(0.04 * sweep + 0.02 + n / 48_000)) / 299_792_458;
+        return 0.1 * Math.cos(rad) + 0.01 * Math.sin(7 * n * n + sweep * sweep * n);
+      }),
+    );
+    expect(restIn(ramps)).toEqual([0, 0]);
   });
 });
 

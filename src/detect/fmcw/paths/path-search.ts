@@ -70,7 +70,7 @@ function heightOf(path: Motion, rows: readonly Row[], geometry: Geometry): numbe
 }
 
 /** Speeds so close that a path of the nearest one stays within half a bin of the truth. */
-export function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: number): number[] {
+function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: number): number[] {
   const leverS = spanS / 2 + (ramps === 2 ? couplingS : 0);
   const stepMps = binM / leverS;
   const topMps = Math.min(Math.max(TOP_SPEED_MPS, EVEN_STEPS * stepMps), (length / 2) * stepMps);

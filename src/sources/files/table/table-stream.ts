@@ -22,7 +22,7 @@ export interface LineSource extends Pick<SampleStream, 'name' | 'live' | 'progre
   empty(example?: TextLine): BeatnoteError;
 }
 
-export const quoted = ({ text }: TextLine): string => `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
+const quoted = ({ text }: TextLine): string => `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
 
 export function readTable(input: Input, context: SourceContext): Promise<SampleStream> {
   const source = {
