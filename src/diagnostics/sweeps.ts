@@ -91,7 +91,11 @@ function peakFinding(
   const snrDb = toDb(median(peaks.map((peak) => peak.snr))).toFixed(0);
   const order = downHz < 0 ? ', so I and Q are in order' : '';
   const beats = kind === 'sawtooth' ? beat('up') : `${beat('up')} up and ${beat('down')} down`;
-  const place = axis ? `is at ${(median(peaks.map(({ rangeM }) => rangeM)) - axis.offsetM).toFixed(2)} m, and ` : '';
+  // In some sweeps the two ramps have different targets for their strongest, and the middle of those is no target's range.
+  const [usualUpHz, usualDownHz] = [median(peaks.map((peak) => peak.upHz)), median(peaks.map((peak) => peak.downHz))];
+  const strayOf = (peak: StrongestPeaks): number => Math.hypot(peak.upHz - usualUpHz, peak.downHz - usualDownHz);
+  const usual = peaks.reduce((best, peak) => (strayOf(peak) < strayOf(best) ? peak : best));
+  const place = axis ? `is at ${(usual.rangeM - axis.offsetM).toFixed(2)} m, and ` : '';
   const hint = axis ? '' : '; give --carrier and --bandwidth to see it in metres';
   return note('echo', `the strongest echo ${place}beats at ${beats}${order}; SNR ${snrDb} dB, ${often}${hint}`);
 }

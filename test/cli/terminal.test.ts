@@ -58,3 +58,18 @@ it('shows no figures while the device is away', async () => {
   const text = new Screen({ title: 'mock', idOffset: 0 }).draw(tally, frame, { columns: 80, rows: 24 }, '').join('\n');
   expect([frame.tracks.length, text.includes('reconnecting'), text.includes('measured')]).toEqual([1, true, false]);
 });
+
+it("keeps the page's address and a faint mover in view among thirty walls", () => {
+  const walls = Array.from({ length: 30 }, (_, k) => ({ id: k + 1, rangeM: k + 2, velocityMps: 0, snrDb: 40 }));
+  const tracks = [...walls, { id: 31, rangeM: 17.5, velocityMps: 1.25, snrDb: 9 }].map(
+    (track) => ({ ...track, state: 'measured', velocitySdMps: 0.1 }) as const,
+  );
+  const frame = { timeS: 1, tracks, detections: [], passes: [], clipped: false };
+  const screen = new Screen({ title: 'mock', idOffset: 0, url: 'http://127.0.0.1:8424/' });
+  const tally = new Tally({ connected: true, lostSweeps: 0, progress: undefined });
+  expect(screen.draw(tally, frame, { columns: 80, rows: 24 }, '').slice(1, 4)).toEqual([
+    expect.stringContaining('http://127.0.0.1:8424/'),
+    expect.stringContaining('range m'),
+    expect.stringMatching(/31 +17\.500 +\+1\.25/),
+  ]);
+});

@@ -9,7 +9,7 @@ import { cropped, levelOver, type Strip, tracesOf } from '../picture/trace.js';
 import type { PlainMap, Snapshot, Spectrum } from './protocol.js';
 
 const MOST_BEAT_POINTS = 1024;
-/** A peak is labelled with a track that is within so many points of it, which in FMCW is two range bins. */
+/** A track labels its nearest peak, if that is within so many points of it, which in FMCW is two range bins. */
 const OWN_PEAK_STEPS = 4;
 const LEAST_MAP_BINS = 48;
 
@@ -31,14 +31,16 @@ export function snapshotOf(
     const strip = cropped(trace, farthestOf(frame, trace, maxRangeM));
     const along = (levelAt: (place: number) => number): number[] =>
       Array.from(strip.levelsDb, (_, k) => rounded(levelAt(strip.start + k * strip.step), 10));
-    const places = tracks.map((track) => peakPlaceOf(track, frame, ramp));
+    const ownPeaks = tracks.map((track) =>
+      nearestWithin(trace.peaks, peakPlaceOf(track, frame, ramp), OWN_PEAK_STEPS * trace.step),
+    );
     return plain({
       ...strip,
       name: trace.name,
       thresholdDb: along(trace.thresholdDb),
       heldDb: held[ramp] && along((place) => levelOver(held[ramp], place, strip.step)),
       peaks: trace.peaks,
-      peakIds: trace.peaks.map((peak) => tracks[nearestWithin(places, peak, OWN_PEAK_STEPS * trace.step)]?.id ?? 0),
+      peakIds: trace.peaks.map((_, peak) => tracks[ownPeaks.indexOf(peak)]?.id ?? 0),
     });
   });
   const beat = capture.kind === 'report' ? undefined : beatOf(capture);

@@ -45,20 +45,23 @@ export class Screen {
     ];
     // Figures that have stopped must not pass for present ones.
     if (!tally.health.connected) return [...head, 'reconnecting…', '', statusLine(tally, frame, hint)];
-    const table = this.#table(this.#ranking.rank(frame.tracks), clamp(size.rows - 6, 2, TRACK_LINES));
+    const ranked = this.#ranking.rank(frame.tracks);
+    const lines = clamp(size.rows - 6, 2, TRACK_LINES);
+    const shown = ranked.length > lines ? ranked.slice(0, lines - 1) : ranked;
+    const table = this.#table(shown, ranked.length - shown.length, lines);
     const foot = ['', statusLine(tally, frame, hint)];
     const spareLines = size.rows - 2 - head.length - table.length - foot.length - ProfileChart.AXIS_LINES;
     const rampLines = Math.min(MOST_RAMP_LINES, Math.floor(spareLines / 2));
-    const chart = rampLines > 0 && width >= NARROWEST_CHART ? ['', ...this.#profile(frame, width, rampLines)] : [];
+    const chart =
+      rampLines > 0 && width >= NARROWEST_CHART ? ['', ...this.#profile(frame, shown, width, rampLines)] : [];
     return [...head, ...table, ...chart, ...foot].map((line) => line.slice(0, width).trimEnd());
   }
 
-  #table(tracks: readonly Track[], lines: number): string[] {
+  #table(shown: readonly Track[], others: number, lines: number): string[] {
     const row = (cells: string[]): string =>
       cells.map((cell, k) => (WIDTHS[k] ? cell.padStart(WIDTHS[k]) : `  ${cell}`)).join('');
     const { speedUnit = 'm/s' } = this.#options;
     const unitMps = SPEED_UNITS[speedUnit];
-    const shown = tracks.length > lines ? tracks.slice(0, lines - 1) : tracks;
     const rows = shown.map(({ id, rangeM, rangeSdM, velocityMps, velocitySdMps, snrDb, state, azimuthDeg }) =>
       row([
         String(id + this.#options.idOffset),
@@ -70,18 +73,18 @@ export class Screen {
         azimuthDeg === undefined ? state : `${state} at ${fixed(azimuthDeg, 0)}°`,
       ]),
     );
-    if (tracks.length === 0) rows.push('       no targets');
-    if (shown.length < tracks.length) rows.push(`       and ${tracks.length - shown.length} more`);
+    if (shown.length === 0) rows.push('       no targets');
+    if (others > 0) rows.push(`       and ${others} more`);
     const padding = new Array(lines - rows.length).fill('');
     return [row(['track', 'range m', '', `velocity ${speedUnit}`, '', 'SNR dB', 'state']), ...rows, ...padding];
   }
 
-  #profile(frame: Frame, width: number, rampLines: number): string[] {
+  #profile(frame: Frame, marked: readonly Track[], width: number, rampLines: number): string[] {
     const traces = tracesOf(frame);
     if (traces.length === 0) return [];
     const [{ axis, start, step }] = traces;
     const { idOffset, maxRangeM, speedUnit = 'm/s' } = this.#options;
-    const markers = frame.tracks.map((track) => ({
+    const markers = marked.map((track) => ({
       place: placeOf(track, axis) ?? 0,
       label: `▲${track.id + idOffset}`,
     }));

@@ -5,6 +5,8 @@ import type { Rest } from './sync-recovery.js';
 const PLACES = 64;
 /** Where the frequency stands still, the beat changes by under this share of its usual power. */
 const FLAT_SHARE = 0.03;
+/** A loud transient makes the beat look flat beside it, but it is briefer than this share, and a ramp is not. */
+const LEAST_SWEEPING_SHARE = 0.2;
 /** A beat is also flat for a moment at each crest, so a rest must last this many places, and this many times any such. */
 const [LEAST_PLACES, OVER_CRESTS] = [3, 2];
 /** The transient of an IF filter, or the edge of a sync, may disturb this many places at each end of a rest. */
@@ -56,7 +58,9 @@ function changeIn(signals: readonly Float64Array[], length: number, step: number
 
 function flatEndsOf(change: Float64Array, step: number): Rest {
   const place = change.length / PLACES;
-  const flatPower = FLAT_SHARE * median(change.filter((power) => power > mean(change) / 4));
+  const average = mean(change);
+  const sweeping = change.toSorted()[Math.floor((1 - LEAST_SWEEPING_SHARE) * change.length)];
+  const flatPower = FLAT_SHARE * Math.min(sweeping, median(change.filter((power) => power > average / 4)));
   const runs: { from: number; until: number }[] = [];
   for (let n = 0; n < change.length; n++) {
     if (!(change[n] < flatPower)) continue;

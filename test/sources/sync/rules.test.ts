@@ -83,7 +83,7 @@ describe('a rest', () => {
 
   it('is longer than a crest of the beat', () => {
     expect(restOf(resting(24))).toEqual([0, 0]);
-    expect(restOf((n) => 0.3 * Math.cos((n - 25) / 62) ** 3)).toEqual([0, 0]);
+    expect(restOf((n) => 0.3 * Math.cos((n - 25) / 160))).toEqual([0, 0]);
   });
 
   it('is not an amplifier at its limit', () => {
@@ -212,4 +212,20 @@ describe('a wire', () => {
 it('reads a whole capture as one triangle only if it is about as long as the stated one', () => {
   expect(probeWholeCapture(lookAt(490, [beat], { rampS: 0.012 }))).toBeDefined();
   expect(probeWholeCapture(lookAt(490, [beat], { rampS: 0.012, mode: 'sawtooth' }))).toBeUndefined();
+});
+
+describe('a sawtooth with a pulse', () => {
+  const SAWTOOTH = { mode: 'sawtooth', rampS: 0.01 };
+  const pulse = (atS: number) => (atS < 0.0003 ? 0.5 : 0);
+
+  it('leaves out the ringing after the fly-back, which would clip', async () => {
+    const ringing = (atS: number) => (atS < 0.0006 ? Math.sign(Math.sin(2e4 * atS)) : 0);
+    const path = benchWav({ sawtooth: true }, 0.5, ({ atS, i }) => [pulse(atS), ringing(atS) || i]);
+    expect(await readingOf(path, SAWTOOTH)).toMatchObject({ targets: [{ rangeM: expect.closeTo(6, 2) }], warned: [] });
+  });
+
+  it('drops a ramp in which the card gave silence', async () => {
+    const path = benchWav({ sawtooth: true }, 0.5, ({ atS, i }, n) => [pulse(atS), n > 5000 && n < 5040 ? 0 : i]);
+    expect((await readingOf(path, SAWTOOTH)).warned).toEqual(['loss']);
+  });
 });
