@@ -1,7 +1,23 @@
 import { availableParallelism } from 'node:os';
+import { join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const ROOT = fileURLToPath(new URL('.', import.meta.url));
+
+/** The tests run the built code, which Node loads by itself. Through Vitest's own loader, signal processing takes twice as long. */
+const built = {
+  name: 'built',
+  enforce: 'pre',
+  resolveId(source: string, importer?: string): string | undefined {
+    if (!importer || !source.startsWith('.')) return undefined;
+    const path = relative(ROOT, resolve(importer, '..', source));
+    return /^(src|mocks|firmware-protocol)[/\\].*\.js$/.test(path) ? join(ROOT, 'dist', path) : undefined;
+  },
+} as const;
+
 const common = {
+  server: { deps: { external: [/[/\\]dist[/\\](src|mocks|firmware-protocol)[/\\]/] } },
   setupFiles: 'test/support/seed.ts',
   execArgv: ['--expose-gc'],
   // Only a guard against hangs: no test asserts speed.
@@ -16,6 +32,7 @@ export default defineConfig({
     globalSetup: 'test/support/build.ts',
     projects: [
       {
+        plugins: [built],
         test: {
           ...common,
           name: 'main',
@@ -25,7 +42,7 @@ export default defineConfig({
         },
       },
       // Alone and last, since the audio library loses samples on a busy computer.
-      { test: { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } } },
+      { plugins: [built], test: { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } } },
     ],
   },
 });

@@ -12,7 +12,7 @@ it('takes a unit after a space, and the source after --web', async () => {
 it.each([
   [() => ['run', '/dev/ttyUSB0', '--device', 'k-lc6'], /use --profile k-lc6/],
   [() => ['calibrate', 'mock:bench'], /calibrate background mock:bench.*range to measure.*rcs to measure/],
-  [() => ['run', tempFile('mono.wav', wavOf([[new Float64Array(9000)]]))], /--mode cw/],
+  [() => ['run', tempFile('mono.wav', wavOf(new Array(9000).fill([0])))], /--mode cw/],
   [() => ['run', 'mock', '--web-folder', 'logs'], /add --web/],
   [() => ['measure', 'mock:empty@3m'], /no target to move/],
   [() => ['measure', 'mock:bench@far'], /"far" is not a length/],

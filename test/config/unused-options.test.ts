@@ -52,7 +52,11 @@ it('tries every option of a source', () => {
 
 it.each<[string, () => unknown, object]>([
   ['a WAV', wav, BAND],
-  ['a WAV in CW', () => tempFile('a.wav', wavOf([[DOPPLER]])), { mode: 'cw', carrierHz: 24.125e9 }],
+  [
+    'a WAV in CW',
+    () => tempFile('a.wav', wavOf(Array.from(DOPPLER, (value) => [value]))),
+    { mode: 'cw', carrierHz: 24.125e9 },
+  ],
   [
     'a table',
     () => tempFile('a.csv', HEARD.map(({ sync, i }) => [sync, i]).join('\n')),

@@ -89,7 +89,7 @@ function endsOn({ last }: Trajectory, other: Trajectory): boolean {
   return (
     other.last.timeS > last.timeS &&
     apartM(last, beside) < bodyM(Math.abs(last.velocityMps)) &&
-    isSameVelocity(last.velocityMps, beside.velocityMps, 0, BODY_SHARE / 2)
+    isSameVelocity(last.velocityMps, beside.velocityMps, 0, BODY_SHARE)
   );
 }
 
