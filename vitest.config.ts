@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 
 const ROOT = fileURLToPath(new URL('.', import.meta.url));
 
-/** The tests run the built code, which Node loads by itself. Through Vitest's own loader, signal processing takes twice as long. */
+/** The tests run the built code, as users do. Node loads it by itself, so Vitest need not transform it again. */
 const built = {
   name: 'built',
   enforce: 'pre',

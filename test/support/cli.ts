@@ -30,7 +30,10 @@ export function launch(program: string, args: string[], options: SpawnOptionsWit
   return { child, ended, printed };
 }
 
-export const startBeatnote = (...args: string[]) => launch(process.execPath, [BIN, ...args]);
+/** A run of a second or two ends before inlining has paid for its compile time. */
+export const BRIEF_BIN = ['--no-turbo-inlining', BIN];
+
+export const startBeatnote = (...args: string[]) => launch(process.execPath, [...BRIEF_BIN, ...args]);
 
 export const beatnote = (...args: string[]) => startBeatnote(...args).ended;
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { chirpCapture, DISTANT_CAR } from '../../mocks/scene/chirp-capture.js';
-import { BIN, launch } from './cli.js';
+import { BRIEF_BIN, launch } from './cli.js';
 import { fixture, ROOT, tempFile, tempFolder } from './folder.js';
 import { audioEnvironment } from './pulse.js';
 import { mockOf } from './scenes.js';
@@ -61,7 +61,7 @@ export async function runCommands(commands: string[][]) {
   symlinkSync(join(ROOT, 'hw'), join(cwd, 'hw'), 'junction');
   // It has no sound card, and no way to this computer's own.
   const { env } = audioEnvironment('');
-  const start = (args: string[]) => launch(process.execPath, [BIN, ...args], { cwd, env });
+  const start = (args: string[]) => launch(process.execPath, [...BRIEF_BIN, ...args], { cwd, env });
   const serve = async (args: string[]) => (await start(args).printed(/^\S+\n/))[0].trim();
 
   let served = '';
@@ -79,7 +79,8 @@ export async function runCommands(commands: string[][]) {
       served = await serve(args);
       continue;
     }
-    if (/^(run|inspect)$/.test(args[0]) && !args.includes('--duration')) args.push('--duration', '0.5s');
+    if (/^(run|inspect|measure|calibrate)$/.test(args[0]) && !args.includes('--duration'))
+      args.push('--duration', '0.5s');
     if (args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
     const { child, ended } = start(args);
     child.stdin.end(

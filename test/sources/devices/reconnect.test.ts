@@ -54,7 +54,8 @@ it.concurrent.each(['stall', 'reset'])('notices a %s with the port open, and res
 
 it.concurrent.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
   const faults = ['flip:1s', 'drop:1s', 'insert:1s', 'banner:2s', 'stale'];
-  const { frames } = await readAll(mockOf(KEYS), { device, faults, durationS: 4, speed: 2 });
+  // At full speed the mock keeps its own time, so the seed alone decides which bytes are hit.
+  const { frames } = await readAll(mockOf(KEYS), { device, faults, durationS: 4, speed: Infinity });
   const tracked = frames.filter(({ tracks }) => tracks.length > 0);
   expect(tracked.length).toBeGreaterThan(frames.length / 3);
   for (const frame of tracked) expectTruth(frame);
