@@ -23,7 +23,7 @@ const ROOTS_PER_UNIT = 64;
 /** Noise hardly ever passes 16 times its mean. */
 const ROOTS = Float64Array.from({ length: 16 * ROOTS_PER_UNIT + 1 }, (_, k) => Math.cbrt(k / ROOTS_PER_UNIT));
 
-/** Of a power over the noise. Interpolating in a table is four times as quick, and from 1/16 on good to 0.2%. */
+/** Of a power over the noise. Interpolating in a table saves the call to `Math.cbrt`, and from 1/16 on is good to 0.2%. */
 export function cubeRoot(ratio: number): number {
   const at = ratio * ROOTS_PER_UNIT;
   if (!(at >= 4 && at < ROOTS.length - 1)) return Math.cbrt(ratio);
