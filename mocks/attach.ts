@@ -7,15 +7,22 @@ const TICK_MS = 5;
 /** The most signal made in one go, so that commands are still answered promptly. */
 const LONGEST_STEP_S = 0.1;
 
+/** For a host that reads the time from the device, and not from the computer. */
+interface OwnClock {
+  /** The most of the computer's time that one step can take, as the device feels it. */
+  readonly mostHostS?: number;
+  onTime?(passedS: number): void;
+}
+
 /**
- * Plays a device on a stream at `speed` times real time, until the stream closes or the device is unplugged.
- * While nobody reads the stream, a device in real time drops what it cannot send. At any other pace the scene waits.
+ * Plays a device on a stream, until the stream closes or the device is unplugged. While nobody reads the stream, a
+ * device in real time drops what it cannot send. At any other pace the scene waits.
  */
 export async function attach(
   device: WireDevice,
   stream: Duplex,
   speed: number,
-  onTime?: (passedS: number) => void,
+  { mostHostS = Infinity, onTime }: OwnClock = {},
 ): Promise<void> {
   let open = true;
   const hangUp = (): void => {
@@ -32,7 +39,7 @@ export async function attach(
     const flatOut = speed === Infinity && device.running && !stream.writableNeedDrain;
     await (flatOut ? setImmediate() : setTimeout(TICK_MS));
     const nowMs = performance.now();
-    const hostS = (nowMs - lastMs) / 1000;
+    const hostS = Math.min((nowMs - lastMs) / 1000, mostHostS);
     lastMs = nowMs;
     const signalS = speed === Infinity ? (device.stepS ?? LONGEST_STEP_S) : Math.min(hostS * speed, LONGEST_STEP_S);
     const isFull = stream.writableNeedDrain;
@@ -50,8 +57,12 @@ export function memoryLink(device: WireDevice, name: string, speed: number): Lin
   const hostEnd = Duplex.from({ readable: toHost, writable: toDevice });
   const deviceEnd = Duplex.from({ readable: toDevice, writable: toHost });
   let nowS = 0;
-  const finished = attach(device, deviceEnd, speed, (passedS) => {
-    nowS += passedS;
+  const finished = attach(device, deviceEnd, speed, {
+    // When this process is held up, so is the mock, and it has no reason to think that its host has gone.
+    mostHostS: speed === Infinity ? TICK_MS / 1000 : LONGEST_STEP_S,
+    onTime(passedS: number): void {
+      nowS += passedS;
+    },
   });
   return {
     name,

@@ -43,8 +43,10 @@ export class Sampler {
       const words: number[] = [];
       for (let n = 0.5; channels > 0 && n < samples; n++) {
         const along = (rampOffset + n) / rampSamples;
-        const [timeS, height] = [this.#timeS(this.#taken + n), rising ? along : 1 - along];
-        words.push(...this.#simulator.sample({ timeS, waveform: this.#waveform, height, rising }).slice(0, channels));
+        const timeS = this.#timeS(this.#taken + n);
+        const height = rising ? along : 1 - along;
+        const codes = this.#simulator.sample({ timeS, waveform: this.#waveform, height, rising });
+        for (let channel = 0; channel < channels; channel++) words.push(codes[channel]);
       }
       const counter = this.#counter();
       const headingRad = this.#simulator.world.headingRad(this.#timeS(this.#taken));

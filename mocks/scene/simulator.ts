@@ -1,21 +1,26 @@
 import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { noiseW } from '../../src/physics/link-budget.js';
+import { EchoInterpolator } from './echo-interpolator.js';
 import { Random } from './random.js';
 import type { Scene } from './scene.js';
+import { cosineOf, sineOf } from './sine.js';
 import { peakVolts, World } from './world.js';
 
 /** The path from the transmitter straight into the receiver, as a range. */
 const LEAKAGE_RANGE_M = 0.08;
-/** The anti-alias filter: a Butterworth's magnitude, with its corner as a share of the sample rate. */
+/** Of the anti-alias filter, as a share of the sample rate. */
 const FILTER_CORNER = 0.45;
-const FILTER_ORDER = 16;
-/** Mains pick-up is rich in odd harmonics. Each entry is a multiple and its amplitude. */
-const HUM_HARMONICS = [
-  [1, 1],
-  [3, 0.4],
-  [5, 0.22],
-] as const;
+
+/** Mains pick-up is rich in odd harmonics. */
+const humOf = (cycles: number): number => sineOf(cycles) + 0.4 * sineOf(3 * cycles) + 0.22 * sineOf(5 * cycles);
+
+/** The magnitude of a Butterworth filter of order 16, at a share of its corner frequency. */
+function filterGain(share: number): number {
+  let power = share;
+  for (let doubling = 0; doubling < 5; doubling++) power *= power;
+  return 1 / Math.sqrt(1 + power);
+}
 
 /** What the transmitter is doing at one instant. */
 export interface Instant {
@@ -34,57 +39,65 @@ export class Simulator {
   readonly #scene: Scene;
   readonly #random: Random;
   readonly world: World;
-  readonly #leakageRad: number;
+  readonly #echoes: EchoInterpolator;
+  readonly #leakageCycles: number;
+  readonly #leakageV: number;
+  /** On each channel, for each root hertz of the sample rate. */
+  readonly #noiseV: number;
+  readonly #codes: number;
 
   constructor(scene: Scene) {
+    const { frontEnd } = scene;
     this.#scene = scene;
     this.#random = new Random(scene.seed);
-    this.#leakageRad = this.#random.uniform(0, 2 * Math.PI);
+    this.#leakageCycles = this.#random.uniform();
     this.world = new World(scene, this.#random);
+    this.#echoes = new EchoInterpolator(this.world, scene.targets);
+    this.#leakageV = peakVolts(frontEnd.transmitW * frontEnd.leakageGain, frontEnd);
+    this.#noiseV = peakVolts(noiseW(1, frontEnd.noiseFactor), frontEnd) / Math.SQRT2;
+    this.#codes = 2 ** frontEnd.adcBits;
   }
 
   /** The ADC codes of I and Q. */
-  sample(instant: Instant): [i: number, q: number] {
-    const { timeS, waveform } = instant;
-    const { offsetV, humV, mainsHz, noiseFactor, qGain, qSkewRad } = this.#scene.frontEnd;
-    const [inPhaseV, quadratureV] = this.#mix(instant);
-    const skewedV = Math.sqrt(qGain) * (quadratureV * Math.cos(qSkewRad) + inPhaseV * Math.sin(qSkewRad));
-
-    let commonV = offsetV;
-    for (const [multiple, share] of HUM_HARMONICS) {
-      commonV += humV * share * Math.sin(2 * Math.PI * multiple * mainsHz * timeS);
-    }
-    const noiseV = peakVolts(noiseW(waveform.sampleRateHz, noiseFactor), this.#scene.frontEnd) / Math.SQRT2;
-    const convert = (volts: number): number => this.#quantise(volts + commonV + noiseV * this.#random.gaussian());
-    return [convert(inPhaseV), convert(skewedV)];
-  }
-
-  #mix({ timeS, waveform, height, rising }: Instant): [number, number] {
-    const { transmitW, leakageGain, bend, bandwidthError = 0, rangeOffsetM = 0 } = this.#scene.frontEnd;
+  sample({ timeS, waveform, height, rising }: Instant): [i: number, q: number] {
+    const {
+      bend,
+      bandwidthError = 0,
+      rangeOffsetM = 0,
+      offsetV,
+      humV,
+      mainsHz,
+      qGain,
+      qSkewRad,
+    } = this.#scene.frontEnd;
     const { carrierHz, rampS, sampleRateHz } = waveform;
     const bandwidthHz = waveform.bandwidthHz * (1 + bandwidthError);
-    const transmitHz = carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height));
-    const slopeHzPerS = ((rising ? 1 : -1) * bandwidthHz) / rampS;
+    const cyclesPerM = (2 / LIGHT_MPS) * (carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height)));
+    const beatHzPerM = ((2 / LIGHT_MPS) * (rising ? bandwidthHz : -bandwidthHz)) / rampS;
+    // Q's oscillator is a little more or less than a quarter of a cycle behind that of I.
+    const skewCycles = qSkewRad / (2 * Math.PI);
 
-    const sumV: [number, number] = [0, 0];
-    const add = (volts: number, rangeM: number, ownRad: number): void => {
-      const phaseRad = (4 * Math.PI * transmitHz * rangeM) / LIGHT_MPS + ownRad;
-      sumV[0] += volts * Math.cos(phaseRad);
-      sumV[1] += volts * Math.sin(phaseRad);
-    };
-    add(peakVolts(transmitW * leakageGain, this.#scene.frontEnd), LEAKAGE_RANGE_M, this.#leakageRad);
-
-    for (const { volts, rangeM, velocityMps, phaseRad } of this.world.echoesAt(timeS, carrierHz)) {
-      const cyclesPerS = (2 * (slopeHzPerS * rangeM + transmitHz * velocityMps)) / LIGHT_MPS;
-      const passed = 1 / (1 + (cyclesPerS / (FILTER_CORNER * sampleRateHz)) ** (2 * FILTER_ORDER));
-      add(volts * Math.sqrt(passed), rangeM + rangeOffsetM, phaseRad);
+    const leakageCycles = cyclesPerM * LEAKAGE_RANGE_M + this.#leakageCycles;
+    let inPhaseV = this.#leakageV * cosineOf(leakageCycles);
+    let quadratureV = this.#leakageV * sineOf(leakageCycles + skewCycles);
+    for (const { volts, rangeM, velocityMps, phaseRad } of this.#echoes.echoesAt(timeS, carrierHz)) {
+      const beatHz = beatHzPerM * rangeM + cyclesPerM * velocityMps;
+      const passedV = volts * filterGain(beatHz / (FILTER_CORNER * sampleRateHz));
+      const cycles = cyclesPerM * (rangeM + rangeOffsetM) + phaseRad / (2 * Math.PI);
+      inPhaseV += passedV * cosineOf(cycles);
+      quadratureV += passedV * sineOf(cycles + skewCycles);
     }
-    return sumV;
+
+    const commonV = offsetV + (humV && humV * humOf(mainsHz * timeS));
+    const noiseV = this.#noiseV * Math.sqrt(sampleRateHz);
+    return [
+      this.#quantise(inPhaseV + commonV + noiseV * this.#random.gaussian()),
+      this.#quantise(Math.sqrt(qGain) * quadratureV + commonV + noiseV * this.#random.gaussian()),
+    ];
   }
 
   #quantise(volts: number): number {
-    const { adcBits, adcRangeV } = this.#scene.frontEnd;
-    const codes = 2 ** adcBits;
-    return Math.max(0, Math.min(codes - 1, Math.round(codes * (0.5 + volts / adcRangeV))));
+    const code = Math.floor(this.#codes * (0.5 + volts / this.#scene.frontEnd.adcRangeV) + 0.5);
+    return Math.max(0, Math.min(this.#codes - 1, code));
   }
 }

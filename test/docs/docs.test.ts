@@ -4,9 +4,10 @@ import { expect, it } from 'vitest';
 import { parseScene } from '../../mocks/index.js';
 import { loadProfile } from '../../src/config/profile.js';
 import { DETECTIONS, PASSES, TRACKS } from '../../src/sinks/logs/tables.js';
-import { BIN, beatnote, launch } from '../support/cli.js';
+import { beatnote, launch } from '../support/cli.js';
 import { blocksIn, commandsIn, PAGES, pageText, runCommands } from '../support/docs.js';
 import { ROOT, tempFile, tempFolder } from '../support/folder.js';
+import { runInProcess } from '../support/in-process.js';
 import { needsProgram } from '../support/needs.js';
 
 const COMMANDS = [
@@ -40,11 +41,7 @@ it.each(PAGES.filter((page) => blocksIn(pageText(page), 'console').length > 0))(
     const undated = (text: string) => text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '');
     for (const block of blocksIn(pageText(page), 'console')) {
       const [command, ...shown] = undated(block).trim().split('\n');
-      const { stdout, stderr } = await launch(
-        process.execPath,
-        [BIN, ...command.split(' ').slice(2), '--speed', 'max'],
-        { cwd },
-      ).ended;
+      const { stdout, stderr } = await runInProcess([...command.split(' ').slice(2), '--speed', 'max'], { cwd });
       expect(undated(`${stdout}${stderr}`).split('\n')).toEqual(expect.arrayContaining(shown));
     }
   },

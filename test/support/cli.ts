@@ -2,6 +2,7 @@ import { type SpawnOptionsWithoutStdio, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { ROOT } from './folder.js';
+import { runInProcess } from './in-process.js';
 
 export const BIN = join(ROOT, 'dist', 'src', 'cli', 'main.js');
 
@@ -33,9 +34,10 @@ export function launch(program: string, args: string[], options: SpawnOptionsWit
 /** A run of a second or two ends before inlining has paid for its compile time. */
 export const BRIEF_BIN = ['--no-turbo-inlining', BIN];
 
+/** In a process of its own, for tests of signals, pipes and whatever happens while it runs. */
 export const startBeatnote = (...args: string[]) => launch(process.execPath, [...BRIEF_BIN, ...args]);
 
-export const beatnote = (...args: string[]) => startBeatnote(...args).ended;
+export const beatnote = (...args: string[]) => runInProcess(args);
 
 /** Each row by column name. Cells that are numbers become numbers, and empty ones null. */
 export function parseCsv(text: string) {

@@ -4,6 +4,7 @@ import { expect } from 'vitest';
 import { chirpCapture, DISTANT_CAR } from '../../mocks/scene/chirp-capture.js';
 import { BRIEF_BIN, launch } from './cli.js';
 import { fixture, ROOT, tempFile, tempFolder } from './folder.js';
+import { runInProcess } from './in-process.js';
 import { audioEnvironment } from './pulse.js';
 import { mockOf } from './scenes.js';
 import { listen, wavOf } from './wav.js';
@@ -82,16 +83,15 @@ export async function runCommands(commands: string[][]) {
     if (/^(run|inspect|measure|calibrate)$/.test(args[0]) && !args.includes('--duration'))
       args.push('--duration', '0.5s');
     if (args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
-    const { child, ended } = start(args);
-    child.stdin.end(
-      args[1] === '-'
-        ? new Uint8Array(new Int16Array(chirpCapture(DISTANT_CAR, 0.05).map((x) => 2048 * x)).buffer)
-        : '',
-    );
-    const { code, stderr } = await ended;
-    // With no sound card, that is as far as such a command can get.
-    if (args[1]?.startsWith('audio'))
-      expect.soft([code, stderr], shown.join(' ')).toEqual([1, expect.stringMatching(/error: .*audio input/)]);
-    else expect.soft(code, `${shown.join(' ')}\n${stderr}`).toBe(0);
+    if (args[0] === 'list' || args[1]?.startsWith('audio')) {
+      const { code, stderr } = await start(args).ended;
+      // With no sound card, that is as far as such a command can get.
+      const expected = args[0] === 'list' ? [0, expect.anything()] : [1, expect.stringMatching(/error: .*audio input/)];
+      expect.soft([code, stderr], shown.join(' ')).toEqual(expected);
+      continue;
+    }
+    const samples = args[1] === '-' ? chirpCapture(DISTANT_CAR, 0.05).map((x) => 2048 * x) : [];
+    const { code, stderr } = await runInProcess(args, { cwd, input: new Uint8Array(new Int16Array(samples).buffer) });
+    expect.soft(code, `${shown.join(' ')}\n${stderr}`).toBe(0);
   }
 }

@@ -44,10 +44,11 @@ export class TableLayout {
     const counts: number[] = [];
     for (const row of late)
       for (const [place, cell] of row.entries()) counts[place] = (counts[place] ?? 0) + Number(isFigure(cell));
-    const places = [...counts.keys()].filter((place) => counts[place] > late.length / 2);
+    const hasFigures = (place: number): boolean => counts[place] > late.length / 2;
+    const places = [...counts.keys()].filter(hasFigures);
     // A column that holds numbers in some other spelling must not vanish in silence.
     const isMisspelt = (row: readonly Cell[], place: number): boolean =>
-      !places.includes(place) && /^[(-]?\d[\d.,]*[)-]$/.test(String(row[place]));
+      !hasFigures(place) && /^[(-]?\d[\d.,]*[)-]$/.test(String(row[place]));
     const misspelt = late.filter((row) => row.some((_, place) => isMisspelt(row, place)));
     this.misspelt = misspelt.length > late.length / 4 ? lines[cells.indexOf(misspelt[0])] : undefined;
     const isRow = (row: readonly Cell[]): boolean => places.every((place) => isFigure(row[place]));
