@@ -1,7 +1,7 @@
 import { memoryLink } from '../mocks/attach.js';
 import { makeMock } from '../mocks/devices.js';
 import { FaultyBench } from '../mocks/faults/faulty-device.js';
-import { parseScene, truthAt } from '../mocks/index.js';
+import { type Scene, truthAt } from '../mocks/index.js';
 import type { SourceOptions } from '../src/config/options.js';
 import { BeatnoteError } from '../src/model/errors.js';
 import { Processor } from '../src/pipeline/processor.js';
@@ -9,7 +9,6 @@ import { connectNative } from '../src/sources/devices/native/driver.js';
 import { Reconnecting } from '../src/sources/reconnecting.js';
 import type { SweepSource } from '../src/sources/source.js';
 
-const TARGETS = `target = [{ range = 25, rcs = 100 }, { range = 12, swing = 4, period = 30, rcs = 10 }]`;
 const PERIOD_S = 0.016;
 const RETUNE_EVERY_S = 7;
 /** A row is wrong if it is this far from every target, in metres or in metres a second. */
@@ -28,8 +27,7 @@ export interface Soak {
 }
 
 /** Runs the native driver, solver and tracker on a faulty mock, flat out, and holds every row against the truth. */
-export async function soak(durationS: number, faults: readonly string[], seed = 1): Promise<Soak> {
-  const scene = parseScene(`seed = ${seed}\n${TARGETS}`);
+export async function soak(scene: Scene, durationS: number, faults: readonly string[]): Promise<Soak> {
   const bench = new FaultyBench(scene, makeMock, faults);
   const notify = (): void => undefined;
   const open = (options: SourceOptions): Promise<SweepSource> =>

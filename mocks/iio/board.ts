@@ -1,6 +1,7 @@
 import { Random } from '../scene/random.js';
 import type { Scene } from '../scene/scene.js';
 import { Simulator } from '../scene/simulator.js';
+import { cosineOf, sineOf } from '../scene/sine.js';
 import { defaultAttributes, PLL, RADIO, TONES } from './devices.js';
 
 export const Errno = { noAttribute: -2, noChannel: -6, notOpen: -9, noDevice: -19, invalid: -22 } as const;
@@ -90,8 +91,10 @@ export class PhaserBoard {
       const timeS = fromS + n / sampleRateHz;
       const ramps = ((timeS + run.aheadS) / waveform.rampS) % 2;
       const codes = run.simulator.sample({ timeS, waveform, height: Math.min(ramps, 2 - ramps), rising: ramps < 1 });
-      const [i, q, rad] = [codes[0] - FULL_SCALE, codes[1] - FULL_SCALE, 2 * Math.PI * toneHz * timeS];
-      const [cos, sin] = [Math.cos(rad), Math.sin(rad)];
+      const i = codes[0] - FULL_SCALE;
+      const q = codes[1] - FULL_SCALE;
+      const cos = cosineOf(toneHz * timeS);
+      const sin = sineOf(toneHz * timeS);
       for (const channel of channels) {
         const level = Math.round(channel % 2 ? i * sin + q * cos : i * cos - q * sin);
         words[at++] = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, level));

@@ -1,5 +1,6 @@
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { Random } from './random.js';
+import { cosineOf, sineOf } from './sine.js';
 
 /** What an SDR hears of its own digital triangle. Amplitudes are at full scale 1. */
 export interface ChirpScene {
@@ -35,8 +36,8 @@ export function chirpCapture(scene: ChirpScene, durationS: number): Float32Array
     for (const { amplitude, rangeM, velocityMps } of scene.paths) {
       const flightS = (2 * (rangeM + velocityMps * timeS)) / LIGHT_MPS;
       const cycles = cyclesAt(timeS - scene.delayS - flightS) - carrierHz * flightS + offsetHz * timeS;
-      samples[at] += amplitude * Math.cos(2 * Math.PI * (cycles % 1));
-      samples[at + 1] += amplitude * Math.sin(2 * Math.PI * (cycles % 1));
+      samples[at] += amplitude * cosineOf(cycles);
+      samples[at + 1] += amplitude * sineOf(cycles);
     }
   }
   return samples;

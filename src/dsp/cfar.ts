@@ -51,6 +51,11 @@ export class Cfar {
     return this.#gather(spectrum, bin, power / this.#factor);
   }
 
+  /** Whether a power is more than so many times the noise around its bin. It is quicker than asking for the noise. */
+  exceeds(spectrum: Spectrum, bin: number, power: number, snr: number): boolean {
+    return this.#gather(spectrum, bin, (power * this.#rankedMean) / snr);
+  }
+
   /** A power that no peak need be tested under, wherever it lies. */
   floor(spectrum: Spectrum): number {
     const { power, pointsPerBin } = spectrum;

@@ -71,21 +71,24 @@ export class Cholesky {
   }
 }
 
+function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
+  return sum;
+}
+
 /** The factors on the columns whose sum comes nearest to the data, in weighted squares. */
 export function leastSquares(
   columns: readonly Float64Array[],
   data: Float64Array,
   weights: Float64Array,
 ): Float64Array {
-  const dot = (a: Float64Array, b: Float64Array): number => {
-    let sum = 0;
-    for (let n = 0; n < a.length; n++) sum += weights[n] * a[n] * b[n];
-    return sum;
-  };
   const system = new Cholesky(columns.length);
+  const weighted = new Float64Array(data.length);
   for (const column of columns) {
-    system.row.set(columns.slice(0, system.size + 1).map((other) => dot(column, other)));
-    system.addRow(dot(column, data));
+    for (let n = 0; n < weighted.length; n++) weighted[n] = weights[n] * column[n];
+    for (let other = 0; other <= system.size; other++) system.row[other] = dot(weighted, columns[other]);
+    system.addRow(dot(weighted, data));
   }
   return system.solve();
 }

@@ -67,10 +67,10 @@ export class ToneFitter {
     this.#differences = new Float64Array(3 * most * most);
     this.#sums = new Float64Array(3 * most * most);
     this.#amplitudes = new Float64Array(2 * most);
-    const moment = (power: number, order: number): number =>
-      window.weights.reduce((sum, weight, n) => sum + weight ** power * centredTime(n, window.length) ** order, 0);
-    this.#binShare = moment(2, 2) / moment(1, 2);
-    this.#amplitudeShare = moment(2, 0) / moment(1, 0);
+    const plain = momentsOf(window.weights);
+    const squared = momentsOf(window.weights.map((weight) => weight * weight));
+    this.#binShare = squared.second / plain.second;
+    this.#amplitudeShare = squared.sum / plain.sum;
     for (const tone of fixedBins.keys()) this.#addAmplitudes(tone, { re: 0, im: 0 });
   }
 
@@ -196,6 +196,17 @@ export class ToneFitter {
     }
     return fit;
   }
+}
+
+function momentsOf(weights: Float64Array): { sum: number; second: number } {
+  let sum = 0;
+  let second = 0;
+  for (let n = 0; n < weights.length; n++) {
+    const time = centredTime(n, weights.length);
+    sum += weights[n];
+    second += weights[n] * time * time;
+  }
+  return { sum, second };
 }
 
 /** What is left of a signal without the tones of a fit, in a new signal or in the one given. */

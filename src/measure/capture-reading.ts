@@ -1,7 +1,7 @@
 import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
-import { MOVING_MPS } from '../model/detection.js';
+import { isMover, MOVING_MPS } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
@@ -120,7 +120,7 @@ export class CaptureReading {
     // A scanning antenna confirms a track only on a later turn.
     if (estimates.length === 0)
       estimates.push(...singleDetections({ frames: this.#firstTurn, middleS, resolution, couplingS: 0 }));
-    const unseen = elsewhen.filter((one) => Math.abs(one.velocityMps) >= MOVING_MPS);
+    const unseen = elsewhen.filter(isMover);
     if (unseen.length > 0) {
       const what = `${count(unseen.length, 'moving track')} came or went away from the middle of the capture, the first near ${unseen[0].timeS.toFixed(1)} s`;
       notify(note('out-of-view', `${what}; a reading is for the middle, so use \`beatnote run\` to see them`));
@@ -176,7 +176,7 @@ export class CaptureReading {
             Math.abs(Math.abs(rangeM + sign * scene.geometry.couplingS * velocityMps) - atM) > scene.geometry.binM / 2,
         ),
       );
-    return found.filter((one) => Math.abs(one.velocityMps ?? 0) >= MOVING_MPS && hasOwnBeats(one));
+    return found.filter((one) => isMover(one) && hasOwnBeats(one));
   }
 }
 

@@ -131,3 +131,7 @@ export const WHEEL_TOP = 2.2;
 
 /** The least speed that counts as moving: 0.2 m/s, with a margin so that a target at just that speed does. */
 export const MOVING_MPS = 0.18;
+
+/** What has no velocity, as a reading from a sawtooth, counts as still. */
+export const isMover = ({ velocityMps = 0 }: { readonly velocityMps?: number }): boolean =>
+  Math.abs(velocityMps) >= MOVING_MPS;

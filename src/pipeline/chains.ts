@@ -2,7 +2,7 @@ import { CwDetector } from '../detect/cw/cw-detector.js';
 import type { Detected, Withheld } from '../detect/detector.js';
 import { PlotExtractor } from '../detect/plot-extractor.js';
 import type { Detection, Measurement } from '../model/detection.js';
-import { MOVING_MPS } from '../model/detection.js';
+import { isMover, MOVING_MPS } from '../model/detection.js';
 import type { Reading } from '../model/reading.js';
 import type { Capture, CwBlock, Sweep } from '../model/sweep.js';
 import { turnDeg } from '../model/units.js';
@@ -107,7 +107,7 @@ export class ScanChain implements Chain {
     // Everything changes as the beam goes by, so only the Doppler shift tells what moves.
     const detections = plots.map((plot) => ({
       ...detectionOf(plot),
-      moving: plot.sensor.rangeOnly ? undefined : Math.abs(plot.velocityMps) >= MOVING_MPS,
+      moving: plot.sensor.rangeOnly ? undefined : isMover(plot),
     }));
     return { tracks: tracker.tracks, detections, withheld, mirrored, profile };
   }
@@ -143,7 +143,7 @@ const defined = <T>(items: readonly (T | undefined)[]): T[] => items.filter((ite
 function detectionOf(measurement: Measurement, tracked?: Reading): Outcome['detections'][number] {
   const { rangeM, velocityMps, velocitySdMps, snrDb, upHz, downHz, azimuthDeg, changing, sensor } = measurement;
   const isSure = !changing || (!sensor.rangeOnly && Math.abs(Math.abs(velocityMps) - MOVING_MPS) > 2 * velocitySdMps);
-  const moving = isSure ? changing && Math.abs(velocityMps) >= MOVING_MPS : sensor.rangeOnly && true;
+  const moving = isSure ? changing && isMover(measurement) : sensor.rangeOnly && true;
   return {
     rangeM,
     velocityMps: sensor.rangeOnly ? undefined : velocityMps,

@@ -9,7 +9,7 @@ import { CaptureReading } from '../measure/capture-reading.js';
 import type { Estimate } from '../measure/estimate.js';
 import { fineProfileOf, type ProfileCurves } from '../measure/fine-profile.js';
 import type { StillSearch } from '../measure/still-echoes.js';
-import { MOVING_MPS } from '../model/detection.js';
+import { isMover } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { MeasuredTarget, MeasureResult } from '../model/measured.js';
 import { SDS_AT_95 } from '../model/measured.js';
@@ -116,7 +116,7 @@ function pictureOf(
 ): Picture {
   const { frame, capture } = middle;
   if (!isFmcw(capture)) return { ...frame, isMean: false };
-  const isMean = !!blocks && targets.every(({ velocityMps = 0 }) => Math.abs(velocityMps) < MOVING_MPS);
+  const isMean = !!blocks && !targets.some(isMover);
   const raw = isMean ? blocks.mean.sweep : capture;
   const sweep = correct?.(raw) ?? raw;
   return { ...frame, isMean, profile: (): ProfileCurves => fineProfileOf(sweep, new Geometry(sweep, offsetM)) };
@@ -130,7 +130,7 @@ function selected(
   notify: Notify,
 ): Estimate[] {
   const wanted = estimates
-    .filter((one) => isWithinGates(one, gates) && isOfKind(Math.abs(one.velocityMps ?? 0) >= MOVING_MPS, gates.targets))
+    .filter((one) => isWithinGates(one, gates) && isOfKind(isMover(one), gates.targets))
     .sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0));
   const { maxTargets = DEFAULT_MAX_TARGETS } = gates;
   if (wanted.length > maxTargets)

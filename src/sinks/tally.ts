@@ -1,4 +1,4 @@
-import { MOVING_MPS } from '../model/detection.js';
+import { isMover } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { count } from '../model/text.js';
 import type { Track } from '../model/track.js';
@@ -47,9 +47,8 @@ export class Tally {
     for (const pass of frame.passes) this.traffic.add(pass);
     let still: Track | undefined;
     for (const track of frame.tracks) {
-      const { id, velocityMps, snrDb = -Infinity } = track;
-      if (track.state === 'measured' && Math.abs(velocityMps) < MOVING_MPS && snrDb >= (still?.snrDb ?? -Infinity))
-        still = track;
+      const { id, snrDb = -Infinity } = track;
+      if (track.state === 'measured' && !isMover(track) && snrDb >= (still?.snrDb ?? -Infinity)) still = track;
       if (id > this.#highestId) this.#tracks++;
       this.#highestId = Math.max(this.#highestId, id);
     }

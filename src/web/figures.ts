@@ -1,6 +1,6 @@
+import { isMover } from '../model/detection.js';
 import { fixed, signed } from '../model/text.js';
 import { SPEED_UNITS } from '../model/units.js';
-import { isMover } from '../sinks/picture/ranking.js';
 import { byId, setText } from './dom.js';
 import type { Scene } from './scene.js';
 

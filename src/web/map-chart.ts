@@ -1,7 +1,7 @@
+import { isMover } from '../model/detection.js';
 import { SPEED_UNITS } from '../model/units.js';
 import type { PlainMap } from '../sinks/page/protocol.js';
 import { levelColours } from '../sinks/picture/palette.js';
-import { isMover } from '../sinks/picture/ranking.js';
 import { Chart } from './chart.js';
 import { setText } from './dom.js';
 import type { Scene } from './scene.js';

@@ -1,8 +1,9 @@
+import { isMover } from '../model/detection.js';
 import { SPEED_UNITS, type SpeedUnit } from '../model/units.js';
 import { HISTORY_S, type Picture } from '../sinks/page/protocol.js';
 import { type Column, pathsOf } from '../sinks/picture/column.js';
 import type { Theme } from '../sinks/picture/palette.js';
-import { isMover, TrackRanking } from '../sinks/picture/ranking.js';
+import { TrackRanking } from '../sinks/picture/ranking.js';
 import { waterfallOf } from '../sinks/picture/waterfall.js';
 import { post, watchPictures } from './connection.js';
 import { Controls } from './controls.js';

@@ -1,9 +1,9 @@
+import { isMover } from '../model/detection.js';
 import type { Track } from '../model/track.js';
 import type { SpeedUnit } from '../model/units.js';
 import type { Snapshot } from '../sinks/page/protocol.js';
 import type { TrackPoint } from '../sinks/picture/column.js';
 import type { Theme } from '../sinks/picture/palette.js';
-import { isMover } from '../sinks/picture/ranking.js';
 import type { Waterfall } from '../sinks/picture/waterfall.js';
 
 /** All that one drawing of the page shows. */

@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
+import { isMover } from '../model/detection.js';
 import { runsOf, type TrackPoint } from '../sinks/picture/column.js';
 import { trackColour } from '../sinks/picture/palette.js';
-import { isMover } from '../sinks/picture/ranking.js';
 import { cssColour } from './dom.js';
 import { isProminent, type Scene } from './scene.js';
 

@@ -26,7 +26,9 @@ export const riff = (...chunks: Uint8Array[]) => chunk('RIFF', Buffer.concat([Bu
 
 /** 16-bit samples, from one list of channels for each instant. */
 export function wavOf(instants: number[][], rateHz = 48_000) {
-  const data = Int16Array.from(instants.flat(), (value) => Math.round(32_767 * value));
+  const data = new Int16Array(instants.length * instants[0].length);
+  let at = 0;
+  for (const instant of instants) for (const value of instant) data[at++] = Math.round(32_767 * value);
   return riff(formatChunk({ channels: instants[0].length, rateHz }), chunk('data', Buffer.from(data.buffer)));
 }
 
@@ -49,7 +51,9 @@ export function listen(keys: SceneKeys, durationS: number, rampClock = (timeS: n
     const ramps = (rampClock(timeS) / waveform.rampS + 0.37) % 2;
     const rising = ramps < 1;
     const height = rising ? ramps : 2 - ramps;
-    const [i, q] = simulator.sample({ timeS, waveform, height, rising }).map((code) => code / 32_768 - 1);
+    const codes = simulator.sample({ timeS, waveform, height, rising });
+    const i = codes[0] / 32_768 - 1;
+    const q = codes[1] / 32_768 - 1;
     const samplesToTurn = Math.min(height, 1 - height) * waveform.rampS * waveform.sampleRateHz;
     return { sync: (rising ? 0.6 : -0.6) * Math.tanh(samplesToTurn), i, q, timeS, ramps };
   });

@@ -161,8 +161,8 @@ function distortionOf(
     peak.power < (peak.broad ? 1 : TWO_SIDED_SHARE) * source.power;
   if (all.some(isImage)) return 'image';
   // A body's harmonics are as broad as it is, so they are given the slack of a clipped tone.
-  if (all.some((loud) => harmonicOrder({ ...peak, sdBins: peak.sdBins + 0.1 }, loud, length, clipped)))
-    return 'harmonic';
+  const blurred = { bin: peak.bin, power: peak.power, sdBins: peak.sdBins + 0.1 };
+  if (all.some((loud) => harmonicOrder(blurred, loud, length, clipped))) return 'harmonic';
   return clipped && all.some(({ power }) => peak.power < CLIPPING_FLOOR_SHARE * power) ? 'clipping' : undefined;
 }
 

@@ -1,3 +1,4 @@
+import { newSamples } from '../../dsp/slab.js';
 import type { Spectrum } from '../../dsp/spectrum.js';
 import { mean, median } from '../../dsp/statistics.js';
 import { HANN_NOISE_BINS } from '../../dsp/window.js';
@@ -55,8 +56,9 @@ function spreadAbove(power: Level, usual: Level, highestBin: number, reachBins: 
     return Array.from({ length: Math.min(highestBin, Math.round(centre) + reachBins) - first }, (_, k) => first + k);
   };
   // A spur may be stronger than any vehicle, but is no stronger than it usually is.
-  const risen: Level = (bin) => (power(bin) > LEAST_SNR * usual(bin) ? power(bin) : 0);
-  const top = topOf(risen, firstBin, highestBin, Math.ceil(reachBins / 2));
+  const risen = newSamples(Math.ceil(highestBin));
+  for (let bin = firstBin; bin < highestBin; bin++) if (power(bin) > LEAST_SNR * usual(bin)) risen[bin] = power(bin);
+  const top = topOf(risen, firstBin, Math.ceil(reachBins / 2));
   let bins = binsAround(top);
   const centroid = (): number => mean(bins.map((bin) => bin * power(bin))) / mean(bins.map(power));
   bins = binsAround(centroid());
@@ -76,10 +78,10 @@ function spreadAbove(power: Level, usual: Level, highestBin: number, reachBins: 
 }
 
 /** The middle of the band that holds the most power. */
-function topOf(power: Level, firstBin: number, highestBin: number, reachBins: number): number {
+function topOf(powers: Float64Array, firstBin: number, reachBins: number): number {
   let [sum, most, top] = [0, 0, firstBin];
-  for (let bin = firstBin; bin < highestBin; bin++) {
-    sum += power(bin) - (bin - 2 * reachBins > firstBin ? power(bin - 2 * reachBins - 1) : 0);
+  for (let bin = firstBin; bin < powers.length; bin++) {
+    sum += powers[bin] - (bin - 2 * reachBins > firstBin ? powers[bin - 2 * reachBins - 1] : 0);
     if (sum > most) [most, top] = [sum, Math.max(firstBin, bin - reachBins)];
   }
   return top;

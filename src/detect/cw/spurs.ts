@@ -34,7 +34,7 @@ interface Spur {
 export class SpurList {
   readonly #cfar: Cfar;
   /** Mean logarithms: of each point, and of the strongest near it. */
-  #logs?: { readonly own: Float64Array; readonly near: Float64Array };
+  #logs?: { readonly own: Spectrum; readonly near: Spectrum };
   #spurs: Spur[] = [];
   #spectra = 0;
   #firstS?: number;
@@ -77,25 +77,26 @@ export class SpurList {
 
   #spursOfOpening(spectrum: Spectrum): Spur[] {
     const weight = 1 / ++this.#spectra;
-    this.#logs ??= { own: spectrum.blank().power, near: spectrum.blank().power };
-    const { own: logs, near } = this.#logs;
-    const [mean, tops] = [spectrum.blank(), spectrum.blank()];
-    for (let k = 0; k < logs.length; k++) {
-      logs[k] += weight * (Math.log(spectrum.power[k] + LEAST_POWER) - logs[k]);
-      const bin = (k < spectrum.points / 2 ? k : k - spectrum.points) / spectrum.pointsPerBin;
-      near[k] += weight * (Math.log(strongestNear(spectrum, bin) + LEAST_POWER) - near[k]);
-      mean.power[k] = Math.exp(logs[k]);
-      tops.power[k] = Math.exp(near[k]);
+    this.#logs ??= { own: spectrum.blank(), near: spectrum.blank() };
+    const { own, near } = this.#logs;
+    const [logs, mean] = [spectrum.blank(), spectrum.blank()];
+    const { points, pointsPerBin } = spectrum;
+    for (let k = 0; k < logs.power.length; k++) logs.power[k] = Math.log(spectrum.power[k] + LEAST_POWER);
+    for (let k = 0; k < logs.power.length; k++) {
+      own.power[k] += weight * (logs.power[k] - own.power[k]);
+      near.power[k] += weight * (strongestNear(logs, (2 * k < points ? k : k - points) / pointsPerBin) - near.power[k]);
+      mean.power[k] = Math.exp(own.power[k]);
     }
     return mean
-      .peaks((bin, power) => power > LEAST_SPUR_SNR * this.#cfar.noise(mean, bin))
+      .peaks((bin, power) => this.#cfar.exceeds(mean, bin, power, LEAST_SPUR_SNR))
       .flatMap(({ bin, power }) => {
         const noise = this.#cfar.noise(mean, bin);
         const beside = Math.min(mean.at(bin - JITTER_BINS), mean.at(bin + JITTER_BINS));
         const jitters =
           mean.lowestBin < 0 && beside > Math.sqrt(LEAST_SPUR_SNR) * noise + power * sidelobeShare(JITTER_BINS);
         const isTwoSided = mean.at(-bin) > Math.min(TWO_SIDED_SHARE * power, power - MEAN_OVER_GEOMETRIC * noise);
-        return jitters || isTwoSided ? { bin, power: tops.at(bin), jitters, recentPower: tops.at(bin) } : [];
+        const top = Math.exp(near.at(bin));
+        return jitters || isTwoSided ? { bin, power: top, jitters, recentPower: top } : [];
       });
   }
 }
@@ -104,7 +105,7 @@ export class SpurList {
 function strongestNear(spectrum: Spectrum, bin: number): number {
   const middle = Math.round(bin * spectrum.pointsPerBin);
   const reach = Math.round(WANDER_SHARE * Math.abs(middle));
-  let strongest = 0;
+  let strongest = -Infinity;
   for (let k = middle - reach; k <= middle + reach; k++) strongest = Math.max(strongest, spectrum.point(k));
   return strongest;
 }

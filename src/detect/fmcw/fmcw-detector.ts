@@ -4,7 +4,7 @@ import { newSamples } from '../../dsp/slab.js';
 import type { Peak } from '../../dsp/spectrum.js';
 import { Window } from '../../dsp/window.js';
 import type { Measurement, Prediction } from '../../model/detection.js';
-import { MOVING_MPS } from '../../model/detection.js';
+import { isMover } from '../../model/detection.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
 import type { Signal } from '../../model/signal.js';
 import { mapSignal } from '../../model/signal.js';
@@ -198,8 +198,8 @@ export class FmcwDetector {
 }
 
 /** The tones of a confirmed point that moves are fitted first, and kept out of the mean and of the MTI filter. */
-function isFollowed({ status, pointLike, velocityMps }: Prediction): boolean {
-  return status === 'confirmed' && pointLike && Math.abs(velocityMps) >= MOVING_MPS;
+function isFollowed(track: Prediction): boolean {
+  return track.status === 'confirmed' && track.pointLike && isMover(track);
 }
 
 function reversed(samples: Float64Array): Float64Array {

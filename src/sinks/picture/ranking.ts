@@ -1,12 +1,10 @@
-import { MOVING_MPS } from '../../model/detection.js';
+import { isMover } from '../../model/detection.js';
 import type { Track } from '../../model/track.js';
 
 /** A track must be this much stronger to overtake another, so that two of one strength do not swap at every drawing. */
 const OVERTAKING_DB = 3;
 /** The share of each new SNR in the level by which a track is ranked. */
 const SMOOTHING = 0.2;
-
-export const isMover = ({ velocityMps }: Pick<Track, 'velocityMps'>): boolean => Math.abs(velocityMps) >= MOVING_MPS;
 
 /** Orders the tracks of a live view by what matters: the movers before the still ones, and each kind by its strength. */
 export class TrackRanking {

@@ -43,10 +43,13 @@ export function repetitionIn(samples: Float64Array, [least, most]: readonly [num
 
   // Any multiple of the period repeats as well as the period does.
   const whole = foldedAt(samples, best.periodSamples);
+  const wholePower = variance(whole.folded);
+  const mostLost = SIGNIFICANCE * whole.noise + 1e-3 * power;
   for (let parts = Math.floor(best.periodSamples / Math.max(least, 2)); parts > 1; parts--) {
+    // Folding the mean period again is rough at its ends, but it rules out most parts for far less work.
+    if (variance(foldedAt(whole.folded, whole.folded.length / parts).folded) < wholePower / 2 - mostLost) continue;
     const part = foldedAt(samples, best.periodSamples / parts);
-    const lost = variance(whole.folded) - variance(part.folded);
-    if (lost < SIGNIFICANCE * whole.noise + 1e-3 * power)
+    if (wholePower - variance(part.folded) < mostLost)
       return part.periodSamples < 2 * MIN_RAMP_SAMPLES ? undefined : part;
   }
   return whole;
@@ -68,7 +71,7 @@ function alongMultiples(alike: Float64Array, first: number): { periodSamples: nu
 }
 
 function foldedAt(samples: Float64Array, periodSamples: number): Repetition {
-  const [length, periods] = [Math.max(2, Math.round(periodSamples)), Math.floor(samples.length / periodSamples)];
+  const [length, periods] = [Math.max(2, Math.round(periodSamples)), Math.floor(samples.length / periodSamples + 1e-9)];
   const folded = new Float64Array(length);
   let power = 0;
   for (let k = 0; k < periods; k++) {

@@ -3,6 +3,7 @@ import { LONGEST_COAST_S } from '../../model/detection.js';
 import { jointSd } from '../../model/reading.js';
 import { toDb } from '../../model/units.js';
 import type { Tracked, TrackerParts } from '../tracker.js';
+import type { Update } from './history.js';
 import { RangeTrack } from './range-track.js';
 
 /** M-of-N confirmation: this many hits, in this share of the sweeps, over at least this long. */
@@ -108,8 +109,11 @@ function handedOver(older: RangeTracked, younger: RangeTracked): RangeTracked | 
 function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
   if (!reflector.state.fixed || isLost(reflector)) return false;
   if (Math.abs(state.estimate.velocityMps) > MOST_LEAVING_MPS) return false;
-  const { rangeM, sensor, power } = reflector.state.seen;
-  if (Math.abs(toDb(state.seen.power / power)) > SAME_LEVEL_DB) return false;
+  const { rangeM, sensor } = reflector.state.seen;
+  // The more slowly it moves off, the farther it fades in the mean first, so its earlier levels count too.
+  const isAsStrong = ({ measurement }: Update): boolean =>
+    Math.abs(toDb(state.seen.power / measurement.power)) <= SAME_LEVEL_DB;
+  if (!reflector.state.history.updates.some(isAsStrong)) return false;
   return [state.firstM, state.estimate.rangeM].every((m) => Math.abs(m - rangeM) < sensor.resolution.rangeM);
 }
 

@@ -1,5 +1,5 @@
 import type { Measurement } from '../../model/detection.js';
-import { MOVING_MPS } from '../../model/detection.js';
+import { isMover } from '../../model/detection.js';
 import type { Reading } from '../../model/reading.js';
 import { widened } from '../../model/reading.js';
 import type { Track } from '../../model/track.js';
@@ -37,7 +37,7 @@ export class ScanTrack implements TrackState<Measurement> {
   }
 
   isMoving(): boolean {
-    return Math.abs(this.#filter.estimate.velocityMps) >= MOVING_MPS;
+    return isMover(this.#filter.estimate);
   }
 
   predict(_: TrackLife, elapsedS: number): void {

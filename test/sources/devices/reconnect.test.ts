@@ -34,8 +34,8 @@ async function throughOutage(
   return { gapS, last: frames.at(-1) };
 }
 
-function expectTruth({ timeS, tracks }: Frame) {
-  expect(Math.abs(tracks[0].rangeM - truthAt(SCENE, timeS)[0].rangeM)).toBeLessThan(0.3);
+function expectTruth({ timeS, tracks }: Frame, scene = SCENE) {
+  expect(Math.abs(tracks[0].rangeM - truthAt(scene, timeS)[0].rangeM)).toBeLessThan(0.3);
 }
 
 it.concurrent.each(DEVICES)('%s comes back from an unplug, at the right time', async (device) => {
@@ -54,11 +54,12 @@ it.concurrent.each(['stall', 'reset'])('notices a %s with the port open, and res
 
 it.concurrent.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
   const faults = ['flip:1s', 'drop:1s', 'insert:1s', 'banner:2s', 'stale'];
-  // At full speed the mock keeps its own time, so the seed alone decides which bytes are hit.
-  const { frames } = await readAll(mockOf(KEYS), { device, faults, durationS: 4, speed: Infinity });
+  // Stale replies slow a uRAD's polls to where 0.4 m/s is a blind speed, which is a limit of its own.
+  const keys = device === 'urad' ? { target: [{ range: 6, velocity: -1, rcs: 5 }] } : KEYS;
+  const { frames } = await readAll(mockOf(keys), { device, faults, durationS: 4, speed: Infinity });
   const tracked = frames.filter(({ tracks }) => tracks.length > 0);
   expect(tracked.length).toBeGreaterThan(frames.length / 3);
-  for (const frame of tracked) expectTruth(frame);
+  for (const frame of tracked) expectTruth(frame, sceneOf(keys));
 });
 
 it.concurrent.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) => {
@@ -158,7 +159,14 @@ it('gives no wrong row in a short soak, and accounts for every sweep', async () 
     'reset:20s',
     'unplug:20s',
   ];
-  const figures = await soak(50, faults);
+  // The mover never stops, since one that moves off slowly is shown at rest for a moment, however good the link is.
+  const scene = sceneOf({
+    target: [
+      { range: 3, rcs: 0.1 },
+      { range: 33, velocity: -0.55, rcs: 20 },
+    ],
+  });
+  const figures = await soak(scene, 50, faults);
   expect(figures).toMatchObject({ wrongRows: 0, unaccounted: 0 });
   expect(Math.min(figures.outages, figures.retunes, figures.lost / 100, figures.rows / 1000)).toBeGreaterThanOrEqual(2);
 });

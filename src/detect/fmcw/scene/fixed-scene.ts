@@ -29,6 +29,7 @@ const PHASE_SNR = fromDb(13);
 /** What the last sweep showed at the place of an absent reflector. */
 interface Watched {
   readonly amplitude: Complex;
+  readonly isSteady: boolean;
   readonly isBack: boolean;
 }
 
@@ -123,11 +124,14 @@ export class FixedScene {
       if (hasChanged && now < FADE_SHARE * usual) return;
       const held = hasChanged && Math.abs(toDb(now / usual)) > STEADY_LEVEL_DB;
       if (absentS !== undefined) {
-        // Its phase must also hold from one sweep to the next, or it is the same target moving off.
-        const [amplitude, last] = [projections[0][k], this.#watched.get(key)?.amplitude ?? NO_TONE];
+        // Its phase must also hold, or it is the same target moving off. Across a lost sweep, that may have turned by a
+        // whole cycle, so the phase must hold twice running.
+        const amplitude = projections[0][k];
+        const { amplitude: last = NO_TONE, isSteady: wasSteady = false } = this.#watched.get(key) ?? {};
         const step = powerOf({ re: amplitude.re - last.re, im: amplitude.im - last.im });
-        const isBack = !held && now > this.#factor * noise && step < DRIFT_SHARE * powerOf(amplitude);
-        watched.set(key, { amplitude, isBack });
+        const isSteady = !held && now > this.#factor * noise && step < DRIFT_SHARE * powerOf(amplitude);
+        const isBack = isSteady && wasSteady;
+        watched.set(key, { amplitude, isSteady, isBack });
         if (!isBack) return;
       }
       const rangeM = geometry.rangeOf(meanBinOf(clusters));

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { framesOf, isOn, still, USUAL_WAVEFORM } from '../../../../bench/synthetic.js';
+import { framesOf, isOn, still, sweepsOf, USUAL_WAVEFORM } from '../../../../bench/synthetic.js';
+import { Processor } from '../../../../src/pipeline/processor.js';
 
 describe.each([false, true])('with I/Q %s', (iq) => {
   it('tracks a room of 24 reflectors, each with one id and no velocity', () => {
@@ -45,6 +46,27 @@ describe.each([false, true])('with I/Q %s', (iq) => {
     expect(new Set(frames.flatMap(({ tracks }) => tracks.map(({ id }) => id))).size).toBe(1);
     expect(frames.find(({ timeS }) => timeS > 4.5)?.tracks[0].velocityMps).toBeCloseTo(0, 1);
     expect(frames.at(-1)?.tracks[0].velocityMps).toBeCloseTo(1, 1);
+  });
+});
+
+describe('a reflector that moves off slowly is never shown twice', () => {
+  const waveform = { ...USUAL_WAVEFORM, bandwidthHz: 180e6, rampS: 8e-3, sampleRateHz: 16e3 };
+  const sweepsAlong = (rangeAt: (timeS: number) => number) => [
+    ...sweepsOf({ echoes: [{ rangeAt, snrDb: 45 }], seed: 1, iq: true, waveform }, 4.5),
+  ];
+  const idsIn = (sweeps: ReturnType<typeof sweepsAlong>) => {
+    const processor = new Processor({}, () => undefined);
+    return new Set(sweeps.flatMap((sweep) => processor.process(sweep).tracks.map(({ id }) => id)));
+  };
+
+  it('though it fades in the mean long before it has gone', () => {
+    expect(idsIn(sweepsAlong((timeS) => 8 + Math.max(0, timeS - 1.06) ** 2 / 8)).size).toBe(1);
+  });
+
+  it('though its phase turns by a whole cycle across each lost sweep', () => {
+    // It speeds up to 0.19 m/s, which is a quarter of a wavelength in each sweep.
+    const sweeps = sweepsAlong((timeS) => 8 + (timeS < 1.095 ? Math.max(0, timeS - 1) ** 2 : 0.19 * (timeS - 1.0475)));
+    expect(idsIn(sweeps.filter((_, k) => k % 3 !== 2)).size).toBe(1);
   });
 });
 
