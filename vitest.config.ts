@@ -18,7 +18,8 @@ const built = {
 
 const common = {
   server: { deps: { external: [/[/\\]dist[/\\](src|mocks|firmware-protocol)[/\\]/] } },
-  setupFiles: 'test/support/seed.ts',
+  setupFiles: ['test/support/seed.ts', 'test/support/pauses.ts'],
+  retry: { count: 2, condition: /^the computer paused/ },
   execArgv: ['--expose-gc'],
   // Only a guard against hangs: no test asserts speed.
   testTimeout: 120_000,

@@ -25,6 +25,7 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
   const cut = lineCutter();
   const port = new Port(link, 'lines', (chunk) => [cut(chunk)].filter((some) => some.length > 0));
   const empty = (): BeatnoteError => port.failure('no lines of samples');
+  const live = { arrivedUnixS: 0 };
   let closed = false;
   const close = (): Promise<void> => {
     closed = true;
@@ -44,11 +45,12 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
         if (!port.recognised) count += arrival?.item.reduce((sum, line) => sum + samplesIn(line), 0) ?? 0;
         port.recognised ||= count > LEAST_FIRST_LINES;
         if (!arrival || (!port.recognised && performance.now() > firstUntilMs)) throw empty();
+        live.arrivedUnixS = port.unixOf(arrival.timeS);
         for (const text of arrival.item) yield { number: ++number, text };
       }
     } catch (error) {
       if (!closed) throw error;
     }
   }
-  return tableStreamOf({ name: link.name, live: true, lines: lines(), empty, close }, context);
+  return tableStreamOf({ name: link.name, live, lines: lines(), empty, close }, context);
 }

@@ -57,7 +57,8 @@ it('replays what was changed on the page', async () => {
   await run.order({ configure: { bandwidthHz: 200e6 } });
   await run.printed(/,2\.\d{6},\d,measured/);
   run.child.kill();
-  expect((await beatnote('run', path)).stdout).toBe((await run.ended).stdout);
+  const { stdout } = await run.ended;
+  expect((await beatnote('run', path)).stdout).toBe(stdout);
 });
 
 it('solves again with other flags, and says which it cannot honour', async () => {

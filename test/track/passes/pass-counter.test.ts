@@ -149,3 +149,64 @@ it('lets the range rate choose among the Doppler levels of a long body, but not 
   const wrongBandwidth = (timeS: number) => ({ ...car(timeS), rangeM: 1.15 * car(timeS).rangeM });
   expect(speedsOf([{ fromS: 1, untilS: 10, at: wrongBandwidth }])).toEqual([10]);
 });
+
+/** A steady line in CW, as a narrow beam shows it. */
+const line = (fromS: number, untilS: number, velocityMps: number, snrDb = 30): Drawn => ({
+  fromS,
+  untilS,
+  at: () => ({ velocityMps, snrDb }),
+});
+const along = (fromS: number, untilS: number, firstM: number, velocityMps: number): Drawn => ({
+  fromS,
+  untilS,
+  at: (timeS) => ({ rangeM: firstM + velocityMps * (timeS - fromS), velocityMps }),
+});
+const curve = (fromS: number, untilS: number, abeamS: number, mps: number, offsetM = 4): Drawn => ({
+  fromS,
+  untilS,
+  at: inOneChannel(passing(abeamS, mps, offsetM)),
+});
+
+it.each<[string, Drawn[]]>([
+  ['brakes gently while it is unseen', [line(0, 2, 12), line(4.5, 6.5, 10.5)]],
+  ['is found again on another part of its body, at another speed', [along(0, 3, 10, 12), along(4, 7, 56, 9.5)]],
+  [
+    'has a second track that strays onto it and ends there',
+    [
+      along(0, 10, 10, 8),
+      { fromS: 2, untilS: 6, at: (timeS) => ({ rangeM: (timeS < 5 ? 30 : 10) + 8 * timeS, velocityMps: 8 }) },
+    ],
+  ],
+])('counts once a vehicle that %s', (_, tracks) => expect(passesOf(tracks)).toHaveLength(1));
+
+it.each<[string, Drawn[]]>([
+  ['a moment of a track lies between them', [line(0, 2, 12), line(4.5, 4.6, 12, 15), line(7, 9, 12)]],
+  ['one overtakes the other', [along(0, 10, 30, 6), along(1, 9, 10, 12)]],
+  ['the fainter outlasts any wheel', [line(0, 4, 12, 40), line(0.5, 3.5, 9)]],
+  ['they share a line until each has its S-curve', [curve(1, 9.9, 10, -12), curve(2, 10.9, 11, -12)]],
+  ['one is twice as fast, but louder', [line(0, 4, 6), line(0.5, 3.5, 12, 40)]],
+  ['one is twice as fast, but has its own S-curve', [line(0, 8, 6, 90), curve(2, 6.9, 7, -12)]],
+])('counts two vehicles though %s', (_, tracks) => expect(passesOf(tracks)).toHaveLength(2));
+
+it('joins the steep end of an S-curve to the line from which it broke off', () => {
+  const coming = passesOf([curve(2, 8.8, 10, -12), curve(9.7, 9.95, 10, -12)]);
+  const going = passesOf([curve(0.05, 0.3, 0, 12), curve(1.2, 8, 0, 12)]);
+  expect([coming, going]).toMatchObject([[{ lastS: expect.closeTo(9.95, 1) }], [{ firstS: expect.closeTo(0.06, 1) }]]);
+});
+
+it('takes the direction from the level of the echo, where one channel shows no S-curve', () => {
+  const directionOf = (track: Drawn) => passesOf([track])[0].direction;
+  expect([curve(2, 8, 10, -12), curve(2, 8, 0, 12), line(0, 3, 12)].map(directionOf)).toEqual([
+    'toward',
+    'away',
+    undefined,
+  ]);
+});
+
+it('does not take a change of speed for an angle', () => {
+  const speedOf = (mpsAt: (timeS: number) => number) =>
+    passesOf([{ fromS: 0, untilS: 3, at: (timeS) => ({ velocityMps: mpsAt(timeS), snrDb: 50 - timeS }) }])[0]
+      .velocityMps;
+  expect(speedOf((timeS) => 4 + 2 * timeS)).toBeLessThan(10.5);
+  expect(speedOf((timeS) => 11.7 + 0.2 * timeS + 0.3 * Math.sin(9 * timeS))).toBeCloseTo(12, 0.7);
+});

@@ -16,7 +16,9 @@ const BLOCK_ROWS = 128;
 /** A sketch's rate is timed over this long, and the user is told if it is this far from what was stated. */
 const [TIMED_MS, NOTABLE_RATE_SHARE] = [3000, 0.05];
 
-export interface LineSource extends Pick<SampleStream, 'name' | 'live' | 'progress' | 'close'> {
+export interface LineSource extends Pick<SampleStream, 'name' | 'progress' | 'close'> {
+  /** For a port: when the latest line came. */
+  readonly live?: { readonly arrivedUnixS: number };
   readonly lines: AsyncIterableIterator<TextLine>;
   /** The error for a source that ends with no samples. */
   empty(example?: TextLine): BeatnoteError;
@@ -131,8 +133,8 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
     get hasBursts(): boolean {
       return clock.hasPaused;
     },
-    live,
-    startUnixS: live ? Date.now() / 1000 - first.length / sampleRateHz : plan.startUnixS,
+    live: live !== undefined,
+    startUnixS: live ? live.arrivedUnixS - first.length / sampleRateHz : plan.startUnixS,
     blocks: blocks(),
     get progress(): number | undefined {
       return source.progress;
