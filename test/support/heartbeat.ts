@@ -18,6 +18,7 @@ const heartbeat = new Worker(
   });`,
   { eval: true, execArgv: [] },
 );
+await once(heartbeat, 'online');
 heartbeat.unref();
 
 /** The last time that this whole process was held up for more than 300 ms. */

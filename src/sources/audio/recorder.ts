@@ -1,8 +1,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { packagePath } from '../../config/supplied.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { AsyncQueue } from '../async-queue.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
+/** From the root of the package, since the built command is bundled and this file is then no longer beside it. */
+const MAIN = 'src/sources/audio/recorder-main';
 /** Counted in ticks, so that a pause of this process is not blamed on the recorder. */
 const PATIENCE_S = 10;
 /** About ten seconds. What is dropped beyond this shows as a break in the sync. */
@@ -18,11 +21,12 @@ export class Recorder {
 
   constructor(name: string, request: RecorderRequest) {
     this.#name = name;
-    this.#child = fork(new URL('./recorder-main.js', import.meta.url), {
+    const isSource = import.meta.url.endsWith('.ts');
+    this.#child = fork(isSource ? packagePath(`${MAIN}.ts`) : packagePath('dist', `${MAIN}.js`), {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       // Only a loader, for running from source. Other flags may name a script, or a debugger's port.
-      execArgv: import.meta.url.endsWith('.ts') ? ['--import', 'tsx'] : [],
+      execArgv: isSource ? ['--import', 'tsx'] : [],
     });
     this.#ended = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
     void this.#ended.then(() => {

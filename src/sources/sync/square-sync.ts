@@ -8,7 +8,7 @@ import type { Look, RampEdge, Sync, SyncRecovery } from './sync-recovery.js';
 
 /** From a sound card's sharp edges to slow ones behind a filter. */
 const SPANS = [3, 6, 12, 24];
-/** A square wave's step is twice its RMS. A sine of any period that could be a sync stays under 0.9. */
+/** A square wave's step is twice its RMS. A span that shows much less holds only a part of an edge, and times it poorly. */
 const MIN_STEP_OVER_RMS = 1.2;
 const MIN_SPANS_PER_RAMP = 10;
 const MIN_SQUARENESS = 0.6;

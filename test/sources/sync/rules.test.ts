@@ -16,6 +16,7 @@ import type { SampleWindow } from '../../../src/sources/sync/sample-stream.js';
 import { probeSquare } from '../../../src/sources/sync/square-sync.js';
 import { probeVoltage } from '../../../src/sources/sync/voltage-sync.js';
 import { benchWav, readingOf } from '../../support/bench-signal.js';
+import { rms } from '../../support/judge.js';
 
 // Each case is a signal that one rule of the sync, and no other, tells from a real one.
 
@@ -194,6 +195,17 @@ describe('a wire', () => {
     const stepping: Wave = (n) => (n % 490 < 245 ? 1 : -1) * Math.cos(((n % 245) / 245) * 2 * Math.PI);
     expect(probeSquare(lookAt(9000, [stepping, beat]))).toBeUndefined();
     expect(probeSquare(lookAt(9000, [(n) => Math.sin(n / 80), beat]))).toBeUndefined();
+  });
+
+  it('has slow edges timed over their whole height, and not by their steepest part', () => {
+    const look = lookAt(12_000, [
+      (n, noise) => Math.tanh(8 * Math.sin((Math.PI * n) / 500.15)) / 2 + 0.002 * noise,
+      beat,
+    ]);
+    const edges = probeSquare(look)
+      .newRecovery()
+      .find({ channels: look.channels, start: 0 } as SampleWindow);
+    expect(rms(edges.map(({ at }) => at - 500.15 * Math.round(at / 500.15)))).toBeLessThan(1);
   });
 
   it('is no tuning voltage if an echo rides on it, or if both channels are alike', () => {

@@ -210,3 +210,12 @@ it('does not take a change of speed for an angle', () => {
   expect(speedOf((timeS) => 4 + 2 * timeS)).toBeLessThan(10.5);
   expect(speedOf((timeS) => 11.7 + 0.2 * timeS + 0.3 * Math.sin(9 * timeS))).toBeCloseTo(12, 0.7);
 });
+
+it('trusts the farther points where no geometry fits', () => {
+  // Its Doppler falls by 1 m/s as it comes, and wobbles. Over its whole way it is 14 m/s, and in the far two thirds 14.15.
+  const at = (timeS: number) => ({
+    rangeM: 66 - 10.5 * timeS,
+    velocityMps: -(14.5 - timeS / 6 + 0.4 * Math.sin(40 * timeS)),
+  });
+  expect(passesOf([{ fromS: 0, untilS: 6, at }])[0].velocityMps).toBeCloseTo(-14.15, 1);
+});

@@ -10,8 +10,6 @@ import { ROWS } from './waterfall.js';
 export const MOST_SCORE = 3;
 /** A shorter path says too little about its slope. */
 const LEAST_ROWS = 4;
-/** In one real channel, any ridge can also be read as a near, fast target. That reading is rarer, and must fit better. */
-const DOPPLER_DOMINANT_SHARE = 0.96;
 /** The running sums only nominate paths, so their threshold is lower by this. */
 const NOMINATION_MARGIN = 1.5;
 /** Faster than any road vehicle. A faster point is still found by its tones. */
@@ -238,7 +236,7 @@ export class PathSearch {
     if (speed < 1 || heightOf({ rangeM, velocityMps }, rows, geometry) < height / 2) return undefined;
     const other = this.crestOf({ rangeM, velocityMps, speed }, rows, geometry);
     const isOther = geometry.binOf(other, 0) * geometry.binOf(other, 1) * up * down < 0;
-    return isOther && DOPPLER_DOMINANT_SHARE * heightOf(other, rows, geometry) > height ? other : undefined;
+    return isOther && heightOf(other, rows, geometry) > height ? other : undefined;
   }
 
   /** Zero unless every ramp shows the path, over the last few rows or more. Otherwise its uncapped score, over the best count of rows. */
@@ -270,7 +268,6 @@ export class PathSearch {
       strength = scale * uncapped;
       count = k + 1;
     }
-    const isUsual = geometry.iq || geometry.binOf(path, 0) * geometry.binOf(path, ramps - 1) > 0;
-    return { strength: isUsual ? strength : DOPPLER_DOMINANT_SHARE * strength, count };
+    return { strength, count };
   }
 }
