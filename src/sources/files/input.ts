@@ -44,6 +44,10 @@ export class Input {
     return this.#sizeBytes && Math.min(1, this.#takenBytes / this.#sizeBytes);
   }
 
+  get takenBytes(): number {
+    return this.#takenBytes;
+  }
+
   /** Infinite where the size is not known. */
   get leftBytes(): number {
     return (this.#sizeBytes ?? Infinity) - this.#takenBytes;

@@ -7,14 +7,17 @@ import h5wasm from 'h5wasm/node';
 import { describe, expect, it } from 'vitest';
 import { arrayFileOf } from '../../../src/sources/files/arrays/array-file.js';
 import { Input } from '../../../src/sources/files/input.js';
-import { mat4Of, mat5Of, npyOf, zipOf } from '../../support/arrays.js';
+import { mat4Of, mat5Of, npyOf, type Stored, zipOf } from '../../support/arrays.js';
 import { benchSignal, lastTracksOf, readingOf } from '../../support/bench-signal.js';
 import { beatnote } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/folder.js';
 import { needsShared } from '../../support/needs.js';
 
-async function contentsOf(bytes: Buffer) {
-  const file = await arrayFileOf(new Input('a', Readable.from([bytes])), '-');
+/** Of a pipe that gives these bytes, or of a file by its path. */
+async function contentsOf(source: Buffer | string) {
+  const file = await (typeof source === 'string'
+    ? arrayFileOf(await Input.open(source), source)
+    : arrayFileOf(new Input('a', Readable.from([source])), '-'));
   const arrays = [];
   for (const { name, shape, complex, numbers } of file.arrays) {
     const values = [];
@@ -209,14 +212,27 @@ describe('the samples of an array', () => {
   });
 });
 
-it('checks what a compressed variable claims to unpack to, before it unpacks it', async () => {
+it.each<[string, (stored: Stored) => Buffer]>([
+  ['version 4', (stored) => Buffer.concat([mat4Of('a', stored), mat4Of('b', stored)])],
+  ['version 5', (stored) => mat5Of({ a: stored, b: stored }, { compressed: false })],
+  ['version 7', (stored) => mat5Of({ s: { a: stored, b: stored } })],
+])('streams both parts of long complex arrays from a MATLAB file of %s', async (_, bytesOf) => {
+  const real = Array.from({ length: 40_000 }, (_, n) => n);
+  const { arrays } = await contentsOf(
+    tempFile('a.mat', bytesOf({ shape: [200, 200], real, imaginary: real.map((n) => n + 0.5) })),
+  );
+  const isInOrder = ({ values }) => values.length === 80_000 && values.every((value, n) => value === n / 2);
+  expect(arrays.map(isInOrder)).toEqual([true, true]);
+});
+
+it('allocates nothing for what a compressed variable claims to unpack to', async () => {
   const claim = Buffer.alloc(64);
   claim.writeUInt32LE(14);
   claim.writeUInt32LE(2 ** 31, 4);
   const packed = deflateSync(claim);
   await expect(
     contentsOf(Buffer.concat([mat5Of({}), Buffer.from(Uint32Array.of(15, packed.length).buffer), packed])),
-  ).rejects.toThrow(/would need 2049 MiB/);
+  ).rejects.toThrow(/save or copy it again/);
 });
 
 it("lists the arrays of MATLAB's own files, with no other option", async (context) => {

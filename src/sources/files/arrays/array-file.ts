@@ -1,9 +1,10 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import type { Input } from '../input.js';
-import { readMat, version4VariableAt } from './mat.js';
+import { storeOf } from './byte-store.js';
+import { readMat4, version4VariableIn } from './mat4.js';
+import { readMat5 } from './mat5.js';
 import { readNpy } from './npy.js';
 import type { ArrayFile } from './stored-array.js';
-import { MAX_ARRAY_BYTES } from './stored-array.js';
 
 /** Enough for the header of a MATLAB file. */
 const HEAD_BYTES = 128;
@@ -19,8 +20,11 @@ export async function arrayFileOf(input: Input, path: string): Promise<ArrayFile
     input.close();
     return (await import('./hdf5.js')).readHdf5(path);
   }
-  const isMat = ['\0\x01IM', '\x01\0MI'].includes(text.slice(124)) || version4VariableAt(head, 0);
-  return isMat ? readMat(input.name, await input.whole(MAX_ARRAY_BYTES)) : undefined;
+  const read = ['\0\x01IM', '\x01\0MI'].includes(text.slice(124)) ? readMat5 : version4VariableIn(head) && readMat4;
+  if (!read) return undefined;
+  const store = await storeOf(input);
+  const { arrays, others } = await read(store);
+  return { name: store.name, arrays, others, close: store.close };
 }
 
 export interface ArrayReport {

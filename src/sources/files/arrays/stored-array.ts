@@ -59,19 +59,3 @@ export function decoderOf({ kind, bytes, bigEndian }: SampleType): ((data: Uint8
     return numbers;
   };
 }
-
-const CHUNK_NUMBERS = 2 ** 15;
-
-/** For an array whose real and imaginary parts lie apart, each as bytes of its own type. */
-export async function* chunksOf(
-  count: number,
-  parts: readonly ((from: number, until: number) => Float64Array)[],
-): AsyncGenerator<Float64Array> {
-  for (let from = 0; from < count; from += CHUNK_NUMBERS) {
-    const until = Math.min(count, from + CHUNK_NUMBERS);
-    const read = parts.map((part) => part(from, until));
-    yield new Float64Array((until - from) * parts.length).map(
-      (_, at) => read[at % parts.length][Math.floor(at / parts.length)],
-    );
-  }
-}
