@@ -1,7 +1,7 @@
 import type { SceneTarget } from './scene.js';
 import type { Echo, World } from './world.js';
 
-/** Over this long, a cubic follows even a spoke of a fast wheel to a micrometre. */
+/** Over this long, a cubic follows the spokes of a wheel at 50 m/s to a micrometre. */
 const LONGEST_STEP_S = 1e-3;
 const LEAST_STEPS_A_SWING = 32;
 /** An echo that misses its course by more than this has jumped, as when its scene repeats. */
