@@ -1,4 +1,5 @@
 import type { Nonlinearity } from '../dsp/nonlinearity.js';
+import { dot } from '../dsp/statistics.js';
 import { SDS_AT_95 } from '../model/measured.js';
 import { LIGHT_MPS, rangeResolutionM } from '../physics/fmcw.js';
 import type { Calibration, RangePoint } from './calibration.js';
@@ -34,7 +35,6 @@ export interface RangeCorrection {
 }
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const dot = (a: readonly number[], b: readonly number[]): number => sum(a.map((value, k) => value * b[k]));
 
 /**
  * Fits cycles = (distance + offset) × 2B/c to the points by weighted least squares. The fitted line is a weighted sum of

@@ -1,3 +1,5 @@
+import { dot } from './statistics.js';
+
 /**
  * Solves linear systems whose matrix is symmetric and positive definite, built up a row at a time.
  * A row that depends on the earlier ones is left out, and its unknown comes back as zero.
@@ -69,12 +71,6 @@ export class Cholesky {
     }
     return sum || Infinity;
   }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
-  return sum;
 }
 
 /** The factors on the columns whose sum comes nearest to the data, in weighted squares. */

@@ -4,6 +4,12 @@ export function mean(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
+  return sum;
+}
+
 export function variance(values: ArrayLike<number>): number {
   const centre = mean(values);
   let sum = 0;

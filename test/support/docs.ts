@@ -83,15 +83,15 @@ export async function runCommands(commands: string[][]) {
     if (/^(run|inspect|measure|calibrate)$/.test(args[0]) && !args.includes('--duration'))
       args.push('--duration', '0.5s');
     if (args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
-    if (args[0] === 'list' || args[1]?.startsWith('audio')) {
-      const { code, stderr } = await start(args).ended;
-      // With no sound card, that is as far as such a command can get.
-      const expected = args[0] === 'list' ? [0, expect.anything()] : [1, expect.stringMatching(/error: .*audio input/)];
-      expect.soft([code, stderr], shown.join(' ')).toEqual(expected);
-      continue;
-    }
+    const isAudio = args[1]?.startsWith('audio');
     const samples = args[1] === '-' ? chirpCapture(DISTANT_CAR, 0.05).map((x) => 2048 * x) : [];
-    const { code, stderr } = await runInProcess(args, { cwd, input: new Uint8Array(new Int16Array(samples).buffer) });
-    expect.soft(code, `${shown.join(' ')}\n${stderr}`).toBe(0);
+    // What looks for a sound card needs the environment that has none, and so a process of its own.
+    const { code, stderr } = await (isAudio || args[0] === 'list'
+      ? start(args).ended
+      : runInProcess(args, { cwd, input: new Uint8Array(new Int16Array(samples).buffer) }));
+    // With no sound card, that is as far as such a command can get.
+    if (isAudio)
+      expect.soft([code, stderr], shown.join(' ')).toEqual([1, expect.stringMatching(/error: .*audio input/)]);
+    else expect.soft(code, `${shown.join(' ')}\n${stderr}`).toBe(0);
   }
 }

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import { runProgram } from '../../src/cli/program.js';
 import { Mutex } from '../../src/sources/mutex.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK', 'SIGHUP'] as const;
+const signals = () => process.eventNames().filter((name) => String(name).startsWith('SIG')) as NodeJS.Signals[];
 
 const turns = new Mutex();
 
@@ -21,14 +21,14 @@ export function runInProcess(args: string[], { cwd = process.cwd(), input = new 
     const printed = Promise.all([text(streams.stdout), text(streams.stderr)]);
     const own = Object.getOwnPropertyDescriptors(process);
     const ownCwd = process.cwd();
-    const ownListeners = SIGNALS.flatMap((signal) => process.listeners(signal));
+    const ownListeners = signals().flatMap((signal) => process.listeners(signal));
     for (const [name, value] of Object.entries(streams))
       Object.defineProperty(process, name, { value, configurable: true });
     process.chdir(cwd);
     const code = await runProgram(args).finally(() => {
       process.chdir(ownCwd);
       for (const name of Object.keys(streams)) Object.defineProperty(process, name, own[name]);
-      for (const signal of SIGNALS)
+      for (const signal of signals())
         for (const listener of process.listeners(signal))
           if (!ownListeners.includes(listener)) process.off(signal, listener);
     });

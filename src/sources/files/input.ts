@@ -96,12 +96,18 @@ export class Input {
     return this.take(available - (available % unitBytes));
   }
 
-  async skip(length: number): Promise<void> {
+  /** The next `length` bytes, or as many as there are, as they arrive. */
+  async *takeInPieces(length: number): AsyncGenerator<Buffer> {
     for (let left = length; left > 0; ) {
-      const taken = (await this.takeSome(1, left)).length;
-      if (taken === 0) return;
-      left -= taken;
+      const bytes = await this.takeSome(1, left);
+      if (bytes.length === 0) return;
+      left -= bytes.length;
+      yield bytes;
     }
+  }
+
+  async skip(length: number): Promise<void> {
+    for await (const _ of this.takeInPieces(length));
   }
 
   /** Goes on from a later place in a file, without reading what lies between. */

@@ -1,6 +1,6 @@
 import type { SearchOptions } from '../../config/options.js';
 import { median, remember } from '../../dsp/statistics.js';
-import { MOVING_MPS } from '../../model/detection.js';
+import { isMover } from '../../model/detection.js';
 import type { Pass } from '../../model/pass.js';
 import { count } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
@@ -54,7 +54,7 @@ export class PassCounter {
   add(timeS: number, unixTimeS: number | undefined, tracks: readonly KeyedTrack[]): readonly Pass[] {
     for (const { key, figures } of tracks) {
       const { state, rangeM, velocityMps, velocitySdMps, snrDb } = figures;
-      if (Math.abs(velocityMps) < MOVING_MPS) continue;
+      if (!isMover(figures)) continue;
       const known = this.#tracked.get(key);
       if (known) known.aliveS = timeS;
       if (state !== 'measured') continue;

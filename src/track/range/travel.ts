@@ -1,5 +1,5 @@
 import { LineFit, mean, variance } from '../../dsp/statistics.js';
-import { MOVING_MPS, unwrapped } from '../../model/detection.js';
+import { isMover, unwrapped } from '../../model/detection.js';
 import type { Reading } from '../../model/reading.js';
 import type { TrackHistory, Update } from './history.js';
 
@@ -39,7 +39,7 @@ export class Travel {
   /** Call it after each update. */
   judge(history: TrackHistory, { velocityMps, velocitySdMps }: Reading, pointLike: boolean, confirmed: boolean): void {
     const { timeS, measurement } = history.last;
-    const hasSpeed = Math.abs(velocityMps) >= MOVING_MPS;
+    const hasSpeed = isMover({ velocityMps });
     // The Doppler shift of a clean point is proof enough, which saves fitting its ranges.
     const isClean =
       pointLike &&

@@ -37,12 +37,7 @@ export function inflated(store: ByteStore, fromByte: number, lengthBytes: number
   async function* packed(): AsyncGenerator<Buffer> {
     const input = await store.open(fromByte);
     try {
-      for (let left = lengthBytes; left > 0; ) {
-        const bytes = await input.takeSome(1, left);
-        if (bytes.length === 0) return;
-        left -= bytes.length;
-        yield bytes;
-      }
+      yield* input.takeInPieces(lengthBytes);
     } finally {
       input.close();
     }
