@@ -26,6 +26,21 @@ describe('a centroid whose Doppler shift is only noise', () => {
 });
 
 it.each([
+  ['both beats advance', 1, true],
+  ['one beat stays on a spur', 0, false],
+])('a Doppler shift that bears out the slope of the range, where %s, proves travel: %s', (_, downShare, proven) => {
+  const [history, travel] = [new TrackHistory(), new Travel()];
+  for (let step = 0; step <= 16; step++) {
+    const travelM = step / 16 + (step % 2) / 100;
+    const beats = { upHz: 1000 + 100 * (2 - downShare) * travelM, downHz: -900 - 100 * downShare * travelM };
+    const measurement = plot(10 + travelM, 1 + (step % 2) / 10, { origin: 'path', arrived: false, ...beats });
+    history.add({ timeS: step / 16, measurement, tight: false });
+  }
+  travel.judge(history, plot(11, 1), false, false);
+  expect(travel.proven).toBe(proven);
+});
+
+it.each([
   [0.5, expect.closeTo((0.0124 * 0.5) / (4 * Math.PI), 9)],
   [-1.5, undefined],
 ])('a phase step of 0.5 rad on the up ramp and %d rad on the down ramp gives %s', (downRad, displacementM) => {

@@ -29,6 +29,15 @@ describe('confirmation', () => {
     expect(steps.find(({ tracks }) => tracks.length > 0)?.timeS).toBeCloseTo(0.15, 1);
   });
 
+  it.each([
+    [0.3, []],
+    [0.6, [1]],
+  ])('gives a point that flutters for %d s and shows no speed the ids %j', (untilS, ids) => {
+    const fluttering = { origin: 'tone', changing: true, coherent: true, velocitySdMps: 0.5 } as const;
+    const seenAt = (timeS, step) => (timeS < untilS ? [plot(10, step % 2 ? 0.4 : -0.4, fluttering)] : []);
+    expect(idsOf(follow(1, seenAt))).toEqual(ids);
+  });
+
   it('refuses what is seen in only two sweeps of five', () => {
     const isSeen = (step: number) => step % 5 === 0 || step % 5 === 3;
     expect(idsOf(follow(2, (timeS, step) => (isSeen(step) ? [plot(10 + timeS, 1)] : [])))).toEqual([]);

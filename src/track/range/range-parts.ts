@@ -8,6 +8,8 @@ import { RangeTrack } from './range-track.js';
 
 /** M-of-N confirmation: this many hits, in this share of the sweeps, over at least this long. */
 const [CONFIRM_HITS, LEAST_HIT_SHARE, CONFIRM_AFTER_S] = [6, 0.55, 0.15];
+/** Multipath makes a fixed reflector flutter for a moment, so a point that shows no speed must last this long. */
+const UNMOVED_CONFIRM_AFTER_S = 0.4;
 const LOST_AFTER_MISSES = 3;
 /** M-of-N deletion. Each hit of a path is already an integration, so one that is seen more seldom than this has gone. */
 const LEAST_PATH_HIT_SHARE = 0.4;
@@ -47,8 +49,13 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
     const lasts = misses === 0 && history.updates.length >= CONFIRM_HITS && hitShare >= LEAST_HIT_SHARE;
     if (!lasts || timeS - firstS < CONFIRM_AFTER_S) return false;
     // Hum and foliage go nowhere, and do not mirror at the apex as a point does that is too slow to show its travel.
+    const { velocityMps, velocitySdMps } = state.estimate;
     const isSlowPoint =
-      state.pointLike && !refuted && history.shareOf('changing') > 0.5 && history.shareOf('coherent') > 0.5;
+      state.pointLike &&
+      !refuted &&
+      history.shareOf('changing') > 0.5 &&
+      history.shareOf('coherent') > 0.5 &&
+      (Math.abs(velocityMps) > 2 * velocitySdMps || timeS - firstS > UNMOVED_CONFIRM_AFTER_S);
     if (state.seen.origin === 'plot') return true;
     return (
       (state.travel.proven || isSlowPoint) &&

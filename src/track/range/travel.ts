@@ -98,7 +98,7 @@ function isSteadyTravel(
   );
   const dopplerMps = mean(dopplers);
   const isClear = Math.abs(dopplerMps) > TRAVEL_SDS * Math.sqrt(variance(dopplers) / count);
-  if (isKnown || (isClear && Math.abs(slope / dopplerMps - 1) < AGREEMENT_SHARE))
+  if (isKnown || (isClear && Math.abs(slope / dopplerMps - 1) < AGREEMENT_SHARE && advancesOnBothRamps(updates)))
     return Math.abs(slope) > SUPPORTED_SDS * slopeSd;
   const sdMps = slopeSd * Math.sqrt(Math.max(1, count / INDEPENDENT_UPDATES));
   if (travelM < leastM || arrived === false || Math.abs(slope) < TRAVEL_SDS * sdMps) return false;
@@ -112,4 +112,19 @@ function isSteadyTravel(
   return [1, 2, 3].every(
     (k) => (rangesM[k] - rangesM[k - 1]) / (timesS[k] - timesS[k - 1]) / slope > LEAST_ADVANCE_SHARE,
   );
+}
+
+/**
+ * A beat that hops to other clutter on one ramp alone changes the range and the Doppler shift together, so that they
+ * seem to agree. The beats of a mover advance on both ramps.
+ */
+function advancesOnBothRamps(updates: readonly Update[]): boolean {
+  const [up, down] = [new LineFit(), new LineFit()];
+  for (const { timeS, measurement } of updates) {
+    if (measurement.upHz === undefined || measurement.downHz === undefined) return true;
+    up.add(timeS, measurement.upHz);
+    down.add(timeS, -measurement.downHz);
+  }
+  const meanSlope = (up.slope + down.slope) / 2;
+  return Math.min(up.slope / meanSlope, down.slope / meanSlope) > LEAST_ADVANCE_SHARE;
 }
