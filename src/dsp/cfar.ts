@@ -1,5 +1,5 @@
 import type { Spectrum } from './spectrum.js';
-import { sortFirst } from './statistics.js';
+import { select } from './statistics.js';
 
 /** Neighbouring bins under a Hann window share their noise. Every second one is as good as independent. */
 const CELL_SPACING_BINS = 2;
@@ -59,16 +59,17 @@ export class Cfar {
   /** A power that no peak need be tested under, wherever it lies. */
   floor(spectrum: Spectrum): number {
     const { power, pointsPerBin } = spectrum;
-    const points = Math.round(STRETCH_BINS * pointsPerBin);
+    // Neighbouring points share most of their noise, so every second one is enough for a mean.
+    const points = 2 * Math.round((STRETCH_BINS * pointsPerBin) / 2);
     let least = Infinity;
     let most = 0;
     for (let from = 0; from < power.length - 1; from += points) {
       let sum = 0;
-      for (let k = from; k < from + points; k++) sum += k < power.length ? power[k] : spectrum.point(k);
+      for (let k = from; k < from + points; k += 2) sum += k < power.length ? power[k] : spectrum.point(k);
       if (sum < least) least = sum;
       if (sum > most) most = sum;
     }
-    return Math.min(LEAST_RANKED_SHARE * this.#factor * least, LEAST_PEAK_OVER_MEAN * most) / points;
+    return Math.min(LEAST_RANKED_SHARE * this.#factor * least, LEAST_PEAK_OVER_MEAN * most) / (points / 2);
   }
 
   /** The least power that passes. */
@@ -79,7 +80,7 @@ export class Cfar {
   /** The mean power of the noise around a bin. */
   noise(spectrum: Spectrum, bin: number): number {
     this.#gather(spectrum, bin, Number.NaN);
-    return sortFirst(this.#cells, this.#cells.length)[this.#rank - 1] / this.#rankedMean;
+    return select(this.#cells, this.#cells.length, this.#rank - 1) / this.#rankedMean;
   }
 
   /**

@@ -1,6 +1,5 @@
 import type { Iq, Signal } from '../model/signal.js';
 import { accumulate, silence } from '../model/signal.js';
-import type { Window } from './window.js';
 
 export interface Complex {
   readonly re: number;
@@ -14,9 +13,11 @@ export interface Phasor extends Complex {
 
 export const powerOf = ({ re, im }: Complex): number => re * re + im * im;
 
+export const binsOf = (tones: readonly { readonly bin: number }[]): number[] => tones.map(({ bin }) => bin);
+
 export const phaseOf = ({ re, im }: Complex): number => Math.atan2(im, re);
 
-// The loops here work outwards from the middle, where a cosine is even and a sine is odd, and so take two samples at a
+// Tones are made outwards from the middle, where a cosine is even and a sine is odd, which gives two samples at a
 // time. Each cosine and sine comes from the two before it: x[n + 1] = 2 cos θ x[n] − x[n − 1].
 
 /** A tone that begins half a sample from the middle of an even count, or a whole sample from that of an odd one. */
@@ -34,70 +35,6 @@ function outward(bin: number, length: number): Outward {
   const sin = Math.sin(rad);
   if (length % 2) return { cos, sin, lastCos: 1, lastSin: 0, twiceCos: 2 * cos };
   return { cos, sin, lastCos: cos, lastSin: -sin, twiceCos: 2 - 4 * sin * sin };
-}
-
-/** The Fourier transform at some frequency, and its derivative by that frequency. */
-export interface Transform extends Complex {
-  readonly slopeRe: number;
-  readonly slopeIm: number;
-  /** The transform at zero, which comes free with it. */
-  readonly sumRe: number;
-  readonly sumIm: number;
-}
-
-/** At any frequency, under a window's weights. */
-export function transformAt({ i, q }: Signal, bin: number, weights: Float64Array): Transform {
-  const tone = outward(bin, i.length);
-  const a = transformChannel(i, tone, weights);
-  if (!q) return a;
-  const b = transformChannel(q, tone, weights);
-  return {
-    re: a.re - b.im,
-    im: a.im + b.re,
-    slopeRe: a.slopeRe - b.slopeIm,
-    slopeIm: a.slopeIm + b.slopeRe,
-    sumRe: a.sumRe,
-    sumIm: b.sumRe,
-  };
-}
-
-/** The complex amplitude of a tone at this frequency, and its derivative, as a window shows them. */
-export function amplitudeAt(signal: Signal, bin: number, { weights, sum }: Window): Omit<Transform, 'sumRe' | 'sumIm'> {
-  const { re, im, slopeRe, slopeIm } = transformAt(signal, bin, weights);
-  const scale = (signal.q ? 1 : 2) / sum;
-  return { re: scale * re, im: scale * im, slopeRe: scale * slopeRe, slopeIm: scale * slopeIm };
-}
-
-function transformChannel(samples: Float64Array, tone: Outward, weights: Float64Array): Transform {
-  const { length } = samples;
-  const half = length >> 1;
-  let { cos, sin, lastCos, lastSin } = tone;
-  const { twiceCos } = tone;
-  let re = length % 2 ? weights[half] * samples[half] : 0;
-  let sumRe = re;
-  let im = 0;
-  let slopeRe = 0;
-  let slopeIm = 0;
-  let time = length % 2 ? 1 : 0.5;
-  for (let early = half - 1, late = length - half; early >= 0; early--, late++) {
-    const weight = weights[early];
-    const even = weight * (samples[late] + samples[early]);
-    const odd = weight * (samples[late] - samples[early]);
-    sumRe += even;
-    re += even * cos;
-    im -= odd * sin;
-    slopeRe -= time * even * sin;
-    slopeIm -= time * odd * cos;
-    time += 1;
-    const nextCos = twiceCos * cos - lastCos;
-    const nextSin = twiceCos * sin - lastSin;
-    lastCos = cos;
-    lastSin = sin;
-    cos = nextCos;
-    sin = nextSin;
-  }
-  const perBin = (2 * Math.PI) / length;
-  return { re, im, slopeRe: perBin * slopeRe, slopeIm: perBin * slopeIm, sumRe, sumIm: 0 };
 }
 
 /** Turns sample n of I + jQ by `firstRad + stepRad n + bendRad n²`, in place. */

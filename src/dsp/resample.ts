@@ -40,8 +40,6 @@ function dotOfEight(a: Float64Array, j: number, b: Float64Array, k: number): num
 function valueAt(source: Float64Array, position: number): number {
   const whole = Math.floor(position);
   const row = (((position - whole) * PHASES + 0.5) & 0xffff) * TAPS;
-  // Where the sample clock also times the ramp, every position falls on a sample.
-  if (row === 0 && whole >= 0 && whole < source.length) return source[whole];
   const from = whole - (RESAMPLE_REACH - 1);
   if (from < 0 || from + TAPS > source.length) return valueNearEnd(source, row, from);
   const at = from & 0xfffffff;
@@ -60,8 +58,15 @@ function valueNearEnd(source: Float64Array, row: number, from: number): number {
 
 /** Reads `source` at `first`, `first + step`, and so on. */
 export function resample(source: Float64Array, first: number, step: number, count: number): Float64Array {
-  fillKernels();
   const out = newSamples(count);
+  const start = Math.round(first);
+  const isOnSample = (n: number): boolean => Math.abs(first + n * step - (start + n)) < 0.5 / PHASES;
+  // Where the sample clock also times the ramp, every position falls on a sample.
+  if (isOnSample(0) && isOnSample(count - 1) && start >= 0 && start + count <= source.length) {
+    out.set(source.subarray(start, start + count));
+    return out;
+  }
+  fillKernels();
   for (let n = 0; n < count; n++) out[n] = valueAt(source, first + n * step);
   return out;
 }

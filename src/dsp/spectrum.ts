@@ -1,5 +1,6 @@
 import FFT from 'fft.js';
 import type { Signal } from '../model/signal.js';
+import { multiply } from '../model/signal.js';
 import { newSamples } from './slab.js';
 import type { Window } from './window.js';
 
@@ -60,13 +61,17 @@ export class Spectrum {
     const half = this.points >> 1;
     for (let k = this.lowestBin < 0 ? 1 - half : 1; k < half; k++) {
       const power = all[k & mask];
-      if (!(power > least)) continue;
-      const before = all[(k - 1) & mask];
-      const after = all[(k + 1) & mask];
-      if (power <= before || power < after || !passes(k / this.pointsPerBin, power)) continue;
-      peaks.push({ bin: (k + peakOffset(before, power, after)) / this.pointsPerBin, power });
+      if (!(power > least && this.isPeak(k) && passes(k / this.pointsPerBin, power))) continue;
+      peaks.push({ bin: (k + peakOffset(this.point(k - 1), power, this.point(k + 1))) / this.pointsPerBin, power });
     }
     return peaks;
+  }
+
+  /** Whether a point is a local maximum. The ends of a real spectrum are none, since they only meet their mirror images. */
+  isPeak(k: number): boolean {
+    const power = this.point(k);
+    const isEnd = this.lowestBin === 0 && (k === 0 || 2 * k === this.points);
+    return !isEnd && power > this.point(k - 1) && power >= this.point(k + 1);
   }
 
   /** By its index, which may be negative. */
@@ -112,23 +117,22 @@ export class Spectrum {
 export class SpectrumAnalyser {
   /** The last transform's distinct points, as real and imaginary parts in turn. Their squares add up to the power. */
   readonly transform: Float64Array;
-  readonly #window: Window;
   readonly #iq: boolean;
   readonly #points: number;
   readonly #fft: FFT;
+  /** The window, scaled so that a tone shows its amplitude. */
+  readonly #weights: Float64Array;
   readonly #in: Float64Array;
-  readonly #out: Float64Array;
   /** The cosine and sine of each point's angle, in turn. */
   readonly #twiddles: Float64Array;
 
   constructor(window: Window, iq: boolean, leastPadding = MIN_PADDING) {
     const points = 2 ** Math.ceil(Math.log2(leastPadding * window.length));
-    this.#window = window;
     this.#iq = iq;
     this.#points = points;
     this.#fft = new FFT(iq ? points : points / 2);
     this.#in = new Float64Array(2 * this.#fft.size);
-    this.#out = new Float64Array(2 * this.#fft.size);
+    this.#weights = window.weights.map((weight) => weight / window.sum);
     this.transform = new Float64Array(iq ? 2 * points : points + 2);
     this.#twiddles = new Float64Array(iq ? 0 : points / 2 + 2).map((_, at) =>
       (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * (at >> 1)) / points),
@@ -136,7 +140,7 @@ export class SpectrumAnalyser {
   }
 
   blank(): Spectrum {
-    return new Spectrum(newSamples(this.transform.length >> 1), this.#window.length, this.#iq);
+    return new Spectrum(newSamples(this.transform.length >> 1), this.#weights.length, this.#iq);
   }
 
   analyse({ i, q }: Signal, into = this.blank()): Spectrum {
@@ -146,11 +150,10 @@ export class SpectrumAnalyser {
   }
 
   #transformIq(i: Float64Array, q: Float64Array, power: Float64Array): void {
-    const { weights, sum } = this.#window;
+    const weights = this.#weights;
     const samples = this.#in;
-    const scale = 1 / sum;
     for (let n = 0; n < weights.length; n++) {
-      const weight = scale * weights[n];
+      const weight = weights[n];
       samples[2 * n] = weight * i[n];
       samples[2 * n + 1] = weight * q[n];
     }
@@ -161,34 +164,31 @@ export class SpectrumAnalyser {
 
   /** Even samples go in as real parts and odd ones as imaginary, which is quicker than the library's real transform. */
   #transformReal(real: Float64Array, power: Float64Array): void {
-    const { weights, sum } = this.#window;
-    const samples = this.#in;
-    const out = this.#out;
-    const twiddles = this.#twiddles;
-    for (let n = 0; n < weights.length; n++) samples[n] = weights[n] * real[n];
-    this.#fft.transform(out, samples);
     const { transform } = this;
+    const twiddles = this.#twiddles;
     const half = this.#points >> 1;
-    const mask = this.#points - 1;
-    const scale = 1 / sum;
-    for (let k = 0; 2 * k <= half; k++) {
-      const opposite = (2 * (half - k)) & mask;
-      const re = out[2 * k];
-      const im = out[2 * k + 1];
-      const otherRe = out[opposite];
-      const otherIm = out[opposite + 1];
-      const cos = twiddles[2 * k];
-      const sin = twiddles[2 * k + 1];
+    multiply(this.#in, real, this.#weights);
+    this.#fft.transform(transform, this.#in);
+    transform[2 * half] = transform[0];
+    transform[2 * half + 1] = transform[1];
+    // Each point and its mirror image hold the transforms of the even and of the odd samples, which give two true points.
+    for (let k = 0, at = 0, opposite = 2 * half; at <= opposite; k++, at += 2, opposite -= 2) {
+      const re = transform[at];
+      const im = transform[at + 1];
+      const otherRe = transform[opposite];
+      const otherIm = transform[opposite + 1];
+      const cos = twiddles[at];
+      const sin = twiddles[at + 1];
       const evenRe = re + otherRe;
       const evenIm = im - otherIm;
       const oddRe = cos * (im + otherIm) + sin * (otherRe - re);
       const oddIm = cos * (otherRe - re) - sin * (im + otherIm);
-      transform[2 * k] = scale * (evenRe + oddRe);
-      transform[2 * k + 1] = scale * (evenIm + oddIm);
-      transform[2 * (half - k)] = scale * (evenRe - oddRe);
-      transform[2 * (half - k) + 1] = scale * (oddIm - evenIm);
-      power[k] = scale * scale * squared(evenRe + oddRe, evenIm + oddIm);
-      power[half - k] = scale * scale * squared(evenRe - oddRe, oddIm - evenIm);
+      transform[at] = evenRe + oddRe;
+      transform[at + 1] = evenIm + oddIm;
+      transform[opposite] = evenRe - oddRe;
+      transform[opposite + 1] = oddIm - evenIm;
+      power[k] = squared(evenRe + oddRe, evenIm + oddIm);
+      power[half - k] = squared(evenRe - oddRe, oddIm - evenIm);
     }
   }
 }

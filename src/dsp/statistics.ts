@@ -25,18 +25,7 @@ export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number 
   return sum / a.length / Math.sqrt(variance(a) * variance(b)) || 0;
 }
 
-/** Sorts the first few in place. For so few, insertion is quicker than a call to the built-in sort. */
-export function sortFirst(values: Float64Array, count: number): Float64Array {
-  for (let next = 1; next < count; next++) {
-    const value = values[next];
-    let at = next;
-    for (; at > 0 && values[at - 1] > value; at--) values[at] = values[at - 1];
-    values[at] = value;
-  }
-  return values;
-}
-
-/** Sorts a short list in place, by insertion for the same reason. Items with equal keys keep their order. */
+/** Sorts a short list in place, by insertion, which is quicker than the built-in sort. Equal keys keep their order. */
 export function sortBy<T>(items: T[], keyOf: (item: T) => number): T[] {
   for (let next = 1; next < items.length; next++) {
     const item = items[next];
@@ -53,9 +42,18 @@ const few = new Float64Array(64);
 export function median(values: ArrayLike<number>): number {
   const { length } = values;
   if (length === 0) return Number.NaN;
-  for (let n = 0; n < length && n < few.length; n++) few[n] = values[n];
-  const sorted = length > few.length ? new Float64Array(values).sort() : sortFirst(few, length);
-  return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
+  if (length > few.length) {
+    const sorted = new Float64Array(values).sort();
+    return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
+  }
+  // For so few, insertion is quicker than a call to the built-in sort.
+  for (let next = 0; next < length; next++) {
+    const value = values[next];
+    let at = next;
+    for (; at > 0 && few[at - 1] > value; at--) few[at] = few[at - 1];
+    few[at] = value;
+  }
+  return (few[(length - 1) >> 1] + few[length >> 1]) / 2;
 }
 
 export function clamp(value: number, low: number, high: number): number {
@@ -128,22 +126,25 @@ export function normalThreshold(chance: number): number {
   return sds;
 }
 
-/** The value that has `rank` smaller ones among the first `count`, by Hoare's selection. It reorders them. */
+/** The value that has `rank` smaller ones among the first `count`, by quickselect. It reorders them. */
 export function select(values: Float64Array, count: number, rank: number): number {
-  for (let low = 0, high = count - 1; low < high; ) {
+  let low = 0;
+  let high = count - 1;
+  while (low < high) {
     const pivot = values[rank];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const swap = values[left];
-      values[left++] = values[right];
-      values[right--] = swap;
+    values[rank] = values[high];
+    let split = low;
+    // Every value is exchanged, since a branch on noise is mispredicted half of the time, which costs more.
+    for (let n = low; n < high; n++) {
+      const value = values[n];
+      values[n] = values[split];
+      values[split] = value;
+      split += +(value < pivot);
     }
-    if (right < rank) low = left;
-    if (rank < left) high = right;
+    values[high] = values[split];
+    values[split] = pivot;
+    if (split <= rank) low = split + 1;
+    if (split >= rank) high = split - 1;
   }
   return values[rank];
 }

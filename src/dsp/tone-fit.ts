@@ -1,8 +1,9 @@
 import type { Signal } from '../model/signal.js';
 import { mapSignal } from '../model/signal.js';
 import { Cholesky } from './cholesky.js';
+import { Goertzel, type Transform } from './goertzel.js';
 import { Angles, Kernel } from './kernel.js';
-import { type Complex, type Phasor, subtractTones, type Transform, transformAt } from './phasor.js';
+import { type Complex, type Phasor, subtractTones } from './phasor.js';
 import { newSamples } from './slab.js';
 import { clamp } from './statistics.js';
 import { centredTime, type Window } from './window.js';
@@ -37,6 +38,8 @@ export interface ToneFit {
  * The unknowns are the real and the imaginary amplitude of each tone, fixed ones first, and then each free frequency.
  */
 export class ToneFitter {
+  /** Of the signal that was loaded. */
+  readonly goertzel: Goertzel;
   readonly #window: Window;
   readonly #kernel: Kernel;
   readonly #iq: boolean;
@@ -52,13 +55,13 @@ export class ToneFitter {
   /** The window weights the error, but the noise is even: these turn the inverse normal matrix into variances. */
   readonly #binShare: number;
   readonly #amplitudeShare: number;
-  #signal?: Signal;
 
   /** An offset and tones at `slowBins` are always fitted, and keep their frequency. */
   constructor(window: Window, iq: boolean, slowBins: readonly [number, ...number[]]) {
     const fixedBins = [0, ...slowBins];
     const most = fixedBins.length + MAX_TONES;
     this.#window = window;
+    this.goertzel = new Goertzel(window, iq);
     this.#kernel = new Kernel(window);
     this.#iq = iq;
     this.#fixedCount = fixedBins.length;
@@ -74,9 +77,19 @@ export class ToneFitter {
     for (const tone of fixedBins.keys()) this.#addAmplitudes(tone, { re: 0, im: 0 });
   }
 
-  /** A signal that is fitted again must not have changed meanwhile. */
-  fit(signal: Signal, seedBins: readonly number[], mostRounds = MAX_ROUNDS): ToneFit {
-    if (signal !== this.#signal) this.#load(signal);
+  /** Takes a copy of the signal for the fits that follow. */
+  load(signal: Signal): this {
+    const { sum } = this.goertzel.load(signal);
+    this.#system.size = 0;
+    for (let tone = 0; tone < this.#fixedCount; tone++) {
+      const { re, im } = tone === 0 ? sum : this.goertzel.transformAt(this.#tones[tone]);
+      this.#system.keepRow(re);
+      this.#system.keepRow(im);
+    }
+    return this;
+  }
+
+  fit(seedBins: readonly number[], mostRounds = MAX_ROUNDS): ToneFit {
     const first = this.#fixedCount;
     const count = this.#fixedCount + seedBins.length;
     const { length } = this.#window;
@@ -84,7 +97,7 @@ export class ToneFitter {
     // The step for a tone's frequency is this far beyond its number.
     const steps = 2 * count - first;
     for (let round = 1; ; round++) {
-      const unknowns = this.#linearise(signal, count);
+      const unknowns = this.#linearise(count);
       let settled = true;
       for (let tone = first; tone < count; tone++) settled &&= !(Math.abs(unknowns[steps + tone]) > SETTLED_BINS);
       if (settled || round === mostRounds) return this.#result(count, unknowns, settled ? unknowns : this.#amplitudes);
@@ -97,25 +110,11 @@ export class ToneFitter {
     }
   }
 
-  #load(signal: Signal): void {
-    this.#signal = signal;
-    this.#system.size = 0;
-    for (let tone = 1; tone < this.#fixedCount; tone++) {
-      const { re, im, sumRe, sumIm } = transformAt(signal, this.#tones[tone].bin, this.#window.weights);
-      if (tone === 1) {
-        this.#system.keepRow(sumRe);
-        this.#system.keepRow(sumIm);
-      }
-      this.#system.keepRow(re);
-      this.#system.keepRow(im);
-    }
-  }
-
   /** Finds the best amplitudes at these frequencies, and gives every unknown after one step from there. */
-  #linearise(signal: Signal, count: number): Float64Array {
+  #linearise(count: number): Float64Array {
     this.#system.size = 2 * this.#fixedCount;
     for (let tone = this.#fixedCount; tone < count; tone++) {
-      this.#transforms[tone - this.#fixedCount] = transformAt(signal, this.#tones[tone].bin, this.#window.weights);
+      this.#transforms[tone - this.#fixedCount] = this.goertzel.transformAt(this.#tones[tone]);
       this.#addAmplitudes(tone, this.#transforms[tone - this.#fixedCount]);
     }
     const amplitudes = this.#system.solve();

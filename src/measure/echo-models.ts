@@ -61,7 +61,7 @@ export class EchoModels {
   }
 
   #tones(signal: Signal, bin: number, seeds: readonly number[]): Explanation<FittedTone[]> {
-    const fit = this.windowed.fit(signal, seeds, PAIR_ROUNDS);
+    const fit = this.windowed.load(signal).fit(seeds, PAIR_ROUNDS);
     const found = fit.tones.toSorted((a, b) => a.bin - b.bin);
     const isSound = found.every((tone) => Number.isFinite(powerOf(tone) * tone.binVariance));
     return {

@@ -216,10 +216,8 @@ function sharpened(
   const windowed = fits.map(({ found }) => found.map((tone) => beatOf(tone)));
   const sharp = windowed.map((beats, ramp) =>
     models.unwindowed
-      .fit(
-        alone[ramp],
-        beats.map((beat) => beat.bin),
-      )
+      .load(alone[ramp])
+      .fit(beats.map((beat) => beat.bin))
       .tones.map((tone, k) => {
         const chance = beats[k].sdBins ** 2 - variance * tone.binVariance;
         return beatOf(tone, Math.max(0, (tone.bin - beats[k].bin) ** 2 - AGREEMENT_SDS ** 2 * chance));

@@ -84,7 +84,7 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   );
   const leakage = new LeakageFilter(geometry.length, geometry.iq);
   const isSteady = ({ tone }: Cluster, ramp: number): boolean => {
-    const scatter = mean(deviations.map((ramps) => powerOf(leakage.amplitudeAt(ramps[ramp], tone.bin))));
+    const scatter = mean(deviations.map((ramps) => powerOf(leakage.amplitudesAt(ramps[ramp], [tone.bin])[0])));
     return tone.power * (blocks.length - 1) >= LEAST_STEADY_RATIO * scatter;
   };
   const tones = clusters.map((own) => own.map(({ tone }) => tone));
@@ -165,7 +165,8 @@ function binsInBlock(
     const others =
       neighbourBins[ramp].length > 0
         ? models.windowed
-            .fit(deviation[ramp], [...bins, ...neighbourBins[ramp]].slice(0, MAX_TONES), 1)
+            .load(deviation[ramp])
+            .fit([...bins, ...neighbourBins[ramp]].slice(0, MAX_TONES), 1)
             .tones.slice(bins.length)
         : [];
     const own = subtractTones(deviation[ramp], NO_TONE, others, silence(signal.i.length, signal.q !== undefined));
@@ -174,7 +175,7 @@ function binsInBlock(
       own,
       1 / blocks,
     );
-    return (unwindowed ? models.unwindowed : models.windowed).fit(leaning, bins).tones;
+    return (unwindowed ? models.unwindowed : models.windowed).load(leaning).fit(bins).tones;
   });
   return reflectors.map((_, k) => blocks * mean(fits.map((tones) => tones[k].bin)));
 }

@@ -22,8 +22,8 @@ export function subtract(
   part: Signal,
   into = silence(signal.i.length, !!signal.q && !!part.q),
 ): Signal {
-  combine(into.i, signal.i, part.i, -1);
-  if (signal.q && part.q && into.q) combine(into.q, signal.q, part.q, -1);
+  combine(into.i, signal.i, 1, part.i, -1);
+  if (signal.q && part.q && into.q) combine(into.q, signal.q, 1, part.q, -1);
   return into;
 }
 
@@ -78,18 +78,36 @@ export function accumulate(into: Signal, { i, q }: Signal, gain: number): Signal
 }
 
 export function addScaled(into: Float64Array, values: Float64Array, gain: number): void {
-  combine(into, into, values, gain);
+  combine(into, into, 1, values, gain);
 }
 
-/** Writes `a + gain × b`. Much of the work on a sweep ends here, and four at a time takes about half as long. */
-function combine(into: Float64Array, a: Float64Array, b: Float64Array, gain: number): void {
+/** Moves a running mean this share of the way to new values. */
+export function blend(mean: Float64Array, values: Float64Array, share: number): void {
+  combine(mean, mean, 1 - share, values, share);
+}
+
+/** Writes `x a + y b`. Much of the work on a sweep ends here, and four at a time takes about half as long. */
+function combine(into: Float64Array, a: Float64Array, x: number, b: Float64Array, y: number): void {
   const { length } = into;
   let n = 0;
   for (; n < length - 3; n += 4) {
-    into[n] = a[n] + gain * b[n];
-    into[n + 1] = a[n + 1] + gain * b[n + 1];
-    into[n + 2] = a[n + 2] + gain * b[n + 2];
-    into[n + 3] = a[n + 3] + gain * b[n + 3];
+    into[n] = x * a[n] + y * b[n];
+    into[n + 1] = x * a[n + 1] + y * b[n + 1];
+    into[n + 2] = x * a[n + 2] + y * b[n + 2];
+    into[n + 3] = x * a[n + 3] + y * b[n + 3];
   }
-  for (; n < length; n++) into[n] = a[n] + gain * b[n];
+  for (; n < length; n++) into[n] = x * a[n] + y * b[n];
+}
+
+/** Writes `a × b`, for as many values as `b` has. */
+export function multiply(into: Float64Array, a: Float64Array, b: Float64Array): void {
+  const { length } = b;
+  let n = 0;
+  for (; n < length - 3; n += 4) {
+    into[n] = a[n] * b[n];
+    into[n + 1] = a[n + 1] * b[n + 1];
+    into[n + 2] = a[n + 2] * b[n + 2];
+    into[n + 3] = a[n + 3] * b[n + 3];
+  }
+  for (; n < length; n++) into[n] = a[n] * b[n];
 }

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../mocks/scene/random.js';
 import { bestMatches } from '../../src/dsp/assignment.js';
@@ -5,6 +6,7 @@ import { Cfar, orderedStatisticFactor } from '../../src/dsp/cfar.js';
 import { powerOf } from '../../src/dsp/phasor.js';
 import { resample } from '../../src/dsp/resample.js';
 import { SpectrumAnalyser } from '../../src/dsp/spectrum.js';
+import { select } from '../../src/dsp/statistics.js';
 import { ToneFitter } from '../../src/dsp/tone-fit.js';
 import { Window } from '../../src/dsp/window.js';
 
@@ -26,7 +28,7 @@ describe.each([false, true])('with I/Q %s', (iq) => {
 
   it.each([99, 100])('a fit to %d samples separates tones that share one peak, beside an offset', (length) => {
     const signal = tones(length, iq, [0, 2], [3.2, 1], [4.1, 0.3]);
-    const fit = new ToneFitter(Window.hann(length), iq, [0.25]).fit(signal, [3, 4.3]);
+    const fit = new ToneFitter(Window.hann(length), iq, [0.25]).load(signal).fit([3, 4.3]);
     expect(fit.tones.map(({ bin }) => bin)).toEqual([expect.closeTo(3.2, 3), expect.closeTo(4.1, 3)]);
     expect(fit.tones.map(powerOf)).toEqual([expect.closeTo(1, 2), expect.closeTo(0.09, 2)]);
   });
@@ -47,6 +49,15 @@ describe.each([false, true])('with I/Q %s', (iq) => {
 
 it("has Rohling's factor for the 15th of 20 cells", () => {
   expect(orderedStatisticFactor(20, 15, 1e-3)).toBeCloseTo(6.855393, 5);
+});
+
+it('selects the value of any rank, also among equal ones', () => {
+  fc.assert(
+    fc.property(fc.array(fc.nat(9), { minLength: 1, maxLength: 40 }), fc.nat(), (values, choice) => {
+      const rank = choice % values.length;
+      expect(select(Float64Array.from([...values, -1]), values.length, rank)).toBe(values.toSorted()[rank]);
+    }),
+  );
 });
 
 it('resamples a tone at 80% of the Nyquist frequency between its samples', () => {

@@ -204,8 +204,8 @@ function isFollowed(track: Prediction): boolean {
 
 function reversed(samples: Float64Array): Float64Array {
   const out = newSamples(samples.length);
-  for (let n = 0, last = samples.length - 1; n <= last; n++) out[n] = samples[last - n];
-  return out;
+  out.set(samples);
+  return out.reverse();
 }
 
 function isMirrored(tones: readonly (readonly Tone[])[]): boolean {

@@ -1,4 +1,5 @@
-import { amplitudeAt, powerOf } from '../../dsp/phasor.js';
+import { Goertzel } from '../../dsp/goertzel.js';
+import { powerOf } from '../../dsp/phasor.js';
 import { newSamples } from '../../dsp/slab.js';
 import type { Window } from '../../dsp/window.js';
 import type { Signal } from '../../model/signal.js';
@@ -23,13 +24,13 @@ export interface Imbalance {
  * image at the opposite frequency. This measures w from the image of the strongest tone, and subtracts w z*.
  */
 export class IqBalance {
-  readonly #window: Window;
+  readonly #goertzel: Goertzel;
   #re = 0;
   #im = 0;
   #weight = 0;
 
   constructor(window: Window) {
-    this.#window = window;
+    this.#goertzel = new Goertzel(window, true);
   }
 
   /** As learned so far, if there has been an echo to learn from. */
@@ -60,8 +61,8 @@ export class IqBalance {
   learn(signal: Signal, tones: readonly Tone[]): void {
     const clearest = signal.q && clearestOf(tones.filter(({ bin }) => Math.abs(bin) > LEAST_BINS));
     if (!clearest || clearest.snr < LEAST_SNR) return;
-    const tone = amplitudeAt(signal, clearest.bin, this.#window);
-    const image = amplitudeAt(signal, -clearest.bin, this.#window);
+    const tone = this.#goertzel.load(signal).amplitudeAt(clearest.bin);
+    const image = this.#goertzel.amplitudeAt(-clearest.bin);
     if (!(powerOf(image) < MOST_IMAGE_SHARE * powerOf(tone))) return;
     this.#weight += clearest.snr - this.#weight / MEMORY_SWEEPS;
     const gain = clearest.snr / (this.#weight * powerOf(tone));

@@ -1,5 +1,4 @@
 import type { Complex, Phasor } from '../../dsp/phasor.js';
-import { amplitudeAt } from '../../dsp/phasor.js';
 import { residualOf, ToneFitter } from '../../dsp/tone-fit.js';
 import { Window } from '../../dsp/window.js';
 import type { Signal } from '../../model/signal.js';
@@ -28,22 +27,23 @@ export const OVERLAP_BINS = 3;
 
 /** Keeps the offset and the leakage, which can be far stronger than any echo, out of a look at one ramp. */
 export class LeakageFilter {
-  readonly #hann: Window;
   readonly #fitter: ToneFitter;
 
   constructor(length: number, iq: boolean) {
-    this.#hann = Window.hann(length);
-    this.#fitter = new ToneFitter(this.#hann, iq, leakageBins(iq));
+    this.#fitter = new ToneFitter(Window.hann(length), iq, leakageBins(iq));
   }
 
-  /** In a new signal. */
-  remove(signal: Signal): Signal {
-    return residualOf(signal, this.#fitter.fit({ i: signal.i, q: signal.q }, []));
+  /** In a new signal, or in the one given. */
+  remove(signal: Signal, into?: Signal): Signal {
+    return residualOf(signal, this.#fitter.load(signal).fit([]), into);
   }
 
-  /** The complex amplitude of a tone whose frequency is known. */
-  amplitudeAt(signal: Signal, bin: number): Complex {
-    if (Math.abs(bin) > OVERLAP_BINS) return amplitudeAt(signal, bin, this.#hann);
-    return this.#fitter.fit({ i: signal.i, q: signal.q }, [bin], 1).tones[0];
+  /** The complex amplitudes of tones whose frequencies are known, each taken by itself. */
+  amplitudesAt(signal: Signal, bins: readonly number[]): Complex[] {
+    if (bins.length === 0) return [];
+    const fitter = this.#fitter.load(signal);
+    return bins.map((bin) =>
+      Math.abs(bin) > OVERLAP_BINS ? fitter.goertzel.amplitudeAt(bin) : fitter.fit([bin], 1).tones[0],
+    );
   }
 }

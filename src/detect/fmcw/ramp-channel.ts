@@ -46,7 +46,7 @@ export class RampChannel {
   set model(model: Signal) {
     const step = subtract(this.#model, model, this.#withoutScene);
     const { analyser } = this.#finder;
-    analyser.analyse(this.#leakage.remove(step));
+    analyser.analyse(this.#leakage.remove(step, step));
     this.#mti.shift(analyser.transform);
     this.#model = model;
   }
@@ -57,9 +57,7 @@ export class RampChannel {
     predictedBins: readonly number[],
     timeS: number,
   ): { followed: readonly Phasor[]; withoutMovers: Signal; residual: Signal } {
-    const { i, q } = subtract(signal, this.#model, this.#withoutScene);
-    // The fitter keeps what it has worked out for one object, so new samples need a new one.
-    const followed = this.#finder.follow({ i, q }, predictedBins);
+    const followed = this.#finder.follow(subtract(signal, this.#model, this.#withoutScene), predictedBins);
     const { transform } = this.#finder.analyser;
     if (this.changeTransform) writePowers(this.#mti.filter(transform, timeS), this.change.power);
     else this.#mti.filterToPower(transform, timeS, this.change.power);

@@ -1,6 +1,7 @@
 import type { Chirp } from '../../dsp/chirp.js';
 import type { Decimator } from '../../dsp/decimator.js';
-import { powerOf, transformAt, turn } from '../../dsp/phasor.js';
+import { Goertzel } from '../../dsp/goertzel.js';
+import { powerOf, turn } from '../../dsp/phasor.js';
 import { lineGains } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import type { Iq } from '../../model/signal.js';
@@ -24,7 +25,7 @@ export class ChirpLock {
   #driftSamples = 0;
   #looks = 0;
   #power = 0;
-  #weights?: Float64Array;
+  #goertzel?: Goertzel;
   readonly #chirp: Chirp;
   readonly #decimator: Decimator;
   readonly #scratch: Iq;
@@ -71,12 +72,11 @@ export class ChirpLock {
   }
 
   #measure(beat: Iq): Direct {
-    this.#weights ??= Window.hann(beat.i.length).weights;
-    const weights = this.#weights;
-    const value = transformAt(beat, 0, weights);
+    this.#goertzel ??= new Goertzel(Window.hann(beat.i.length), true);
+    const value = this.#goertzel.load(beat).amplitudeAt(0);
     const bin =
       (value.slopeRe * value.re + value.slopeIm * value.im) / (powerOf(value) * 4 * Math.PI ** 2 * HANN_SPREAD);
-    return { bin, power: (4 * powerOf(value)) / weights.length ** 2, phaseRad: Math.atan2(value.im, value.re) };
+    return { bin, power: powerOf(value), phaseRad: Math.atan2(value.im, value.re) };
   }
 }
 

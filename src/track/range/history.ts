@@ -30,9 +30,10 @@ export class TrackHistory {
     return this.#levelsDb / this.#recent;
   }
 
-  /** The recent mean, where the last measurement has one. */
+  /** The recent mean, where the last measurement has one. That of a fixed reflector is a mean already. */
   get rcsM2(): number | undefined {
-    const { rcsM2 } = this.last.measurement;
+    const { rcsM2, origin } = this.last.measurement;
+    if (origin === 'fixed') return rcsM2;
     return rcsM2 && mean(this.updates.slice(-RECENT).map(({ measurement }) => measurement.rcsM2 ?? rcsM2));
   }
 
@@ -43,6 +44,12 @@ export class TrackHistory {
 
   add(update: Update): void {
     const { updates } = this;
+    const { origin, power } = update.measurement;
+    // From one fit of the scene to the next, a reflector's measurements differ only in phase, so the last is enough.
+    if (origin === 'fixed' && power === updates.at(-1)?.measurement.power) {
+      updates[updates.length - 1] = update;
+      return;
+    }
     updates.push(update);
     this.#count(update, 1);
     if (updates.length > RECENT) this.#count(updates[updates.length - 1 - RECENT], -1);

@@ -103,7 +103,7 @@ export class PathDetector {
       else offer(own);
     }
     reread.forEach(offer);
-    this.search.add(rows[0], geometry);
+    this.search.add(rows, geometry);
     for (let path = this.search.next(rows, geometry); path; path = this.search.next(rows, geometry)) {
       const top = this.search.crestOf(path, rows, geometry);
       const [nominee, crest] = [footprintOfPath({ ...path, rows: 0 }), footprintOfPath(top)];

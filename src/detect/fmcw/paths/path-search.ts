@@ -1,10 +1,9 @@
-import { newSamples } from '../../../dsp/slab.js';
-import type { Spectrum } from '../../../dsp/spectrum.js';
 import { normalThreshold } from '../../../dsp/statistics.js';
 import type { Motion } from '../../../physics/fmcw.js';
 import type { Geometry } from '../geometry.js';
+import type { Path } from './hough.js';
+import { HoughTransform } from './hough.js';
 import type { Row } from './waterfall.js';
-import { ROWS } from './waterfall.js';
 
 /** No row counts for more than this score, so that one loud moment cannot make a path. */
 export const MOST_SCORE = 3;
@@ -16,15 +15,6 @@ const NOMINATION_MARGIN = 1.5;
 const TOP_SPEED_MPS = 70;
 /** What goes fast is long and changes its speed, so from this many steps on, the speeds are spaced by a constant ratio. */
 const EVEN_STEPS = 16;
-
-/** What each row leaves of the sums before it. */
-const KEPT_SHARE = 1 - 2 / ROWS;
-
-/** A straight line in range and time, which ends at `rangeM` at the time of the latest row. */
-export interface Path extends Motion {
-  /** Its place among the speeds that are searched. */
-  readonly speed: number;
-}
 
 /** Scores beyond the cap still rank paths, but only by their logarithm. */
 const softened = (score: number): number =>
@@ -57,11 +47,14 @@ export function scoreAlong(path: Motion, rows: readonly Row[], count: number, ge
 
 /** How well a path runs along the crest of a ridge. It serves only to compare one path with another. */
 function heightOf(path: Motion, rows: readonly Row[], geometry: Geometry): number {
+  const binsPerS = path.velocityMps / geometry.binM;
   let sum = 0;
-  for (const { timeS, ramps } of rows) {
-    for (let ramp = 0; ramp < ramps.length; ramp++) {
-      const bin = binOnPath(path, rows[0].timeS - timeS, ramp, geometry);
-      for (let side = -0.5; side <= 0.5; side += 0.5) sum += softened(ramps[ramp].scores.at(bin + side));
+  for (let ramp = 0; ramp < geometry.ramps; ramp++) {
+    const lastBin = geometry.binOf(path, ramp);
+    for (const { timeS, ramps } of rows) {
+      const { scores } = ramps[ramp];
+      const bin = lastBin - binsPerS * (rows[0].timeS - timeS);
+      sum += softened(scores.at(bin - 0.5)) + softened(scores.at(bin)) + softened(scores.at(bin + 0.5));
     }
   }
   return sum;
@@ -77,69 +70,16 @@ function speedsOf({ binM, couplingS, ramps, length }: Geometry, spanS: number): 
   return [...speeds.map((mps) => -mps).reverse(), 0, ...speeds];
 }
 
-/** The scores of one row on both ramps, how many of their points lie between two sums, and the sum that nominates a path. */
-interface Unfolded {
-  readonly up: Float64Array;
-  readonly down: Float64Array;
-  readonly stride: number;
-  readonly least: number;
-}
-
-/** The first few points are repeated at the end, so that four in a row can be read without wrapping around. */
-const SPARE_POINTS = 8;
-
-/** Gives 1 if the sum at one place is high once both ramps have been added to it, and otherwise 0. */
-function addPoint(sums: Float64Array, at: number, scores: number, least: number): number {
-  const sum = KEPT_SHARE * sums[at] + scores;
-  sums[at] = sum;
-  return sum > least ? 1 : 0;
-}
-
 /**
- * Adds both ramps of a row to the first `count` leaky sums of one speed, and says whether any is over `least`. It is
- * the detector's hottest loop, and takes half the time for doing four points at once.
- */
-function addRow(
-  sums: Float64Array,
-  { up, down, stride, least }: Unfolded,
-  count: number,
-  travelled: number,
-  shift: number,
-): boolean {
-  const last = sums.length - 1;
-  const mask = up.length - SPARE_POINTS - 1;
-  let high = 0;
-  for (let k = 0; k < count; k += 4) {
-    const at = k - travelled;
-    const u = (k * stride + shift) & mask;
-    const d = (k * stride - shift) & mask;
-    high |= addPoint(sums, at & last, up[u] + down[d], least);
-    high |= addPoint(sums, (at + 1) & last, up[u + stride] + down[d + stride], least);
-    high |= addPoint(sums, (at + 2) & last, up[u + 2 * stride] + down[d + 2 * stride], least);
-    high |= addPoint(sums, (at + 3) & last, up[u + 3 * stride] + down[d + 3 * stride], least);
-  }
-  return high > 0;
-}
-
-/** Every point of a spectrum, with those that a real signal's leaves out. */
-function unfolded({ power, points }: Spectrum): Float64Array {
-  const all = newSamples(points + SPARE_POINTS);
-  all.set(power);
-  for (let k = power.length; k < points; k++) all[k] = power[points - k];
-  return all.copyWithin(points, 0, SPARE_POINTS);
-}
-
-/**
- * Track-before-detect by a Hough transform. For each speed v, a leaky sum that moves at v adds up the scores of the
- * waterfall: S(R, v) ← λ S(R − vΔt, v) + up(R + κv) + down(R − κv). A path therefore pairs the ramps by itself.
- * High sums are then checked against the rows, leaving out what tracks already account for.
+ * Track-before-detect. The Hough transform nominates paths, which are then checked against the rows, leaving out what
+ * tracks already account for.
  */
 export class PathSearch {
   readonly speedsMps: readonly number[];
   readonly #threshold: number;
-  /** For each speed. They are kept in rings that turn at that speed, so nothing has to be moved. */
-  #sums?: Float64Array[];
-  #nominees: Path[] = [];
+  #hough?: HoughTransform;
+  /** Each with its strength when it was last checked. The strongest comes last. */
+  #nominees: { readonly path: Path; readonly strength: number }[] = [];
 
   constructor(geometry: Geometry, spanS: number, falseAlarmRate: number) {
     this.speedsMps = speedsOf(geometry, spanS);
@@ -147,48 +87,28 @@ export class PathSearch {
     this.#threshold = normalThreshold(falseAlarmRate ** 2);
   }
 
-  /** Adds the latest row to the sums, once what the tracks account for has been blanked in it. */
-  add({ timeS, ramps }: Row, geometry: Geometry): void {
-    const { points, pointsPerBin } = ramps[0].unexplained;
-    const [up, down = up] = ramps.map(({ unexplained }) => unfolded(unexplained));
-    const stride = pointsPerBin >= 2 ? 2 : 1;
-    const size = points / 2 / stride;
-    const pointM = geometry.binM / pointsPerBin;
-    // A sawtooth's one ramp is added twice, which keeps the loop the same.
-    const least = ((this.#threshold - NOMINATION_MARGIN) * 2) / Math.sqrt(ramps.length * (1 - KEPT_SHARE ** 2));
-    const row = { up, down, stride, least };
-    this.#sums ??= this.speedsMps.map(() => new Float64Array(size));
-    this.#nominees = [];
-    for (let speed = 0; speed < this.#sums.length; speed++) {
-      const sums = this.#sums[speed];
-      const velocityMps = this.speedsMps[speed];
-      const couplingM = geometry.couplingS * velocityMps;
-      const shift = ramps.length === 2 ? Math.round(couplingM / pointM) | 0 : 0;
-      const travelled = Math.round((velocityMps * timeS) / (pointM * stride)) & (size - 1);
-      // Farther out, the Doppler shift takes one of the beats beyond the Nyquist frequency.
-      const count = size - Math.floor(Math.abs(shift) / stride);
-      if (!addRow(sums, row, count | 0, travelled, shift)) continue;
-      const sumAt = (k: number): number => (k < 0 ? 0 : sums[(k - travelled) & (size - 1)]);
-      for (let k = 0; k < count - 1; k++) {
-        const sum = sums[(k - travelled) & (size - 1)];
-        if (!(sum > least && sum > sumAt(k - 1) && sum >= sumAt(k + 1))) continue;
-        const rangeM = k * stride * pointM - geometry.offsetM - (ramps.length === 2 ? 0 : couplingM);
-        this.#nominees.push({ rangeM, velocityMps, speed });
-      }
-    }
+  /** Takes in the latest row, once what the tracks account for has been blanked in it. */
+  add(rows: readonly Row[], geometry: Geometry): void {
+    this.#hough ??= new HoughTransform(this.speedsMps, rows[0], this.#threshold - NOMINATION_MARGIN);
+    this.#nominees = this.#hough
+      .add(rows[0], geometry)
+      .map((path) => ({ path, strength: this.#strengthOf(path, rows, 'unexplained', geometry).strength }))
+      .filter(({ strength }) => strength > 0)
+      .sort((a, b) => a.strength - b.strength);
   }
 
   /** The strongest path that no track accounts for. The caller blanks it in the rows before asking again. */
   next(rows: readonly Row[], geometry: Geometry): Path | undefined {
-    let best: Path | undefined;
-    let most = 0;
-    this.#nominees = this.#nominees.filter((path) => {
-      const { strength } = this.#strengthOf(path, rows, 'unexplained', geometry);
-      if (strength > most) [best, most] = [path, strength];
-      return strength > 0;
-    });
-    this.#nominees = this.#nominees.filter((path) => path !== best);
-    return best;
+    const nominees = this.#nominees;
+    // Blanking weakens paths, so one that still leads when it is checked again is the strongest.
+    for (let best = nominees.pop(); best; best = nominees.pop()) {
+      const { strength } = this.#strengthOf(best.path, rows, 'unexplained', geometry);
+      if (strength === 0) continue;
+      const place = nominees.findLastIndex((other) => other.strength <= strength) + 1;
+      if (place === nominees.length) return best.path;
+      nominees.splice(place, 0, { path: best.path, strength });
+    }
+    return undefined;
   }
 
   /**
@@ -247,14 +167,19 @@ export class PathSearch {
     geometry: Geometry,
   ): { strength: number; count: number } {
     const { ramps } = geometry;
+    const upBin = geometry.binOf(path, 0);
+    const downBin = geometry.binOf(path, 1);
+    const binsPerS = path.velocityMps / geometry.binM;
     let up = 0;
     let down = 0;
     let uncapped = 0;
     let strength = 0;
     let count = 0;
     for (let k = 0; k < rows.length; k++) {
+      const movedBins = binsPerS * (rows[0].timeS - rows[k].timeS);
       for (let ramp = 0; ramp < ramps; ramp++) {
-        const score = rows[k].ramps[ramp][kind].at(binOnPath(path, rows[0].timeS - rows[k].timeS, ramp, geometry));
+        const { scores, unexplained } = rows[k].ramps[ramp];
+        const score = (kind === 'scores' ? scores : unexplained).at((ramp === 0 ? upBin : downBin) - movedBins);
         if (ramp === 0) up += Math.min(MOST_SCORE, score);
         else down += Math.min(MOST_SCORE, score);
         uncapped += softened(score);

@@ -1,7 +1,7 @@
 import { cubeRoot, cubeRootOfNoise, NoiseFloor } from '../../../dsp/noise-floor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { sidelobeShare } from '../../../dsp/window.js';
-import { addScaled } from '../../../model/signal.js';
+import { blend } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
 import { CLIPPING_FLOOR_SHARE } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
@@ -48,7 +48,8 @@ export class Waterfall {
   readonly past: (readonly Spectrum[])[] = [];
   readonly #floors: NoiseFloor[];
   readonly #chirps = new ChirpFrame();
-  #sums: Spectrum[] = [];
+  /** Of the power in the sweeps of the open row. */
+  #means: Spectrum[] = [];
   #sweeps = 0;
   #sumS = 0;
   #endedS?: number;
@@ -65,8 +66,9 @@ export class Waterfall {
     // A frame of chirps is a row by itself, and only the next frame shows that it has ended.
     const endsFrame = followsS === undefined && this.#chirps.isCoherent;
     if (endsFrame) this.#endRow(sweep, masks);
-    if (this.#sweeps === 0) this.#sums = channels.map(({ change }) => change.blank());
-    for (const [ramp, { change }] of channels.entries()) addScaled(this.#sums[ramp].power, change.power, 1);
+    if (this.#sweeps === 0) this.#means = channels.map(({ change }) => change.blank());
+    for (let ramp = 0; ramp < channels.length; ramp++)
+      blend(this.#means[ramp].power, channels[ramp].change.power, 1 / (this.#sweeps + 1));
     const { changeTransform } = channels[0];
     if (changeTransform) this.#chirps.add(changeTransform, followsS);
     this.#sweeps++;
@@ -80,22 +82,18 @@ export class Waterfall {
     const sweeps = this.#sweeps;
     const timeS = this.#sumS / sweeps;
     const doppler = this.#chirps.takeMap(sweeps);
-    const { mean, sd } = cubeRootOfNoise(sweeps);
-    const ramps = this.#sums.map((snr, ramp): RampRow => {
-      const { power } = snr;
-      for (let k = 0; k < power.length; k++) power[k] /= sweeps;
+    const ramps = this.#means.map((snr, ramp): RampRow => {
       const floor = this.#floors[ramp].estimate(snr, sweeps, timeS, masks[ramp]);
-      const noise = maskedFloor(floor, snr, masks[ramp], sweep.clipped).power;
+      const { noise, masked } = maskedFloor(floor, snr, masks[ramp], sweep.clipped);
       const scores = snr.blank();
-      for (let k = 0; k < power.length; k++) {
-        const ratio = power[k] / noise[k];
-        power[k] = ratio;
-        const summed = (cubeRoot(ratio) - mean) / sd;
-        // The range-Doppler map shows a faint echo better, and the sum of powers keeps the shape of a strong one.
-        const score = doppler && summed < CLEAR_SCORE ? doppler.scoreAt(k, noise[k]) : summed;
-        // Under a mask the power is far below the noise, which is no evidence against a path either.
-        scores.power[k] = noise[k] > 2 * floor.power[k] && score < 0 ? 0 : score;
+      normalise(snr.power, noise.power, sweeps, scores.power);
+      // The range-Doppler map shows a faint echo better, and the sum of powers keeps the shape of a strong one.
+      if (doppler) {
+        for (let k = 0; k < scores.power.length; k++)
+          if (scores.power[k] < CLEAR_SCORE) scores.power[k] = doppler.scoreAt(k, noise.power[k]);
       }
+      // Under a mask the power is far below the noise, which is no evidence against a path either.
+      for (const k of masked) scores.power[k] = Math.max(0, scores.power[k]);
       const unexplained = snr.blank();
       unexplained.power.set(scores.power);
       return { snr, scores, unexplained, floor };
@@ -109,15 +107,39 @@ export class Waterfall {
   }
 }
 
-/** The floor, raised by what the fit of a strong point leaves beside it, and by the distortion of a clipped sweep. */
-function maskedFloor(floor: Spectrum, mean: Spectrum, masks: readonly Peak[], clipped: boolean): Spectrum {
-  if (masks.length === 0 && !clipped) return floor;
-  const raised = floor.blank();
+/** Divides a mean of so many sweeps by the noise, in place, and writes its normal scores. */
+function normalise(power: Float64Array, noise: Float64Array, sweeps: number, scores: Float64Array): void {
+  const { mean, sd } = cubeRootOfNoise(sweeps);
+  const perSd = 1 / sd;
+  for (let k = 0; k < power.length; k++) {
+    const ratio = power[k] / noise[k];
+    power[k] = ratio;
+    scores[k] = (cubeRoot(ratio) - mean) * perSd;
+  }
+}
+
+/**
+ * The floor, raised by what the fit of a strong point leaves beside it, and by the distortion of a clipped sweep.
+ * The points at which that doubles it are `masked`.
+ */
+function maskedFloor(
+  floor: Spectrum,
+  mean: Spectrum,
+  masks: readonly Peak[],
+  clipped: boolean,
+): { noise: Spectrum; masked: number[] } {
+  const masked: number[] = [];
+  if (masks.length === 0 && !clipped) return { noise: floor, masked };
   const { pointsPerBin } = floor;
-  raised.power.set(floor.power);
+  const noise = floor.blank();
+  const raise = (k: number, level: number): void => {
+    noise.power[k] += level;
+    if (noise.power[k] > 2 * floor.power[k]) masked.push(k);
+  };
+  noise.power.set(floor.power);
   if (clipped) {
     const strongest = Math.max(mean.highest, ...masks.map(({ power }) => power));
-    for (let k = 0; k < raised.power.length; k++) raised.power[k] += CLIPPING_FLOOR_SHARE * strongest;
+    for (let k = 0; k < noise.power.length; k++) raise(k, CLIPPING_FLOOR_SHARE * strongest);
   }
   for (const { bin, power } of masks) {
     const centre = Math.round(bin * pointsPerBin);
@@ -127,9 +149,9 @@ function maskedFloor(floor: Spectrum, mean: Spectrum, masks: readonly Peak[], cl
       // A real signal keeps no points beyond the ends of its band.
       for (let side = -1; side <= 1; side += 2) {
         const k = (centre + side * apart) & (floor.points - 1);
-        if (k < raised.power.length) raised.power[k] += level;
+        if (k < noise.power.length) raise(k, level);
       }
     }
   }
-  return raised;
+  return { noise, masked };
 }

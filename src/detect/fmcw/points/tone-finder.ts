@@ -1,6 +1,6 @@
 import { Cfar } from '../../../dsp/cfar.js';
 import type { Phasor } from '../../../dsp/phasor.js';
-import { phaseOf, powerOf } from '../../../dsp/phasor.js';
+import { binsOf, phaseOf, powerOf } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone, ToneFit } from '../../../dsp/tone-fit.js';
@@ -15,6 +15,8 @@ import { isInBand, sampleVariance } from '../tone.js';
 
 /** Each pass can uncover what the tones of the one before had masked. */
 const MOST_PASSES = 3;
+/** Points settle within this many rounds of a fit. The glints of a spread target never do, and would only take time. */
+const MOST_ROUNDS = 4;
 /** A new peak nearer than this to a known tone is that tone's own imperfection. */
 const NEW_TONE_GAP_BINS = 1.2;
 /** Tones that tracks predict are told apart down to this. */
@@ -23,8 +25,6 @@ const PREDICTED_GAP_BINS = 0.2;
 const LEAST_SIGNIFICANCE = fromDb(8);
 /** The unwindowed estimate is trusted while it is within this many standard deviations of the windowed one. */
 const AGREEMENT_SDS = 3.5;
-
-const binsOf = (tones: readonly Phasor[]): number[] => tones.map(({ bin }) => bin);
 
 /**
  * Finds the tones of one ramp by successive cancellation (CLEAN) and nonlinear least squares:
@@ -62,6 +62,7 @@ export class ToneFinder {
   /** Begins a ramp by fitting the tones that tracks predict, even where they overlap. It returns those that are there. */
   follow(signal: Signal, predictedBins: readonly number[]): readonly Phasor[] {
     this.#signal = signal;
+    this.#windowed.load(signal);
     this.#predicted = predictedBins.filter((bin) => isInBand(bin, this.#hann.length, this.#iq)).slice(0, MAX_TONES);
     this.#refit(this.#predicted);
     return this.#fit.tones;
@@ -78,19 +79,19 @@ export class ToneFinder {
     }
     const { tones } = this.#fit;
     if (tones.length === 0) return [];
-    const sharp = this.#unwindowed.fit(this.#signal, binsOf(tones)).tones;
+    const sharp = this.#unwindowed.load(this.#signal).fit(binsOf(tones), MOST_ROUNDS).tones;
     return tones.map((windowed, k) => this.#toneOf(windowed, sharp[k], this.#noises[k]));
   }
 
   /** Fits these tones, and drops the weakest claim until all that remain are real. */
   #refit(bins: readonly number[]): void {
-    this.#fit = this.#windowed.fit(this.#signal, bins);
+    this.#fit = this.#windowed.fit(bins, MOST_ROUNDS);
     this.#analyseResidual();
     this.#noises = this.#fit.tones.map(({ bin }) =>
       sampleVariance(this.#cfar.noise(this.#spectrum, bin) + LEAST_POWER, this.#hann, this.#iq),
     );
     for (let worst = this.#weakestClaim(); worst >= 0; worst = this.#weakestClaim()) {
-      this.#fit = this.#windowed.fit(this.#signal, binsOf(this.#fit.tones).toSpliced(worst, 1));
+      this.#fit = this.#windowed.fit(binsOf(this.#fit.tones).toSpliced(worst, 1), MOST_ROUNDS);
       this.#noises.splice(worst, 1);
     }
     if (this.#fit.tones.length < bins.length) this.#analyseResidual();

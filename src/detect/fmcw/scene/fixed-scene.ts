@@ -1,7 +1,8 @@
+import { Goertzel } from '../../../dsp/goertzel.js';
 import type { Complex, Phasor } from '../../../dsp/phasor.js';
 import { NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Spectrum } from '../../../dsp/spectrum.js';
-import { Window } from '../../../dsp/window.js';
+import { HANN_NOISE_BINS, Window } from '../../../dsp/window.js';
 import type { Measurement } from '../../../model/detection.js';
 import { LONGEST_COAST_S } from '../../../model/detection.js';
 import type { Signal } from '../../../model/signal.js';
@@ -51,11 +52,13 @@ export class FixedScene {
   model: readonly Signal[];
   /** The mean of each ramp at the latest fit. Unlike the model, it also holds the clutter that is no clean tone. */
   mean?: readonly Signal[];
-  readonly #hann: Window;
+  readonly #drifts: Goertzel[];
   readonly #leakage: LeakageFilter;
   readonly #average: SweepAverage;
   readonly #fitters: SceneFitter[];
   readonly #factor: number;
+  /** The reflectors that may be reported. */
+  #targets: readonly Reflector[] = [];
   /** By the reflector's key. */
   #watched = new Map<number, Watched>();
   #spanS = 0;
@@ -67,7 +70,7 @@ export class FixedScene {
     const { ramps, length, iq } = geometry;
     // A triangle must pass on both ramps, so a sawtooth's one ramp has the false-alarm rate squared.
     this.#factor = (-Math.log(falseAlarmRate) * 2) / ramps;
-    this.#hann = Window.hann(length);
+    this.#drifts = Array.from({ length: ramps }, () => new Goertzel(Window.hann(length), iq));
     this.#leakage = new LeakageFilter(length, iq);
     this.#average = new SweepAverage(geometry, falseAlarmRate);
     this.#fitters = Array.from({ length: ramps }, () => new SceneFitter(geometry, this.#factor));
@@ -86,8 +89,9 @@ export class FixedScene {
 
   /** By how much each reflector's amplitude differs from the model, in the residual of one ramp. */
   project(ramp: number, residual: Signal): Complex[] {
-    return this.reflectors.map(({ clusters, withheld }) =>
-      withheld ? NO_TONE : this.#leakage.amplitudeAt(residual, clusters[ramp].parts[0].bin),
+    return this.#leakage.amplitudesAt(
+      residual,
+      this.#targets.map(({ clusters }) => clusters[ramp].parts[0].bin),
     );
   }
 
@@ -99,8 +103,7 @@ export class FixedScene {
   ): Measurement[] {
     const measurements: Measurement[] = [];
     const watched = new Map<number, Watched>();
-    this.reflectors.forEach(({ key, tones, clusters, withheld, absentS }, k) => {
-      if (withheld || tones[0].bin < 0) return;
+    this.#targets.forEach(({ key, tones, clusters, absentS }, k) => {
       let usual = 0;
       let now = 0;
       let change = 0;
@@ -146,7 +149,7 @@ export class FixedScene {
         velocitySdMps: Math.min(rangeSdM, (geometry.sensor.wavelengthM ?? 0) / 4) / this.#spanS,
         correlation: 0,
       };
-      const snr = (this.#hann.noiseBins * usual) / noise;
+      const snr = (HANN_NOISE_BINS * usual) / noise;
       const echo = {
         origin: 'fixed',
         power: usual / tones.length,
@@ -185,8 +188,8 @@ export class FixedScene {
       fitter.fit(ramps[ramp].signal, (bin) => noiseAt(ramp, bin), sweeps, clipped),
     );
     const periodS = this.#spanS / sweeps;
-    const signals = differences.map((difference) => this.#leakage.remove(difference));
-    const drift = { signals, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
+    const loaded = differences.map((difference, ramp) => this.#drifts[ramp].load(this.#leakage.remove(difference)));
+    const drift = { differences: loaded, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
     this.tones = tones;
     this.mean = ramps.map(({ signal }) => signal);
@@ -196,7 +199,7 @@ export class FixedScene {
     const earlier = earlierOf(found, this.reflectors);
     const kept = found.flatMap((clusters, k): Reflector[] => {
       const before = earlier[k];
-      const { steady, walks } = driftOf(clusters, drift, this.#hann, geometry, this.#factor);
+      const { steady, walks } = driftOf(clusters, drift, geometry, this.#factor);
       const isClear =
         steady && looksAlike(clusters) && clusters.every(({ significance }) => significance > this.#factor);
       // What has drifted since it was found is a mover at a blind speed, or another reflector.
@@ -221,6 +224,7 @@ export class FixedScene {
         kept.every((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) >= RESOLVED_BINS),
     );
     this.reflectors = [...kept, ...this.#recalled(missing, kept, ramps, noiseAt, timeS)];
+    this.#targets = this.reflectors.filter(({ withheld, tones }) => !withheld && tones[0].bin >= 0);
     this.isFull = fits.some(({ isFull }) => isFull);
 
     this.model = fits.map(({ leakage: [offset, ...slow] }, ramp) =>
@@ -247,7 +251,7 @@ export class FixedScene {
       if (one.absentS !== undefined) return timeS - one.absentS < LONGEST_COAST_S ? [one] : [];
       const seen = one.clusters.map(({ tone }, ramp) => ({
         tone,
-        amplitude: this.#leakage.amplitudeAt(unexplained[ramp], tone.bin),
+        amplitude: this.#leakage.amplitudesAt(unexplained[ramp], [tone.bin])[0],
         noise: noiseAt(ramp, tone.bin),
       }));
       const isThere = seen.some(

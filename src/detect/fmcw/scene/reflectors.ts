@@ -1,9 +1,8 @@
 import { bestMatches } from '../../../dsp/assignment.js';
-import { amplitudeAt, powerOf } from '../../../dsp/phasor.js';
+import type { Goertzel } from '../../../dsp/goertzel.js';
+import { powerOf } from '../../../dsp/phasor.js';
 import { mean } from '../../../dsp/statistics.js';
-import type { Window } from '../../../dsp/window.js';
 import { jointSd } from '../../../model/reading.js';
-import type { Signal } from '../../../model/signal.js';
 import { toDb } from '../../../model/units.js';
 import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, SAME_FREQUENCY_BINS } from '../../distortion.js';
@@ -74,7 +73,7 @@ export function earlierOf(found: readonly Cluster[][], known: readonly Reflector
 /** How the later half of the mean differs from the earlier. */
 export interface Drift {
   /** The difference of the two, on each ramp. */
-  readonly signals: readonly Signal[];
+  readonly differences: readonly Goertzel[];
   readonly apartS: number;
   /** The least speed at which a mover's phase is the same in every sweep. */
   readonly blindMps: number;
@@ -86,8 +85,7 @@ export interface Drift {
  */
 export function driftOf(
   clusters: readonly Cluster[],
-  { signals, apartS, blindMps }: Drift,
-  hann: Window,
+  { differences, apartS, blindMps }: Drift,
   { binM }: Geometry,
   factor: number,
 ): { steady: boolean; walks: boolean } {
@@ -95,7 +93,7 @@ export function driftOf(
   let walkBins = 0;
   for (const [ramp, { parts }] of clusters.entries()) {
     const [{ bin, re, im }] = parts;
-    const difference = amplitudeAt(signals[ramp], bin, hann);
+    const difference = differences[ramp].amplitudeAt(bin);
     const power = re * re + im * im;
     change += powerOf(difference) / power / clusters.length;
     walkBins += (difference.slopeRe * re + difference.slopeIm * im) / (HANN_CURVATURE * power) / clusters.length;

@@ -1,5 +1,5 @@
 import type { Phasor } from '../../../dsp/phasor.js';
-import { amplitudeAt, NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
+import { binsOf, NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
@@ -93,52 +93,67 @@ export class SceneFitter {
   /** `noiseAt` is the noise power in the mean of so many sweeps. */
   fit(signal: Signal, noiseAt: (bin: number) => number, sweeps: number, clipped: boolean): RampFit {
     const rest = subtractTones(signal, NO_TONE, this.#tones, silence(signal.i.length, this.#iq));
-    const plain = this.#fitters.plain.fit({ ...signal }, []);
+    const plain = this.#fitters.plain.load(signal).fit([]);
     let residual = this.#analyser.analyse(residualOf(signal, plain));
     // Strong feed-through needs more terms than a parabola has. They would swallow a near echo, so that comes first.
     // The parabola can take up most of a near echo. If it vanishes once that echo is fitted, it was no leakage.
-    const beside = this.#fitters.plain.fit({ ...signal }, [OVERLAP_BINS / 2]);
+    const beside = this.#fitters.plain.fit([OVERLAP_BINS / 2]);
     const [alone, withEcho] = [leakagePowerOf(plain.fixed), leakagePowerOf(beside.fixed)];
     const leakagePower = withEcho < VANISHED_SHARE * alone ? withEcho : alone;
     const isNearEcho = (bin: number, power: number): boolean =>
       Math.abs(bin) < OVERLAP_BINS && power > leakagePower * sidelobeShare(bin);
     this.#fitter = residual.peaks(isNearEcho).length > 0 ? this.#fitters.plain : this.#fitters.rich;
     let isFull = false;
-    for (let pass = 1; ; pass++) {
+    const tried: number[] = [];
+    let changed = binsOf(this.#tones);
+    for (let pass = 1; pass === 1 || changed.length > 0; pass++) {
       isFull ||= this.#tones.length === MOST_SCENE_TONES;
-      const dropped = this.#relax(rest, noiseAt);
-      this.#leakage = this.#fitter.fit({ ...rest }, []).fixed;
-      residual = this.#analyser.analyse(residualOf(rest, { tones: [], fixed: [...this.#leakage] }), residual);
-      if (pass === MOST_PASSES || (!this.#addPeaks(residual, noiseAt) && !dropped)) break;
+      const dropped = this.#relax(rest, changed, noiseAt);
+      const fit = this.#fitter.load(rest).fit([]);
+      this.#leakage = fit.fixed;
+      residual = this.#analyser.analyse(residualOf(rest, fit), residual);
+      if (pass === MOST_PASSES) break;
+      const added = this.#addPeaks(residual, tried, noiseAt);
+      tried.push(...added);
+      changed = [...dropped, ...added];
     }
     const clusters = this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped);
     return { clusters, leakage: this.#leakage, isFull, residual };
   }
 
-  /** Fits each group in turn, and keeps `rest` equal to the signal less all tones. It says whether any was dropped. */
-  #relax(rest: Signal, noiseAt: (bin: number) => number): boolean {
-    const before = this.#tones.sort((a, b) => a.bin - b.bin);
+  /**
+   * Fits in turn each group that has yet to settle or that overlaps one of the `changed` bins, and keeps `rest` equal
+   * to the signal less all tones. It gives the bins of the tones that it dropped.
+   */
+  #relax(rest: Signal, changed: readonly number[], noiseAt: (bin: number) => number): number[] {
+    const isDue = ({ bin, unsettledBins }: FittedTone): boolean =>
+      unsettledBins > 0 || changed.some((other) => Math.abs(other - bin) < OVERLAP_BINS);
     const fitted: FittedTone[] = [];
-    for (const group of groupsOf(before)) {
+    const dropped: number[] = [];
+    for (const group of groupsOf(this.#tones.sort((a, b) => a.bin - b.bin))) {
+      if (!group.some(isDue)) {
+        fitted.push(...group);
+        continue;
+      }
       subtractTones(rest, NO_TONE, group.map(negative), rest);
-      // The fitter keeps what it has worked out for one object, and these samples have changed.
-      const changed = { ...rest };
-      const binsOf = (tones: readonly Phasor[]): number[] => tones.map(({ bin }) => bin);
+      this.#fitter.load(rest);
       // Beside the leakage, a peak lies far from its tone, which would be dropped if it were judged on the way there.
       const isNear = group.some(({ bin }) => Math.abs(bin) < OVERLAP_BINS);
-      let fit = this.#fitter.fit(changed, binsOf(group), isNear ? undefined : ROUNDS_A_PASS);
+      let fit = this.#fitter.fit(binsOf(group), isNear ? undefined : ROUNDS_A_PASS);
       for (;;) {
         const { tones } = fit;
         const claims = tones.map((tone) => this.#claimOf(tone, [...fitted, ...tones], noiseAt(tone.bin)) || 0);
         const least = Math.min(...claims);
         if (least >= 1) break;
-        fit = this.#fitter.fit(changed, binsOf(tones.toSpliced(claims.indexOf(least), 1)), 1);
+        const bins = binsOf(tones);
+        dropped.push(...bins.splice(claims.indexOf(least), 1));
+        fit = this.#fitter.fit(bins, 1);
       }
       subtractTones(rest, NO_TONE, fit.tones, rest);
       fitted.push(...fit.tones);
     }
     this.#tones = fitted;
-    return fitted.length < before.length;
+    return dropped;
   }
 
   #canHold(bin: number): boolean {
@@ -156,7 +171,8 @@ export class SceneFitter {
     return power / (this.#keep * sampleVariance(noise, this.#hann, this.#iq) * tone.amplitudeVariance);
   }
 
-  #addPeaks(residual: Spectrum, noiseAt: (bin: number) => number): boolean {
+  /** Makes tones of the peaks in the residual, and gives their bins. One that was `tried` would only be dropped again. */
+  #addPeaks(residual: Spectrum, tried: readonly number[], noiseAt: (bin: number) => number): number[] {
     const strongest = Math.max(residual.highest, ...this.#tones.map(powerOf));
     const peaks = residual.peaks(
       (bin, power) => power > this.#find * noiseAt(bin),
@@ -167,13 +183,14 @@ export class SceneFitter {
       const isNew =
         this.#canHold(peak.bin) &&
         this.#tones.every(({ bin }) => Math.abs(bin - peak.bin) > this.#leastGapBins) &&
+        tried.every((bin) => Math.abs(bin - peak.bin) > this.#leastGapBins / 2) &&
         // What may be the sidelobe of another new peak waits until that one has been taken out.
         added.every(({ bin, power }) => peak.power > power * sidelobeShare(bin - peak.bin));
       if (!isNew || this.#tones.length === MOST_SCENE_TONES) continue;
       added.push(peak);
       this.#tones.push({ bin: peak.bin, re: 0, im: 0, binVariance: 0, amplitudeVariance: 0, unsettledBins: 0 });
     }
-    return added.length > 0;
+    return binsOf(added);
   }
 
   #clustersOf(
@@ -225,7 +242,11 @@ export class SceneFitter {
       moment += (k / pointsPerBin) * spectrum.point(k);
       power = Math.max(power, spectrum.point(k));
     }
-    return { bin: moment / total, power, phaseRad: phaseOf(amplitudeAt(sum, moment / total, this.#hann)) };
+    return {
+      bin: moment / total,
+      power,
+      phaseRad: phaseOf(this.#fitter.load(sum).goertzel.amplitudeAt(moment / total)),
+    };
   }
 
   /**

@@ -2,7 +2,7 @@ import { newSamples } from '../../../dsp/slab.js';
 import { LEAST_POWER, type Spectrum, SpectrumAnalyser, squared } from '../../../dsp/spectrum.js';
 import { Window } from '../../../dsp/window.js';
 import type { Signal } from '../../../model/signal.js';
-import { accumulate, addScaled, mapSignal } from '../../../model/signal.js';
+import { accumulate, addScaled, mapSignal, silence } from '../../../model/signal.js';
 import type { Geometry } from '../geometry.js';
 import { LeakageFilter } from '../leakage.js';
 
@@ -57,7 +57,8 @@ export class SweepAverage {
   readonly #analyser: SpectrumAnalyser;
   readonly #leakage: LeakageFilter;
   readonly #changeFactor: number;
-  /** Room for a spectrum that is looked at once. */
+  /** Room for a signal and a spectrum that are looked at once. */
+  readonly #withoutLeakage: Signal;
   readonly #scratch: Spectrum;
   /** At the start of the mean, and at the end of each of its blocks. */
   #marks: Totals[] = [];
@@ -70,6 +71,7 @@ export class SweepAverage {
     this.#geometry = geometry;
     this.#analyser = new SpectrumAnalyser(Window.hann(geometry.length), geometry.iq);
     this.#leakage = new LeakageFilter(geometry.length, geometry.iq);
+    this.#withoutLeakage = silence(geometry.length, geometry.iq);
     this.#scratch = this.#analyser.blank();
     // A needless restart loses faint reflectors for a while, so it must be as rare as a false one.
     this.#changeFactor = -2 * Math.log(falseAlarmRate);
@@ -152,7 +154,7 @@ export class SweepAverage {
   #endBlock(): void {
     const totals = this.#open;
     for (const { signal, transform } of totals.ramps) {
-      this.#analyser.analyse(this.#leakage.remove(signal), this.#scratch);
+      this.#analyser.analyse(this.#leakage.remove(signal, this.#withoutLeakage), this.#scratch);
       transform.set(this.#analyser.transform);
     }
     this.#marks.push(totals);
@@ -171,7 +173,11 @@ export class SweepAverage {
     );
     this.#clutterMaps.forEach((map, ramp) => {
       const { power } = this.#changeBetween(before, block, ramp);
-      for (let k = 0; k < map.length; k++) map[k] *= sweeps * power[k] + LEAST_POWER > map[k] ? MAP_STEP : 1 / MAP_STEP;
+      for (let k = 0; k < map.length; k++) {
+        // Noise goes either way at random, so a branch would be mispredicted half of the time.
+        const rises = +(sweeps * power[k] + LEAST_POWER > map[k]);
+        map[k] *= 1 / MAP_STEP + rises * (MAP_STEP - 1 / MAP_STEP);
+      }
     });
   }
 
@@ -180,15 +186,15 @@ export class SweepAverage {
     const share = this.#changeFactor * (1 / sweepsIn(earlier) + 1 / sweepsIn(latest));
     return earlier[0].ramps.some((_, ramp) => {
       const change = this.#changeBetween(earlier, latest, ramp);
-      const [from, until] = earlier.map(({ ramps }) => ramps[ramp].transform);
-      const isChange = (bin: number, power: number): boolean => {
-        const k = change.indexOf(Math.round(bin * change.pointsPerBin));
-        if (power <= share * this.#noiseIn(latest, ramp, k) || power <= share * this.#noiseIn(earlier, ramp, k))
-          return false;
-        const before = squared(until[2 * k] - from[2 * k], until[2 * k + 1] - from[2 * k + 1]) / sweepsIn(earlier) ** 2;
-        return power > DRIFT_SHARE * before;
-      };
-      return change.peaks(isChange, LEAST_POWER).length > 0;
+      const clutter = (this.#clutterMaps as Float64Array[])[ramp];
+      for (let k = 0; k < clutter.length; k++) {
+        const power = change.power[k];
+        // The noise is never taken to be under the clutter map, which rules out nearly every point at once.
+        if (power <= share * clutter[k] || power <= LEAST_POWER || !change.isPeak(k)) continue;
+        const noise = Math.max(this.#noiseIn(latest, ramp, k), this.#noiseIn(earlier, ramp, k));
+        if (power > share * noise && power > DRIFT_SHARE * powerOfMean(earlier, ramp, k)) return true;
+      }
+      return false;
     });
   }
 
@@ -215,6 +221,12 @@ export class SweepAverage {
 }
 
 const sweepsIn = (stretch: Stretch): number => stretch[1].sweeps - stretch[0].sweeps;
+
+function powerOfMean(stretch: Stretch, ramp: number, point: number): number {
+  const [from, until] = stretch.map(({ ramps }) => ramps[ramp].transform);
+  const at = 2 * point;
+  return squared(until[at] - from[at], until[at + 1] - from[at + 1]) / sweepsIn(stretch) ** 2;
+}
 
 function meanOf(stretch: Stretch, ramp: number): Signal {
   const { signal } = stretch[1].ramps[ramp];
