@@ -41,6 +41,7 @@ interface Shown {
 export class RunWarnings {
   readonly #notify: Notify;
   readonly #withheld: WithheldLog;
+  #scales?: { readonly bandwidthHz: number; weight: number; sum: number };
   #mirroredSweeps = 0;
   #hasOverflowed = false;
   #wasCrowded = false;
@@ -92,18 +93,29 @@ export class RunWarnings {
     }
   }
 
-  #checkScale({ ratio, sd }: RangeScale, waveform: Waveform, iq: boolean): void {
-    const size = Math.abs(ratio);
-    if (!(size < MOST_SCALE && size > 1 / MOST_SCALE && size > SURE_SDS * sd)) return;
-    if (ratio < 0) {
+  #checkScale(scale: RangeScale, waveform: Waveform, iq: boolean): void {
+    const size = Math.abs(scale.ratio);
+    if (!(size < MOST_SCALE && size > 1 / MOST_SCALE && size > SURE_SDS * scale.sd)) return;
+    if (scale.ratio < 0) {
       const advice = `the ramps are taken for each other, so try --up-when low${iq ? ' with --swap-iq' : ''}`;
       this.#warn('direction', `a target's range changes against its Doppler: ${advice}`);
-    } else if (Math.abs(ratio - 1) > Math.max(NOTABLE_SCALE_ERROR, SURE_SDS * sd)) {
-      const likely = formatSi(ratio * waveform.bandwidthHz, 'Hz', 3);
-      const found = `a target's range changes ${ratio.toFixed(2)} times as fast as its Doppler says`;
-      const meaning = `the bandwidth is likely ${likely}, not ${formatSi(waveform.bandwidthHz, 'Hz')}`;
-      this.#warn('bandwidth', `${found}, so ${meaning}; correct --bandwidth, or run \`beatnote calibrate range\``);
+      return;
     }
+    const { ratio, sd } = this.#pooled(scale, waveform.bandwidthHz);
+    if (Math.abs(ratio - 1) <= Math.max(NOTABLE_SCALE_ERROR, SURE_SDS * sd)) return;
+    const likely = formatSi(ratio * waveform.bandwidthHz, 'Hz', 3);
+    const found = `a target's range changes ${ratio.toFixed(2)} times as fast as its Doppler says`;
+    const meaning = `the bandwidth is likely ${likely}, not ${formatSi(waveform.bandwidthHz, 'Hz')}`;
+    this.#warn('bandwidth', `${found}, so ${meaning}; correct --bandwidth, or run \`beatnote calibrate range\``);
+  }
+
+  /** The scale belongs to the radar, so all the stretches at one bandwidth are averaged, each by its weight. */
+  #pooled({ ratio, sd }: RangeScale, bandwidthHz: number): RangeScale {
+    if (this.#scales?.bandwidthHz !== bandwidthHz) this.#scales = { bandwidthHz, weight: 0, sum: 0 };
+    const scales = this.#scales;
+    scales.weight += 1 / sd ** 2;
+    scales.sum += ratio / sd ** 2;
+    return { ratio: scales.sum / scales.weight, sd: 1 / Math.sqrt(scales.weight) };
   }
 
   #warn(code: string, message: string): void {

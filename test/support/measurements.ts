@@ -1,4 +1,8 @@
+import type { SearchOptions } from '../../src/config/options.js';
 import type { Measurement } from '../../src/model/detection.js';
+import { RANGE_PARTS } from '../../src/track/range/range-parts.js';
+import { TrackSelector } from '../../src/track/selection.js';
+import { Tracker } from '../../src/track/tracker.js';
 
 /** A clean measurement from a radar that resolves 0.6 m and 0.6 m/s. */
 export const plot = (rangeM: number, velocityMps: number, more: Partial<Measurement> = {}): Measurement => ({
@@ -14,3 +18,24 @@ export const plot = (rangeM: number, velocityMps: number, more: Partial<Measurem
   changing: velocityMps !== 0,
   ...more,
 });
+
+export const STEP_S = 0.01;
+
+/** The tracks that are shown after each step. */
+export function follow(
+  durationS: number,
+  seenAt: (timeS: number, step: number) => Measurement[],
+  search: SearchOptions = {},
+) {
+  const [tracker, selector] = [new Tracker(RANGE_PARTS), new TrackSelector()];
+  return Array.from({ length: Math.round(durationS / STEP_S) }, (_, step) => {
+    const timeS = step * STEP_S;
+    tracker.predict(timeS);
+    tracker.update(seenAt(timeS, step));
+    return { timeS, tracks: selector.select(tracker.tracks, search), overflow: selector.overflow };
+  });
+}
+
+export const idsOf = (steps: ReturnType<typeof follow>) => [
+  ...new Set(steps.flatMap(({ tracks }) => tracks.map(({ id }) => id))),
+];

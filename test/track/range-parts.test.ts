@@ -15,7 +15,7 @@ describe('a centroid whose Doppler shift is only noise', () => {
       const measurement = plot(10 + step / 16 + (step % 2) / 100, step % 2 ? 2 : -2, { origin: 'path', extentM });
       history.add({ timeS: step / 16, measurement, tight: false });
     }
-    travel.judge(history, plot(11, filterMps), false, false);
+    travel.judge(history, new MotionModel(plot(11, filterMps)), false, false);
     return travel.proven;
   }
 
@@ -36,7 +36,7 @@ it.each([
     const measurement = plot(10 + travelM, 1 + (step % 2) / 10, { origin: 'path', arrived: false, ...beats });
     history.add({ timeS: step / 16, measurement, tight: false });
   }
-  travel.judge(history, plot(11, 1), false, false);
+  travel.judge(history, new MotionModel(plot(11, 1)), false, false);
   expect(travel.proven).toBe(proven);
 });
 

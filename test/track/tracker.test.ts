@@ -1,27 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import type { SearchOptions } from '../../src/config/options.js';
-import type { Measurement } from '../../src/model/detection.js';
 import { RANGE_PARTS } from '../../src/track/range/range-parts.js';
 import { RangeTrack } from '../../src/track/range/range-track.js';
-import { TrackSelector } from '../../src/track/selection.js';
-import { Tracker } from '../../src/track/tracker.js';
-import { plot } from '../support/measurements.js';
-
-const STEP_S = 0.01;
-
-/** The tracks that are shown after each step. */
-function follow(durationS: number, seenAt: (timeS: number, step: number) => Measurement[], search: SearchOptions = {}) {
-  const [tracker, selector] = [new Tracker(RANGE_PARTS), new TrackSelector()];
-  return Array.from({ length: Math.round(durationS / STEP_S) }, (_, step) => {
-    const timeS = step * STEP_S;
-    tracker.predict(timeS);
-    tracker.update(seenAt(timeS, step));
-    return { timeS, tracks: selector.select(tracker.tracks, search), overflow: selector.overflow };
-  });
-}
-const idsOf = (steps: ReturnType<typeof follow>) => [
-  ...new Set(steps.flatMap(({ tracks }) => tracks.map(({ id }) => id))),
-];
+import { follow, idsOf, plot } from '../support/measurements.js';
 
 describe('confirmation', () => {
   it('waits 0.15 s', () => {

@@ -5,6 +5,8 @@ import { jointSd, type Reading, widened } from '../../model/reading.js';
 import { RangeFilter, UNKNOWN_RANGE_SD_M } from './range-filter.js';
 import { Scatter } from './scatter.js';
 
+/** A glint on a body passes for a point for less than this, and its range wanders over the body meanwhile. */
+export const LONGEST_GLINT_S = 0.5;
 /** Velocity may wander by about 1 m/s in a second, as a person's or a braking car's does. */
 const MANOEUVRE_M2_PER_S3 = 1;
 /** A centroid is too noisy to show a quick manoeuvre, so a filter that allowed for one would only follow its noise. */
@@ -43,6 +45,7 @@ export class MotionModel {
   readonly rangeScatterM: Scatter;
   readonly velocityScatterMps: Scatter;
   readonly #filter: RangeFilter;
+  #ageS = 0;
   #sinceLearnedS = 0;
   /** Lost samples shorten the time in which a target covers its range, so its range rate is then too high. */
   #hasLostTime = false;
@@ -82,6 +85,20 @@ export class MotionModel {
     return { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation };
   }
 
+  /** Whether it has lasted so briefly that its ranges may be those of a glint. */
+  get isYoung(): boolean {
+    return this.#ageS < LONGEST_GLINT_S;
+  }
+
+  /** Whether its velocity stands clear of zero. The Doppler shift of a young one must say so too. */
+  get showsSpeed(): boolean {
+    const { velocityMps, velocitySdMps } = this.estimate;
+    if (Math.abs(velocityMps) < 2 * velocitySdMps) return false;
+    if (!this.isYoung) return true;
+    const doppler = this.prediction;
+    return Math.sign(velocityMps) * doppler.velocityMps > 2 * doppler.velocitySdMps;
+  }
+
   get bias(): { mps: number; sdMps: number } {
     return this.#filter.bias;
   }
@@ -94,25 +111,20 @@ export class MotionModel {
       const doubtMps = Math.hypot(shareMps, LASTING_SCATTER_SHARE * velocityScatterMps.excessSd);
       return widened(prediction, LASTING_SCATTER_SHARE * rangeScatterM.excessSd, doubtMps);
     }
+    // An echo that wanders over its target looks like a bias, so the Doppler is believed until that bias is proved.
+    const proven = this.isYoung ? 0 : 1 - 1 / (1 + (bias.mps / (bias.sdMps + Number.EPSILON)) ** 4 / 4);
+    // Even then, a body's Doppler shift is not wrong by more than a bin. The rest is an error of its range.
+    const mostMps = pointLike ? Infinity : resolution.velocityMps;
+    const velocityMps = prediction.velocityMps - clamp(proven * bias.mps, -mostMps, mostMps);
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
-    const pointSdMps = Math.min(estimate.velocitySdMps, jointSd(prediction.velocitySdMps, bias.mps));
-    // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where the range resolution is coarse.
-    const { rangeM, velocityMps, rangeSdM, correlation } = estimate;
-    const point = fixedScale ? prediction : { rangeM, velocityMps, rangeSdM, velocitySdMps: pointSdMps, correlation };
-    // A body's centroid wanders over it, which looks like a bias, so its Doppler is believed until that bias is proved.
-    const proven = 1 - 1 / (1 + (bias.mps / (bias.sdMps + Number.EPSILON)) ** 4 / 4);
-    // Even then, a Doppler shift is not wrong by more than a bin. The rest is an error of the range.
-    const errorMps = clamp(proven * bias.mps, -resolution.velocityMps, resolution.velocityMps);
+    const velocitySdMps = Math.min(
+      estimate.velocitySdMps,
+      pointLike ? jointSd(prediction.velocitySdMps, bias.mps) : Infinity,
+    );
+    const { rangeM, rangeSdM, correlation } = estimate;
     return widened(
-      pointLike
-        ? point
-        : {
-            rangeM,
-            velocityMps: velocityMps + bias.mps - errorMps,
-            rangeSdM,
-            velocitySdMps: estimate.velocitySdMps,
-            correlation,
-          },
+      // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where the resolution is coarse.
+      pointLike && fixedScale ? prediction : { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation },
       LASTING_SCATTER_SHARE * rangeScatterM.excessSd,
       LASTING_SCATTER_SHARE * velocityScatterMps.excessSd,
     );
@@ -124,6 +136,7 @@ export class MotionModel {
   }
 
   predict(elapsedS: number, manoeuvre: Manoeuvre): void {
+    this.#ageS += elapsedS;
     this.#sinceLearnedS += elapsedS;
     const usual = clamp(this.#recentManoeuvre, LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3);
     const { rangeSdM, velocitySdMps } = this.#noise;

@@ -49,17 +49,16 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
     const lasts = misses === 0 && history.updates.length >= CONFIRM_HITS && hitShare >= LEAST_HIT_SHARE;
     if (!lasts || timeS - firstS < CONFIRM_AFTER_S) return false;
     // Hum and foliage go nowhere, and do not mirror at the apex as a point does that is too slow to show its travel.
-    const { velocityMps, velocitySdMps } = state.estimate;
     const isSlowPoint =
       state.pointLike &&
       !refuted &&
       history.shareOf('changing') > 0.5 &&
       history.shareOf('coherent') > 0.5 &&
-      (Math.abs(velocityMps) > 2 * velocitySdMps || timeS - firstS > UNMOVED_CONFIRM_AFTER_S);
+      (state.motion.showsSpeed || timeS - firstS > UNMOVED_CONFIRM_AFTER_S);
     if (state.seen.origin === 'plot') return true;
     return (
       (state.travel.proven || isSlowPoint) &&
-      !all.some((other) => isMultipleOf(track, other) || isLeaving(track, other))
+      !all.some((other) => isMultipleOf(track, other) || isLeaving(track, other) || mayBeGlintOf(track, other))
     );
   },
 
@@ -122,6 +121,12 @@ function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
     Math.abs(toDb(state.seen.power / measurement.power)) <= SAME_LEVEL_DB;
   if (!reflector.state.history.updates.some(isAsStrong)) return false;
   return [state.firstM, state.estimate.rangeM].every((m) => Math.abs(m - rangeM) < sensor.resolution.rangeM);
+}
+
+/** A point takes over from a centroid, since it is measured far better. It must first outlast a glint. */
+function mayBeGlintOf(point: RangeTracked, body: RangeTracked): boolean {
+  if (!point.state.pointLike || !point.state.motion.isYoung) return false;
+  return body.confirmed && body.state.seen.origin === 'path' && !isLost(body) && isOneMover(body, point);
 }
 
 function strongerPart(older: RangeTracked, younger: RangeTracked): RangeTracked | undefined {

@@ -1,6 +1,6 @@
 import { LineFit } from '../../dsp/statistics.js';
 import type { Update } from './history.js';
-import type { MotionModel } from './motion-model.js';
+import { LONGEST_GLINT_S, type MotionModel } from './motion-model.js';
 
 /** A stretch must be this many bins long, and this many times the wander of the echo over its target. */
 const [STRETCH_BINS, STRETCH_SCATTERS] = [3, 30];
@@ -23,7 +23,8 @@ interface Stretch {
   readonly fit: LineFit;
   byDopplerM: number;
   doubtful: number;
-  hasCentroid: boolean;
+  /** The greatest extent of the target, which is zero while it has been measured by tones. */
+  extentM: number;
 }
 
 /**
@@ -45,28 +46,31 @@ export class RangeRateCheck {
       fit: new LineFit(),
       byDopplerM: 0,
       doubtful: 0,
-      hasCentroid: false,
+      extentM: 0,
     };
     const stretch = this.#stretch;
     const { first, last, fit } = stretch;
-    const { rangeM, velocityMps, origin, doubtful, sensor } = update.measurement;
+    const { rangeM, velocityMps, extentM = 0, doubtful, sensor } = update.measurement;
     stretch.byDopplerM += ((last.measurement.velocityMps + velocityMps) / 2) * (update.timeS - last.timeS);
     stretch.last = update;
-    stretch.hasCentroid ||= origin === 'path';
+    stretch.extentM = Math.max(stretch.extentM, extentM);
     if (doubtful) stretch.doubtful++;
     fit.add(stretch.byDopplerM, rangeM);
     if (fit.count > MOST_UPDATES) this.restart();
 
     const leastM = Math.max(STRETCH_BINS * sensor.resolution.rangeM, STRETCH_SCATTERS * motion.rangeScatterM.sd);
-    if (fit.count < LEAST_UPDATES || Math.abs(rangeM - first.measurement.rangeM) < leastM) return undefined;
+    if (fit.count < LEAST_UPDATES || update.timeS - first.timeS < LONGEST_GLINT_S) return undefined;
+    if (Math.abs(rangeM - first.measurement.rangeM) < leastM) return undefined;
     this.restart();
     if (stretch.doubtful > MOST_DOUBTFUL_SHARE * fit.count) return undefined;
 
-    const biasMps = (stretch.hasCentroid ? CENTROID_BIAS_BINS : TONE_BIAS_BINS) * sensor.resolution.velocityMps;
+    const biasMps = (stretch.extentM > 0 ? CENTROID_BIAS_BINS : TONE_BIAS_BINS) * sensor.resolution.velocityMps;
     // Scatter beyond the noise comes from the target's shape, and a part of it stays for the whole stretch.
     const { sd, excessSd } = motion.velocityScatterMps;
     const errorMps = Math.hypot(biasMps, sd / Math.sqrt(fit.count), excessSd / 4);
     const speedMps = Math.abs(stretch.byDopplerM) / (update.timeS - first.timeS);
-    return { ratio: fit.slope, sd: Math.hypot(fit.slopeSd, (fit.slope * errorMps) / speedMps) };
+    // A centroid may also wander from one end of its target to the other.
+    const wanderShare = stretch.extentM / Math.abs(stretch.byDopplerM);
+    return { ratio: fit.slope, sd: Math.hypot(fit.slopeSd, (fit.slope * errorMps) / speedMps, wanderShare) };
   }
 }

@@ -26,7 +26,7 @@ const CERTAIN = 100;
 
 /** The state of a track that has a range: in FMCW, with pulses, or from a module's reports. */
 export class RangeTrack implements TrackState<Measurement> {
-  readonly motion: MotionModel;
+  motion: MotionModel;
   history = new TrackHistory();
   readonly travel = new Travel();
   /** Where it was first measured. */
@@ -41,6 +41,8 @@ export class RangeTrack implements TrackState<Measurement> {
   readonly #rangeRate = new RangeRateCheck();
   #displacementM?: number;
   #extentM?: number;
+  /** Whether the filter has taken any. */
+  #hasTones = false;
 
   constructor(first: Measurement, timeS: number) {
     this.motion = new MotionModel(first);
@@ -163,6 +165,7 @@ export class RangeTrack implements TrackState<Measurement> {
 
   update(measurement: Measurement, { timeS, confirmed }: TrackLife): void {
     const wasFixed = this.fixed;
+    this.#forgetGlint(measurement);
     this.seen = measurement;
     if (!measurement.doubtful || (measurement.oneRamp && this.#isBlind)) this.sureS = timeS;
     if (measurement.held) {
@@ -205,6 +208,17 @@ export class RangeTrack implements TrackState<Measurement> {
     this.#displacement.interrupt();
   }
 
+  /** What passed for a point and turns out to be a body has misled the filter by its ranges, so that begins again. */
+  #forgetGlint(measurement: Measurement): void {
+    const { origin, doubtful, sensor } = measurement;
+    this.#hasTones ||= origin === 'tone';
+    // A sawtooth's filter has only the ranges to go by.
+    if (!this.#hasTones || origin !== 'path' || this.pointLike || doubtful || sensor.rangeOnly) return;
+    this.#hasTones = false;
+    this.motion = new MotionModel(measurement);
+    this.#rangeRate.restart();
+  }
+
   /** The fixed scene has already averaged the range, so it needs no filter. */
   #standStill(measurement: Measurement, timeS: number, wasFixed: boolean): void {
     if (!wasFixed) this.history = new TrackHistory();
@@ -229,8 +243,7 @@ export class RangeTrack implements TrackState<Measurement> {
     const aliased = measurement.aliased ?? velocityByPhase(history.last, update);
     if (aliased) motion.updateAliased(aliased);
     history.add(update);
-    if (history.updates.length > SETTLED_UPDATES)
-      this.travel.judge(history, motion.estimate, this.pointLike, confirmed);
+    if (history.updates.length > SETTLED_UPDATES) this.travel.judge(history, motion, this.pointLike, confirmed);
     if (this.travel.isMoving(timeS) && !sensor.rangeOnly && origin !== 'plot')
       this.scale = this.#rangeRate.add(update, motion);
   }

@@ -1,7 +1,7 @@
 import { LineFit, mean, variance } from '../../dsp/statistics.js';
 import { isMover, unwrapped } from '../../model/detection.js';
-import type { Reading } from '../../model/reading.js';
 import type { TrackHistory, Update } from './history.js';
+import type { MotionModel } from './motion-model.js';
 
 /** A centroid wanders this far over its target with no motion at all. A point's tone is far steadier. */
 const [CENTROID_WANDER_BINS, TONE_WANDER_BINS] = [1, 0.1];
@@ -37,7 +37,8 @@ export class Travel {
   }
 
   /** Call it after each update. */
-  judge(history: TrackHistory, { velocityMps, velocitySdMps }: Reading, pointLike: boolean, confirmed: boolean): void {
+  judge(history: TrackHistory, motion: MotionModel, pointLike: boolean, confirmed: boolean): void {
+    const { velocityMps } = motion.estimate;
     const { timeS, measurement } = history.last;
     const hasSpeed = isMover({ velocityMps });
     // The Doppler shift of a clean point is proof enough, which saves fitting its ranges.
@@ -46,11 +47,14 @@ export class Travel {
       history.shareOf('changing') > 0.5 &&
       (history.shareOf('coherent') > 0.5 || measurement.origin === 'plot');
     if (!isClean && (hasSpeed || !confirmed)) {
-      const travels = hasTravelled(history.updates, velocityMps, pointLike, confirmed && this.hasMoved);
+      // A glint wanders as a centroid does. A sawtooth has no other proof of motion, and cannot wait to rule that out.
+      const isSteady = pointLike && (!motion.isYoung || !!measurement.sensor.rangeOnly);
+      const wanderBins = isSteady ? TONE_WANDER_BINS : CENTROID_WANDER_BINS;
+      const travels = hasTravelled(history.updates, velocityMps, wanderBins, confirmed && this.hasMoved);
       this.proven = travels;
       if (!travels) return;
     }
-    if (!hasSpeed || (isClean && Math.abs(velocityMps) < 2 * velocitySdMps)) return;
+    if (!hasSpeed || (isClean && !motion.showsSpeed)) return;
     this.#movingForS = this.isMoving(timeS) ? this.#movingForS + timeS - this.#movedS : LEAST_PAUSE_S;
     this.#movedS = timeS;
   }
@@ -69,11 +73,10 @@ export class Travel {
 }
 
 /** Whether the latest ranges, over a short span or a longer one, show steady travel in the direction of the velocity. */
-function hasTravelled(updates: readonly Update[], velocityMps: number, pointLike: boolean, isKnown: boolean): boolean {
+function hasTravelled(updates: readonly Update[], velocityMps: number, wanderBins: number, isKnown: boolean): boolean {
   const clear = updates.filter(({ measurement }) => !measurement.oneRamp);
   for (let count = LEAST_UPDATES; count < 2 * clear.length && clear.length >= LEAST_UPDATES; count *= 2) {
-    if (isSteadyTravel(clear.slice(-count), velocityMps, pointLike ? TONE_WANDER_BINS : CENTROID_WANDER_BINS, isKnown))
-      return true;
+    if (isSteadyTravel(clear.slice(-count), velocityMps, wanderBins, isKnown)) return true;
   }
   return false;
 }
