@@ -18,7 +18,7 @@ const VALUES = {
   baudRate: 9600,
   rampGenerator: 'mock',
   from: '0.05s',
-  faults: ['flip:0.01s'],
+  faults: ['drop:0.05s'],
   mode: 'pulsed',
   carrierHz: 24.12e9,
   bandwidthHz: 110e6,

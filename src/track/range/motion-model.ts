@@ -33,6 +33,8 @@ const FIRST_BIAS_BINS = 0.08;
 const FIRST_BIAS_SHARE = 0.15;
 /** The filter must know the velocity this many standard deviations inside the nearest wrong answers. */
 const UNWRAP_SDS = 3;
+/** A true velocity lies beyond this many standard deviations of its prediction about once in 16,000 times. */
+const PHASE_GATE_SDS = 4;
 
 /** How much a target is expected to manoeuvre: as any might, as a centroid can show, as it has lately, or hardly at all. */
 export type Manoeuvre = 'free' | 'gentle' | 'usual' | 'steady';
@@ -193,6 +195,9 @@ export class MotionModel {
   updateAliased(aliased: AliasedVelocity): void {
     const { velocityMps, velocitySdMps } = this.estimate;
     if (UNWRAP_SDS * velocitySdMps > aliased.intervalMps / 2) return;
-    this.#filter.updateVelocity(unwrapped(aliased, velocityMps), aliased.sdMps);
+    const measuredMps = unwrapped(aliased, velocityMps);
+    // As an echo fades through a null, its phase swings quickly, and would carry the filter to the next multiple.
+    if (Math.abs(measuredMps - velocityMps) > PHASE_GATE_SDS * jointSd(velocitySdMps, aliased.sdMps)) return;
+    this.#filter.updateVelocity(measuredMps, aliased.sdMps);
   }
 }

@@ -47,10 +47,10 @@ export class Travel {
       history.shareOf('changing') > 0.5 &&
       (history.shareOf('coherent') > 0.5 || measurement.origin === 'plot');
     if (!isClean && (hasSpeed || !confirmed)) {
-      // A glint wanders as a centroid does. A sawtooth has no other proof of motion, and cannot wait to rule that out.
-      const isSteady = pointLike && (!motion.isYoung || !!measurement.sensor.rangeOnly);
-      const wanderBins = isSteady ? TONE_WANDER_BINS : CENTROID_WANDER_BINS;
-      const travels = hasTravelled(history.updates, velocityMps, wanderBins, confirmed && this.hasMoved);
+      // A sawtooth has no other proof of motion, and cannot wait to rule out a glint.
+      const mayBeGlint = motion.isYoung && !measurement.sensor.rangeOnly;
+      const isKnown = confirmed && this.hasMoved;
+      const travels = hasTravelled(history.updates, { velocityMps, pointLike, mayBeGlint, isKnown });
       this.proven = travels;
       if (!travels) return;
     }
@@ -72,26 +72,30 @@ export class Travel {
   }
 }
 
+/** What a track's filter and its past say of its target. */
+interface Belief {
+  readonly velocityMps: number;
+  readonly pointLike: boolean;
+  readonly mayBeGlint: boolean;
+  /** Whether it has been a mover before. */
+  readonly isKnown: boolean;
+}
+
 /** Whether the latest ranges, over a short span or a longer one, show steady travel in the direction of the velocity. */
-function hasTravelled(updates: readonly Update[], velocityMps: number, wanderBins: number, isKnown: boolean): boolean {
+function hasTravelled(updates: readonly Update[], belief: Belief): boolean {
   const clear = updates.filter(({ measurement }) => !measurement.oneRamp);
-  for (let count = LEAST_UPDATES; count < 2 * clear.length && clear.length >= LEAST_UPDATES; count *= 2) {
-    if (isSteadyTravel(clear.slice(-count), velocityMps, wanderBins, isKnown)) return true;
-  }
+  for (let count = LEAST_UPDATES; count < 2 * clear.length && clear.length >= LEAST_UPDATES; count *= 2)
+    if (isSteadyTravel(clear.slice(-count), belief)) return true;
   return false;
 }
 
-function isSteadyTravel(
-  updates: readonly Update[],
-  velocityMps: number,
-  wanderBins: number,
-  isKnown: boolean,
-): boolean {
+function isSteadyTravel(updates: readonly Update[], { velocityMps, pointLike, mayBeGlint, isKnown }: Belief): boolean {
   const fit = new LineFit();
   for (const { timeS, measurement } of updates) fit.add(timeS, measurement.rangeM);
   const { slope, slopeSd, count } = fit;
   const { sensor, extentM = 0, arrived } = updates[count - 1].measurement;
   const travelM = Math.abs(slope) * (updates[count - 1].timeS - updates[0].timeS);
+  const wanderBins = pointLike ? TONE_WANDER_BINS : CENTROID_WANDER_BINS;
   const leastM = Math.max(wanderBins * sensor.resolution.rangeM, WANDER_EXTENTS * extentM);
   if (!(slope / velocityMps > 0 && slope / velocityMps < MOST_OVER_FILTER && travelM > leastM / 2)) return false;
 
@@ -104,6 +108,8 @@ function isSteadyTravel(
   if (isKnown || (isClear && Math.abs(slope / dopplerMps - 1) < AGREEMENT_SHARE && advancesOnBothRamps(updates)))
     return Math.abs(slope) > SUPPORTED_SDS * slopeSd;
   const sdMps = slopeSd * Math.sqrt(Math.max(1, count / INDEPENDENT_UPDATES));
+  // A glint wanders as far as a centroid does.
+  if (mayBeGlint && travelM < CENTROID_WANDER_BINS * sensor.resolution.rangeM) return false;
   if (travelM < leastM || arrived === false || Math.abs(slope) < TRAVEL_SDS * sdMps) return false;
 
   // A track that jumps from one clutter echo to the next also has a slope, but it does not advance in every quarter.

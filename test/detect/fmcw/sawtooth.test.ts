@@ -29,9 +29,14 @@ describe.each(['iq', 'real'])('with %s samples', (channels) => {
     expect(run.frames[0].detections[1]).toMatchObject({ rangeM: expect.closeTo(11.6, 1), velocityMps: undefined });
   });
 
-  it('makes one track of a person', async () => {
+  // With the second seed, the echo fades through a deep null.
+  it.each([1, 6])('makes one track of a person (seed %d)', async (seed) => {
     const radar = { channels, ramp: '2ms', sample_rate: '64kHz' };
-    const run = await play({ radar, target: [{ range: 5, velocity: 1.2, spread: 0.4, flutter: 0.3 }] }, 3, SAWTOOTH);
+    const run = await play(
+      { seed, radar, target: [{ range: 5, velocity: 1.2, spread: 0.4, flutter: 0.3 }] },
+      3,
+      SAWTOOTH,
+    );
     expect(judge(run, 2)).toMatchObject({ ghosts: 0, targets: [{ ids: 1, seenShare: expect.closeTo(1, 1) }] });
   });
 

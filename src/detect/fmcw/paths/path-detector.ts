@@ -22,6 +22,8 @@ const MOST_WIDENING = 1.1;
 const REACH_EXTENTS = 2;
 /** A neighbour with this share of a target's power drags its centroid. */
 const DRAGGING_SHARE = 0.25;
+/** One echo is about as strong on both ramps. A rise by this factor on one alone is another target, which has no track yet. */
+const INTRUDER_RISE = 8;
 
 /** The part of the waterfall that a target accounts for. */
 export interface Footprint extends Motion {
@@ -123,15 +125,21 @@ function centroidOf(
   ageS: number,
   geometry: Geometry,
 ): Measurement {
-  let power = 0;
-  const beats = ramps.map(({ snr, floor }, ramp): Centroid => {
+  const found = ramps.map(({ snr, floor }, ramp) => {
     const bin = geometry.binOf(own, ramp);
     const centroid = centroidNear(snr, sweeps, bin, own.extentBins);
-    power += (centroid.snr * floor.at(bin)) / ramps.length;
-    const isShared = movers.some(
-      (other) =>
-        other.key !== own.key && other.power > DRAGGING_SHARE * own.power && overlaps(own, other, ramp, geometry),
-    );
+    return { bin, centroid, power: centroid.snr * floor.at(bin) };
+  });
+  const weakest = Math.min(...found.map(({ power }) => power));
+  const mostPower = own.moving ? INTRUDER_RISE * Math.max(own.power, weakest) : Infinity;
+  const power = mean(found.map((one) => (one.power > mostPower ? weakest : one.power)));
+  const beats = found.map(({ bin, centroid, power }, ramp): Centroid => {
+    const isShared =
+      power > mostPower ||
+      movers.some(
+        (other) =>
+          other.key !== own.key && other.power > DRAGGING_SHARE * own.power && overlaps(own, other, ramp, geometry),
+      );
     return isShared || geometry.isBlind(own, ramp) ? { bin, sdBins: UNMEASURED_SD_BINS, snr: centroid.snr } : centroid;
   });
   const clear = beats.filter(({ sdBins }) => sdBins < UNMEASURED_SD_BINS).length;
