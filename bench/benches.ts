@@ -25,14 +25,14 @@ export interface BenchResult {
 export function randomBench(seed: number): BenchResult {
   const random = new Random(seed);
   const bandwidthHz = WAVEFORM.bandwidthHz * random.uniform(0.85, 1.15);
-  const [offsetM, bow, skew] = [random.uniform(0, 1), random.uniform(-0.1, 0.1), random.uniform(-0.02, 0.02)];
+  const [offsetM, curvature, skew] = [random.uniform(0, 1), random.uniform(-0.1, 0.1), random.uniform(-0.02, 0.02)];
   const [driftShare, driftHz, driftS] = [random.uniform(0, 3e-4), random.uniform(0, 1e5), random.uniform(1, 5)];
   const distanceErrorM = random.uniform(0.001, 0.005);
   const capture = (rangeM: number, snrDb: number): SweepBlocks => {
     const startS = random.uniform(0, driftS);
     const sentHz = (x: number, timeS: number): number => {
       const drift = Math.sin((2 * Math.PI * (timeS + startS)) / driftS);
-      const covered = x + x * (1 - x) * (bow + skew * (2 * x - 1));
+      const covered = x + x * (1 - x) * (curvature + skew * (2 * x - 1));
       return WAVEFORM.carrierHz + driftHz * drift + bandwidthHz * (1 + driftShare * drift) * (covered - 0.5);
     };
     const echoes = [mover(rangeM + offsetM, 0, snrDb)];

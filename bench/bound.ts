@@ -24,7 +24,7 @@ export function measureAgainstBound(channels: 'iq' | 'real', snrDb: number, swee
   const base = parseScene(`radar = { channels = "${channels}", adc_bits = 16, receiver_gain = "55dB" }
     target = [{ range = 1 }]`);
   const { waveform, frontEnd } = base;
-  const cell = resolutionOf(waveform);
+  const resolution = resolutionOf(waveform);
   const echoW = fromDb(snrDb) * noiseW(waveform.sampleRateHz, frontEnd.noiseFactor);
   const random = new Random(snrDb + 1000);
 
@@ -37,7 +37,7 @@ export function measureAgainstBound(channels: 'iq' | 'real', snrDb: number, swee
     return new FmcwDetector(sweep)
       .detect(sweep, [])
       .measurements.map((one) => ({ rangeM: one.rangeM - truth.rangeM, velocityMps: one.velocityMps - velocityMps }))
-      .filter((off) => Math.abs(off.rangeM) < cell.rangeM && Math.abs(off.velocityMps) < cell.velocityMps)
+      .filter((off) => Math.abs(off.rangeM) < resolution.rangeM && Math.abs(off.velocityMps) < resolution.velocityMps)
       .slice(0, 1);
   }).flat();
 

@@ -1,6 +1,6 @@
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
-import type { BentToneFit } from '../dsp/bent-tone.js';
-import { fitBentTone } from '../dsp/bent-tone.js';
+import type { NonlinearToneFit } from '../dsp/nonlinear-tone.js';
+import { fitNonlinearTone } from '../dsp/nonlinear-tone.js';
 import { NONLINEARITY_TERMS, straightPositions } from '../dsp/nonlinearity.js';
 import { resampleAt } from '../dsp/resample.js';
 import { type Peak, SpectrumAnalyser } from '../dsp/spectrum.js';
@@ -16,7 +16,7 @@ const CURVATURE_STEP_CYCLES = 0.5;
  * An echo's phase is its delay times the transmitted frequency, so one still reflector draws the tuning curve.
  * This finds the curvature that makes the echo near `cycles` sharpest, and then fits its whole phase.
  */
-export function traceEcho(signal: Signal, rampSamples: number, cycles: number): BentToneFit | undefined {
+export function traceEcho(signal: Signal, rampSamples: number, cycles: number): NonlinearToneFit | undefined {
   const [{ length }, iq] = [signal.i, signal.q !== undefined];
   const window = Window.hann(length);
   const [analyser, leakage] = [new SpectrumAnalyser(window, iq), new LeakageFilter(length, iq)];
@@ -32,5 +32,5 @@ export function traceEcho(signal: Signal, rampSamples: number, cycles: number): 
     .sort((a, b) => b.power - a.power);
   if (!best) return undefined;
   const nonlinearity = Array.from({ length: NONLINEARITY_TERMS }, (_, term) => (term === 0 ? best.curvature : 0));
-  return fitBentTone(signal, rampSamples, { cycles: (best.bin * rampSamples) / length, nonlinearity }, window);
+  return fitNonlinearTone(signal, rampSamples, { cycles: (best.bin * rampSamples) / length, nonlinearity }, window);
 }

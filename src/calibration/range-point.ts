@@ -1,5 +1,5 @@
 import { LeakageFilter, OVERLAP_BINS } from '../detect/fmcw/leakage.js';
-import { type BentToneFit, fitBentTone } from '../dsp/bent-tone.js';
+import { fitNonlinearTone, type NonlinearToneFit } from '../dsp/nonlinear-tone.js';
 import { alwaysAdvances } from '../dsp/nonlinearity.js';
 import { SpectrumAnalyser } from '../dsp/spectrum.js';
 import { mean } from '../dsp/statistics.js';
@@ -95,7 +95,7 @@ export function measureRangePoint(
 }
 
 /** Follows the strongest peak along each ramp, if it is far enough out, the ramps agree on it, and that explains its width. */
-function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
+function tracesOf(sweep: FmcwSweep): NonlinearToneFit[] | undefined {
   const [{ length }, iq] = [sweep.up.i, sweep.up.q !== undefined];
   const rampSamples = sweep.waveform.rampS * sweep.waveform.sampleRateHz;
   const hann = Window.hann(length);
@@ -108,10 +108,10 @@ function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
   const traces = signals.flatMap(
     (signal, ramp) => traceEcho(signal, rampSamples, ramp === 1 && iq ? -cycles : cycles) ?? [],
   );
-  const isSound = ({ cycles: own, nonlinearity }: BentToneFit): boolean =>
+  const isSound = ({ cycles: own, nonlinearity }: NonlinearToneFit): boolean =>
     Math.abs(Math.abs(own / traces[0].cycles) - 1) < MOST_DISAGREEMENT && alwaysAdvances(nonlinearity);
   if (traces.length < signals.length || !traces.every(isSound)) return undefined;
-  const leftNear = ({ residual }: BentToneFit, cycles: number): number => {
+  const leftNear = ({ residual }: NonlinearToneFit, cycles: number): number => {
     const left = analyser.analyse(residual);
     const bin = (cycles * length) / rampSamples;
     return Array.from({ length: 4 * OVERLAP_BINS + 1 }, (_, k) => left.at(bin + k / 2 - OVERLAP_BINS)).reduce(
@@ -119,7 +119,7 @@ function tracesOf(sweep: FmcwSweep): BentToneFit[] | undefined {
     );
   };
   const explains = traces.every((trace, ramp) => {
-    const straight = fitBentTone(signals[ramp], rampSamples, { cycles: trace.beatCycles, nonlinearity: [] }, hann);
+    const straight = fitNonlinearTone(signals[ramp], rampSamples, { cycles: trace.beatCycles, nonlinearity: [] }, hann);
     return leftNear(trace, trace.beatCycles) < MOST_LEFT_SHARE * leftNear(straight, trace.beatCycles);
   });
   return explains ? traces : undefined;

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { Pass } from '../model/pass.js';
@@ -135,18 +135,18 @@ function logRequests({ csv = [], passes = [], detections = [], record, plot, web
 }
 
 function checkFlags({ logRate, rotate, record, web, webFolder }: OutputFlags, requests: readonly LogRequest[]): void {
-  const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
   if (webFolder !== undefined && web === undefined)
-    throw refuse('--web-folder is where the live page saves; add --web');
+    throw usageError('--web-folder is where the live page saves; add --web');
   if (webFolder !== undefined && statOf(webFolder)?.isDirectory() === false)
-    throw refuse(`--web-folder needs a folder, and ${webFolder} is a file; name another`);
-  if (logRate !== undefined && !(logRate > 0)) throw refuse('--log-rate must be above zero, such as 10Hz');
+    throw usageError(`--web-folder needs a folder, and ${webFolder} is a file; name another`);
+  if (logRate !== undefined && !(logRate > 0)) throw usageError('--log-rate must be above zero, such as 10Hz');
   if (logRate && record === undefined && !requests.some(({ table }) => table === TRACKS))
-    throw refuse('--log-rate thins the tracks, and none are written; add --csv, or leave it out');
+    throw usageError('--log-rate thins the tracks, and none are written; add --csv, or leave it out');
   if (!rotate) return;
   const targets = [...requests.map(({ target }) => target), record ?? '-'].filter((target) => target !== '-');
   const file = targets.find((target) => !isFolder(target));
   if (file !== undefined)
-    throw refuse(`--rotate starts new files, and ${file} is one file; name a folder, such as logs/`);
-  if (targets.length === 0) throw refuse('--rotate needs a folder; add --passes logs/, --csv logs/ or --record logs/');
+    throw usageError(`--rotate starts new files, and ${file} is one file; name a folder, such as logs/`);
+  if (targets.length === 0)
+    throw usageError('--rotate needs a folder; add --passes logs/, --csv logs/ or --record logs/');
 }

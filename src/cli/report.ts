@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { checkOptions } from '../config/resolve.js';
 import { SPEED_UNITS, type SpeedUnit } from '../model/units.js';
-import { fileDestination, stdoutDestination } from '../sinks/destination.js';
+import { stdoutDestination, writeWhole } from '../sinks/destination.js';
 import { printMessage } from '../sinks/messages.js';
 import { checkNewFile } from '../sinks/new-file.js';
 import { choice } from './parsers.js';
@@ -52,9 +52,6 @@ async function report(logs: string[], flags: ReportFlags): Promise<void> {
   await stdoutDestination().write(`${lines.join('\n').trimEnd()}\n`);
   if (plot === undefined) return;
   const { drawTraffic } = await import('../sinks/plot/traffic-figure.js');
-  const file = fileDestination(plot, 'w');
-  await file
-    .write(drawTraffic(logs.map((log) => basename(log)).join(', '), traffic, speedUnit))
-    .finally(() => file.close());
+  await writeWhole(plot, drawTraffic(logs.map((log) => basename(log)).join(', '), traffic, speedUnit));
   printMessage('note', `drew ${plot}`);
 }

@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
 import { DEFAULT_DISTANCE_ERROR_M } from '../calibration/range-fit.js';
 import type { RadarOptions } from '../config/options.js';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import type { MeasuredTarget } from '../model/measured.js';
 import { count, signed } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { describeWaveform } from '../model/waveform.js';
 import { takeReading } from '../pipeline/measure.js';
 import type { FullReading } from '../pipeline/reading-taker.js';
-import { fileDestination, stdoutDestination } from '../sinks/destination.js';
+import { stdoutDestination, writeWhole } from '../sinks/destination.js';
 import type { LogPlan } from '../sinks/logs/log-plan.js';
 import { planLog } from '../sinks/logs/log-plan.js';
 import type { LabelledReading } from '../sinks/logs/readings.js';
@@ -70,18 +70,17 @@ export async function showReading(source: string, options: RadarOptions, flags: 
 /** Refuses what cannot be done before anything is measured. */
 async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<LabelledReading> | undefined> {
   const { csv, append, label, json, force, plot, expect, distanceError } = flags;
-  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', why);
   if (!((expect ?? 1) > 0 && (distanceError ?? 1) > 0))
-    throw refuse('--expect and --distance-error must be above zero, as in --expect 3m');
+    throw usageError('--expect and --distance-error must be above zero, as in --expect 3m');
   if (typeof append === 'string' && csv !== undefined)
-    throw refuse('--append and --csv both name a file; name it once');
+    throw usageError('--append and --csv both name a file; name it once');
   const target = typeof append === 'string' ? append : csv;
   if (target === '-' && json)
-    throw refuse('--json and the table both go to standard output; name a file for the table');
+    throw usageError('--json and the table both go to standard output; name a file for the table');
   if (target !== undefined)
     return planLog({ table: READINGS, target }, { source, force, append: append !== undefined });
   if (append || (label !== undefined && plot === undefined))
-    throw refuse(`--${append ? 'append' : 'label'} needs a table; add --csv readings.csv`);
+    throw usageError(`--${append ? 'append' : 'label'} needs a table; add --csv readings.csv`);
   return undefined;
 }
 
@@ -103,10 +102,7 @@ async function writePlot(path: string, title: string, { picture, targets, sweeps
     picture.waveform && describeWaveform(picture.waveform, picture.shape),
     picture.isMean ? `the mean of ${count(sweeps, 'sweep')}` : 'the middle sweep',
   ];
-  const file = fileDestination(path, 'w');
-  await file
-    .write(drawProfile(title, settings.filter(Boolean).join(', '), picture, targets))
-    .finally(() => file.close());
+  await writeWhole(path, drawProfile(title, settings.filter(Boolean).join(', '), picture, targets));
   printMessage('note', `drew ${path}`);
 }
 

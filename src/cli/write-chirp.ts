@@ -51,8 +51,8 @@ export async function writeChirp(out: string, flags: ChirpFlags, signal: AbortSi
     await writer.close();
   }
   const size = `${2 * chirp.rampSamples} samples, with ramps of ${formatSi(chirp.rampS, 's')}`;
-  const cell = formatSi(rangeResolutionM({ bandwidthHz }), 'm', 3);
-  printMessage('note', `wrote ${count(triangles, 'triangle')} of ${size}; it resolves ${cell}`);
+  const resolution = formatSi(rangeResolutionM({ bandwidthHz }), 'm', 3);
+  printMessage('note', `wrote ${count(triangles, 'triangle')} of ${size}; it resolves ${resolution}`);
 }
 
 function writerOf(out: string, flags: ChirpFlags, { rampS }: Chirp): Writer {

@@ -1,5 +1,5 @@
 import { closest } from 'fastest-levenshtein';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import { warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
@@ -7,8 +7,6 @@ import type { NumberValue, SourceFacts } from './option-table.js';
 import { flagOf, OPTION_KEYS, OPTIONS } from './option-table.js';
 import type { RadarOptions } from './options.js';
 import { overlaid } from './options.js';
-
-const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
 
 /** The options laid over their profile, and checked. */
 export async function resolveOptions(given: RadarOptions): Promise<RadarOptions> {
@@ -38,7 +36,7 @@ export function checkOptions(options: RadarOptions): void {
     if (value.type === 'number') checkNumber(key, given, value);
     const isText = value.type === 'text' || value.type === 'name';
     if (isText && typeof given !== 'string' && !(given === false && OPTIONS[key].negatable))
-      throw refuse(`${key} must be text, not ${JSON.stringify(given)}`);
+      throw usageError(`${key} must be text, not ${JSON.stringify(given)}`);
     if (value.type === 'choice') checkChoice(key, given, value.choices);
     if (value.type === 'choices')
       for (const item of [given].flat()) checkChoice(`an item of ${key}`, item, value.choices);
@@ -47,12 +45,12 @@ export function checkOptions(options: RadarOptions): void {
   const { carrierHz = Infinity, bandwidthHz = 0, minRangeM = 0, maxRangeM = Infinity } = options;
   if (bandwidthHz >= carrierHz) {
     const sweep = `a bandwidth of ${formatSi(bandwidthHz, 'Hz')} around a carrier of ${formatSi(carrierHz, 'Hz')}`;
-    throw refuse(`${sweep} is impossible; check their units`);
+    throw usageError(`${sweep} is impossible; check their units`);
   }
   const { minSpeedMps = 0, maxSpeedMps = Infinity } = options;
-  if (minSpeedMps >= maxSpeedMps) throw refuse('--min-speed is not under --max-speed; swap them');
+  if (minSpeedMps >= maxSpeedMps) throw usageError('--min-speed is not under --max-speed; swap them');
   if (minRangeM >= maxRangeM) {
-    throw refuse(`the least range, ${minRangeM} m, is not under the greatest, ${maxRangeM} m; swap them`);
+    throw usageError(`the least range, ${minRangeM} m, is not under the greatest, ${maxRangeM} m; swap them`);
   }
 }
 
@@ -74,15 +72,15 @@ export function unusedOptions(options: RadarOptions, name: string, source: Sourc
 }
 
 function checkNumber(key: string, given: unknown, { noun, least, most, unit = '', whole }: NumberValue): void {
-  if (typeof given !== 'number' || Number.isNaN(given)) throw refuse(`${key} must be a number, not "${given}"`);
-  if (whole && !Number.isInteger(given)) throw refuse(`${key} must be a whole number, not ${given}`);
+  if (typeof given !== 'number' || Number.isNaN(given)) throw usageError(`${key} must be a number, not "${given}"`);
+  if (whole && !Number.isInteger(given)) throw usageError(`${key} must be a whole number, not ${given}`);
   if (given >= least && given <= most) return;
   const show = (amount: number): string => (unit && Number.isFinite(amount) ? formatSi(amount, unit) : `${amount}`);
   const allowed = most < Infinity ? `from ${show(least)} to ${show(most)}` : `at least ${show(least)}`;
-  throw refuse(`a ${noun} of ${show(given)} is impossible: it must be ${allowed}${unit && '; check the unit'}`);
+  throw usageError(`a ${noun} of ${show(given)} is impossible: it must be ${allowed}${unit && '; check the unit'}`);
 }
 
 function checkChoice(name: string, given: unknown, choices: readonly string[]): void {
   if (!choices.some((choice) => choice === given))
-    throw refuse(`${name} cannot be "${given}"; use one of ${choices.join(', ')}`);
+    throw usageError(`${name} cannot be "${given}"; use one of ${choices.join(', ')}`);
 }

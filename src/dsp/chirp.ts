@@ -5,15 +5,15 @@ import type { Waveform } from '../model/waveform.js';
 import { turn } from './phasor.js';
 
 const MAX_RAMP_SAMPLES = 2 ** 18;
-/** With fewer range cells than this, a chirp cannot be told from noise or from its own echoes. */
+/** With fewer range bins than this, a chirp cannot be told from noise or from its own echoes. */
 const LEAST_CELLS = 64;
 
-/** A digital triangle from −B/2 to B/2 and back. Its phase is zero at both turns, so it loops without a jump. */
+/** A digital triangle from −B/2 to B/2 and back. Its phase is zero at both edges, so it loops without a jump. */
 export class Chirp {
   readonly rampSamples: number;
   /** Rounded to whole samples. */
   readonly rampS: number;
-  /** The bandwidth over the sample rate: also the range cells in one sample of delay. */
+  /** The bandwidth over the sample rate: also the range bins in one sample of delay. */
   readonly share: number;
 
   constructor({ bandwidthHz, rampS, sampleRateHz }: Omit<Waveform, 'carrierHz'>) {

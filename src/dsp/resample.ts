@@ -25,7 +25,7 @@ function fillKernels(): void {
   hasKernels = true;
 }
 
-/** A triangle's beat retraces itself at each turn, so a mirror is the best guess at what lies beyond the ends. */
+/** A triangle's beat retraces itself at each edge, so a mirror is the best guess at what lies beyond the ends. */
 function mirrored(index: number, length: number): number {
   if (index < 0) return Math.min(-1 - index, length - 1);
   return index < length ? index : Math.max(2 * length - 1 - index, 0);

@@ -1,6 +1,6 @@
 import type { Geometry } from '../detect/fmcw/geometry.js';
 import { leakageBins } from '../detect/fmcw/leakage.js';
-import { fitBentTone } from '../dsp/bent-tone.js';
+import { fitNonlinearTone } from '../dsp/nonlinear-tone.js';
 import { NONLINEARITY_TERMS } from '../dsp/nonlinearity.js';
 import { type Phasor, powerOf } from '../dsp/phasor.js';
 import { type Spectrum, SpectrumAnalyser } from '../dsp/spectrum.js';
@@ -53,9 +53,9 @@ export class EchoModels {
       .reduce((best, other) => (other.leftPower < best.leftPower ? other : best));
   }
 
-  bent(signal: Signal, bin: number): Explanation<{ bin: number; power: number }> & { readonly left: Spectrum } {
+  nonlinear(signal: Signal, bin: number): Explanation<{ bin: number; power: number }> & { readonly left: Spectrum } {
     const straight = new Array(NONLINEARITY_TERMS).fill(0);
-    const fit = fitBentTone(signal, this.#hann.length, { cycles: bin, nonlinearity: straight }, this.#hann);
+    const fit = fitNonlinearTone(signal, this.#hann.length, { cycles: bin, nonlinearity: straight }, this.#hann);
     const left = this.#analyser.analyse(fit.residual);
     return { found: { bin: fit.beatCycles, power: fit.power }, left, leftPower: this.#powerNear(left, bin) };
   }

@@ -1,11 +1,11 @@
 import type { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
+import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../dsp/spectrum.js';
 import { Window } from '../dsp/window.js';
 import type { RangeProfile } from '../model/frame.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { toDb } from '../model/units.js';
-import { risingRampsOf } from './sweep-blocks.js';
 
 /** Enough for a peak to look round in a plot. */
 const POINTS_PER_BIN = 8;

@@ -1,6 +1,6 @@
 import type { Beat, Geometry } from '../detect/fmcw/geometry.js';
+import type { Cluster } from '../detect/fmcw/scene/clusters.js';
 import { meanBinOf } from '../detect/fmcw/scene/reflectors.js';
-import type { Cluster } from '../detect/fmcw/scene/scene-fit.js';
 import { sampleVariance } from '../detect/fmcw/tone.js';
 import { NO_TONE, type Phasor, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
@@ -92,7 +92,7 @@ export function resolvePeaks(
         clusters.flat().length > (own?.length ?? 0) && clusters.every(({ length }) => length > 0);
       const joined =
         (hasCompany(near) && asPair(bin, near, fitted)) ||
-        (hasCompany(far) && asBentEcho(peak, far, own?.length ?? 0, fitted));
+        (hasCompany(far) && asNonlinearEcho(peak, far, own?.length ?? 0, fitted));
       const isCrowded = fitted.clusters[0].some(
         (other) => other !== peak && Math.abs(other.tone.bin - bin) < NEIGHBOUR_BINS,
       );
@@ -113,22 +113,24 @@ interface Joined {
 
 function asPair(bin: number, near: readonly Cluster[][], fitted: FittedMean): Joined | undefined {
   const peak = isolated(bin, near, fitted);
-  const resolved = pairIn(peak, totalLeft(peak.alone.map((signal) => fitted.models.bent(signal, bin))), fitted);
+  const resolved = pairIn(peak, totalLeft(peak.alone.map((signal) => fitted.models.nonlinear(signal, bin))), fitted);
   return resolved && { resolved, clusters: near.flat() };
 }
 
 /** One reflector on a nonlinear ramp, if that makes more clusters vanish than the `least` that are known to be its own. */
-function asBentEcho(
+function asNonlinearEcho(
   peak: Cluster,
   around: readonly Cluster[][],
   least: number,
   fitted: FittedMean,
 ): Joined | undefined {
-  const bent = isolated(peak.tone.bin, around, fitted).alone.map((signal) => fitted.models.bent(signal, peak.tone.bin));
-  const vanished = around.map((clusters, ramp) =>
-    clusters.filter(({ tone }) => bent[ramp].left.at(tone.bin) < WINNING_SHARE * tone.power),
+  const nonlinear = isolated(peak.tone.bin, around, fitted).alone.map((signal) =>
+    fitted.models.nonlinear(signal, peak.tone.bin),
   );
-  const agree = bent.every(({ found }) => Math.abs(found.bin - bent[0].found.bin) < LEAST_PAIR_BINS);
+  const vanished = around.map((clusters, ramp) =>
+    clusters.filter(({ tone }) => nonlinear[ramp].left.at(tone.bin) < WINNING_SHARE * tone.power),
+  );
+  const agree = nonlinear.every(({ found }) => Math.abs(found.bin - nonlinear[0].found.bin) < LEAST_PAIR_BINS);
   if (
     !agree ||
     !vanished[0].includes(peak) ||
@@ -138,7 +140,7 @@ function asBentEcho(
     return undefined;
   const { alone, neighbourBins } = isolated(peak.tone.bin, vanished, fitted);
   const beats = alone.map((signal, ramp) => ({
-    ...fitted.models.bent(signal, bent[ramp].found.bin).found,
+    ...fitted.models.nonlinear(signal, nonlinear[ramp].found.bin).found,
     sdBins: peak.tone.sdBins,
   }));
   return { resolved: { alone, neighbourBins, reflectors: [beats], wide: true }, clusters: vanished.flat() };
@@ -155,9 +157,9 @@ function byItself(own: readonly Cluster[], hasNeighbours: boolean, fitted: Fitte
   const single = alone.map((signal) => fitted.models.single(signal, bin));
   const excess = totalLeft(single) - noiseNear(bin, fitted);
   if (excess > fitted.factor * fitted.noiseAt(0, bin)) {
-    const bent = alone.map((signal) => fitted.models.bent(signal, bin));
+    const nonlinear = alone.map((signal) => fitted.models.nonlinear(signal, bin));
     return (
-      pairIn(peak, totalLeft(bent), fitted) ?? {
+      pairIn(peak, totalLeft(nonlinear), fitted) ?? {
         alone,
         neighbourBins,
         reflectors: [tones],

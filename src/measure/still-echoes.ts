@@ -2,8 +2,10 @@ import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
+import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
+import type { Cluster } from '../detect/fmcw/scene/clusters.js';
 import { looksAlike, meanBinOf, mirroredClusters, verdictOn } from '../detect/fmcw/scene/reflectors.js';
-import type { Cluster } from '../detect/fmcw/scene/scene-fit.js';
+import { noiseFactorOf } from '../detect/fmcw/scene/scene-fit.js';
 import { NO_TONE, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
 import { MAX_TONES } from '../dsp/tone-fit.js';
@@ -18,7 +20,6 @@ import { EchoModels } from './echo-models.js';
 import type { FittedMean, ResolvedPeak } from './resolve-peaks.js';
 import { AGREEMENT_SHARE, resolvePeaks } from './resolve-peaks.js';
 import type { SweepBlocks } from './sweep-blocks.js';
-import { risingRampsOf } from './sweep-blocks.js';
 
 /** What a mover leaves in the mean is about as large as the blocks' scatter allows. A still echo is this much stronger. */
 const LEAST_STEADY_RATIO = 4;
@@ -67,8 +68,7 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const signals = risingRampsOf(whole);
   const noiseAt = (ramp: number, bin: number): number =>
     noise[ramp].at(bin) / sweeps + noise[ramp].floor.at(bin) / backgroundSweeps;
-  // A triangle must pass on both ramps, so a sawtooth's one ramp has the false-alarm rate squared.
-  const factor = (-Math.log(falseAlarmRate) * 2) / geometry.ramps;
+  const factor = noiseFactorOf(falseAlarmRate, geometry);
   const fits = signals.map((signal, ramp) =>
     bestSceneFit({ signal, sweeps, clipped, noiseAt: (bin) => noiseAt(ramp, bin) }, geometry, factor),
   );

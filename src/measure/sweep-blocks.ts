@@ -1,10 +1,11 @@
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
+import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
 import { NoiseFloor } from '../dsp/noise-floor.js';
 import type { Spectrum } from '../dsp/spectrum.js';
 import { SpectrumAnalyser } from '../dsp/spectrum.js';
 import { Window } from '../dsp/window.js';
 import type { Signal } from '../model/signal.js';
-import { addScaled, mapSignal, subtract } from '../model/signal.js';
+import { addScaled, subtract } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { signalsOf } from '../model/sweep.js';
 import { SweepMean } from './sweep-mean.js';
@@ -22,13 +23,6 @@ export interface RampNoise {
   readonly floor: Spectrum;
   /** In one bin, with whatever changes there from sweep to sweep. */
   at(bin: number): number;
-}
-
-/** A sweep's ramps with the down ramp reversed in time, which makes a still echo the same on both. */
-export function risingRampsOf(sweep: FmcwSweep): Signal[] {
-  return signalsOf(sweep).map((signal, ramp) =>
-    ramp === 0 ? signal : mapSignal(signal, (samples) => samples.toReversed()),
-  );
 }
 
 /** A whole capture as the means of up to 32 stretches of it, with the noise that the scatter between sweeps shows. */

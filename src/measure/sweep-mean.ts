@@ -1,6 +1,6 @@
 import { resample } from '../dsp/resample.js';
 import type { Signal } from '../model/signal.js';
-import { channelsOf, mapSignal } from '../model/signal.js';
+import { blend, channelsOf, mapSignal } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { signalsOf, withSignals } from '../model/sweep.js';
 
@@ -32,7 +32,7 @@ export class SweepMean {
     for (const [channel, mean] of this.#mean.flatMap(channelsOf).entries()) {
       const step = channels[channel].length / mean.length;
       const samples = step === 1 ? channels[channel] : resample(channels[channel], (step - 1) / 2, step, mean.length);
-      for (let n = 0; n < mean.length; n++) mean[n] += weight * (samples[n] - mean[n]);
+      blend(mean, samples, weight);
     }
     return this;
   }

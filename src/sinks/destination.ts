@@ -10,6 +10,12 @@ export interface Destination {
   close(): void;
 }
 
+/** Writes a file that is made in one piece, in place of any that is there. */
+export async function writeWhole(path: string, text: string): Promise<void> {
+  const file = fileDestination(path, 'w');
+  await file.write(text).finally(() => file.close());
+}
+
 /** Writes at once and unbuffered, so that a run that is killed, or fills the disk, leaves whole lines. */
 export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destination {
   const attempt = <T>(action: () => T): T => {

@@ -1,5 +1,4 @@
 import type { Option } from 'commander';
-import { BeatnoteError } from '../../model/errors.js';
 import { type DimensionName, formatSi, parseQuantity } from '../../model/units.js';
 import { parsed } from '../parsers.js';
 
@@ -24,8 +23,6 @@ export function size(flags: string, help: string, dimension: DimensionName): Opt
 }
 
 export const carrier = (): Option => size('--carrier <frequency>', 'such as 24.125GHz', 'frequency');
-
-export const refuse = (message: string): BeatnoteError => new BeatnoteError('usage', message);
 
 /** The first that is known. */
 export const either = (...values: number[]): number => values.find((value) => !Number.isNaN(value)) ?? Number.NaN;

@@ -1,9 +1,10 @@
 import { Option } from 'commander';
+import { usageError } from '../../model/errors.js';
 import { DEGREE_RAD, toDb } from '../../model/units.js';
 import { apertureGain, beamwidthRad } from '../../physics/antenna.js';
 import { beaconReceivedW, noiseW, receivedW } from '../../physics/link-budget.js';
 import { parsed, positiveNumber, quantityIn } from '../parsers.js';
-import { carrier, either, type Figure, refuse, size, type Topic } from './answer.js';
+import { carrier, either, type Figure, size, type Topic } from './answer.js';
 
 const level = (flags: string, help: string): Option => quantityIn('dB', flags, help, 'gain');
 
@@ -26,7 +27,7 @@ export const link: Topic = {
     level('--snr <level>', 'the least that is detected'),
   ],
   figures(given): Figure[] {
-    if (given('loss') < 1) throw refuse('a --loss is positive, such as 2dB');
+    if (given('loss') < 1) throw usageError('a --loss is positive, such as 2dB');
     const path = {
       carrierHz: given('carrier'),
       antennaGain: given('gain'),
@@ -68,7 +69,7 @@ export const antenna: Topic = {
   ],
   figures(given): Figure[] {
     const [carrierHz, diameterM, efficiency] = [given('carrier'), given('diameter'), given('efficiency', 1)];
-    if (efficiency > 1) throw refuse('--efficiency is at most 1; write 0.6 for 60%');
+    if (efficiency > 1) throw usageError('--efficiency is at most 1; write 0.6 for 60%');
     const areaM2 = either(given('area'), given('width') * given('height'), (Math.PI * diameterM ** 2) / 4);
     const beamDeg = (side: string): number => beamwidthRad(carrierHz, given(side, diameterM)) / DEGREE_RAD;
     return [

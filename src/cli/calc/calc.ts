@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { checkOptions } from '../../config/resolve.js';
-import { asJson, asText, type Given, refuse, type Topic } from './answer.js';
+import { usageError } from '../../model/errors.js';
+import { asJson, asText, type Given, type Topic } from './answer.js';
 import { antenna, link } from './budget.js';
 import { SHAPES } from './shapes.js';
 import { doppler, fmcw, pulse } from './waveforms.js';
@@ -23,7 +24,7 @@ function addTopics(parent: Command, path: string, topics: Record<string, Topic>)
       checkOptions({ carrierHz: flags.carrier, bandwidthHz: flags.bandwidth });
       const given: Given = (flag, otherwise = Number.NaN) => Number(flags[flag] ?? otherwise);
       const figures = topic.figures(given).filter(([, , value]) => Number.isFinite(value));
-      if (figures.length === 0) throw refuse(`too little is given to work anything out; try \`${example}\``);
+      if (figures.length === 0) throw usageError(`too little is given to work anything out; try \`${example}\``);
       process.stdout.write(`${(flags.json ? asJson : asText)(figures)}\n`);
     });
     return example;

@@ -1,9 +1,10 @@
 import type { Option } from 'commander';
+import { usageError } from '../../model/errors.js';
 import { dopplerHz, dopplerVelocityMps, triangleBeats, triangleMotion } from '../../physics/doppler.js';
 import { ambiguousInsideM, greatestRangeM, hzPerMetre, rangeResolutionM } from '../../physics/fmcw.js';
 import { delayRangeM, unambiguousRangeM, unambiguousSpeedMps } from '../../physics/pulse.js';
 import { quantity, quantityIn } from '../parsers.js';
-import { carrier, either, type Figure, refuse, size, type Topic } from './answer.js';
+import { carrier, either, type Figure, size, type Topic } from './answer.js';
 
 const velocity = (): Option => quantity('--velocity <speed>', 'positive moving away', 'speed');
 
@@ -28,7 +29,7 @@ export const fmcw: Topic = {
     const heard = { upHz: given('fUp', -given('fDown')), downHz: given('fDown', -given('fUp')) };
     const solved = triangleMotion(triangle, heard);
     if (solved.rangeM < 0)
-      throw refuse('these beats give a negative range; they are signed, and --f-down is the lower');
+      throw usageError('these beats give a negative range; they are signed, and --f-down is the lower');
     const rangeM = given('range', solved.rangeM);
     const velocityMps = given('velocity', given('range') > 0 ? 0 : solved.velocityMps);
     // A still target's beats do not depend on the carrier.
@@ -68,7 +69,7 @@ export const doppler: Topic = {
     const [carrierHz, angleRad] = [given('carrier'), given('angle', 0)];
     if (Number.isNaN(carrierHz)) return [];
     if (Math.abs(Math.cos(angleRad)) < 1e-9 && !Number.isNaN(given('shift'))) {
-      throw refuse('motion across the beam gives no shift, so none tells its speed; check --angle');
+      throw usageError('motion across the beam gives no shift, so none tells its speed; check --angle');
     }
     return [
       ['doppler_hz', 'Doppler shift', given('shift', dopplerHz(carrierHz, given('velocity'), angleRad))],
@@ -87,7 +88,7 @@ export const pulse: Topic = {
     carrier(),
   ],
   figures(given): Figure[] {
-    if (given('pulseWidth') * given('prf') >= 1) throw refuse('the pulse outlasts its period; check their units');
+    if (given('pulseWidth') * given('prf') >= 1) throw usageError('the pulse outlasts its period; check their units');
     const [rangeM, foldM] = [delayRangeM(given('delay')), unambiguousRangeM(given('prf'))];
     return [
       ['range_m', 'range', rangeM],

@@ -1,7 +1,7 @@
 import { checkStep } from '../../calibration/steps.js';
 import type { Adjustment, RadarOptions } from '../../config/options.js';
 import { RollingInspection } from '../../diagnostics/rolling.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { BeatnoteError, usageError } from '../../model/errors.js';
 import type { Processed } from '../../model/frame.js';
 import { type Notice, warning } from '../../model/notice.js';
 import { waveformOf } from '../../model/sweep.js';
@@ -30,8 +30,6 @@ export interface PageSetup {
   readonly messages: Messages;
   readonly signal: AbortSignal;
 }
-
-const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', why);
 
 /** Does what the live page asks of a run, and plays a file again for it once the run itself is over. */
 export class PageController implements Controller {
@@ -147,7 +145,7 @@ export class PageController implements Controller {
     else if ('calibrate' in command) this.#calibrate(command.calibrate);
     else if ('seek' in command) this.#seek(command.seek.timeS, command.seek.play);
     else if (this.#player) this.#player.pause(command.pause);
-    else throw refuse('a live source cannot wait; the page can hold its picture');
+    else throw usageError('a live source cannot wait; the page can hold its picture');
   }
 
   /** A calibration that the page has made takes the place of any other. */
@@ -165,7 +163,7 @@ export class PageController implements Controller {
 
   #replayable(): FilePlayer {
     if (this.#player?.spanS) return this.#player;
-    throw refuse('only a file can be played again; record this source, and open the recording');
+    throw usageError('only a file can be played again; record this source, and open the recording');
   }
 
   /** Enough is solved before the new place to fill the page's history. */
@@ -178,7 +176,7 @@ export class PageController implements Controller {
   /** A file that stands still would show nothing of a new search, so it is solved again up to where it stands. */
   #adjust(adjustment: Adjustment): void {
     const state = this.#player?.state;
-    if (state === 'ended' && adjustment.background) throw refuse('the file has ended; replay it first');
+    if (state === 'ended' && adjustment.background) throw usageError('the file has ended; replay it first');
     const isSolvedAgain = adjustment.search && (state === 'ended' || (state === 'paused' && this.#player?.spanS));
     const player = isSolvedAgain ? this.#replayable() : undefined;
     this.#radar.adjust(adjustment);
@@ -187,15 +185,15 @@ export class PageController implements Controller {
 
   #folder(): string {
     if (this.#setup.folder) return this.#setup.folder;
-    throw refuse('this run was given no folder to save in; start beatnote again with one');
+    throw usageError('this run was given no folder to save in; start beatnote again with one');
   }
 
   async #record(isOn: boolean): Promise<void> {
     const { recording } = this.#setup.outputs;
     const folder = this.#folder();
     if (!isOn) return recording.stop();
-    if (this.#player?.hasEnded) throw refuse('the file has ended; replay it first');
-    if (this.#tasks.calibration?.isTaking) throw refuse('a calibration step is being taken; wait for it to end');
+    if (this.#player?.hasEnded) throw usageError('the file has ended; replay it first');
+    if (this.#tasks.calibration?.isTaking) throw usageError('a calibration step is being taken; wait for it to end');
     await recording.start(folder);
   }
 
@@ -203,7 +201,7 @@ export class PageController implements Controller {
     const folder = this.#folder();
     checkStep(step);
     if (this.#setup.outputs.recording.path)
-      throw refuse('a recording holds one calibration from start to end; stop the recording first');
+      throw usageError('a recording holds one calibration from start to end; stop the recording first');
     const pathFor = (isAdded: boolean): string => {
       if (!isAdded || !this.#calibrationPath) this.#calibrationPath = stampedPath(folder, 'calibration', '.json');
       return this.#calibrationPath;
@@ -214,7 +212,7 @@ export class PageController implements Controller {
   /** A task takes the next few seconds, or the whole of a file that has ended. */
   #begin(kind: 'reading' | 'calibration', start: Starter): void {
     if (Object.values(this.#tasks).some(({ isTaking }) => isTaking))
-      throw refuse('a reading or a calibration step is being taken; wait for it to end');
+      throw usageError('a reading or a calibration step is being taken; wait for it to end');
     const isWhole = this.#player?.hasEnded ?? false;
     if (isWhole) this.#replayable().request({ fromS: 0, untilS: Infinity });
     this.#player?.pause(false);

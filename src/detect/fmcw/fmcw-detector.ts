@@ -1,13 +1,11 @@
 import type { Complex } from '../../dsp/phasor.js';
 import { powerOf } from '../../dsp/phasor.js';
-import { newSamples } from '../../dsp/slab.js';
 import type { Peak } from '../../dsp/spectrum.js';
 import { Window } from '../../dsp/window.js';
 import type { Measurement, Prediction } from '../../model/detection.js';
 import { isMover } from '../../model/detection.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
 import type { Signal } from '../../model/signal.js';
-import { mapSignal } from '../../model/signal.js';
 import type { FmcwSweep } from '../../model/sweep.js';
 import { signalsOf } from '../../model/sweep.js';
 import type { Detected } from '../detector.js';
@@ -15,8 +13,8 @@ import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
 import { Geometry } from './geometry.js';
 import { hasTwinAcrossZero } from './interference.js';
 import { IqBalance } from './iq-balance.js';
-import type { Footprint } from './paths/path-detector.js';
-import { footprintOf, overlapsOnBoth, PathDetector } from './paths/path-detector.js';
+import { type Footprint, footprintOf, overlapsOnBoth } from './paths/footprint.js';
+import { PathDetector } from './paths/path-detector.js';
 import { rangeProfileOf, rangeVelocityMapOf } from './pictures.js';
 import type { PairingContext } from './points/pairing.js';
 import type { Point } from './points/point-detector.js';
@@ -24,6 +22,7 @@ import { PointDetector } from './points/point-detector.js';
 import { secondSlopeEvidence } from './points/second-slope.js';
 import { ToneFinder } from './points/tone-finder.js';
 import { RampChannel } from './ramp-channel.js';
+import { type Ramps, risingRampsOf } from './rising-ramps.js';
 import { FixedScene } from './scene/fixed-scene.js';
 import { pairedEchoesOf } from './scene/reflectors.js';
 import type { Tone } from './tone.js';
@@ -81,7 +80,7 @@ export class FmcwDetector {
     const scene = this.#scene;
     const { waterfall, search } = this.#paths;
     const { reflectors, mean } = scene;
-    const signals = this.#prepared(signalsOf(sweep));
+    const signals = this.#prepared(sweep);
     const followed = predictions.filter(isFollowed);
 
     const newestKey = Math.max(this.#newestKey, ...followed.map(({ key }) => key));
@@ -97,7 +96,7 @@ export class FmcwDetector {
         sweep.timeS,
       );
       scene.add(ramp, fitted.withoutMovers, channel.change);
-      projections.push(scene.project(ramp, fitted.residual));
+      projections.push(scene.watch.project(ramp, fitted.residual));
       masks.push(fitted.followed.map((tone) => ({ bin: tone.bin, power: powerOf(tone) })));
       return channel.search(scene.tones && predictions.map((one) => geometry.seenBinOf(one, ramp)));
     });
@@ -121,7 +120,7 @@ export class FmcwDetector {
     }
     const { rows } = waterfall;
     const floors = rows.at(0)?.ramps.map(({ floor }) => floor);
-    if (floors) measurements.push(...scene.measure(projections, floors, geometry));
+    if (floors) measurements.push(...scene.watch.measure(projections, floors, geometry));
     if (!this.#options.scanning && scene.endSweep(sweep, floors ?? [], geometry)) {
       for (const [ramp, channel] of this.#channels.entries()) channel.model = scene.model[ramp];
     }
@@ -147,8 +146,8 @@ export class FmcwDetector {
   }
 
   /** With I and Q balanced, and the down ramp reversed in time. */
-  #prepared(signals: readonly Signal[]): Signal[] {
-    return signals.map((signal, ramp) => this.balance.correct(ramp === 0 ? signal : mapSignal(signal, reversed)));
+  #prepared(ramps: Ramps): Signal[] {
+    return risingRampsOf(ramps).map((signal) => this.balance.correct(signal));
   }
 
   /** Gives each track one measurement: its tones if it is narrow and they were found, and otherwise its centroid. */
@@ -186,10 +185,10 @@ export class FmcwDetector {
 
   #secondSlope(sweep: FmcwSweep, geometry: Geometry): PairingContext['evidence'] {
     if (sweep.kind !== 'triangle' || !sweep.second) return undefined;
-    const { rampS, up, down } = sweep.second;
+    const { rampS, up } = sweep.second;
     this.#secondFinder ??= new ToneFinder(up.i.length, geometry.iq, this.#falseAlarmRate);
     const finder = this.#secondFinder;
-    const tones = this.#prepared([up, down]).map((signal) => {
+    const tones = this.#prepared(sweep.second).map((signal) => {
       finder.follow(signal, []);
       return finder.search();
     });
@@ -200,12 +199,6 @@ export class FmcwDetector {
 /** The tones of a confirmed point that moves are fitted first, and kept out of the mean and of the MTI filter. */
 function isFollowed(track: Prediction): boolean {
   return track.status === 'confirmed' && track.pointLike && isMover(track);
-}
-
-function reversed(samples: Float64Array): Float64Array {
-  const out = newSamples(samples.length);
-  out.set(samples);
-  return out.reverse();
 }
 
 function isMirrored(tones: readonly (readonly Tone[])[]): boolean {

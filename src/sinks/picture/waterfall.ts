@@ -5,7 +5,7 @@ import { type Axis, endOf, levelOver, placeOf } from './trace.js';
 
 export type Extent = readonly [low: number, high: number];
 
-/** With no track in sight: 24 resolution cells, a room, or a runner's speed. */
+/** With no track in sight: 24 range bins, a room, or a runner's speed. */
 const [FIRST_POINTS, FIRST_M, FIRST_MPS] = [48, 6, 8];
 /** A track with less than this share of the points may be a false one, and does not widen the picture. */
 const BRIEF_SHARE = 0.04;

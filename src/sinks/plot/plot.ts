@@ -1,6 +1,6 @@
 import type { Frame } from '../../model/frame.js';
 import { describeWaveform } from '../../model/waveform.js';
-import { fileDestination } from '../destination.js';
+import { fileDestination, writeWhole } from '../destination.js';
 import { type Column, type ColumnOptions, columnOf, joined } from '../picture/column.js';
 import { drawFigure, type FigureOptions } from './figure.js';
 
@@ -38,11 +38,6 @@ export class Plot {
   }
 
   async close(): Promise<void> {
-    const file = fileDestination(this.path, 'w');
-    try {
-      await file.write(drawFigure(this.#columns, { ...this.#options, settings: this.#settings }));
-    } finally {
-      file.close();
-    }
+    await writeWhole(this.path, drawFigure(this.#columns, { ...this.#options, settings: this.#settings }));
   }
 }

@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { pack } from 'tar-stream';
 import { fileError } from '../../model/errors.js';
 import { type SampleType, SIGMF_ENDING, SIGMF_EXTENSION } from '../../model/sample-type.js';
-import { type Destination, fileDestination } from '../destination.js';
+import { type Destination, fileDestination, writeWhole } from '../destination.js';
 import { interleave } from './interleave.js';
 
 const LETTERS = { signed: 'i', unsigned: 'u', float: 'f' } as const;
@@ -62,8 +62,7 @@ export class SigmfWriter {
 
   async close(): Promise<void> {
     this.#data.close();
-    const meta = fileDestination(this.#pair[0], 'w');
-    await meta.write(`${JSON.stringify(this.#meta(), undefined, 2)}\n`).finally(() => meta.close());
+    await writeWhole(this.#pair[0], `${JSON.stringify(this.#meta(), undefined, 2)}\n`);
     if (sigmfPaths(this.#path).length === 1) await this.#pack();
   }
 

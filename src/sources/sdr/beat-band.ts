@@ -27,7 +27,7 @@ export function beatBandOf(
   const factor = Math.max(Math.floor(rampSamples / wanted), Math.ceil(rampSamples / MAX_RAMP_SAMPLES));
   const waveform = { ...heard, sampleRateHz: heard.sampleRateHz / factor };
   const reachM = ((factor > 1 ? CLEAN_SHARE : 0.5) * waveform.sampleRateHz) / hzPerMetre(heard);
-  const cells = `cells of ${formatSi(rangeResolutionM(heard), 'm', 3)} out to ${formatSi(reachM, 'm', 3)}`;
-  notify(note('settings', `${describeTriangle(heard)}: ${cells}${factor > 1 ? ', or farther with --max-range' : ''}`));
+  const axis = `range bins of ${formatSi(rangeResolutionM(heard), 'm', 3)} out to ${formatSi(reachM, 'm', 3)}`;
+  notify(note('settings', `${describeTriangle(heard)}: ${axis}${factor > 1 ? ', or farther with --max-range' : ''}`));
   return { decimator: new Decimator(factor), waveform, reachM };
 }

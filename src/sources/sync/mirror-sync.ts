@@ -26,7 +26,7 @@ const MEMORY_TRIANGLES = 64;
 
 /**
  * A triangle in one real channel with no sync. The down ramp retraces the up ramp, so feed-through and every still echo
- * are mirror images about each turn. Nothing in that says which turn is the apex.
+ * are mirror images about each edge. Nothing in that says which edge is the apex.
  */
 export function probeMirror(look: Look): Sync | undefined {
   const { channels, sampleRateHz, firstSample, options } = look;
@@ -100,7 +100,7 @@ function sineShareOf(folded: Float64Array): number {
 
 /**
  * Times each triangle against the usual one, by least squares: the shift is −Σ x m′ / Σ m′² for the usual triangle m.
- * That is kept symmetric, so its ends stay at the turns. A mover would upset a test of symmetry, and hardly shows here.
+ * That is kept symmetric, so its ends stay at the edges. A mover would upset a test of symmetry, and hardly shows here.
  */
 function templateDetectorOn(channel: number, first: Float64Array): PhaseDetector {
   const { length } = first;

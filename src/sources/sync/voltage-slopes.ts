@@ -1,10 +1,10 @@
 import { leastSquares } from '../../dsp/cholesky.js';
 
-/** The voltage has turned once it has come back by this share of its span, which noise and ripple never do. */
-const TURN_SHARE = 0.4;
+/** The voltage has reversed once it has come back by this share of its span, which noise and ripple never do. */
+const REVERSAL_SHARE = 0.4;
 /** This share of a slope's height is left out of its fit at each end, where it may be rounded or at rest. */
 const END_SHARE = 0.1;
-/** A piece of a slope at the start or the end of a capture places a turn if it is this high, and this many samples long. */
+/** A piece of a slope at the start or the end of a capture places an edge if it is this high, and this many samples long. */
 const [LEAST_PIECE_SHARE, LEAST_PIECE_SAMPLES] = [0.08, 4];
 
 /** The tuning voltage from one extreme to the next. Places are samples of the stream. */
@@ -15,7 +15,7 @@ export interface Slope {
   readonly height: number;
   /** The part that is well away from both ends. */
   readonly middle: readonly [from: number, until: number];
-  /** Whether it runs from one turn to another. */
+  /** Whether it runs from one edge to another. */
   readonly isWhole: boolean;
 }
 
@@ -27,12 +27,12 @@ export class SlopeFinder {
   /** Where the slope under way began, and the farthest that it has come. */
   #from?: number;
   #extreme = 0;
-  /** Zero until the first turn. Until then `#extreme` is the highest sample, and `#lowest` the lowest. */
+  /** Zero until the first edge. Until then `#extreme` is the highest sample, and `#lowest` the lowest. */
   #sign = 0;
   #lowest = 0;
   #scanned = 0;
-  /** Whether the slope under way began at a turn, and not merely where the capture did. */
-  #beganAtTurn = false;
+  /** Whether the slope under way began at an edge, and not merely where the capture did. */
+  #beganAtEdge = false;
 
   constructor(span: number) {
     this.#span = span;
@@ -53,7 +53,7 @@ export class SlopeFinder {
       if (isWhole || isUsable) slopes.push(slope);
       this.#from = until;
     };
-    // After a long stretch with no turn, as while the radar is off, the search starts afresh.
+    // After a long stretch with no edge, as while the radar is off, the search starts afresh.
     if (this.#from === undefined || this.#from < start)
       [this.#from, this.#extreme, this.#lowest, this.#sign, this.#scanned] = [start, start, start, 0, start];
     for (let n = this.#scanned; n < start + samples.length; n++) {
@@ -61,23 +61,23 @@ export class SlopeFinder {
       if (this.#sign === 0) {
         if (!(value <= at(this.#extreme))) this.#extreme = n;
         if (!(value >= at(this.#lowest))) this.#lowest = n;
-        if (!(at(this.#extreme) - at(this.#lowest) > TURN_SHARE * this.#span)) continue;
+        if (!(at(this.#extreme) - at(this.#lowest) > REVERSAL_SHARE * this.#span)) continue;
         this.#sign = this.#extreme > this.#lowest ? 1 : -1;
         close(Math.min(this.#extreme, this.#lowest), false);
-        this.#beganAtTurn = slopes.length > 0;
+        this.#beganAtEdge = slopes.length > 0;
         this.#extreme = n;
       } else if (this.#sign * (value - at(this.#extreme)) > 0) {
         this.#extreme = n;
-      } else if (this.#sign * (at(this.#extreme) - value) > TURN_SHARE * this.#span) {
-        close(this.#extreme, this.#beganAtTurn);
-        [this.#extreme, this.#sign, this.#beganAtTurn] = [n, -this.#sign, true];
+      } else if (this.#sign * (at(this.#extreme) - value) > REVERSAL_SHARE * this.#span) {
+        close(this.#extreme, this.#beganAtEdge);
+        [this.#extreme, this.#sign, this.#beganAtEdge] = [n, -this.#sign, true];
       }
     }
     this.#scanned = start + samples.length;
     if (ended && this.#sign !== 0) {
-      const hasTurned = Math.abs(at(this.#scanned - 1) - at(this.#extreme)) > LEAST_PIECE_SHARE * this.#span;
-      close(this.#extreme, hasTurned && this.#beganAtTurn);
-      if (hasTurned) close(this.#scanned - 1, false);
+      const hasReversed = Math.abs(at(this.#scanned - 1) - at(this.#extreme)) > LEAST_PIECE_SHARE * this.#span;
+      close(this.#extreme, hasReversed && this.#beganAtEdge);
+      if (hasReversed) close(this.#scanned - 1, false);
       this.#sign = 0;
     }
     return slopes;

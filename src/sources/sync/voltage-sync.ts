@@ -6,9 +6,9 @@ import { channelsFor, rolesAround } from './channel-roles.js';
 import { periodsOf } from './periods.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { Look, RampEdge, Sync, SyncRecovery } from './sync-recovery.js';
+import { edgeBetween, middleOfFlyback, sawtoothRests, triangleRests, type VoltageEdges } from './voltage-edges.js';
 import type { Slope } from './voltage-slopes.js';
 import { curveThrough, middleLength, SlopeFinder } from './voltage-slopes.js';
-import { middleOfFlyback, sawtoothRests, type Turns, triangleRests, turnBetween } from './voltage-turns.js';
 
 /** A slope that is this many times as steep as its neighbour is the fly-back of a sawtooth. */
 const FLYBACK_RATIO = 5;
@@ -28,7 +28,7 @@ interface VoltageShape {
   /** The sign of the voltage's slope on the up ramp. */
   readonly upSign: number;
   readonly isSawtooth: boolean;
-  readonly shifts: Turns['shifts'];
+  readonly shifts: VoltageEdges['shifts'];
 }
 
 /** The tuning voltage: a triangle or a sawtooth, as an oscilloscope, a sound card or a DAC's codes show it. */
@@ -114,7 +114,7 @@ function edgesBetween(
     if (isSawtooth) return up ? [] : [{ at: middleOfFlyback(slope, samples, start), up: true }];
     const before = slopes[k - 1];
     return before?.until === slope.from
-      ? [{ at: turnBetween(before, slope, samples, start) + shifts[up ? 0 : 1], up }]
+      ? [{ at: edgeBetween(before, slope, samples, start) + shifts[up ? 0 : 1], up }]
       : [];
   });
   return edges.filter(({ at }) => Number.isFinite(at));

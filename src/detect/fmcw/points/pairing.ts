@@ -30,7 +30,7 @@ const [GATE_SDS, GATE_SLACK_BINS] = [4, 0.05];
 export interface Candidate {
   readonly tone: Tone;
   /** It may be interference or distortion. */
-  readonly suspect?: boolean;
+  readonly mayBeSpur?: boolean;
   /** It stands in for the beat of one confirmed track, which could not be measured by itself on this ramp. */
   readonly standsInFor?: Prediction;
 }
@@ -43,7 +43,7 @@ export interface Pair {
   readonly prediction?: Prediction;
   /** Whether level and phase agree at the apex, as those of one steady echo do. */
   readonly coherent: boolean;
-  readonly suspect: boolean;
+  readonly mayBeSpur: boolean;
   readonly oneRamp: boolean;
 }
 
@@ -77,8 +77,8 @@ export class Pairer {
     const candidates = ups.map((up) => downs.map((down) => this.#bestSigning(up, down, context, gates)));
     const matches = bestMatches(candidates.map((row) => row.map((pair) => pair?.score ?? 0)));
     const pairs = matches.map((match) => candidates[match[0]][match[1]] as ScoredPair);
-    for (const { prediction, coherent, suspect, oneRamp } of pairs) {
-      if (prediction?.status !== 'confirmed' || suspect || oneRamp) continue;
+    for (const { prediction, coherent, mayBeSpur, oneRamp } of pairs) {
+      if (prediction?.status !== 'confirmed' || mayBeSpur || oneRamp) continue;
       this.#trust += (MOST_TRUST * Number(coherent) - this.#trust) / TRUST_MEMORY_PAIRS;
     }
     return pairs;
@@ -122,14 +122,14 @@ export class Pairer {
       prediction = predictions[track];
       bonus = own;
     }
-    const suspect = !!(upFrom.suspect || downFrom.suspect);
-    if ((owner || suspect) && prediction?.status !== 'confirmed') return undefined;
+    const mayBeSpur = !!(upFrom.mayBeSpur || downFrom.mayBeSpur);
+    if ((owner || mayBeSpur) && prediction?.status !== 'confirmed') return undefined;
 
     const { score: agreement, coherent } = owner ? NO_AGREEMENT : this.#agreement(up, down, reading, geometry);
     const prior = PRIOR_SCORE + (evidence?.(tones) ?? 0) + (up.bin * down.bin < 0 ? DOPPLER_DOMINANT_SCORE : 0);
     const score = prior + Math.max(agreement, bonus > 0 ? LEAST_PREDICTED_AGREEMENT : -Infinity) + bonus;
     const kept = prediction?.status === 'refuted' ? REFUTED_SHARE : 1;
-    return { tones, reading, prediction, coherent, suspect, oneRamp: !!owner, score: kept * score };
+    return { tones, reading, prediction, coherent, mayBeSpur, oneRamp: !!owner, score: kept * score };
   }
 
   #agreement(up: Tone, down: Tone, { velocityMps }: Reading, geometry: Geometry): typeof NO_AGREEMENT {

@@ -41,9 +41,9 @@ export class PointDetector {
     const withheld: Withheld[] = [];
     const candidates = input.tones.map((tones, ramp) =>
       tones.map((tone): Candidate => {
-        const reason = suspicionOf(tone, tones, ramp, input);
+        const reason = spurReasonOf(tone, tones, ramp, input);
         if (reason && ramp === 0 && tone.bin > 0) withheld.push({ reason, rangeM: geometry.rangeOf(tone.bin) });
-        return { tone, suspect: reason !== undefined };
+        return { tone, mayBeSpur: reason !== undefined };
       }),
     );
     const pairs =
@@ -55,7 +55,7 @@ export class PointDetector {
           );
 
     const points: Point[] = [];
-    for (const { tones, reading, prediction, coherent, suspect, oneRamp } of pairs) {
+    for (const { tones, reading, prediction, coherent, mayBeSpur, oneRamp } of pairs) {
       const isFollowed = !!prediction && followed.includes(prediction);
       const isNear = (reflector: Reflector): boolean =>
         reflector.absentS === undefined &&
@@ -74,7 +74,7 @@ export class PointDetector {
         phasesRad: oneRamp ? undefined : tones.map(({ phaseRad }) => phaseRad),
         changing: isFollowed || mean(tones.map(({ bin }, ramp) => input.changeAt(ramp, bin))) > CHANGING_SHARE * power,
         coherent,
-        doubtful: suspect || oneRamp || (isSpur && prediction?.status !== 'confirmed'),
+        doubtful: mayBeSpur || oneRamp || (isSpur && prediction?.status !== 'confirmed'),
         oneRamp,
       } as const;
       points.push({ measurement: geometry.measurementOf(tones, echo, reading), prediction });
@@ -84,7 +84,7 @@ export class PointDetector {
 }
 
 /** Why a tone may not be an echo. A mover is at the very multiple of a louder one only in passing, so no phase is needed. */
-function suspicionOf(
+function spurReasonOf(
   tone: Tone,
   tones: readonly Tone[],
   ramp: number,
@@ -97,9 +97,11 @@ function suspicionOf(
 }
 
 /** A sawtooth has nothing to pair, so each tone is a target by itself. */
-function unpaired({ tone, suspect = false }: Candidate, { geometry, predictions }: PointInput): Pair[] {
+function unpaired({ tone, mayBeSpur = false }: Candidate, { geometry, predictions }: PointInput): Pair[] {
   const distanceOf = (one: Prediction): number => Math.abs(geometry.seenBinOf(one, 0) - tone.bin);
   const [prediction] = predictions.filter((one) => distanceOf(one) < 1).sort((a, b) => distanceOf(a) - distanceOf(b));
-  if (tone.bin < 0 || (suspect && prediction?.status !== 'confirmed')) return [];
-  return [{ tones: [tone], reading: geometry.readingOf([tone]), prediction, coherent: false, suspect, oneRamp: false }];
+  if (tone.bin < 0 || (mayBeSpur && prediction?.status !== 'confirmed')) return [];
+  return [
+    { tones: [tone], reading: geometry.readingOf([tone]), prediction, coherent: false, mayBeSpur, oneRamp: false },
+  ];
 }

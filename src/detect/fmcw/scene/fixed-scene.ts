@@ -1,46 +1,31 @@
 import { Goertzel } from '../../../dsp/goertzel.js';
-import type { Complex, Phasor } from '../../../dsp/phasor.js';
-import { NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
+import type { Phasor } from '../../../dsp/phasor.js';
+import { NO_TONE, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
 import type { Spectrum } from '../../../dsp/spectrum.js';
-import { HANN_NOISE_BINS, Window } from '../../../dsp/window.js';
-import type { Measurement } from '../../../model/detection.js';
+import { Window } from '../../../dsp/window.js';
 import { LONGEST_COAST_S } from '../../../model/detection.js';
 import type { Signal } from '../../../model/signal.js';
 import { silence } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
-import { fromDb, toDb } from '../../../model/units.js';
 import type { Geometry } from '../geometry.js';
 import { LeakageFilter } from '../leakage.js';
 import type { Tone } from '../tone.js';
+import { RESOLVED_BINS } from './clusters.js';
+import { FADE_SHARE, ReflectorWatch } from './reflector-watch.js';
 import type { Reflector } from './reflectors.js';
 import { driftOf, earlierOf, looksAlike, meanBinOf, mirroredClusters, verdictOn } from './reflectors.js';
-import { RESOLVED_BINS, SceneFitter } from './scene-fit.js';
+import { noiseFactorOf, SceneFitter } from './scene-fit.js';
 import type { RampMean } from './sweep-average.js';
-import { DRIFT_SHARE, SweepAverage } from './sweep-average.js';
+import { SweepAverage } from './sweep-average.js';
 
 /** While nothing changes, the scene is fitted again after this many blocks. A full mean has little more to show. */
 const BLOCKS_PER_FIT = { growing: 3, full: 6 };
-/** Multipath makes a reflector fade by this much without its having gone. */
-const FADE_SHARE = fromDb(-12);
-/** Vibration changes the level of an echo by less than this, even where it overlaps another. */
-const STEADY_LEVEL_DB = 3;
-/** One sweep shows the phase of an echo from this SNR on. A fainter one is given the phase of the mean. */
-const PHASE_SNR = fromDb(13);
-
-/** What the last sweep showed at the place of an absent reflector. */
-interface Watched {
-  readonly amplitude: Complex;
-  readonly isSteady: boolean;
-  readonly isBack: boolean;
-}
-
 const partsOf = (reflectors: readonly Reflector[], ramp: number): Phasor[] =>
   reflectors.flatMap(({ clusters, absentS }) => (absentS === undefined ? clusters[ramp].parts : []));
 
 /**
  * The fixed scene: the reflectors in the mean of the recent sweeps. It is fitted a few times a second, and its model
- * is subtracted from every sweep. In between, each reflector's amplitude is one projection a sweep at its known
- * frequency, which gives its displacement and shows at once when it is taken away.
+ * is subtracted from every sweep.
  */
 export class FixedScene {
   reflectors: readonly Reflector[] = [];
@@ -52,24 +37,20 @@ export class FixedScene {
   model: readonly Signal[];
   /** The mean of each ramp at the latest fit. Unlike the model, it also holds the clutter that is no clean tone. */
   mean?: readonly Signal[];
+  readonly watch: ReflectorWatch;
   readonly #drifts: Goertzel[];
   readonly #leakage: LeakageFilter;
   readonly #average: SweepAverage;
   readonly #fitters: SceneFitter[];
   readonly #factor: number;
-  /** The reflectors that may be reported. */
-  #targets: readonly Reflector[] = [];
-  /** By the reflector's key. */
-  #watched = new Map<number, Watched>();
-  #spanS = 0;
   #blocksSinceFit = 0;
   #lastKey = 0;
   #clippedS = -Infinity;
 
   constructor(geometry: Geometry, falseAlarmRate: number) {
     const { ramps, length, iq } = geometry;
-    // A triangle must pass on both ramps, so a sawtooth's one ramp has the false-alarm rate squared.
-    this.#factor = (-Math.log(falseAlarmRate) * 2) / ramps;
+    this.#factor = noiseFactorOf(falseAlarmRate, geometry);
+    this.watch = new ReflectorWatch(geometry, this.#factor);
     this.#drifts = Array.from({ length: ramps }, () => new Goertzel(Window.hann(length), iq));
     this.#leakage = new LeakageFilter(length, iq);
     this.#average = new SweepAverage(geometry, falseAlarmRate);
@@ -85,84 +66,6 @@ export class FixedScene {
   /** A mover that has just been tracked is still in the earlier sweeps, where it would hide faint reflectors. */
   restartMean(): void {
     this.#average.restart();
-  }
-
-  /** By how much each reflector's amplitude differs from the model, in the residual of one ramp. */
-  project(ramp: number, residual: Signal): Complex[] {
-    return this.#leakage.amplitudesAt(
-      residual,
-      this.#targets.map(({ clusters }) => clusters[ramp].parts[0].bin),
-    );
-  }
-
-  /** The reflectors that are there in this sweep, given the projections of each ramp and the noise floor. */
-  measure(
-    projections: readonly (readonly Complex[])[],
-    floors: readonly Spectrum[],
-    geometry: Geometry,
-  ): Measurement[] {
-    const measurements: Measurement[] = [];
-    const watched = new Map<number, Watched>();
-    this.#targets.forEach(({ key, tones, clusters, absentS }, k) => {
-      let usual = 0;
-      let now = 0;
-      let change = 0;
-      let noise = 0;
-      const phasesRad: number[] = [];
-      for (let ramp = 0; ramp < clusters.length; ramp++) {
-        const { parts, tone } = clusters[ramp];
-        // The model leaves out a reflector that is absent, so all of it is in the projection.
-        const { re, im } = projections[ramp][k];
-        const offset = absentS === undefined ? { re, im } : { re: re - parts[0].re, im: im - parts[0].im };
-        const amplitude = { re: parts[0].re + offset.re, im: parts[0].im + offset.im };
-        const floor = floors[ramp].at(tone.bin);
-        usual += powerOf(parts[0]);
-        now += powerOf(amplitude);
-        change += powerOf(offset);
-        noise += floor;
-        phasesRad.push(tone.power > PHASE_SNR * floor ? phaseOf(amplitude) : tone.phaseRad);
-      }
-      // Its phase may turn, but where its level jumps, something else is there until the next fit says what.
-      const hasChanged = change > this.#factor * noise;
-      if (hasChanged && now < FADE_SHARE * usual) return;
-      const held = hasChanged && Math.abs(toDb(now / usual)) > STEADY_LEVEL_DB;
-      if (absentS !== undefined) {
-        // Its phase must also hold, or it is the same target moving off. Across a lost sweep, that may have turned by a
-        // whole cycle, so the phase must hold twice running.
-        const amplitude = projections[0][k];
-        const { amplitude: last = NO_TONE, isSteady: wasSteady = false } = this.#watched.get(key) ?? {};
-        const step = powerOf({ re: amplitude.re - last.re, im: amplitude.im - last.im });
-        const isSteady = !held && now > this.#factor * noise && step < DRIFT_SHARE * powerOf(amplitude);
-        const isBack = isSteady && wasSteady;
-        watched.set(key, { amplitude, isSteady, isBack });
-        if (!isBack) return;
-      }
-      const rangeM = geometry.rangeOf(meanBinOf(clusters));
-      // Ramps that disagree show an error of the model, which their noise does not.
-      const apartM = (geometry.binM * (tones[0].bin - tones[tones.length - 1].bin)) / 2;
-      const rangeSdM = Math.max(geometry.readingOf(tones).rangeSdM, Math.abs(apartM));
-      // An echo that had moved by a quarter of a wavelength would have dropped out of the mean.
-      const reading = {
-        rangeM,
-        rangeSdM,
-        velocityMps: 0,
-        velocitySdMps: Math.min(rangeSdM, (geometry.sensor.wavelengthM ?? 0) / 4) / this.#spanS,
-        correlation: 0,
-      };
-      const snr = (HANN_NOISE_BINS * usual) / noise;
-      const echo = {
-        origin: 'fixed',
-        power: usual / tones.length,
-        snr,
-        phasesRad,
-        changing: false,
-        reflectorKey: key,
-        held,
-      } as const;
-      measurements.push(geometry.measurementOf(tones, echo, reading));
-    });
-    this.#watched = watched;
-    return measurements;
   }
 
   /** Ends a sweep, and says whether the scene was fitted again. */
@@ -182,12 +85,12 @@ export class FixedScene {
     const noiseAt = (ramp: number, bin: number): number =>
       Math.max(ramps[ramp].noise.at(bin), floors[ramp].at(bin)) / sweeps;
     const { signals: differences, apartS } = this.#average.drift;
-    this.#spanS = 2 * apartS;
-    const clipped = timeS - this.#clippedS <= this.#spanS;
+    const spanS = 2 * apartS;
+    const clipped = timeS - this.#clippedS <= spanS;
     const fits = this.#fitters.map((fitter, ramp) =>
       fitter.fit(ramps[ramp].signal, (bin) => noiseAt(ramp, bin), sweeps, clipped),
     );
-    const periodS = this.#spanS / sweeps;
+    const periodS = spanS / sweeps;
     const loaded = differences.map((difference, ramp) => this.#drifts[ramp].load(this.#leakage.remove(difference)));
     const drift = { differences: loaded, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
@@ -207,7 +110,7 @@ export class FixedScene {
       if ((!before || before.absentS !== undefined) && (walks || !isClear)) return [];
       const own = clusters.map(({ tone }) => tone);
       // A mean that spans its return shows it too faint, while each sweep already shows it as it was.
-      if (before && this.#watched.get(before.key)?.isBack && own[0].power < before.tones[0].power / 2) return [];
+      if (before && this.watch.isBack(before) && own[0].power < before.tones[0].power / 2) return [];
       return [
         {
           key: before?.key ?? ++this.#lastKey,
@@ -224,7 +127,7 @@ export class FixedScene {
         kept.every((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) >= RESOLVED_BINS),
     );
     this.reflectors = [...kept, ...this.#recalled(missing, kept, ramps, noiseAt, timeS)];
-    this.#targets = this.reflectors.filter(({ withheld, tones }) => !withheld && tones[0].bin >= 0);
+    this.watch.follow(this.reflectors, spanS);
     this.isFull = fits.some(({ isFull }) => isFull);
 
     this.model = fits.map(({ leakage: [offset, ...slow] }, ramp) =>

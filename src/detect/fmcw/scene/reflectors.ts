@@ -10,8 +10,9 @@ import type { Geometry } from '../geometry.js';
 import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
 import { OVERLAP_BINS } from '../leakage.js';
 import type { Tone } from '../tone.js';
-import type { Cluster, RampFit } from './scene-fit.js';
-import { RESOLVED_BINS } from './scene-fit.js';
+import type { Cluster } from './clusters.js';
+import { RESOLVED_BINS } from './clusters.js';
+import type { RampFit } from './scene-fit.js';
 import { DRIFT_SHARE } from './sweep-average.js';
 
 /** A still echo's beats agree within this, even behind a poor filter. A mover at a blind speed has them a bin apart. */

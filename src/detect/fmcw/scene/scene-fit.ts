@@ -1,5 +1,5 @@
 import type { Phasor } from '../../../dsp/phasor.js';
-import { binsOf, NO_TONE, phaseOf, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
+import { binsOf, NO_TONE, powerOf, subtractTones } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
@@ -10,8 +10,8 @@ import { silence } from '../../../model/signal.js';
 import { fromDb } from '../../../model/units.js';
 import type { Geometry } from '../geometry.js';
 import { leakageBins, leakagePowerOf, OVERLAP_BINS } from '../leakage.js';
-import type { Tone } from '../tone.js';
 import { isInBand, sampleVariance } from '../tone.js';
+import { type Cluster, LEAST_GAP_BINS, ToneClusterer } from './clusters.js';
 
 /** It bounds the cost. A room seldom shows more, and a note says when a scene does. */
 export const MOST_SCENE_TONES = 96;
@@ -19,32 +19,10 @@ export const MOST_SCENE_TONES = 96;
 const GROUP_TONES = 8;
 /** Each fit goes on from the one before, so one that has not settled after these passes and rounds will do so later. */
 const [MOST_PASSES, ROUNDS_A_PASS] = [4, 3];
-/** Two tones that come nearer than this grow without bound and cancel each other. */
-const LEAST_GAP_BINS = 0.5;
-/** Tones nearer than the range resolution are one reflector. */
-export const RESOLVED_BINS = 1;
-/** A clipped echo is no pure tone, and the fit splits it over this many bins to each side. */
-const CLIPPED_SMEAR_BINS = 3;
 /** So far under the strongest echo, the errors of the model and of the converter look like reflectors. */
 export const DEPTH_SHARE = fromDb(-60);
 /** A tone that only imitates feed-through never leaves as little of it as this. */
 const VANISHED_SHARE = fromDb(-30);
-/** Paired echoes are alike to within this. */
-const TWIN_SHARE = 0.1;
-
-/** The tones of one reflector on one ramp: the strongest, and any that describe its smear. */
-export interface Cluster {
-  /** Of all its parts together, at their centre. */
-  readonly tone: Tone;
-  readonly parts: readonly Phasor[];
-  /** The parts that lie apart from it, and were taken for its paired echoes. */
-  readonly pairedBins: readonly number[];
-  /** Its power over the noise of the mean. */
-  readonly significance: number;
-  /** It is no stronger than the sidelobes of the leakage may be. */
-  readonly underLeakage: boolean;
-}
-
 export interface RampFit {
   readonly clusters: readonly Cluster[];
   /** The offset, and then the slow tones that describe the leakage. */
@@ -54,6 +32,10 @@ export interface RampFit {
   /** What it leaves. */
   readonly residual: Spectrum;
 }
+
+/** What a reflector must exceed the noise by. A triangle must pass on both ramps, so a sawtooth's one has the rate squared. */
+export const noiseFactorOf = (falseAlarmRate: number, { ramps }: Geometry): number =>
+  (-Math.log(falseAlarmRate) * 2) / ramps;
 
 const negative = ({ bin, re, im }: Phasor): Phasor => ({ bin, re: -re, im: -im });
 
@@ -68,6 +50,7 @@ export class SceneFitter {
   readonly #fitters: { readonly plain: ToneFitter; readonly rich: ToneFitter };
   #fitter: ToneFitter;
   readonly #analyser: SpectrumAnalyser;
+  readonly #clusterer: ToneClusterer;
   /** Factors on the noise: to find a tone, and to keep one whose frequency is already known. */
   readonly #find: number;
   readonly #keep: number;
@@ -86,6 +69,7 @@ export class SceneFitter {
     };
     this.#fitter = this.#fitters.plain;
     this.#analyser = new SpectrumAnalyser(this.#hann, iq);
+    this.#clusterer = new ToneClusterer(this.#hann, iq);
     this.#find = findFactor;
     this.#keep = findFactor / 2;
   }
@@ -117,7 +101,14 @@ export class SceneFitter {
       tried.push(...added);
       changed = [...dropped, ...added];
     }
-    const clusters = this.#clustersOf(residual, leakagePower, noiseAt, sweeps, clipped);
+    const clusters = this.#clusterer.clustersOf({
+      tones: this.#tones,
+      residual,
+      leakagePower,
+      noiseAt,
+      sweeps,
+      clipped,
+    });
     return { clusters, leakage: this.#leakage, isFull, residual };
   }
 
@@ -191,79 +182,6 @@ export class SceneFitter {
       this.#tones.push({ bin: peak.bin, re: 0, im: 0, binVariance: 0, amplitudeVariance: 0, unsettledBins: 0 });
     }
     return binsOf(added);
-  }
-
-  #clustersOf(
-    residual: Spectrum,
-    leakagePower: number,
-    noiseAt: (bin: number) => number,
-    sweeps: number,
-    clipped: boolean,
-  ): Cluster[] {
-    const groups: FittedTone[][] = [];
-    for (const tone of this.#tones.toSorted((a, b) => powerOf(b) - powerOf(a))) {
-      const owner = groups.find(
-        ([strongest]) =>
-          this.#isPartOf(tone, strongest, residual) ||
-          (clipped && Math.abs(tone.bin - strongest.bin) < CLIPPED_SMEAR_BINS),
-      );
-      if (owner) owner.push(tone);
-      else groups.push([tone]);
-    }
-    return groups.map((parts) => {
-      const [strongest] = parts;
-      const { bin, power, phaseRad } = this.#centreOf(parts);
-      const noise = noiseAt(bin);
-      const variance = sampleVariance(noise, this.#hann, this.#iq) * strongest.binVariance;
-      const sdBins = Math.sqrt(Math.min(variance, RESOLVED_BINS ** 2 / 12));
-      const snr = (this.#hann.noiseBins * power) / (noise * sweeps);
-      return {
-        tone: { bin, sdBins, power, snr, phaseRad },
-        parts,
-        pairedBins: clipped ? [] : parts.map((part) => part.bin).filter((at) => Math.abs(at - bin) > RESOLVED_BINS),
-        significance: power / noise,
-        underLeakage: power < leakagePower * sidelobeShare(bin),
-      };
-    });
-  }
-
-  /** Parts may nearly cancel each other, so their centre, level and phase are read from the spectrum of their sum. */
-  #centreOf(parts: readonly Phasor[]): Peak & { phaseRad: number } {
-    const [{ bin }] = parts;
-    if (parts.length === 1) return { bin, power: powerOf(parts[0]), phaseRad: phaseOf(parts[0]) };
-    const sum = sumOfTones(NO_TONE, parts, this.#hann.length, this.#iq);
-    const spectrum = this.#analyser.analyse(sum);
-    const { pointsPerBin } = spectrum;
-    let [total, moment, power] = [0, 0, 0];
-    const reach = Math.round(2 * CLIPPED_SMEAR_BINS * pointsPerBin);
-    const centre = Math.round(bin * pointsPerBin);
-    for (let k = this.#iq ? centre - reach : Math.max(0, centre - reach); k <= centre + reach; k++) {
-      total += spectrum.point(k);
-      moment += (k / pointsPerBin) * spectrum.point(k);
-      power = Math.max(power, spectrum.point(k));
-    }
-    return {
-      bin: moment / total,
-      power,
-      phaseRad: phaseOf(this.#fitter.load(sum).goertzel.amplitudeAt(moment / total)),
-    };
-  }
-
-  /**
-   * An error of phase or gain along the ramp puts sidelobes on both sides of an echo, which are called paired echoes.
-   * A weak neighbour with nothing like it on the other side is therefore a reflector of its own.
-   */
-  #isPartOf(tone: Phasor, strong: Phasor, residual: Spectrum): boolean {
-    const apartBins = tone.bin - strong.bin;
-    if (Math.abs(apartBins) < RESOLVED_BINS) return true;
-    if (powerOf(tone) > powerOf(strong) * sidelobeShare(apartBins)) return false;
-    const [twinBin, least] = [strong.bin - apartBins, TWIN_SHARE * powerOf(tone)];
-    const isTwin = (other: Phasor): boolean =>
-      other !== strong &&
-      Math.abs(other.bin - twinBin) < LEAST_GAP_BINS &&
-      powerOf(other) > least &&
-      powerOf(other) < powerOf(strong) * sidelobeShare(other.bin - strong.bin);
-    return Math.abs(twinBin) < RESOLVED_BINS || residual.at(twinBin) > least || this.#tones.some(isTwin);
   }
 }
 

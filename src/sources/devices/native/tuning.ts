@@ -59,7 +59,7 @@ function planCodes({ carrierHz, bandwidthHz }: Triangle, dac: DacTuning, { dacBi
 
 function planRegisters({ carrierHz, bandwidthHz, rampS }: Triangle, board: PllTuning): TuningPlan {
   const plan = planRamp(board, { startHz: carrierHz - bandwidthHz / 2, spanHz: bandwidthHz || IDLE_SPAN_HZ, rampS });
-  // The device times the turns, and the PLL sets the slope.
+  // The device times the edges, and the PLL sets the slope.
   const sweptHz = bandwidthHz && (plan.spanHz * rampS) / plan.rampS;
   return {
     settings: { ...NO_CODES, ...rounded(plan.startHz + sweptHz / 2, sweptHz), tuning: Tuning.pllRegisters },

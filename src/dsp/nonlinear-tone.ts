@@ -13,13 +13,13 @@ const SETTLED_CYCLES = 1e-5;
 const BASELINE_TERMS = 3;
 
 /** The echo of one reflector on a ramp that is not quite linear. */
-export interface BentTone {
+export interface NonlinearTone {
   /** Over the whole ramp. Negative for a negative frequency. */
   readonly cycles: number;
   readonly nonlinearity: Nonlinearity;
 }
 
-export interface BentToneFit extends BentTone {
+export interface NonlinearToneFit extends NonlinearTone {
   /** Its squared amplitude in the middle of the ramp. */
   readonly power: number;
   /** The cycles of the steady tone that is most like it under the window, which is what a reading sees. */
@@ -31,7 +31,12 @@ export interface BentToneFit extends BentTone {
  * Fits A (1 + g (x − ½)) exp(j2π c u(x)) beside a baseline, by Gauss-Newton. Here x is the share of the ramp's time, u(x)
  * the share of its sweep, c the cycles, and g the tilt of the radar's gain across the band.
  */
-export function fitBentTone(signal: Signal, rampSamples: number, first: BentTone, window: Window): BentToneFit {
+export function fitNonlinearTone(
+  signal: Signal,
+  rampSamples: number,
+  first: NonlinearTone,
+  window: Window,
+): NonlinearToneFit {
   const { length } = window;
   const channels = channelsOf(signal);
   const column = (value: (n: number, channel: number) => number): Float64Array => {

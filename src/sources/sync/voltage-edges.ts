@@ -3,18 +3,18 @@ import type { Rest } from './sync-recovery.js';
 import type { Curve, Slope } from './voltage-slopes.js';
 import { curveThrough, meetingOf, middleLength } from './voltage-slopes.js';
 
-/** A shorter rest, as a share of the ramp, cannot be told from noise and a rounded turn. */
+/** A shorter rest, as a share of the ramp, cannot be told from noise and a rounded edge. */
 const LEAST_REST_SHARE = 0.03;
 
-/** What is the same at every turn of one tuning voltage. */
-export interface Turns {
-  /** Straight lines miss the turns of a voltage that droops by so many samples: before the up ramp, and the down ramp. */
+/** What is the same at every edge of one tuning voltage. */
+export interface VoltageEdges {
+  /** Straight lines miss the edges of a voltage that droops by so many samples: before the up ramp, and the down ramp. */
   readonly shifts: readonly [up: number, down: number];
   readonly rests: readonly Rest[];
 }
 
 /** Where straight lines through two neighbouring slopes meet, which is the middle of any rest between them. */
-export function turnBetween(before: Slope, after: Slope, samples: Float64Array, start: number): number {
+export function edgeBetween(before: Slope, after: Slope, samples: Float64Array, start: number): number {
   const [a, b] = [before, after].map(({ middle }) => curveThrough(samples, start, middle, 2));
   return meetingOf(a, b, after.from);
 }
@@ -30,11 +30,11 @@ export function middleOfFlyback({ from, until, height }: Slope, samples: Float64
 const parabolaOf = (slope: Slope, samples: Float64Array): Curve =>
   curveThrough(samples, 0, slope.middle, slope.isWhole ? 3 : 2);
 
-/** At each turn, the slopes are followed by parabolas until they meet each other, or the flat part between them. */
-export function triangleRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): Turns {
+/** At each edge, the slopes are followed by parabolas until they meet each other, or the flat part between them. */
+export function triangleRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): VoltageEdges {
   const rampSamples = median(slopes.filter(({ isWhole }) => isWhole).map(middleLength)) / 0.8;
   const [beforeUp, beforeDown] = [1, -1].map((sign) => {
-    const turns = slopes.slice(1).flatMap((after, k) => {
+    const edges = slopes.slice(1).flatMap((after, k) => {
       const before = slopes[k];
       if (sign * upSign * after.height < 0 || before.until !== after.from) return [];
       const [a, b] = [before, after].map((slope) => parabolaOf(slope, samples));
@@ -49,9 +49,9 @@ export function triangleRests(samples: Float64Array, slopes: readonly Slope[], u
       const rough = apex - meetingOf(a, levelOver(rampSamples / 100, 1), apex);
       const flat = rough > (LEAST_REST_SHARE * rampSamples) / 2 ? levelOver(0.7 * rough, 2) : undefined;
       const [end, begin] = flat ? [meetingOf(a, flat, apex), meetingOf(b, flat, apex)] : [apex, apex];
-      return [{ shift: apex - turnBetween(before, after, samples, 0), tail: apex - end, head: begin - apex }];
+      return [{ shift: apex - edgeBetween(before, after, samples, 0), tail: apex - end, head: begin - apex }];
     });
-    const usual = (key: 'shift' | 'tail' | 'head'): number => median(turns.map((turn) => turn[key])) || 0;
+    const usual = (key: 'shift' | 'tail' | 'head'): number => median(edges.map((edge) => edge[key])) || 0;
     return { shift: usual('shift'), tail: Math.max(0, usual('tail')), head: Math.max(0, usual('head')) };
   });
   return {
@@ -64,7 +64,7 @@ export function triangleRests(samples: Float64Array, slopes: readonly Slope[], u
 }
 
 /** A sawtooth's ramp lasts from where it leaves the level after one fly-back until it reaches the level before the next. */
-export function sawtoothRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): Turns {
+export function sawtoothRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): VoltageEdges {
   const ramps = slopes.slice(1, -1).flatMap((ramp, k) => {
     if (upSign * ramp.height < 0) return [];
     const curve = parabolaOf(ramp, samples);
