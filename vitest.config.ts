@@ -20,7 +20,8 @@ const common = {
   server: { deps: { external: [/[/\\]dist[/\\](src|mocks|firmware-protocol)[/\\]/] } },
   setupFiles: ['test/support/seed.ts', 'test/support/pauses.ts'],
   retry: { count: 2, condition: /^the computer paused/ },
-  execArgv: ['--expose-gc'],
+  // Node 20 recompiles much of the detector each time that it inlines `map` anew, which short tests never earn back.
+  execArgv: ['--expose-gc', '--no-turbo-inline-array-builtins', '--single-threaded-gc'],
   // Only a guard against hangs: no test asserts speed.
   testTimeout: 120_000,
 };

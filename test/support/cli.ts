@@ -31,8 +31,8 @@ export function launch(program: string, args: string[], options: SpawnOptionsWit
   return { child, ended, printed };
 }
 
-/** A run of a second or two ends before inlining has paid for its compile time. */
-export const BRIEF_BIN = ['--no-turbo-inlining', BIN];
+/** A run of a few seconds ends before Node's deepest inlining has paid for its compile time. */
+export const BRIEF_BIN = ['--no-turbo-inline-array-builtins', '--max-inlined-bytecode-size-cumulative=150', BIN];
 
 /** In a process of its own, for tests of signals, pipes and whatever happens while it runs. */
 export const startBeatnote = (...args: string[]) => launch(process.execPath, [...BRIEF_BIN, ...args]);

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import type { TestContext } from 'vitest';
-import { launch } from './cli.js';
+import { BIN, BRIEF_BIN, launch } from './cli.js';
 import { ROOT } from './folder.js';
 
 export function needsProgram({ skip }: TestContext, program: string) {
@@ -21,5 +21,7 @@ export function needsShared({ skip, task }: TestContext, path: string) {
 /** What the independent judge says of one recording. */
 export async function judgeRecording(context: TestContext, name: string) {
   const judge = needsShared(context, 'acceptance/run.mjs');
-  return (await launch(process.execPath, [judge, name], { cwd: ROOT }).ended).stdout;
+  // The judge splits its command at spaces, so the paths are kept free of them.
+  const env = { ...process.env, BEATNOTE: ['node', ...BRIEF_BIN.with(-1, relative(ROOT, BIN))].join(' ') };
+  return (await launch(process.execPath, [judge, name], { cwd: ROOT, env }).ended).stdout;
 }

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { parseCsv } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
-import { openTab, startWeb } from '../support/page.js';
+import { closeBrowser, openTab, startWeb } from '../support/page.js';
 import { mockOf } from '../support/scenes.js';
 import { BAND_FLAGS, recordingOf } from '../support/wav.js';
 
@@ -13,6 +13,8 @@ const TWO = {
     { range: 12.3, rcs: 20 },
   ],
 };
+
+afterAll(closeBrowser);
 
 it('shows the true range, keeps it through a change of bandwidth, and survives a restart', async (context) => {
   const { page, text, figure } = await openTab(context);

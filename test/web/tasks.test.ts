@@ -1,13 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { beatnote, PATIENTLY, parseCsv } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
-import { openTab, startWeb } from '../support/page.js';
+import { closeBrowser, openTab, startWeb } from '../support/page.js';
 import { mockOf } from '../support/scenes.js';
 import { BAND_FLAGS, recordingOf } from '../support/wav.js';
 
 const LAPTOP = { viewport: { width: 1366, height: 768 } };
+
+afterAll(closeBrowser);
 
 it('records, calibrates, takes a reading and gives its settings, all into the one folder', async (context) => {
   const { page, text, figure } = await openTab(context, LAPTOP);

@@ -73,7 +73,7 @@ describe('with I and Q and no sync', () => {
     ['a mover alone', ONE],
     ['a post alone', { ...ONE, target: [{ range: 5 }] }],
     ['hum and imbalance', { ...TWO, radar: { ramp: '13ms', hum: '50mV', q_gain: '2dB', q_skew: '10deg' } }],
-  ])('finds the channels, the ramp and the turns from %s', async (_, keys) => {
+  ])('finds the channels, the ramp and the edges from %s', async (_, keys) => {
     expectClean(await solve(keys, listen(keys, 2).map(iq)));
   });
 

@@ -9,8 +9,8 @@ const FAR = { rangeM: 14, velocityMps: -3 };
 const motionsOf = (pairs: { reading: typeof NEAR }[]) =>
   pairs.map(({ reading }) => [reading.rangeM, reading.velocityMps].map((value) => Number(value.toFixed(2))));
 
-function pair(geometry: Geometry, echoes: ReturnType<typeof tonesOf>[], suspect = false, predictions = []) {
-  const ramps = [echoes.map(([up]) => ({ tone: up, suspect })), echoes.map(([, down]) => ({ tone: down })).reverse()];
+function pair(geometry: Geometry, echoes: ReturnType<typeof tonesOf>[], mayBeSpur = false, predictions = []) {
+  const ramps = [echoes.map(([up]) => ({ tone: up, mayBeSpur })), echoes.map(([, down]) => ({ tone: down })).reverse()];
   return motionsOf(new Pairer().pair(ramps, { geometry, predictions }));
 }
 
