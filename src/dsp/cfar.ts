@@ -1,4 +1,4 @@
-import type { Spectrum } from './spectrum.js';
+import { LEAST_POWER, type Spectrum } from './spectrum.js';
 import { select } from './statistics.js';
 
 /** Neighbouring bins under a Hann window share their noise. Every second one is as good as independent. */
@@ -69,7 +69,8 @@ export class Cfar {
       if (sum < least) least = sum;
       if (sum > most) most = sum;
     }
-    return Math.min(LEAST_RANKED_SHARE * this.#factor * least, LEAST_PEAK_OVER_MEAN * most) / (points / 2);
+    const sum = Math.min(LEAST_RANKED_SHARE * this.#factor * least, LEAST_PEAK_OVER_MEAN * most);
+    return Math.max(LEAST_POWER, sum / (points / 2));
   }
 
   /** The least power that passes. */

@@ -27,16 +27,22 @@ export class Cholesky {
   addRow(right: number): void {
     const { row, size } = this;
     const factor = this.#factor;
+    const scales = this.#scales;
     const start = size * row.length;
     let pivot = row[size];
     for (let r = 0; r < size; r++) {
       let value = row[r];
-      for (let k = 0, other = r * row.length; k < r; k++) value -= factor[other + k] * factor[start + k];
-      value *= this.#scales[r];
+      const other = r * row.length;
+      let k = r & 1;
+      if (k) value -= factor[other] * factor[start];
+      // Two terms at a time, since this loop is most of the work of a fit with many tones.
+      for (; k < r; k += 2)
+        value -= factor[other + k] * factor[start + k] + factor[other + k + 1] * factor[start + k + 1];
+      value *= scales[r];
       factor[start + r] = value;
       pivot -= value * value;
     }
-    this.#scales[size] = pivot > 1e-11 * row[size] ? 1 / Math.sqrt(pivot) : 0;
+    scales[size] = pivot > 1e-11 * row[size] ? 1 / Math.sqrt(pivot) : 0;
     this.keepRow(right);
   }
 

@@ -8,6 +8,8 @@ const RECENT_SWEEPS = 20;
 export interface TrackState<M> {
   /** Carries the estimate forward. */
   predict(track: TrackLife, elapsedS: number): void;
+  /** Whether the detector has measured this very target again, which leaves nothing to weigh. */
+  owns?(measurement: M, track: TrackLife): boolean;
   /** How well a measurement fits: positive inside the gate, and greater for a better fit. */
   affinity(measurement: M, track: TrackLife): number;
   update(measurement: M, track: TrackLife): void;
@@ -146,13 +148,26 @@ function associate<M, S extends TrackState<M>>(
   wasSought: (state: S) => boolean,
 ): readonly M[] {
   if (tracks.length === 0) return measurements;
-  const matches = bestMatches(tracks.map((track) => measurements.map((one) => track.state.affinity(one, track))));
-  const matched: (M | undefined)[] = tracks.map(() => undefined);
-  for (const match of matches) matched[match[0]] = measurements[match[1]];
+  const unused = [...measurements];
+  const matched = tracks.map((track) => takeOwn(track, unused));
+  const open = tracks.filter((_, row) => matched[row] === undefined);
+  const gains = open.map((track) => unused.map((one) => track.state.affinity(one, track)));
+  for (const match of bestMatches(gains)) matched[tracks.indexOf(open[match[0]])] = unused[match[1]];
   tracks.forEach((track, row) => {
     const measurement = matched[row];
     if (measurement) track.state.update(measurement, track);
     if (measurement || wasSought(track.state)) track.count(measurement !== undefined);
   });
-  return matches.length === measurements.length ? [] : measurements.filter((one) => !matched.includes(one));
+  return unused.filter((one) => !matched.includes(one));
+}
+
+/** In a room most tracks own their measurement, and taking those out first keeps the assignment small. */
+function takeOwn<M, S extends TrackState<M>>(track: Tracked<S>, unused: M[]): M | undefined {
+  for (let k = 0; k < unused.length; k++) {
+    const measurement = unused[k];
+    if (!track.state.owns?.(measurement, track)) continue;
+    unused.splice(k, 1);
+    return measurement;
+  }
+  return undefined;
 }

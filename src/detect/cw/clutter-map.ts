@@ -15,22 +15,32 @@ export const MEAN_OVER_GEOMETRIC = 1.78;
 /** A clutter map: the usual level in each bin, as a running mean of its logarithm, L ← L + w (ln p − L). */
 export class ClutterMap {
   #logs?: Spectrum;
+  #levels?: Spectrum;
   #spectra = 0;
+  #firstS?: number;
   #lastS = 0;
 
-  learn(spectrum: Spectrum, timeS: number): void {
-    const weight = Math.max(1 / ++this.#spectra, Math.min(1, (timeS - this.#lastS) / MEMORY_S));
+  /** Windows that overlap by more than half share their noise, so once the map has settled they are passed over. */
+  learn(spectrum: Spectrum, windowS: number, timeS: number): void {
+    this.#firstS ??= timeS;
+    const stepS = timeS - this.#lastS;
+    if (timeS - this.#firstS > MEMORY_S && stepS < 0.49 * windowS) return;
+    const weight = Math.max(1 / ++this.#spectra, Math.min(1, stepS / MEMORY_S));
     this.#lastS = timeS;
     this.#logs ??= spectrum.blank();
+    this.#levels ??= spectrum.blank();
     const logs = this.#logs.power;
+    const levels = this.#levels.power;
     const rise = this.#spectra > 1 ? MOST_RISE : Infinity;
-    for (let k = 0; k < logs.length; k++)
+    for (let k = 0; k < logs.length; k++) {
       logs[k] += weight * Math.min(rise, Math.log(spectrum.power[k] + LEAST_POWER) - logs[k]);
+      levels[k] = Math.exp(logs[k]);
+    }
   }
 
   /** Of one bin alone. */
   at(bin: number): number {
-    return Math.exp(this.#logs?.at(bin) ?? 0);
+    return this.#levels?.at(bin) ?? 1;
   }
 
   /** Of the noise around a bin. */

@@ -1,7 +1,8 @@
 import { Cfar } from '../../dsp/cfar.js';
+import { newSamples } from '../../dsp/slab.js';
 import type { Peak, Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser } from '../../dsp/spectrum.js';
-import { median } from '../../dsp/statistics.js';
+import { dot, median } from '../../dsp/statistics.js';
 import { HANN_NOISE_BINS, Window } from '../../dsp/window.js';
 import type { Signal } from '../../model/signal.js';
 import { mapSignal } from '../../model/signal.js';
@@ -73,16 +74,17 @@ export class PeakFinder {
       mapSignal(signal, (samples) => this.#centred(samples.subarray(-this.length))),
     );
     this.#spurs.learn(spectrum, timeS);
-    this.clutter.learn(spectrum, timeS);
+    const windowS = this.length / sampleRateHz;
+    this.clutter.learn(spectrum, windowS, timeS);
     const thresholdAt = (bin: number): number => this.#cfar.threshold(spectrum, bin) * this.#flickerAt(spectrum, bin);
     const passes = (bin: number, power: number): boolean =>
       Math.abs(bin) > LEAST_BINS && this.#cfar.passes(spectrum, bin, power) && power > thresholdAt(bin);
-    const peaks = spectrum.peaks(passes, LEAST_POWER).map((peak) => {
+    const peaks = spectrum.peaks(passes, this.#cfar.floor(spectrum)).map((peak) => {
       const noise = Math.max(LEAST_POWER, this.#cfar.noise(spectrum, peak.bin));
       return this.#describe(peak, noise, this.#flickerAt(spectrum, peak.bin));
     });
 
-    for (const faint of this.#integrator?.add(spectrum, this.length / sampleRateHz, timeS) ?? []) {
+    for (const faint of this.#integrator?.add(spectrum, windowS, timeS) ?? []) {
       const isGuarded = spectrum.lowestBin < 0 ? Math.abs(faint.bin) > LEAST_BINS : faint.bin > FLICKER_CELLS[1];
       if (!isGuarded || peaks.some(({ bin }) => Math.abs(bin - faint.bin) < SAME_BINS)) continue;
       peaks.push({
@@ -124,10 +126,9 @@ export class PeakFinder {
 
   #centred(samples: Float64Array): Float64Array {
     const { weights, sum } = this.#window;
-    let offset = 0;
-    for (let n = 0; n < samples.length; n++) offset += (weights[n] * samples[n]) / sum;
-    const centred = samples.slice();
-    for (let n = 0; n < centred.length; n++) centred[n] -= offset;
+    const offset = dot(weights, samples) / sum;
+    const centred = newSamples(samples.length);
+    for (let n = 0; n < centred.length; n++) centred[n] = samples[n] - offset;
     return centred;
   }
 }

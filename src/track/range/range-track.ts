@@ -21,8 +21,6 @@ const SETTLED_UPDATES = 3;
 const [POINT_BIAS_BINS, BODY_BIAS_BINS, BIAS_SHARE] = [0.2, 0.5, 0.3];
 /** A reflector that is taken away must be gone within half a second. Its track waits longer, unshown, to keep its id. */
 const FIXED_COAST_S = 0.45;
-/** An affinity beyond any that the gate gives. */
-const CERTAIN = 100;
 
 /** The state of a track that has a range: in FMCW, with pulses, or from a module's reports. */
 export class RangeTrack implements TrackState<Measurement> {
@@ -146,12 +144,16 @@ export class RangeTrack implements TrackState<Measurement> {
     this.#displacement.interrupt();
   }
 
+  owns({ trackKey, reflectorKey }: Measurement, { key, timeS, lastS }: TrackLife): boolean {
+    if (reflectorKey === undefined) return trackKey === key;
+    return reflectorKey === this.seen.reflectorKey && timeS - lastS <= LONGEST_COAST_S;
+  }
+
   affinity(measurement: Measurement, life: TrackLife): number {
-    const { trackKey, reflectorKey, origin, rangeM, sensor } = measurement;
-    if (trackKey !== undefined) return trackKey === life.key ? CERTAIN : 0;
+    const { trackKey, origin, rangeM, sensor } = measurement;
+    if (trackKey !== undefined) return 0;
     if (origin === 'fixed') {
       if (life.timeS - life.lastS > LONGEST_COAST_S) return 0;
-      if (this.fixed && reflectorKey === this.seen.reflectorKey) return CERTAIN;
       // A new reflector is this target if it stands where the target has come to rest.
       const apart = Math.abs((sensor.rangeOnly ? this.seen : this.estimate).rangeM - rangeM) / sensor.resolution.rangeM;
       return this.isAtRest(life) ? Math.max(0, 1 - apart) : 0;

@@ -22,10 +22,7 @@ export function withStandIns(
 ): readonly Candidate[] {
   if (points.length === 0) return candidates;
   const bins = points.map((point) => geometry.seenBinOf(point, ramp));
-  const claimed = bins.map((bin) => {
-    const distanceOf = ({ tone }: Candidate): number => Math.abs(tone.bin - bin);
-    return candidates.filter((one) => distanceOf(one) < CLAIM_BINS).sort((a, b) => distanceOf(a) - distanceOf(b))[0];
-  });
+  const claimed = bins.map((bin) => nearestTo(bin, candidates));
   const isShared = (candidate: Candidate): boolean => claimed.indexOf(candidate) !== claimed.lastIndexOf(candidate);
   const offered = candidates.filter((candidate) => !isShared(candidate));
   points.forEach((point, k) => {
@@ -42,4 +39,16 @@ export function withStandIns(
     }
   });
   return offered;
+}
+
+function nearestTo(bin: number, candidates: readonly Candidate[]): Candidate | undefined {
+  let nearest: Candidate | undefined;
+  let leastBins = CLAIM_BINS;
+  for (const candidate of candidates) {
+    const apartBins = Math.abs(candidate.tone.bin - bin);
+    if (apartBins >= leastBins) continue;
+    nearest = candidate;
+    leastBins = apartBins;
+  }
+  return nearest;
 }

@@ -116,7 +116,7 @@ export class ToneFinder {
 
   #newPeaks(wanted: (peak: Peak) => boolean): number[] {
     const spectrum = this.#spectrum;
-    const least = Math.max(LEAST_POWER, this.#cfar.floor(spectrum));
+    const least = this.#cfar.floor(spectrum);
     const peaks = spectrum.peaks((bin, power) => this.#cfar.passes(spectrum, bin, power), least);
     if (peaks.length === 0) return [];
     const known = this.#fit.tones;

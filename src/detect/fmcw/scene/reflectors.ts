@@ -64,9 +64,8 @@ export function pairedEchoesOf({ clusters }: Reflector): number[] {
 
 /** For each group of clusters, the reflector that it continues, if any. */
 export function earlierOf(found: readonly Cluster[][], known: readonly Reflector[]): (Reflector | undefined)[] {
-  const gains = found.map((clusters) =>
-    known.map((one) => RESOLVED_BINS - Math.abs(meanBinOf(clusters) - meanBinOf(one.clusters))),
-  );
+  const knownBins = known.map(({ clusters }) => meanBinOf(clusters));
+  const gains = found.map(meanBinOf).map((bin) => knownBins.map((other) => RESOLVED_BINS - Math.abs(bin - other)));
   const matches = new Map(bestMatches(gains));
   return found.map((_, row) => known[matches.get(row) ?? -1]);
 }
