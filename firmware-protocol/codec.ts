@@ -1,5 +1,5 @@
 import { ascii, type Field, list, ShortPayload, struct, u8, u16, u32 } from './fields.js';
-import { encodeFrame, type Frame, PROTOCOL_VERSION } from './framing.js';
+import { encodeFrame, PROTOCOL_VERSION, type WireFrame } from './framing.js';
 import { type Limits, type Message, Refusal, type Settings } from './messages.js';
 
 const settings = struct<Settings>({
@@ -71,7 +71,7 @@ export function encodeMessage(message: Message, sequence: number): Uint8Array {
 }
 
 /** Bytes after the last known field are ignored: that is how the protocol grows. */
-export function decodeMessage(frame: Frame): Message | Unreadable {
+export function decodeMessage(frame: WireFrame): Message | Unreadable {
   if (frame.version !== PROTOCOL_VERSION) return { type: 'unreadable', reason: Refusal.version };
   const type = TYPES.get(frame.type);
   if (!type) return { type: 'unreadable', reason: Refusal.unknownType };

@@ -13,14 +13,14 @@ const MAX_STUFFED_BYTES = 1 + HEADER_BYTES + MAX_PAYLOAD_BYTES + CRC_BYTES;
 /** What a frame adds to its payload on the wire. */
 const FRAME_OVERHEAD_BYTES = 2 + 1 + HEADER_BYTES + CRC_BYTES;
 
-export interface Frame {
+export interface WireFrame {
   readonly version: number;
   readonly type: number;
   readonly sequence: number;
   readonly payload: Uint8Array;
 }
 
-export function encodeFrame({ version, type, sequence, payload }: Frame): Uint8Array {
+export function encodeFrame({ version, type, sequence, payload }: WireFrame): Uint8Array {
   if (payload.length > MAX_PAYLOAD_BYTES) {
     throw new RangeError(`a payload holds at most ${MAX_PAYLOAD_BYTES} bytes, not ${payload.length}`);
   }
@@ -42,7 +42,7 @@ export function encodeFrame({ version, type, sequence, payload }: Frame): Uint8A
 }
 
 /** Decodes the bytes between two delimiters, which it overwrites. */
-function decodeFrame(stuffed: Uint8Array): Frame | undefined {
+function decodeFrame(stuffed: Uint8Array): WireFrame | undefined {
   if (stuffed.length < 1 + HEADER_BYTES + CRC_BYTES) return undefined;
   let at = 0;
   while (at < stuffed.length) {
@@ -61,8 +61,8 @@ export class FrameDecoder {
   readonly #stuffed = new Uint8Array(MAX_STUFFED_BYTES);
   #length = 0;
 
-  push(chunk: Uint8Array): Frame[] {
-    const frames: Frame[] = [];
+  push(chunk: Uint8Array): WireFrame[] {
+    const frames: WireFrame[] = [];
     for (const byte of chunk) {
       if (byte !== 0) {
         if (this.#length < MAX_STUFFED_BYTES) this.#stuffed[this.#length] = byte;

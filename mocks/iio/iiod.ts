@@ -6,10 +6,10 @@ const MAX_LINE_BYTES = 1024;
 const MAX_BUFFER_FRAMES = 2 ** 22;
 const MAX_READ_BYTES = 2 ** 25;
 
-type Answer = (string | Uint8Array)[];
+type IiodAnswer = (string | Uint8Array)[];
 
-const status = (value: number): Answer => [`${value}\n`];
-const text = (value: string): Answer => [`${Buffer.byteLength(value)}\n${value}\n`];
+const status = (value: number): IiodAnswer => [`${value}\n`];
+const text = (value: string): IiodAnswer => [`${Buffer.byteLength(value)}\n${value}\n`];
 
 /** One connection to libiio's server. */
 export class IiodMock implements WireDevice {
@@ -27,7 +27,7 @@ export class IiodMock implements WireDevice {
 
   receive(bytes: Uint8Array): Uint8Array[] {
     this.#held += Buffer.from(bytes).toString('latin1');
-    const answers: Answer = [];
+    const answers: IiodAnswer = [];
     for (let end = this.#held.indexOf('\n') + 1; end > 0; end = this.#held.indexOf('\n') + 1) {
       const words = this.#held.slice(0, end).trim().split(/\s+/);
       const bodyBytes = words[0] === 'WRITE' ? Math.max(0, Math.min(MAX_LINE_BYTES, Number(words.pop()) || 0)) : 0;
@@ -46,7 +46,7 @@ export class IiodMock implements WireDevice {
     return [];
   }
 
-  #obey([command, name = '', ...rest]: string[], body: string): Answer {
+  #obey([command, name = '', ...rest]: string[], body: string): IiodAnswer {
     if (command === '' || command === 'EXIT') return [];
     if (command === 'VERSION') return ['0.24.mock   \n'];
     if (command === 'PRINT') return text(contextXml());
@@ -71,7 +71,7 @@ export class IiodMock implements WireDevice {
     return status(0);
   }
 
-  #open(frames: number, mask = ''): Answer {
+  #open(frames: number, mask = ''): IiodAnswer {
     const isValid =
       Number.isInteger(frames) && frames > 0 && frames <= MAX_BUFFER_FRAMES && /^0{7}[1-9a-f]$/i.test(mask);
     this.#buffer = isValid ? { frames, mask } : undefined;
@@ -79,11 +79,11 @@ export class IiodMock implements WireDevice {
   }
 
   /** A chunk for each buffer. What is not asked for of the last is thrown away. */
-  #readBuffer(bytes: number): Answer {
+  #readBuffer(bytes: number): IiodAnswer {
     if (!this.#buffer) return status(Errno.notOpen);
     if (!(bytes >= 1 && bytes <= MAX_READ_BYTES)) return status(Errno.invalid);
     const { frames, mask } = this.#buffer;
-    const answer: Answer = [];
+    const answer: IiodAnswer = [];
     for (let left = Math.floor(bytes); left > 0; ) {
       const chunk = new Uint8Array(this.#board.capture(frames, Number.parseInt(mask, 16)).buffer).subarray(0, left);
       answer.push(`${chunk.length}\n${answer.length === 0 ? `${mask}\n` : ''}`, chunk);

@@ -6,7 +6,7 @@ import {
   encodeStatus,
   fields,
   GAIN_ENDPOINT_TYPE,
-  type Message,
+  type InfineonMessage,
   MessageCutter,
   Status,
 } from '../../src/sources/devices/distance2go/protocol.js';
@@ -32,7 +32,7 @@ const USUAL_GAIN_LEVEL = 4;
 const Refused = { frameFormat: 8, frequency: 9, sampleRate: 0x50 } as const;
 
 /** A payload to send before the status, or a status other than OK. */
-type Outcome = Buffer | number;
+type CommandOutcome = Buffer | number;
 
 /** An Infineon board that speaks ComLib. */
 export class Distance2GoMock implements WireDevice {
@@ -68,7 +68,7 @@ export class Distance2GoMock implements WireDevice {
     return this.#replies.splice(0, late < 0 ? Infinity : late).map(({ bytes }) => bytes);
   }
 
-  #answer(message: Message): { dueS: number; bytes: Uint8Array } {
+  #answer(message: InfineonMessage): { dueS: number; bytes: Uint8Array } {
     if (message.kind !== 'payload') {
       return { dueS: 0, bytes: encodeStatus(0, message.kind === 'damage' ? message.code : Status.badStart) };
     }
@@ -83,39 +83,41 @@ export class Distance2GoMock implements WireDevice {
     return { dueS: isFrame ? this.#sampler.nowS + FRAME_S : 0, bytes };
   }
 
-  #obey(endpoint: number, request: Buffer): Outcome {
+  #obey(endpoint: number, request: Buffer): CommandOutcome {
     const { antennas, chirpNs, rateHz } = this.#model;
     const adc = fields([0x01, 1], [rateHz, 4], [BITS, 1], [0, 1]);
-    const handlers: Record<string, () => Outcome> = {
-      '0 0': (): Outcome => {
+    const handlers: Record<string, () => CommandOutcome> = {
+      '0 0': (): CommandOutcome => {
         this.#sampler.rewind();
         return Buffer.concat([
           Buffer.of(0, this.#endpoints.length),
           ...this.#endpoints.map((type) => Buffer.from(`${type}\x01\x00`)),
         ]);
       },
-      '0 1': (): Outcome => fields([0x01, 1], [1, 2], [2, 2], [3, 2]),
-      [`${BASE} ${0x01}`]: (): Outcome => this.#frame(),
-      [`${BASE} ${0x02}`]: (): Outcome => Status.ok,
-      [`${BASE} ${0x20}`]: (): Outcome => Buffer.of(0x21, 1, 0, 0),
-      [`${BASE} ${0x22}`]: (): Outcome =>
+      '0 1': (): CommandOutcome => fields([0x01, 1], [1, 2], [2, 2], [3, 2]),
+      [`${BASE} ${0x01}`]: (): CommandOutcome => this.#frame(),
+      [`${BASE} ${0x02}`]: (): CommandOutcome => Status.ok,
+      [`${BASE} ${0x20}`]: (): CommandOutcome => Buffer.of(0x21, 1, 0, 0),
+      [`${BASE} ${0x22}`]: (): CommandOutcome =>
         Buffer.concat([
           fields([0x23, 1], [REACH_KHZ[0], 4], [REACH_KHZ[1], 4]),
           Buffer.of(1, antennas, 7, 1, 1, 0, 0, 1),
           Buffer.from('mock\0'),
         ]),
-      [`${BASE} ${0x30}`]: (): Outcome => fields([0x31, 1], [request[1] ?? 0, 1], [25_000, 4]),
-      [`${BASE} ${0x34}`]: (): Outcome => fields([0x35, 1], [chirpNs, 4]),
-      [`${BASE} ${0x36}`]: (): Outcome => fields([0x37, 1], [1e6 * FRAME_S, 4]),
-      [`${BASE} ${0x40}`]: (): Outcome => this.#format,
-      [`${BASE} ${0x41}`]: (): Outcome => this.#setFormat(request),
-      [`${SWEEP} 0`]: (): Outcome => this.#sweep,
-      [`${SWEEP} 1`]: (): Outcome => this.#setSweep(request),
-      [`${SWEEP} 2`]: (): Outcome => fields([0x02, 1], [Math.round((this.#waveform.bandwidthHz / chirpNs) * 1e3), 4]),
-      [`${GAIN} 0`]: (): Outcome => fields([0x01, 1], [this.#gainLevel, 2]),
-      [`${GAIN} 1`]: (): Outcome => this.#setGain(request),
-      [`${ADC} 0`]: (): Outcome => adc,
-      [`${ADC} 1`]: (): Outcome => (request.subarray(0, 6).equals(adc.subarray(0, 6)) ? Status.ok : Refused.sampleRate),
+      [`${BASE} ${0x30}`]: (): CommandOutcome => fields([0x31, 1], [request[1] ?? 0, 1], [25_000, 4]),
+      [`${BASE} ${0x34}`]: (): CommandOutcome => fields([0x35, 1], [chirpNs, 4]),
+      [`${BASE} ${0x36}`]: (): CommandOutcome => fields([0x37, 1], [1e6 * FRAME_S, 4]),
+      [`${BASE} ${0x40}`]: (): CommandOutcome => this.#format,
+      [`${BASE} ${0x41}`]: (): CommandOutcome => this.#setFormat(request),
+      [`${SWEEP} 0`]: (): CommandOutcome => this.#sweep,
+      [`${SWEEP} 1`]: (): CommandOutcome => this.#setSweep(request),
+      [`${SWEEP} 2`]: (): CommandOutcome =>
+        fields([0x02, 1], [Math.round((this.#waveform.bandwidthHz / chirpNs) * 1e3), 4]),
+      [`${GAIN} 0`]: (): CommandOutcome => fields([0x01, 1], [this.#gainLevel, 2]),
+      [`${GAIN} 1`]: (): CommandOutcome => this.#setGain(request),
+      [`${ADC} 0`]: (): CommandOutcome => adc,
+      [`${ADC} 1`]: (): CommandOutcome =>
+        request.subarray(0, 6).equals(adc.subarray(0, 6)) ? Status.ok : Refused.sampleRate,
     };
     return handlers[`${endpoint} ${request[0]}`]?.() ?? Status.unknown;
   }

@@ -2,7 +2,7 @@ import {
   ANSWER_BIT,
   Command,
   encodePacket,
-  type Model,
+  type LdModel,
   packetCutter,
   u16,
 } from '../../src/sources/devices/ld24xx/protocol.js';
@@ -25,14 +25,14 @@ export class Ld24xxMock implements WireDevice {
   readonly stepS = MODULE_STEP_S;
   running = true;
   readonly #sampler: ModuleSampler;
-  readonly #model: Model;
+  readonly #model: LdModel;
   readonly #cut = packetCutter();
   #mostTargets = 3;
   #detailed = false;
   #zones: Buffer = Buffer.alloc(26);
   #dueS = 0;
 
-  constructor(scene: Scene, model: Model) {
+  constructor(scene: Scene, model: LdModel) {
     this.#sampler = new ModuleSampler(scene);
     this.#model = model;
   }

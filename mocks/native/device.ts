@@ -1,5 +1,5 @@
 import { decodeMessage, encodeMessage } from '../../firmware-protocol/codec.js';
-import { type Frame, FrameDecoder } from '../../firmware-protocol/framing.js';
+import { FrameDecoder, type WireFrame } from '../../firmware-protocol/framing.js';
 import {
   type Limits,
   type Message,
@@ -65,7 +65,7 @@ export class NativeMock implements WireDevice {
     return Array.from(this.#run.sampler.blocksUntil(this.#run.timeS), (block) => this.#encode(block));
   }
 
-  #obey(frame: Frame): Reply | undefined {
+  #obey(frame: WireFrame): Reply | undefined {
     const request = frame.sequence;
     const command = decodeMessage(frame);
     switch (command.type) {

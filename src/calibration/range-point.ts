@@ -29,7 +29,7 @@ const SAME_LEVEL = 0.99;
 const MOST_LEFT_SHARE = 0.2;
 
 /** A still echo, with its place and that place's standard deviation in cycles of its beat. */
-type Echo = StillEcho & { readonly cycles: number; readonly cyclesSd: number };
+type CountedEcho = StillEcho & { readonly cycles: number; readonly cyclesSd: number };
 
 /**
  * Measures the reflector that stands at a known distance. It must be the dominant echo once the background is taken
@@ -48,7 +48,7 @@ export function measureRangePoint(
   const whole = capture.mean.sweep;
   const plain = new Corrector({ ...base, points: [] }, whole);
   const leastCycles = LEAST_CYCLES[base.background ? 'withBackground' : 'without'];
-  const echoesWith = (corrector: Corrector): Echo[] => {
+  const echoesWith = (corrector: Corrector): CountedEcho[] => {
     const correct = (sweep: FmcwSweep): FmcwSweep => ({ ...corrector.apply(sweep), waveform: sweep.waveform });
     return stillSceneOf(capture, { correct, backgroundSweeps: base.background?.sweeps }).echoes.map((echo) => ({
       ...echo,
@@ -58,7 +58,7 @@ export function measureRangePoint(
   };
 
   // What is left of the leakage is no rival to an echo that lies beyond it.
-  const isUsable = ({ cycles }: Echo): boolean => cycles >= leastCycles;
+  const isUsable = ({ cycles }: CountedEcho): boolean => cycles >= leastCycles;
   const all = echoesWith(plain);
   const asItIs = all.filter(isUsable);
   const traces = tracesOf(plain.apply(whole));

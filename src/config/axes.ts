@@ -3,16 +3,16 @@ import { BeatnoteError } from '../model/errors.js';
 export const AXIS_NAMES = ['frame', 'antenna', 'chirp', 'sample', 'channel'] as const;
 export type AxisName = (typeof AXIS_NAMES)[number];
 
-export interface Axis {
+export interface ArrayAxis {
   readonly name: AxisName;
   /** Stated for a file that has no header. */
   readonly size?: number;
 }
 
 /** Reads `frame,chirp,sample`, or with sizes `chirp=16,sample=240`. */
-export function parseAxes(text: string): Axis[] {
+export function parseAxes(text: string): ArrayAxis[] {
   const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `--axes ${text} ${why}`);
-  const axes = text.split(',').map((item): Axis => {
+  const axes = text.split(',').map((item): ArrayAxis => {
     const [, word, size] = /^\s*([a-z]+?)s?\s*(?:=\s*([1-9]\d{0,8}))?\s*$/i.exec(item) ?? [];
     const name = AXIS_NAMES.find((known) => known === word?.toLowerCase());
     if (!name)

@@ -22,7 +22,7 @@ interface Hit {
   readonly azimuthDeg: number;
 }
 
-interface Pass {
+interface BeamPass {
   hits: Hit[];
   misses: number;
 }
@@ -34,7 +34,7 @@ const strongestOf = (hits: readonly Hit[]): Hit => hits.reduce((a, b) => (b.one.
  * azimuth is their centroid: θ = Σ pₖ θₖ / Σ pₖ.
  */
 export class PlotExtractor {
-  #passes: Pass[] = [];
+  #passes: BeamPass[] = [];
   #azimuthDeg?: number;
 
   /** Gives the targets that the beam has just left, with their ranges as of now. */
@@ -81,7 +81,7 @@ function isSame(earlier: Hit, { one, timeS }: Hit, resolution: Resolution): bool
 }
 
 /** Adds a hit to its pass, and returns the hits before a valley if this one ends one. */
-function extend(pass: Pass, hit: Hit): Hit[] {
+function extend(pass: BeamPass, hit: Hit): Hit[] {
   const { hits } = pass;
   const after = hits.slice(hits.indexOf(strongestOf(hits)));
   const valley = after.reduce((a, b) => (b.one.power < a.one.power ? b : a));

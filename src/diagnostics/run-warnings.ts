@@ -29,7 +29,7 @@ interface Found extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded
 }
 
 /** What of that was shown. */
-interface Shown {
+interface ShownTracks {
   readonly waveform?: Waveform;
   readonly gates: SearchOptions;
   readonly tracks: readonly Track[];
@@ -58,7 +58,7 @@ export class RunWarnings {
     for (const message of inapplicableOptions(search, kind)) this.#warn('option', message);
   }
 
-  review(capture: Capture, found: Found, { waveform, overflow, gates, tracks }: Shown): void {
+  review(capture: Capture, found: Found, { waveform, overflow, gates, tracks }: ShownTracks): void {
     const { mirrored, scales = [], withheld = [], crowded } = found;
     if (capture.kind !== 'report' && capture.clipped) {
       const advice = 'lower the gain, or move the strongest reflector away';

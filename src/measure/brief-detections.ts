@@ -11,7 +11,7 @@ const LEAST_SHARE = 0.5;
 /** From one sweep to the next, a target stays within this share of the resolution of where it was heading. */
 const GATE_SHARE = 0.5;
 
-type Sighting = Detection & { readonly timeS: number };
+type TimedDetection = Detection & { readonly timeS: number };
 
 export interface BriefCapture {
   readonly frames: readonly Pick<Frame, 'timeS' | 'detections'>[];
@@ -24,7 +24,7 @@ export interface BriefCapture {
 /** The targets of a capture that is too short for a track, from the detections that repeat from sweep to sweep. */
 export function repeatedDetections(capture: BriefCapture): Estimate[] {
   const { frames, resolution } = capture;
-  const paths: Sighting[][] = [];
+  const paths: TimedDetection[][] = [];
   for (const { timeS, detections } of frames) {
     for (const detection of detections) {
       const path = paths.find((sightings) => {
@@ -50,8 +50,8 @@ export function singleDetections(capture: BriefCapture): Estimate[] {
   );
 }
 
-function estimateOf(path: readonly Sighting[], { middleS, resolution, couplingS }: BriefCapture): Estimate {
-  const valuesOf = (key: keyof Sighting): number[] => path.flatMap((sighting) => sighting[key] ?? []);
+function estimateOf(path: readonly TimedDetection[], { middleS, resolution, couplingS }: BriefCapture): Estimate {
+  const valuesOf = (key: keyof TimedDetection): number[] => path.flatMap((sighting) => sighting[key] ?? []);
   const [timesS, rangesM, velocitiesMps, snrsDb] = (['timeS', 'rangeM', 'velocityMps', 'snrDb'] as const).map(valuesOf);
   const snrDb = snrsDb.length > 0 ? mean(snrsDb) : undefined;
   // The Cramér-Rao bound on a frequency. A module states no SNR, and is trusted to its resolution.

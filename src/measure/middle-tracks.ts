@@ -12,7 +12,7 @@ const REACH_S = 0.25;
 /** A track is confirmed some time after its target came into view, so it may be carried back by this long. */
 const MOST_EXTRAPOLATION_S = 0.8;
 
-type Row = Track & { readonly timeS: number };
+type TimedTrack = Track & { readonly timeS: number };
 
 /** Remembers enough of the tracks of a capture to say where each was in its middle, whenever it ends. */
 export class MiddleTracks {
@@ -23,9 +23,9 @@ export class MiddleTracks {
   }
 
   /** The tracks that were in view at that time, and those that were only at others, each as it was nearest to it. */
-  at(middleS: number): { inView: Estimate[]; elsewhen: Row[] } {
+  at(middleS: number): { inView: Estimate[]; elsewhen: TimedTrack[] } {
     const frames = this.#frames.items;
-    const paths = new Map<number, Row[]>();
+    const paths = new Map<number, TimedTrack[]>();
     for (const { timeS, tracks } of frames) {
       for (const track of tracks) {
         if (!paths.has(track.id)) paths.set(track.id, []);
@@ -33,7 +33,7 @@ export class MiddleTracks {
       }
     }
     const stepS = (frames[1]?.timeS ?? 0) - (frames[0]?.timeS ?? 0);
-    const [inView, elsewhen]: [Estimate[], Row[]] = [[], []];
+    const [inView, elsewhen]: [Estimate[], TimedTrack[]] = [[], []];
     for (const rows of paths.values()) {
       const measured = rows.filter(({ state }) => state === 'measured');
       if (measured.length === 0) continue;
@@ -54,9 +54,9 @@ export class MiddleTracks {
 }
 
 /** The rows of one track are filtered, so their errors are not independent, and averaging is given no credit. */
-function estimateAt(middleS: number, rows: readonly Row[]): Estimate {
-  const valuesOf = (key: keyof Omit<Row, 'state'>): number[] => rows.flatMap((row) => row[key] ?? []);
-  const meanOf = (key: keyof Omit<Row, 'state'>): number | undefined =>
+function estimateAt(middleS: number, rows: readonly TimedTrack[]): Estimate {
+  const valuesOf = (key: keyof Omit<TimedTrack, 'state'>): number[] => rows.flatMap((row) => row[key] ?? []);
+  const meanOf = (key: keyof Omit<TimedTrack, 'state'>): number | undefined =>
     valuesOf(key).length > 0 ? mean(valuesOf(key)) : undefined;
   const sdOf = (stated: readonly number[], values: readonly number[]): number =>
     Math.max(mean(stated), Math.sqrt(variance(values)));

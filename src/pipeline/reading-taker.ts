@@ -26,14 +26,14 @@ import type { Instrument } from './instrument.js';
 export const READING_S = 2;
 
 /** What to draw for a reading: the mean of all its sweeps, or the one in its middle if the mean would lose a mover. */
-export interface Picture extends Pick<Frame, 'waveform' | 'shape' | 'speedProfile'> {
+export interface ReadingPicture extends Pick<Frame, 'waveform' | 'shape' | 'speedProfile'> {
   readonly isMean: boolean;
   profile?(): ProfileCurves;
 }
 
 /** A reading, with what the command line shows beside it. */
 export interface FullReading extends MeasureResult {
-  readonly picture: Picture;
+  readonly picture: ReadingPicture;
   readonly unixTimeS?: number;
   /** What the range calibration has measured. */
   readonly fitted?: 'both' | 'bandwidth' | 'offset';
@@ -113,7 +113,7 @@ function pictureOf(
   { blocks, middle }: CaptureReading,
   targets: readonly MeasuredTarget[],
   { correct, offsetM }: StillSearch,
-): Picture {
+): ReadingPicture {
   const { frame, capture } = middle;
   if (!isFmcw(capture)) return { ...frame, isMean: false };
   const isMean = !!blocks && !targets.some(isMover);

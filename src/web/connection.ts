@@ -1,4 +1,4 @@
-import { type Command, HEARTBEAT_MS, type Picture, ROUTES } from '../sinks/page/protocol.js';
+import { HEARTBEAT_MS, type PageCommand, type Picture, ROUTES } from '../sinks/page/protocol.js';
 
 const RETRY_MS = 700;
 const SILENCE_MS = 8 * HEARTBEAT_MS;
@@ -33,7 +33,7 @@ export function watchPictures(onPicture: (picture: Picture) => void, onLost: () 
 }
 
 /** Rejects with the reason, if the command is refused. */
-export async function post(command: Command): Promise<void> {
+export async function post(command: PageCommand): Promise<void> {
   const request = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(command) };
   const response = await fetch(ROUTES.control, request).catch(() => undefined);
   if (!response?.ok) throw new Error((await response?.text()) ?? 'beatnote does not answer; check that it still runs');

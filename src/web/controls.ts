@@ -2,16 +2,16 @@ import type { Mode, TargetKind } from '../config/options.js';
 import { formatSi, SPEED_UNITS, type SpeedUnit } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { greatestRangeM, greatestSpeedMps, rangeResolutionM } from '../physics/fmcw.js';
-import type { Command, Picture } from '../sinks/page/protocol.js';
+import type { PageCommand, Picture } from '../sinks/page/protocol.js';
 import { byId, setText } from './dom.js';
-import { type Field, fieldOf, onSubmit, type Quantity, read, send, textOf } from './forms.js';
+import { type FormField, fieldOf, onSubmit, type Quantity, read, send, textOf } from './forms.js';
 
 const SWEEP_FIELDS = ['carrierHz', 'bandwidthHz', 'rampS'] as const;
 const BACKGROUND_LABELS = { none: 'Take a background', taking: 'Taking… (cancel)', applied: 'Drop the background' };
 const USUAL_FALSE_ALARM_RATE = 1e-4;
 
 /** The forms for the sweep and the search. A field shows what is really set, except from when the user edits it until it is sent. */
-export class Controls {
+export class ControlPanel {
   readonly #edited = new Set<string>();
   #picture?: Picture;
 
@@ -64,10 +64,10 @@ export class Controls {
     show('top-speed', greatestSpeedMps(waveform), (mps) => `${(mps / SPEED_UNITS[speedUnit]).toFixed(0)} ${speedUnit}`);
   }
 
-  #wire(id: string, commandOf: () => Command): void {
+  #wire(id: string, commandOf: () => PageCommand): void {
     const form = byId<HTMLFormElement>(id);
     form.oninput = ({ target }): void => {
-      this.#edited.add((target as Field).name);
+      this.#edited.add((target as FormField).name);
       this.#drawLimits();
     };
     form.onchange = ({ target }): void => {
@@ -75,17 +75,17 @@ export class Controls {
     };
     onSubmit(id, async () => {
       await send(form, commandOf);
-      for (const { name } of form.querySelectorAll<Field>('[name]')) this.#edited.delete(name);
+      for (const { name } of form.querySelectorAll<FormField>('[name]')) this.#edited.delete(name);
     });
   }
 
   /** Only what was edited, so that the device keeps the rest exactly. */
-  #sweepCommand(): Command {
+  #sweepCommand(): PageCommand {
     const changes = SWEEP_FIELDS.filter((name) => this.#edited.has(name)).map((name) => [name, read(name)]);
     return { configure: { mode: fieldOf('mode').value as Mode, ...Object.fromEntries(changes) } };
   }
 
-  #searchCommand(): Command {
+  #searchCommand(): PageCommand {
     const search = {
       ...this.#picture?.status.search,
       targets: fieldOf('targets').value as TargetKind,

@@ -2,7 +2,7 @@ import { isMover } from '../model/detection.js';
 import { fixed, signed } from '../model/text.js';
 import { SPEED_UNITS } from '../model/units.js';
 import { byId, setText } from './dom.js';
-import type { Scene } from './scene.js';
+import type { PageState } from './page-state.js';
 
 const STILL_MPS = 0.05;
 const NOTHING = '–';
@@ -11,7 +11,7 @@ const rangeText = (rangeM: number | undefined): string =>
   rangeM === undefined ? NOTHING : fixed(rangeM, rangeM < 1000 ? 2 : 0);
 
 /** The large figures. */
-export function drawReadout({ followed, chosen, speedUnit, waterfall }: Scene): void {
+export function drawReadout({ followed, chosen, speedUnit, waterfall }: PageState): void {
   const unitMps = SPEED_UNITS[speedUnit];
   const range = rangeText(followed?.rangeM);
   const velocity = followed ? signed(followed.velocityMps / unitMps, 2).replace('-', '−') : NOTHING;

@@ -1,10 +1,10 @@
 import { messageOf } from '../model/errors.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
-import type { Command } from '../sinks/page/protocol.js';
+import type { PageCommand } from '../sinks/page/protocol.js';
 import { post } from './connection.js';
 import { byId, setText } from './dom.js';
 
-export type Field = HTMLInputElement | HTMLSelectElement;
+export type FormField = HTMLInputElement | HTMLSelectElement;
 
 /** The unit that each field's label names. A typed unit wins. */
 const UNITS = {
@@ -18,7 +18,7 @@ const UNITS = {
 } as const satisfies Record<string, readonly [DimensionName, string]>;
 export type Quantity = keyof typeof UNITS;
 
-export const fieldOf = (name: string): Field => document.querySelector(`[name="${name}"]`) as Field;
+export const fieldOf = (name: string): FormField => document.querySelector(`[name="${name}"]`) as FormField;
 
 /** What a field holds, in SI units. It throws if that is no number. */
 export function read(name: Quantity): number | undefined {
@@ -34,7 +34,7 @@ export function textOf(name: Quantity, value: number | undefined): string {
 }
 
 /** Sends a command, and shows any refusal in the part of the page that it came from. */
-export async function send(from: HTMLElement, commandOf: () => Command): Promise<void> {
+export async function send(from: HTMLElement, commandOf: () => PageCommand): Promise<void> {
   const refusal = from.querySelector('.refusal') as HTMLElement;
   setText(refusal, '');
   try {

@@ -4,7 +4,7 @@ import type { PlainMap } from '../sinks/page/protocol.js';
 import { levelColours } from '../sinks/picture/palette.js';
 import { Chart } from './chart.js';
 import { setText } from './dom.js';
-import type { Scene } from './scene.js';
+import type { PageState } from './page-state.js';
 import { offerPanel } from './tabs.js';
 import { drawDot } from './track-paths.js';
 
@@ -17,8 +17,8 @@ export class MapChart {
   readonly #chart = new Chart('map');
   readonly #image = new OffscreenCanvas(PAINTED_WIDTH, PAINTED_HEIGHT);
 
-  draw(scene: Scene): void {
-    const { snapshot, waterfall, speedUnit, theme } = scene;
+  draw(state: PageState): void {
+    const { snapshot, waterfall, speedUnit, theme } = state;
     const { map } = snapshot;
     offerPanel('map-card', !!map?.rowsDb.length);
     if (!map?.rowsDb.length) return;
@@ -48,7 +48,7 @@ export class MapChart {
         const { left, top, width, height } = plot.bbox;
         plot.ctx.drawImage(this.#image, left, top, width, height);
         for (const { id, rangeM = 0, velocityMps } of snapshot.tracks.filter(isMover))
-          drawDot(plot, [rangeM, velocityMps / unitMps], id, scene);
+          drawDot(plot, [rangeM, velocityMps / unitMps], id, state);
       },
     });
   }

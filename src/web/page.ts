@@ -6,13 +6,13 @@ import type { Theme } from '../sinks/picture/palette.js';
 import { TrackRanking } from '../sinks/picture/ranking.js';
 import { waterfallOf } from '../sinks/picture/waterfall.js';
 import { post, watchPictures } from './connection.js';
-import { Controls } from './controls.js';
+import { ControlPanel } from './controls.js';
 import { byId, setText } from './dom.js';
 import { drawReadout } from './figures.js';
 import { drawHealth, drawLoss } from './health.js';
 import { MapChart } from './map-chart.js';
+import type { PageState } from './page-state.js';
 import { drawPlan } from './plan-view.js';
-import type { Scene } from './scene.js';
 import { SweepCharts } from './sweep-charts.js';
 import { drawPasses, drawTable } from './tables.js';
 import { wireTabs } from './tabs.js';
@@ -33,7 +33,7 @@ const charts = [new TimeCharts(), new SweepCharts(), new MapChart()];
 const [onlyMoving, maxHold] = ['only-moving', 'max-hold'].map((id) => byId<HTMLInputElement>(id));
 const ranking = new TrackRanking();
 const transport = new Transport();
-const controls = new Controls();
+const controls = new ControlPanel();
 
 function receive(picture: Picture): void {
   const earlier: readonly Column[] = picture.first ? [] : (latest?.columns ?? []);
@@ -72,7 +72,7 @@ function draw(): void {
   byId('moving-choice').hidden = !recent.at(-1)?.movingStrip;
   const columns = onlyMoving.checked ? recent.map(withoutFixedScene) : recent;
   const ranked = ranking.rank(snapshot.tracks);
-  const scene: Scene = {
+  const state: PageState = {
     snapshot,
     ranked,
     waterfall: waterfallOf(columns, [fromS, untilS], status.search.maxRangeM),
@@ -82,11 +82,11 @@ function draw(): void {
     theme: shownTheme,
     speedUnit: speedUnit.value as SpeedUnit,
   };
-  drawReadout(scene);
-  drawTable(scene);
-  drawPasses(scene);
-  drawPlan(scene);
-  for (const chart of charts) chart.draw(scene);
+  drawReadout(state);
+  drawTable(state);
+  drawPasses(state);
+  drawPlan(state);
+  for (const chart of charts) chart.draw(state);
 }
 
 function withoutFixedScene(column: Column): Column {

@@ -2,14 +2,14 @@ import type { TrackPoint } from '../sinks/picture/column.js';
 import { trackColour } from '../sinks/picture/palette.js';
 import { roundStep } from '../sinks/picture/waterfall.js';
 import { byId, cssColour } from './dom.js';
-import type { Scene } from './scene.js';
+import type { PageState } from './page-state.js';
 import { offerPanel } from './tabs.js';
 
 const MARGIN = 20;
 const SPOKE_DEG = 30;
 
 /** The tracks from above, with zero azimuth upward. It shows only the half ahead until something is seen behind. */
-export function drawPlan({ paths, snapshot, waterfall, theme }: Scene): void {
+export function drawPlan({ paths, snapshot, waterfall, theme }: PageState): void {
   const placed = [...paths.values()].flat().filter(({ azimuthDeg }) => azimuthDeg !== undefined);
   offerPanel('plan-card', placed.length > 0);
   const canvas = byId<HTMLCanvasElement>('plan');

@@ -3,7 +3,7 @@ import { levelOver } from '../sinks/picture/trace.js';
 import { type Extent, roundStep } from '../sinks/picture/waterfall.js';
 import { Chart } from './chart.js';
 import { byId, cssColour } from './dom.js';
-import type { Scene } from './scene.js';
+import type { PageState } from './page-state.js';
 import { offerPanel } from './tabs.js';
 import { rulerOf } from './time-charts.js';
 import { drawDot } from './track-paths.js';
@@ -26,14 +26,14 @@ export class SweepCharts {
   readonly #beat = new Chart('beat', [stroke('accent'), stroke('second')]);
   #peak = 0;
 
-  draw(scene: Scene): void {
-    const { spectra, beat } = scene.snapshot;
+  draw(state: PageState): void {
+    const { spectra, beat } = state.snapshot;
     offerPanel('spectra-card', spectra.length > 0);
     byId('spectrum-1').hidden = spectra.length < 2;
     byId('beat-card').hidden = !beat;
 
-    const { title, scale, extent } = rulerOf(scene);
-    const [floorDb, topDb] = scene.waterfall.levelsDb;
+    const { title, scale, extent } = rulerOf(state);
+    const [floorDb, topDb] = state.waterfall.levelsDb;
     const highestDb = Math.max(topDb + 5, ...spectra.flatMap(({ levelsDb, heldDb }) => heldDb ?? Array.from(levelsDb)));
     const levels: Extent = [10 * Math.floor(floorDb / 10) - 10, 10 * Math.ceil(highestDb / 10 + 0.5)];
     spectra.forEach((spectrum, k) => {
@@ -44,7 +44,7 @@ export class SweepCharts {
         data: [thresholdDb.map((_, n) => scale * (start + n * step)), levelsDb, thresholdDb, heldDb],
         overlay(plot): void {
           for (const [n, place] of peaks.entries())
-            drawDot(plot, [scale * place, levelOver(spectrum, place, 0)], peakIds[n], scene);
+            drawDot(plot, [scale * place, levelOver(spectrum, place, 0)], peakIds[n], state);
         },
         valueAt(place): string {
           const text = (levels: ArrayLike<number>): string =>

@@ -3,13 +3,13 @@ import type { Track } from '../model/track.js';
 import { SPEED_UNITS } from '../model/units.js';
 import { trackColour } from '../sinks/picture/palette.js';
 import { byId, setText } from './dom.js';
-import type { Scene } from './scene.js';
+import type { PageState } from './page-state.js';
 
 const optional = (value: number | undefined, decimals: number): string =>
   value === undefined ? '' : fixed(value, decimals);
 
 /** Rows are kept from one drawing to the next, so that they hold the keyboard's focus. */
-export function drawTable({ ranked: tracks, chosen, speedUnit, theme, waterfall }: Scene): void {
+export function drawTable({ ranked: tracks, chosen, speedUnit, theme, waterfall }: PageState): void {
   const body = byId<HTMLTableSectionElement>('tracks');
   for (const row of [...body.rows]) if (!tracks.some(({ id }) => row.dataset.id === String(id))) row.remove();
   const headings = document.querySelectorAll<HTMLElement>('#table th');
@@ -53,7 +53,7 @@ function addRow(body: HTMLTableSectionElement, { id }: Track, cells: number): HT
   return row;
 }
 
-export function drawPasses({ snapshot: { passes, passCount }, speedUnit }: Scene): void {
+export function drawPasses({ snapshot: { passes, passCount }, speedUnit }: PageState): void {
   setText('passes-tab', `Passes (${passCount})`);
   const body = byId<HTMLTableSectionElement>('passes');
   while (body.rows.length > passes.length) body.deleteRow(-1);

@@ -3,18 +3,18 @@ import { isMover } from '../model/detection.js';
 import { runsOf, type TrackPoint } from '../sinks/picture/column.js';
 import { trackColour } from '../sinks/picture/palette.js';
 import { cssColour } from './dom.js';
-import { isProminent, type Scene } from './scene.js';
+import { isProminent, type PageState } from './page-state.js';
 
 /** In CSS pixels. A shorter track has no room for its number. */
 const LABELLED_WIDTH = 14;
 
 /** Each track as a numbered line, with a rim that sets it off from whatever is behind. */
-export function drawPaths(plot: uPlot, scene: Scene, read: (point: TrackPoint) => number | undefined): void {
+export function drawPaths(plot: uPlot, state: PageState, read: (point: TrackPoint) => number | undefined): void {
   const { ctx, bbox } = plot;
   const rim = cssColour('card');
   Object.assign(ctx, { lineJoin: 'round', lineCap: 'round', textAlign: 'right', textBaseline: 'bottom' });
   ctx.font = `bold ${12 * uPlot.pxRatio}px system-ui, sans-serif`;
-  for (const [id, path] of scene.paths) {
+  for (const [id, path] of state.paths) {
     const runs = runsOf(path, read).map((run) =>
       run.map(([timeS, value]) => [plot.valToPos(timeS, 'x', true), plot.valToPos(value, 'y', true)] as const),
     );
@@ -26,11 +26,11 @@ export function drawPaths(plot: uPlot, scene: Scene, read: (point: TrackPoint) =
       for (const [x, y] of run) line.lineTo(x, y);
     }
     // A track that has ended has no rank, so it stands out only if it moved.
-    if (!isProminent(id, scene) || !(scene.ranked.some((track) => track.id === id) || path.some(isMover))) {
+    if (!isProminent(id, state) || !(state.ranked.some((track) => track.id === id) || path.some(isMover))) {
       Object.assign(ctx, { strokeStyle: cssColour('faint'), lineWidth: 0.6 * uPlot.pxRatio }).stroke(line);
       continue;
     }
-    const [colour, width] = [trackColour(id, scene.theme), id === scene.followed?.id ? 2.2 : 1.4];
+    const [colour, width] = [trackColour(id, state.theme), id === state.followed?.id ? 2.2 : 1.4];
     for (const [strokeStyle, pixels] of [[rim, width + 1.6] as const, [colour, width] as const]) {
       Object.assign(ctx, { strokeStyle, lineWidth: pixels * uPlot.pxRatio }).stroke(line);
     }
@@ -43,12 +43,12 @@ export function drawPaths(plot: uPlot, scene: Scene, read: (point: TrackPoint) =
 }
 
 /** A dot with a track's number beside it, or a small grey one for a peak whose track is not prominent, or that has none. */
-export function drawDot(plot: uPlot, [across, up]: readonly [number, number], id: number, scene: Scene): void {
+export function drawDot(plot: uPlot, [across, up]: readonly [number, number], id: number, state: PageState): void {
   const { ctx } = plot;
-  const isNumbered = id > 0 && isProminent(id, scene);
+  const isNumbered = id > 0 && isProminent(id, state);
   const [x, y] = [plot.valToPos(across, 'x', true), plot.valToPos(up, 'y', true)];
   Object.assign(ctx, {
-    fillStyle: isNumbered ? trackColour(id, scene.theme) : cssColour('faint'),
+    fillStyle: isNumbered ? trackColour(id, state.theme) : cssColour('faint'),
     strokeStyle: cssColour('card'),
   });
   Object.assign(ctx, { lineWidth: 2 * uPlot.pxRatio, textAlign: 'left', textBaseline: 'middle' });

@@ -1,4 +1,4 @@
-import type { Command, Picture } from '../sinks/page/protocol.js';
+import type { PageCommand, Picture } from '../sinks/page/protocol.js';
 import { byId, setText } from './dom.js';
 import { send } from './forms.js';
 
@@ -10,7 +10,8 @@ export class Transport {
   #isDragged = false;
 
   constructor() {
-    const command = (sent: Command): Promise<void> => send(document.querySelector('header') as HTMLElement, () => sent);
+    const command = (sent: PageCommand): Promise<void> =>
+      send(document.querySelector('header') as HTMLElement, () => sent);
     byId('record').onclick = (): Promise<void> => command({ record: !this.#isRecording });
     byId('replay').onclick = (): Promise<void> => command({ seek: { timeS: 0, play: true } });
     this.#position.oninput = (): void => {

@@ -8,7 +8,7 @@ import { SweepReader } from '../../pipeline/sweep-reader.js';
 const SAMPLED_S = 120;
 
 /** A request to play a file again: it is solved from one time, at full speed up to another, and played from there. */
-export interface Replay {
+export interface ReplayRequest {
   readonly fromS: number;
   readonly untilS: number;
 }
@@ -21,7 +21,7 @@ export class FilePlayer {
   hasEnded = false;
   #hurriedUntilS = -Infinity;
   #isHurrying = false;
-  #requested?: Replay;
+  #requested?: ReplayRequest;
   readonly #changes = new EventEmitter();
   readonly #signal: AbortSignal;
 
@@ -64,7 +64,7 @@ export class FilePlayer {
     this.#changes.emit('change');
   }
 
-  request(replay: Replay): void {
+  request(replay: ReplayRequest): void {
     this.#requested = replay;
     this.#changes.emit('change');
   }
@@ -77,7 +77,7 @@ export class FilePlayer {
   }
 
   /** Ends the present playing, and resolves to the next that is asked for, or to nothing once the run is stopped. */
-  async next(): Promise<Replay | undefined> {
+  async next(): Promise<ReplayRequest | undefined> {
     [this.hasEnded, this.#isHurrying] = [true, false];
     while (!this.#requested && !this.#signal.aborted) await once(this.#changes, 'change');
     const replay = this.#requested;

@@ -46,9 +46,9 @@ export function spreadsIn(spectrum: Spectrum, clutter: ClutterMap, mpsPerBin: nu
   return spreads.filter((spread) => !isImage(spread));
 }
 
-type Level = (bin: number) => number;
+type PowerAt = (bin: number) => number;
 
-function spreadAbove(power: Level, usual: Level, highestBin: number, reachBins: number): Spread | undefined {
+function spreadAbove(power: PowerAt, usual: PowerAt, highestBin: number, reachBins: number): Spread | undefined {
   // A vehicle's flat side flashes at zero speed while it is abeam, and would outshine the parts that show its motion.
   const firstBin = Math.ceil(reachBins / 2);
   const binsAround = (centre: number): number[] => {

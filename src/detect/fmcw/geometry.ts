@@ -104,7 +104,7 @@ export class Geometry {
   }
 
   /** Every measurement is built here, with its fields in one order, which keeps the code that reads them quick. */
-  measurementOf(beats: readonly Beat[], echo: Echo, reading = this.readingOf(beats)): Measurement {
+  measurementOf(beats: readonly Beat[], echo: EchoTraits, reading = this.readingOf(beats)): Measurement {
     return {
       rangeM: reading.rangeM,
       velocityMps: reading.velocityMps,
@@ -133,4 +133,4 @@ export class Geometry {
   }
 }
 
-type Echo = Omit<Measurement, keyof Reading | keyof Detection | 'sensor'> & { readonly snr: number };
+type EchoTraits = Omit<Measurement, keyof Reading | keyof Detection | 'sensor'> & { readonly snr: number };

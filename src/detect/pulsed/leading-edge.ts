@@ -3,7 +3,7 @@ import type { RangeDopplerMap } from './range-doppler.js';
 
 const ROUNDS = 3;
 
-export interface Edge {
+export interface LeadingEdge {
   /** From the transmitted pulse's own leading edge. */
   readonly delaySamples: number;
   readonly power: number;
@@ -12,7 +12,7 @@ export interface Edge {
 }
 
 /** Places an echo between samples: the matched filter's output is a triangle, whose two sides give its top. */
-export function leadingEdgeOf(map: RangeDopplerMap, row: number, cyclesPerPulse: number, width: number): Edge {
+export function leadingEdgeOf(map: RangeDopplerMap, row: number, cyclesPerPulse: number, width: number): LeadingEdge {
   const margin = map.width + 2;
   const from = map.startOf(row) - margin;
   const { i, q } = map.shapeAt(cyclesPerPulse, from, 3 * margin);

@@ -2,7 +2,7 @@ import { printable } from '../../model/text.js';
 import { type Cell, TEXT_COLUMNS } from './tables.js';
 
 /** A way to write a table as lines of text. */
-export interface Format {
+export interface LogFormat {
   readonly extension: string;
   header(columns: readonly string[]): string;
   row(columns: readonly string[], cells: readonly Cell[]): string;
@@ -17,7 +17,7 @@ export interface Format {
 /** What a spreadsheet would run as a formula, or turn into a date or another number. An apostrophe keeps it text. */
 const CHANGED_BY_SPREADSHEETS = /^[\s\p{Cc}\p{Cf}]*([=+\-@＝＋－＠]|0\d+$|\d+([-/:e]\d+)+$)/iu;
 
-const csv: Format = {
+const csv: LogFormat = {
   extension: '.csv',
   header: (columns): string => `${columns.join(',')}\n`,
   row: (_, cells): string => `${cells.join(',')}\n`,
@@ -29,7 +29,7 @@ const csv: Format = {
   idOf: (line, columns, column): number => Number(line.split(',')[columns.indexOf(column)]),
 };
 
-const jsonl: Format = {
+const jsonl: LogFormat = {
   extension: '.jsonl',
   header: (): string => '',
   row(columns, cells): string {

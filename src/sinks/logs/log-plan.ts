@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import { BeatnoteError, fileError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
 import { type FilePolicy, isFolder, refuseSource, stampedPath, statOf } from '../new-file.js';
-import { FORMATS, type Format, type FormatName } from './formats.js';
+import { FORMATS, type FormatName, type LogFormat } from './formats.js';
 import { type Table, versionWith } from './tables.js';
 
 const MAX_HEADER_BYTES = 4096;
@@ -23,7 +23,7 @@ interface LogPolicy extends FilePolicy {
 
 export interface LogPlan<T = Frame> {
   readonly table: Table<T>;
-  readonly format: Format;
+  readonly format: LogFormat;
   readonly path: string;
   readonly flags: 'wx' | 'w' | 'a';
   /** What to write before the first row. */

@@ -1,17 +1,17 @@
 import type { Frame } from '../../model/frame.js';
-import type { Format } from './formats.js';
+import type { LogFormat } from './formats.js';
 import type { Table } from './tables.js';
 
 /** The lines of one log, frame after frame. */
 export class LogText {
   rows = 0;
   readonly #table: Table;
-  readonly #format: Format;
+  readonly #format: LogFormat;
   readonly #idOffset: number;
   /** An outage is marked on the first rows after it, which may be some frames away. */
   #gapS?: number;
 
-  constructor(table: Table, format: Format, idOffset: number) {
+  constructor(table: Table, format: LogFormat, idOffset: number) {
     this.#table = table;
     this.#format = format;
     this.#idOffset = idOffset;

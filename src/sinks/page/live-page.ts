@@ -9,7 +9,7 @@ import { type ColumnOptions, columnOf } from '../picture/column.js';
 import { Spool } from '../spool.js';
 import { Feed } from './feed.js';
 import { MaxHold } from './max-hold.js';
-import type { Command, PlainMap, Snapshot, Status } from './protocol.js';
+import type { PageCommand, PlainMap, Snapshot, Status } from './protocol.js';
 import { forThePage } from './refusals.js';
 import { type Download, type PageServer, type Site, servePage } from './server.js';
 import { mapOf, snapshotOf } from './snapshot.js';
@@ -24,7 +24,7 @@ const LISTED_PASSES = 50;
 /** What steers the run on behalf of the page. */
 export interface Controller {
   status(): Omit<Status, 'clipping'>;
-  execute(command: Exclude<Command, { maxHold: boolean }>): Promise<void>;
+  execute(command: Exclude<PageCommand, { maxHold: boolean }>): Promise<void>;
   /** The settings in force, as the text of a profile. */
   profile(): Promise<string>;
 }
@@ -101,7 +101,7 @@ export class LivePage implements Site {
     return name === 'profile' ? [await this.#controller.profile()] : this.#logs[name].spool.read();
   }
 
-  async execute(command: Command): Promise<void> {
+  async execute(command: PageCommand): Promise<void> {
     try {
       if ('maxHold' in command) this.#hold(command.maxHold);
       else await this.#controller.execute(command);

@@ -51,7 +51,7 @@ export interface Report {
   readonly notices: readonly Notice[];
 }
 
-export interface Spectrum extends Strip {
+export interface PlainSpectrum extends Strip {
   readonly name: string;
   readonly thresholdDb: readonly number[];
   readonly peaks: readonly number[];
@@ -72,7 +72,7 @@ export interface Snapshot {
   readonly waveform?: Waveform;
   readonly shape?: string;
   readonly tracks: readonly Track[];
-  readonly spectra: readonly Spectrum[];
+  readonly spectra: readonly PlainSpectrum[];
   readonly map?: PlainMap;
   /** The latest passes, the newest first, and how many there have been. */
   readonly passes: readonly Pass[];
@@ -97,7 +97,7 @@ export type PageStep =
   | { readonly kind: 'rcs'; readonly radiusM: number };
 
 /** What the page posts. A refusal comes back as plain text. */
-export type Command =
+export type PageCommand =
   | { readonly configure: SweepRequest }
   | { readonly adjust: Adjustment }
   | { readonly pause: boolean }

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { valueSchemas } from '../../config/option-schemas.js';
 import { SEARCH_KEYS } from '../../config/option-table.js';
 import { BeatnoteError } from '../../model/errors.js';
-import type { Command } from './protocol.js';
+import type { PageCommand } from './protocol.js';
 
 const search = z.strictObject(valueSchemas(SEARCH_KEYS));
 
-const schema: z.ZodType<Command> = z.union([
+const schema: z.ZodType<PageCommand> = z.union([
   z.strictObject({
     configure: z.strictObject(valueSchemas(['mode', 'carrierHz', 'bandwidthHz', 'rampS'])),
   }),
@@ -28,7 +28,7 @@ const schema: z.ZodType<Command> = z.union([
 ]);
 
 /** Checks only the shape. The radar judges the values, as it does those of flags. */
-export function parseCommand(json: string): Command {
+export function parseCommand(json: string): PageCommand {
   try {
     return schema.parse(JSON.parse(json));
   } catch (cause) {

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { packagePath } from '../../config/supplied.js';
 import { BeatnoteError, fileError, messageOf, systemCodeOf } from '../../model/errors.js';
-import { type Command, ROUTES } from './protocol.js';
+import { type PageCommand, ROUTES } from './protocol.js';
 import { parseCommand } from './requests.js';
 
 const LOOPBACK = '127.0.0.1';
@@ -36,7 +36,7 @@ export type Download = keyof typeof DOWNLOADS;
 export interface Site {
   /** Takes an open event stream, and keeps it until it closes. */
   watch(stream: ServerResponse): void;
-  execute(command: Command): Promise<void>;
+  execute(command: PageCommand): Promise<void>;
   download(name: Download): Promise<Iterable<Buffer | string>>;
 }
 

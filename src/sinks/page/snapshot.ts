@@ -6,7 +6,7 @@ import type { Track } from '../../model/track.js';
 import { dopplerCouplingS, rangeResolutionM } from '../../physics/fmcw.js';
 import { type ColumnOptions, farthestOf } from '../picture/column.js';
 import { cropped, levelOver, type Strip, tracesOf } from '../picture/trace.js';
-import type { PlainMap, Snapshot, Spectrum } from './protocol.js';
+import type { PlainMap, PlainSpectrum, Snapshot } from './protocol.js';
 
 const MOST_BEAT_POINTS = 1024;
 /** A track labels its nearest peak, if that is within so many points of it, which in FMCW is two range bins. */
@@ -27,7 +27,7 @@ export function snapshotOf(
 ): Omit<Snapshot, 'map' | 'passes' | 'passCount'> {
   const { timeS, waveform } = frame;
   const tracks = frame.tracks.map((track) => ({ ...track, id: track.id + idOffset }));
-  const spectra = tracesOf(frame).map((trace, ramp): Spectrum => {
+  const spectra = tracesOf(frame).map((trace, ramp): PlainSpectrum => {
     const strip = cropped(trace, farthestOf(frame, trace, maxRangeM));
     const along = (levelAt: (place: number) => number): number[] =>
       Array.from(strip.levelsDb, (_, k) => rounded(levelAt(strip.start + k * strip.step), 10));

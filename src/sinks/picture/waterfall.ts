@@ -15,7 +15,7 @@ const NOISE_SHARE = 0.3;
 const SAMPLED_COLUMNS = 60;
 const COLOUR_STEPS = 128;
 
-export interface Waterfall {
+export interface WaterfallImage {
   readonly columns: readonly Column[];
   readonly axis: Axis;
   readonly timeS: Extent;
@@ -24,7 +24,7 @@ export interface Waterfall {
 }
 
 /** Frames the columns: the axis that the last one has, as far as its tracks go, and levels from the noise upward. */
-export function waterfallOf(columns: readonly Column[], timeS: Extent, maxRangeM?: number): Waterfall {
+export function waterfallOf(columns: readonly Column[], timeS: Extent, maxRangeM?: number): WaterfallImage {
   const strip = columns.at(-1)?.strip;
   const axis = strip?.axis ?? 'range';
   const first = axis === 'velocity' ? FIRST_MPS : strip ? FIRST_POINTS * strip.step : FIRST_M;
@@ -80,7 +80,7 @@ function levelsOf(columns: readonly Column[], axis: Axis, [low, high]: Extent): 
 
 /** RGBA pixels, with time to the right and the axis upward. They are clear where nothing was measured. */
 export function paint(
-  waterfall: Waterfall,
+  waterfall: WaterfallImage,
   width: number,
   height: number,
   theme: Theme,

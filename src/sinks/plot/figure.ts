@@ -4,7 +4,14 @@ import { SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
 import { type Column, pathsOf, runsOf, type TrackPoint } from '../picture/column.js';
 import { levelColours, trackColour } from '../picture/palette.js';
 import { placeOf } from '../picture/trace.js';
-import { type Extent, extentAround, lastingValues, paint, type Waterfall, waterfallOf } from '../picture/waterfall.js';
+import {
+  type Extent,
+  extentAround,
+  lastingValues,
+  paint,
+  type WaterfallImage,
+  waterfallOf,
+} from '../picture/waterfall.js';
 import { element, Panel, page, text } from './svg.js';
 
 const [WIDTH, HEIGHT] = [960, 680];
@@ -61,7 +68,7 @@ export function drawFigure(
   );
 }
 
-function picture(waterfall: Waterfall): string {
+function picture(waterfall: WaterfallImage): string {
   const [width, height] = [Math.round(1.5 * UPPER.width), UPPER.height];
   const png = Buffer.from(encode({ width, height, data: paint(waterfall, width, height, 'light') }));
   const source = `data:image/png;base64,${png.toString('base64')}`;

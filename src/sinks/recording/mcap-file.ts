@@ -4,7 +4,7 @@ import { McapChunkBuilder, McapRecordBuilder, Opcode } from '@mcap/core';
 import type { Destination } from '../destination.js';
 import { Spool } from '../spool.js';
 
-export interface Opening {
+export interface McapOpening {
   readonly metadata: Metadata;
   readonly attachment?: Attachment;
   readonly schemas: readonly Schema[];
@@ -18,7 +18,7 @@ export interface Opening {
 export class McapFile {
   bytes = 0;
   readonly #destination: Destination;
-  readonly #opening: Opening;
+  readonly #opening: McapOpening;
   readonly #chunk = new McapChunkBuilder({ useMessageIndex: true });
   readonly #records = new McapRecordBuilder();
   readonly #index = new Spool();
@@ -28,7 +28,7 @@ export class McapFile {
   #times?: { first: bigint; last: bigint };
   #chunks = 0;
 
-  constructor(destination: Destination, opening: Opening) {
+  constructor(destination: Destination, opening: McapOpening) {
     this.#destination = destination;
     this.#opening = opening;
   }

@@ -22,7 +22,7 @@ function sized(terminal: NodeJS.WriteStream): NodeJS.WriteStream {
   return terminal;
 }
 
-type Update = ReturnType<typeof createLogUpdate>;
+type Redraw = ReturnType<typeof createLogUpdate>;
 
 /** The live view on a terminal that no rows go to, and otherwise only the progress. */
 export async function showRun(
@@ -41,7 +41,7 @@ export async function showRun(
 }
 
 /** The table, the profile and the status line, redrawn in place. The last picture stays on the screen. */
-function showLiveView(tally: Tally, options: ScreenOptions, update: Update, keys?: { quit(): void }): Display {
+function showLiveView(tally: Tally, options: ScreenOptions, update: Redraw, keys?: { quit(): void }): Display {
   const screen = new Screen(options);
   const draw = (hint: string): void => {
     if (tally.last) update(screen.draw(tally, tally.last, sized(process.stdout), hint).join('\n'));
@@ -63,7 +63,7 @@ function showLiveView(tally: Tally, options: ScreenOptions, update: Update, keys
 }
 
 /** How much of a long file has been read: in place on a terminal, and otherwise as a line now and then. */
-function showProgress(tally: Tally, update?: Update): Display {
+function showProgress(tally: Tally, update?: Redraw): Display {
   const timer = setInterval(
     () => {
       const { progress } = tally.health;

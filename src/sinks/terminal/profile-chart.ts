@@ -15,7 +15,7 @@ export interface Marker {
 }
 
 /** The stretch of the axis that is shown, and the unit that its numbers are in. */
-export interface Ruler {
+export interface TextRuler {
   readonly extent: Extent;
   readonly unit: string;
   readonly unitSize: number;
@@ -27,7 +27,13 @@ export class ProfileChart {
   static readonly AXIS_LINES = 3;
   #scale?: { floorDb: number; topDb: number };
 
-  draw(traces: readonly Trace[], markers: readonly Marker[], ruler: Ruler, width: number, rampLines: number): string[] {
+  draw(
+    traces: readonly Trace[],
+    markers: readonly Marker[],
+    ruler: TextRuler,
+    width: number,
+    rampLines: number,
+  ): string[] {
     const columns = width - LABEL_WIDTH;
     const [low, high] = ruler.extent;
     const size = (high - low) / columns;

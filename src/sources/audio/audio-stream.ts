@@ -6,7 +6,7 @@ import { FREE_RUNNING } from '../band.js';
 import type { RampGenerator, SourceContext } from '../source.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 import { PaddingStripper } from './padding.js';
-import { Recorder } from './recorder.js';
+import { AudioRecorder } from './recorder.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 import { PROBE_RATE_HZ, trueRateOf } from './true-rate.js';
 
@@ -32,7 +32,7 @@ export async function openAudio(
     sampleRateHz: trueRateHz ?? options.sampleRateHz ?? DEFAULT_RATE_HZ,
     channelCount: wanted.channelCount,
   };
-  const recorder = new Recorder(name, { type: 'record', input, ...asked });
+  const recorder = new AudioRecorder(name, { type: 'record', input, ...asked });
   const messages = recorder.messages[Symbol.asyncIterator]();
   const closing = new AbortController();
   const close = async (): Promise<void> => {
@@ -53,7 +53,7 @@ export async function openAudio(
     }
     notify(note('audio', `${name}: ${count(channelCount, 'channel')} at ${formatSi(sampleRateHz, 'S/s')}`));
     if (!generator) notify(FREE_RUNNING);
-    const capture = new Capture(name, sampleRateHz, context);
+    const capture = new CardSamples(name, sampleRateHz, context);
     return {
       name,
       sampleRateHz,
@@ -79,7 +79,7 @@ async function probeRate(
   wanted: Omit<RecorderRequest & { type: 'record' }, 'type' | 'sampleRateHz'>,
   signal?: AbortSignal,
 ): Promise<number | undefined> {
-  const recorder = new Recorder(name, { type: 'record', ...wanted, sampleRateHz: PROBE_RATE_HZ });
+  const recorder = new AudioRecorder(name, { type: 'record', ...wanted, sampleRateHz: PROBE_RATE_HZ });
   const heard: number[] = [];
   let frames = 0;
   try {
@@ -98,7 +98,7 @@ async function probeRate(
 }
 
 /** Turns the recorder's blocks into the card's own samples, and checks their rate. */
-class Capture {
+class CardSamples {
   startUnixS?: number;
   readonly #name: string;
   readonly #rateHz: number;

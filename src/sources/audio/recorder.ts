@@ -12,7 +12,7 @@ const PATIENCE_S = 10;
 const MAX_WAITING_MESSAGES = 500;
 
 /** The audio library, in a process of its own. Its messages end with an error if it fails in any way. */
-export class Recorder {
+export class AudioRecorder {
   readonly messages = new AsyncQueue<RecorderMessage>();
   readonly #name: string;
   readonly #child: ChildProcess;
@@ -60,7 +60,7 @@ export class Recorder {
 }
 
 export async function listAudioInputs(): Promise<string[]> {
-  const recorder = new Recorder('audio', { type: 'list' });
+  const recorder = new AudioRecorder('audio', { type: 'list' });
   try {
     for await (const message of recorder.messages) if (message.type === 'inputs') return message.names;
     return [];

@@ -23,7 +23,7 @@ const OTHER_FILES: readonly [RegExp, string][] = [
 
 const OTHER_ENCODINGS: Record<number, string> = { 2: 'ADPCM', 17: 'ADPCM', 49: 'GSM', 85: 'MP3' };
 
-interface Format extends Layout {
+interface WavFormat extends Layout {
   readonly sampleRateHz: number;
 }
 
@@ -42,7 +42,7 @@ export async function readWav(input: Input, notify: Notify): Promise<SampleStrea
   if (!/^(RIFF|RIFX|RF64).{4}WAVE/s.test(magic)) throw refuse(whatElse(magic));
   const bigEndian = magic.startsWith('RIFX');
 
-  let format: Format | undefined;
+  let format: WavFormat | undefined;
   let longDataBytes: number | undefined;
   for (;;) {
     const header = await input.take(8);
@@ -79,7 +79,7 @@ function whatElse(magic: string): string {
   return 'is not a WAV file, a table of text, or an array of numpy or MATLAB; for samples with no header, add --raw';
 }
 
-function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => Error): Format {
+function parseFormat(body: Buffer, bigEndian: boolean, refuse: (why: string) => Error): WavFormat {
   if (body.length < 14) throw refuse('has a format chunk that is cut short; record or copy it again');
   const field = (at: number, width: number): number =>
     bigEndian ? body.readUIntBE(at, width) : body.readUIntLE(at, width);
@@ -103,7 +103,7 @@ function sampleReader(tag: number, bytes: number, bigEndian: boolean): SampleRea
 
 async function* blocksOf(
   input: Input,
-  format: Format,
+  format: WavFormat,
   dataBytes: number,
   notify: Notify,
 ): AsyncGenerator<Float64Array[]> {

@@ -16,13 +16,13 @@ const FADED_SHARE = 0.25;
 const MOST_DRIFT = 0.05;
 
 /** How much later than expected a triangle lies, and how clearly that was seen. */
-export interface Timing {
+export interface EdgeTiming {
   readonly error: number;
   readonly strength: number;
 }
 
 /** Reads the timing of the triangle that should begin at `start`, from half a period before it to half a period after its end. */
-export type PhaseDetector = (window: SampleWindow, start: number, period: number) => Timing;
+export type PhaseDetector = (window: SampleWindow, start: number, period: number) => EdgeTiming;
 
 /** A phase-locked loop that follows the edges in the beat itself, where there is no sync. */
 export class EdgeLoop implements SyncRecovery {
@@ -65,7 +65,7 @@ export class EdgeLoop implements SyncRecovery {
   }
 
   /** Moves on by one triangle, and says whether that one lay where it was expected. */
-  #follow({ error, strength }: Timing): boolean {
+  #follow({ error, strength }: EdgeTiming): boolean {
     const scatter = this.#errors.length > 0 ? median(this.#errors) : 0;
     const isLocked = scatter < MOST_SCATTER * this.#period;
     const isFaded = !(strength > FADED_SHARE * (this.#strengths.length > 0 ? mean(this.#strengths) : 0));

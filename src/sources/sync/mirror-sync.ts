@@ -6,7 +6,7 @@ import { warning } from '../../model/notice.js';
 import { MAX_RAMP_SAMPLES } from '../../model/sweep.js';
 import { repetitionIn } from './beat-period.js';
 import { unwiredRoles } from './channel-roles.js';
-import type { PhaseDetector, Timing } from './edge-loop.js';
+import type { EdgeTiming, PhaseDetector } from './edge-loop.js';
 import { EdgeLoop, LEAST_SLIP } from './edge-loop.js';
 import { STATED_FACTOR } from './phase-rate-sync.js';
 import type { Look, Sync, SyncRecovery } from './sync-recovery.js';
@@ -107,7 +107,7 @@ function templateDetectorOn(channel: number, first: Float64Array): PhaseDetector
   const symmetric = (samples: Float64Array): Float64Array => samples.map((x, n) => (x + samples[length - 1 - n]) / 2);
   let usual = symmetric(first);
   let usualLikeness = 0;
-  return ({ channels, start: origin }, start, period): Timing => {
+  return ({ channels, start: origin }, start, period): EdgeTiming => {
     const step = period / length;
     const samples = resample(channels[channel], start - origin + step / 2, step, length);
     const likeness = correlation(samples, usual);

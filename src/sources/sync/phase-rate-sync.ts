@@ -4,7 +4,7 @@ import { Window } from '../../dsp/window.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 import { unwiredRoles } from './channel-roles.js';
-import type { PhaseDetector, Timing } from './edge-loop.js';
+import type { EdgeTiming, PhaseDetector } from './edge-loop.js';
 import { EdgeLoop } from './edge-loop.js';
 import type { Look, Sync, SyncRecovery } from './sync-recovery.js';
 
@@ -43,7 +43,7 @@ export function probePhaseRate(look: Look): Sync | undefined {
 
 /** It compares two periods of the phase rate, under a taper, with a sine that is in step with the expected triangle. */
 function phaseDetectorOn(iq: readonly number[]): PhaseDetector {
-  return ({ channels, start: origin }, start, period): Timing => {
+  return ({ channels, start: origin }, start, period): EdgeTiming => {
     const from = Math.max(0, Math.ceil(start - period / 2) - origin);
     const [i, q] = iq.map((channel) => channels[channel].subarray(from, from + Math.floor(2 * period)));
     let [late, inStep] = [0, 0];

@@ -66,7 +66,7 @@ function restsInBeat(sync: Sync, { channels }: Look, window: SampleWindow): Rest
   });
 }
 
-interface Found {
+interface FoundRamps {
   readonly sync: Sync;
   readonly look: Look;
   readonly rests: readonly Rest[];
@@ -77,7 +77,7 @@ interface Found {
 /** Gives the ramp time. */
 function report(
   { name, sampleRateHz, commanded }: SampleStream,
-  { sync, look, rests, swept }: Found,
+  { sync, look, rests, swept }: FoundRamps,
   { options, notify }: SourceContext,
 ): number {
   const rampSamples = swept.reduce((sum, samples) => sum + samples) / swept.length;

@@ -1,6 +1,6 @@
 import { median } from '../../dsp/statistics.js';
 import type { Rest } from './sync-recovery.js';
-import type { Curve, Slope } from './voltage-slopes.js';
+import type { VoltageCurve, VoltageSlope } from './voltage-slopes.js';
 import { curveThrough, meetingOf, middleLength } from './voltage-slopes.js';
 
 /** A shorter rest, as a share of the ramp, cannot be told from noise and a rounded edge. */
@@ -14,24 +14,24 @@ export interface VoltageEdges {
 }
 
 /** Where straight lines through two neighbouring slopes meet, which is the middle of any rest between them. */
-export function edgeBetween(before: Slope, after: Slope, samples: Float64Array, start: number): number {
+export function edgeBetween(before: VoltageSlope, after: VoltageSlope, samples: Float64Array, start: number): number {
   const [a, b] = [before, after].map(({ middle }) => curveThrough(samples, start, middle, 2));
   return meetingOf(a, b, after.from);
 }
 
 /** Where a fly-back is half done. */
-export function middleOfFlyback({ from, until, height }: Slope, samples: Float64Array, start: number): number {
+export function middleOfFlyback({ from, until, height }: VoltageSlope, samples: Float64Array, start: number): number {
   const shareAt = (n: number): number => (samples[n - start] - samples[from - start]) / height;
   let past = from + 1;
   while (past < until && shareAt(past) < 0.5) past++;
   return past - (shareAt(past) - 0.5) / (shareAt(past) - shareAt(past - 1));
 }
 
-const parabolaOf = (slope: Slope, samples: Float64Array): Curve =>
+const parabolaOf = (slope: VoltageSlope, samples: Float64Array): VoltageCurve =>
   curveThrough(samples, 0, slope.middle, slope.isWhole ? 3 : 2);
 
 /** At each edge, the slopes are followed by parabolas until they meet each other, or the flat part between them. */
-export function triangleRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): VoltageEdges {
+export function triangleRests(samples: Float64Array, slopes: readonly VoltageSlope[], upSign: number): VoltageEdges {
   const rampSamples = median(slopes.filter(({ isWhole }) => isWhole).map(middleLength)) / 0.8;
   const [beforeUp, beforeDown] = [1, -1].map((sign) => {
     const edges = slopes.slice(1).flatMap((after, k) => {
@@ -39,7 +39,7 @@ export function triangleRests(samples: Float64Array, slopes: readonly Slope[], u
       if (sign * upSign * after.height < 0 || before.until !== after.from) return [];
       const [a, b] = [before, after].map((slope) => parabolaOf(slope, samples));
       const apex = meetingOf(a, b, after.from);
-      const levelOver = (reach: number, terms: number): Curve =>
+      const levelOver = (reach: number, terms: number): VoltageCurve =>
         curveThrough(
           samples,
           0,
@@ -64,7 +64,7 @@ export function triangleRests(samples: Float64Array, slopes: readonly Slope[], u
 }
 
 /** A sawtooth's ramp lasts from where it leaves the level after one fly-back until it reaches the level before the next. */
-export function sawtoothRests(samples: Float64Array, slopes: readonly Slope[], upSign: number): VoltageEdges {
+export function sawtoothRests(samples: Float64Array, slopes: readonly VoltageSlope[], upSign: number): VoltageEdges {
   const ramps = slopes.slice(1, -1).flatMap((ramp, k) => {
     if (upSign * ramp.height < 0) return [];
     const curve = parabolaOf(ramp, samples);

@@ -8,7 +8,7 @@ const END_SHARE = 0.1;
 const [LEAST_PIECE_SHARE, LEAST_PIECE_SAMPLES] = [0.08, 4];
 
 /** The tuning voltage from one extreme to the next. Places are samples of the stream. */
-export interface Slope {
+export interface VoltageSlope {
   readonly from: number;
   readonly until: number;
   /** Negative for one that falls. */
@@ -19,7 +19,7 @@ export interface Slope {
   readonly isWhole: boolean;
 }
 
-export const middleLength = ({ middle: [from, until] }: Slope): number => until - from;
+export const middleLength = ({ middle: [from, until] }: VoltageSlope): number => until - from;
 
 /** Parts a voltage into its slopes as it arrives. */
 export class SlopeFinder {
@@ -43,9 +43,9 @@ export class SlopeFinder {
   }
 
   /** `samples` begin at `start`. At the end of the stream, it also gives the pieces that are left. */
-  find(samples: Float64Array, start: number, ended: boolean): Slope[] {
+  find(samples: Float64Array, start: number, ended: boolean): VoltageSlope[] {
     const at = (sample: number): number => samples[sample - start];
-    const slopes: Slope[] = [];
+    const slopes: VoltageSlope[] = [];
     const close = (until: number, isWhole: boolean): void => {
       const from = this.#from ?? start;
       const slope = slopeOf(samples.subarray(from - start, until + 1 - start), from, isWhole);
@@ -85,7 +85,7 @@ export class SlopeFinder {
 }
 
 /** Counting the samples near each end finds the middle part without being misled by noise. */
-function slopeOf(samples: Float64Array, from: number, isWhole: boolean): Slope {
+function slopeOf(samples: Float64Array, from: number, isWhole: boolean): VoltageSlope {
   const last = samples.length - 1;
   const height = samples[last] - samples[0];
   let [early, late] = [0, 0];
@@ -98,7 +98,7 @@ function slopeOf(samples: Float64Array, from: number, isWhole: boolean): Slope {
 }
 
 /** The voltage as a function of the place in the stream. */
-export type Curve = (sample: number) => number;
+export type VoltageCurve = (sample: number) => number;
 
 /** The least-squares polynomial with so many terms through a stretch of samples that begin at `start`. */
 export function curveThrough(
@@ -106,7 +106,7 @@ export function curveThrough(
   start: number,
   [from, until]: readonly [number, number],
   terms: number,
-): Curve {
+): VoltageCurve {
   const data = samples.subarray(from - start, until - start);
   const placeOf = (sample: number): number => (sample - from) / data.length - 0.5;
   const columns = Array.from({ length: terms }, (_, term) => data.map((_, n) => placeOf(from + n) ** term));
@@ -115,7 +115,7 @@ export function curveThrough(
 }
 
 /** Where two curves meet, by Newton's method from a place nearby. */
-export function meetingOf(a: Curve, b: Curve, near: number): number {
+export function meetingOf(a: VoltageCurve, b: VoltageCurve, near: number): number {
   let at = near;
   for (let round = 0; round < 3; round++)
     at -= (a(at) - b(at)) / (a(at + 0.5) - b(at + 0.5) - a(at - 0.5) + b(at - 0.5));

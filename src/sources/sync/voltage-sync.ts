@@ -7,7 +7,7 @@ import { periodsOf } from './periods.js';
 import type { SampleWindow } from './sample-stream.js';
 import type { Look, RampEdge, Sync, SyncRecovery } from './sync-recovery.js';
 import { edgeBetween, middleOfFlyback, sawtoothRests, triangleRests, type VoltageEdges } from './voltage-edges.js';
-import type { Slope } from './voltage-slopes.js';
+import type { VoltageSlope } from './voltage-slopes.js';
 import { curveThrough, middleLength, SlopeFinder } from './voltage-slopes.js';
 
 /** A slope that is this many times as steep as its neighbour is the fly-back of a sawtooth. */
@@ -19,7 +19,7 @@ const MOST_LINGERING = 1.18;
 /** Feed-through puts the triangle on I and Q too. A channel that is like another must be this much smoother than it. */
 const [ALIKE, SMOOTHER] = [0.9, 3];
 
-const steepnessOf = (slope: Slope): number => Math.abs(slope.height) / (middleLength(slope) + 1);
+const steepnessOf = (slope: VoltageSlope): number => Math.abs(slope.height) / (middleLength(slope) + 1);
 
 /** How the edges of one voltage are placed. */
 interface VoltageShape {
@@ -83,7 +83,12 @@ export function probeVoltage(look: Look): Sync | undefined {
 }
 
 /** The slopes of a channel, and how unlike a tuning voltage they are. */
-function slopesIn(samples: Float64Array): { span: number; slopes: Slope[]; roughness: number; lingering: number } {
+function slopesIn(samples: Float64Array): {
+  span: number;
+  slopes: VoltageSlope[];
+  roughness: number;
+  lingering: number;
+} {
   const sorted = samples.toSorted();
   const span = sorted[Math.floor(0.99 * sorted.length)] - sorted[Math.floor(0.01 * sorted.length)];
   const slopes = span > 0 ? new SlopeFinder(span).find(samples, 0, true) : [];
@@ -104,7 +109,7 @@ function slopesIn(samples: Float64Array): { span: number; slopes: Slope[]; rough
 }
 
 function edgesBetween(
-  slopes: readonly Slope[],
+  slopes: readonly VoltageSlope[],
   samples: Float64Array,
   start: number,
   { upSign, isSawtooth, shifts }: VoltageShape,
@@ -123,7 +128,7 @@ function edgesBetween(
 class VoltageSync implements SyncRecovery {
   readonly #shape: VoltageShape;
   readonly #finder: SlopeFinder;
-  #last?: Slope;
+  #last?: VoltageSlope;
   #end = 0;
 
   constructor(shape: VoltageShape) {

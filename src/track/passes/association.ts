@@ -2,7 +2,7 @@ import { median } from '../../dsp/statistics.js';
 import { nearestInTime } from '../../dsp/thinned-list.js';
 import { WHEEL_TOP } from '../../model/detection.js';
 import { abeamEndOf, flatPartOf } from './road-speed.js';
-import type { Point, Trajectory } from './trajectory.js';
+import type { Trajectory, TrajectoryPoint } from './trajectory.js';
 
 // Track-to-track association: which trajectories are pieces of one object, and which are only its by-products.
 
@@ -55,12 +55,12 @@ function comesAndGoes(earlier: Trajectory, later: Trajectory, gapS: number): boo
 }
 
 /** Whether something holds for most of the time in which both were seen. */
-function mostly(a: Trajectory, b: Trajectory, holds: (a: Point, b: Point) => boolean): boolean {
+function mostly(a: Trajectory, b: Trajectory, holds: (a: TrajectoryPoint, b: TrajectoryPoint) => boolean): boolean {
   const pairs = pairsOf(a, b);
   return pairs.filter((pair) => holds(...pair)).length > TOGETHER_SHARE * pairs.length;
 }
 
-const apartM = (a: Point, b: Point): number => Math.abs((a.rangeM ?? 0) - (b.rangeM ?? 0));
+const apartM = (a: TrajectoryPoint, b: TrajectoryPoint): number => Math.abs((a.rangeM ?? 0) - (b.rangeM ?? 0));
 const bodyM = (speedMps: number): number => LEAST_HEADWAY_M + LEAST_HEADWAY_S * speedMps;
 
 function isSameVelocity(a: number, b: number, gapS: number, share = SPEED_SLACK_SHARE): boolean {
@@ -141,14 +141,14 @@ function isStubOf({ first, last, durationS }: Trajectory, whole: Trajectory): bo
   if (durationS > STUB_S || durationS > whole.durationS) return false;
   const { timeS: loudS } = whole.loudest;
   const end = loudS - whole.first.timeS < whole.last.timeS - loudS ? 'first' : 'last';
-  const isBeside = (point: Point): boolean =>
+  const isBeside = (point: TrajectoryPoint): boolean =>
     Math.abs(point.timeS - whole[end].timeS) < STUB_S + LEAST_HEADWAY_S &&
     apartM(point, whole[end]) < 2 * bodyM(usualMps(whole));
   return isBeside(first) && isBeside(last);
 }
 
 /** The points of one trajectory that lie within the other's life, each with the other's point of that time. */
-function pairsOf(one: Trajectory, other: Trajectory): [own: Point, other: Point][] {
+function pairsOf(one: Trajectory, other: Trajectory): [own: TrajectoryPoint, other: TrajectoryPoint][] {
   return one.points
     .filter(({ timeS }) => timeS >= other.first.timeS && timeS <= other.last.timeS)
     .map((point) => [point, nearestInTime(other.points, point.timeS)]);

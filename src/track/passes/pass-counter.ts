@@ -6,7 +6,7 @@ import { count } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
 import { isByProduct, isOneObject, longestGapS } from './association.js';
 import { abeamEndOf, flatPartOf, rangeRateOf, roadSpeedOf } from './road-speed.js';
-import { type Point, Trajectory } from './trajectory.js';
+import { Trajectory, type TrajectoryPoint } from './trajectory.js';
 
 /** A track that has been missing or still for this long has ended. */
 const ENDED_AFTER_S = 1;
@@ -143,7 +143,7 @@ const arePieces = (a: Trajectory, b: Trajectory, isOpen = false): boolean =>
   a.first.timeS <= b.first.timeS ? isOneObject(a, b, isOpen) : isOneObject(b, a);
 
 /** No body changes its speed so at once. The track has gone over to a pair of tones from two targets. */
-const isJump = (before: Point, now: Point): boolean =>
+const isJump = (before: TrajectoryPoint, now: TrajectoryPoint): boolean =>
   Math.abs(now.velocityMps - before.velocityMps) > JUMP_MPS * (1 + now.timeS - before.timeS);
 
 function travels(trajectory: Trajectory): boolean {

@@ -1,5 +1,5 @@
 import { mean, median, variance } from '../../dsp/statistics.js';
-import type { Point, Trajectory } from './trajectory.js';
+import type { Trajectory, TrajectoryPoint } from './trajectory.js';
 
 // A vehicle that goes by at a distance d with speed v shows v cos θ, where sin θ = d / R. In CW, which has no range,
 // cos θ = (t − t₀) / √((t − t₀)² + (d / v)²). Against time that is an S-curve through zero, and v is its flat part.
@@ -25,10 +25,10 @@ export interface RoadSpeed {
   readonly sdMps: number;
 }
 
-const speedOf = ({ velocityMps }: Point): number => Math.abs(velocityMps);
+const speedOf = ({ velocityMps }: TrajectoryPoint): number => Math.abs(velocityMps);
 
 /** The points at about its usual speed. */
-export function flatPartOf({ points }: Trajectory): Point[] {
+export function flatPartOf({ points }: Trajectory): TrajectoryPoint[] {
   const speeds = points.map(speedOf).sort((a, b) => a - b);
   const usualMps = speeds[Math.floor(0.75 * speeds.length)];
   return points.filter((point) => speedOf(point) >= FLAT_SHARE * usualMps);
@@ -56,7 +56,7 @@ export function roadSpeedOf(trajectory: Trajectory): RoadSpeed {
 
   // Where no geometry fits, the farther points are still the less bent.
   const nearM = NEAR_SHARE * Math.max(...flat.map(({ rangeM = 0 }) => rangeM));
-  let best = { fitted: flat.filter(({ rangeM = 0 }) => rangeM >= nearM), cosineOf: (_: Point): number => 1 };
+  let best = { fitted: flat.filter(({ rangeM = 0 }) => rangeM >= nearM), cosineOf: (_: TrajectoryPoint): number => 1 };
   const speedsOf = ({ fitted, cosineOf }: typeof best): number[] => fitted.map((one) => speedOf(one) / cosineOf(one));
   let least = MOST_ERROR_SHARE * errorOf(median(speedsOf(best)), points.map(best.cosineOf));
   for (const cosineOf of geometriesOf(trajectory)) {
@@ -83,11 +83,11 @@ export function roadSpeedOf(trajectory: Trajectory): RoadSpeed {
 
 /** The median speed along the road between points that lie up to `spanS` apart. It is NaN where there are none. */
 export function rangeRateOf(
-  points: readonly Point[],
+  points: readonly TrajectoryPoint[],
   spanS: number,
-  cosineOf: (point: Point) => number = (): number => 1,
+  cosineOf: (point: TrajectoryPoint) => number = (): number => 1,
 ): number {
-  const alongM = (point: Point): number => (point.rangeM ?? Number.NaN) * cosineOf(point);
+  const alongM = (point: TrajectoryPoint): number => (point.rangeM ?? Number.NaN) * cosineOf(point);
   const apartS = Math.min(spanS, (points[points.length - 1].timeS - points[0].timeS) / 2);
   return median(
     points.flatMap((point) => {
@@ -98,7 +98,7 @@ export function rangeRateOf(
 }
 
 /** Each gives the cosine at a point, for one way of going by. */
-function* geometriesOf({ nearestRangeM, loudest }: Trajectory): Generator<(point: Point) => number> {
+function* geometriesOf({ nearestRangeM, loudest }: Trajectory): Generator<(point: TrajectoryPoint) => number> {
   if (nearestRangeM !== undefined) {
     // A long vehicle's nearest corner is nearer than the path of its middle.
     for (let offsetM = 1.3 * nearestRangeM; offsetM > nearestRangeM / 8; offsetM /= 1.05)

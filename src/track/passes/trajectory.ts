@@ -9,21 +9,21 @@ const MOST_POINTS = 256;
 /** The motion at an end of a trajectory is taken over this long, since the last few points are the least sure. */
 const [SPEED_END_S, RANGE_END_S] = [1, 2.5];
 
-export interface Point extends Pick<Track, 'rangeM' | 'velocityMps' | 'velocitySdMps' | 'snrDb'> {
+export interface TrajectoryPoint extends Pick<Track, 'rangeM' | 'velocityMps' | 'velocitySdMps' | 'snrDb'> {
   readonly timeS: number;
   readonly unixTimeS?: number;
 }
 
 /** Where a mover was and how fast it went, as one track or several that were joined have measured it. */
 export class Trajectory {
-  first: Point;
-  last: Point;
-  loudest: Point;
+  first: TrajectoryPoint;
+  last: TrajectoryPoint;
+  loudest: TrajectoryPoint;
   nearestRangeM?: number;
-  #points = new ThinnedList<Point>(MOST_POINTS);
+  #points = new ThinnedList<TrajectoryPoint>(MOST_POINTS);
   #nextS = -Infinity;
 
-  constructor(first: Point) {
+  constructor(first: TrajectoryPoint) {
     this.first = first;
     this.last = first;
     this.loudest = first;
@@ -31,7 +31,7 @@ export class Trajectory {
   }
 
   /** In order of time. */
-  get points(): readonly Point[] {
+  get points(): readonly TrajectoryPoint[] {
     return this.#points.items;
   }
 
@@ -43,7 +43,7 @@ export class Trajectory {
     return this.first.rangeM !== undefined;
   }
 
-  add(point: Point): void {
+  add(point: TrajectoryPoint): void {
     const { timeS, rangeM, snrDb = -Infinity } = point;
     this.last = point;
     if (snrDb > (this.loudest.snrDb ?? -Infinity)) this.loudest = point;
@@ -56,7 +56,12 @@ export class Trajectory {
   /** A new trajectory with the points of both. Where they overlap, those of the longer are kept. */
   joinedTo(other: Trajectory): Trajectory {
     const [longer, shorter] = [this, other].sort((a, b) => b.durationS - a.durationS);
-    const pointsOf = ({ points, first, last, loudest }: Trajectory): Point[] => [...points, first, last, loudest];
+    const pointsOf = ({ points, first, last, loudest }: Trajectory): TrajectoryPoint[] => [
+      ...points,
+      first,
+      last,
+      loudest,
+    ];
     const outside = pointsOf(shorter).filter(({ timeS }) => timeS < longer.first.timeS || timeS > longer.last.timeS);
     const all = [...pointsOf(longer), ...outside].sort((a, b) => a.timeS - b.timeS);
     const joined = new Trajectory(all[0]);

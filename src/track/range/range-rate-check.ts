@@ -16,7 +16,7 @@ export interface RangeScale {
   readonly sd: number;
 }
 
-interface Stretch {
+interface TravelStretch {
   readonly first: Update;
   last: Update;
   /** Range against travel by Doppler. */
@@ -32,7 +32,7 @@ interface Stretch {
  * bandwidth and the Doppler velocity does not, so a slope other than 1 shows by how much that bandwidth is wrong.
  */
 export class RangeRateCheck {
-  #stretch?: Stretch;
+  #stretch?: TravelStretch;
 
   restart(): void {
     this.#stretch = undefined;

@@ -6,7 +6,7 @@ import { repetitionIn } from '../../../src/sources/sync/beat-period.js';
 import { restIn } from '../../../src/sources/sync/beat-rests.js';
 import { probeWholeCapture } from '../../../src/sources/sync/clock-sync.js';
 import { DirectionCheck } from '../../../src/sources/sync/direction.js';
-import { EdgeLoop, type Timing } from '../../../src/sources/sync/edge-loop.js';
+import { EdgeLoop, type EdgeTiming } from '../../../src/sources/sync/edge-loop.js';
 import { probeMirror } from '../../../src/sources/sync/mirror-sync.js';
 import { periodsOf } from '../../../src/sources/sync/periods.js';
 import { probePhaseRate } from '../../../src/sources/sync/phase-rate-sync.js';
@@ -127,7 +127,7 @@ describe('the direction', () => {
 
 describe('the loop that follows edges', () => {
   /** The edges that begin triangles, where the true ones are 1000 samples apart. */
-  const startsWith = (timingOf: (error: number, triangle: number) => Timing) => {
+  const startsWith = (timingOf: (error: number, triangle: number) => EdgeTiming) => {
     const detect = (_: unknown, start: number) =>
       timingOf(1000 * Math.round(start / 1000) - start, Math.round(start / 1000));
     const window = { start: 0, length: 100_000, ended: true } as SampleWindow;

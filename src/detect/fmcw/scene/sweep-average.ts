@@ -34,7 +34,7 @@ interface Totals {
 }
 
 /** The sweeps between two moments. */
-type Stretch = readonly [from: Totals, until: Totals];
+type SweepSpan = readonly [from: Totals, until: Totals];
 
 /** The mean of some sweeps on one ramp. */
 export interface RampMean {
@@ -138,7 +138,7 @@ export class SweepAverage {
     const blocks = this.#marks.length - 1;
     const laterBlocks = blocks - (blocks >> 1);
     const [earlier, later] = [this.#latest(blocks, laterBlocks), this.#latest(laterBlocks)];
-    const middleS = (stretch: Stretch): number => (stretch[1].timeS - stretch[0].timeS) / sweepsIn(stretch);
+    const middleS = (stretch: SweepSpan): number => (stretch[1].timeS - stretch[0].timeS) / sweepsIn(stretch);
     return {
       signals: later[0].ramps.map((_, ramp) => accumulate(meanOf(later, ramp), meanOf(earlier, ramp), -1)),
       apartS: middleS(later) - middleS(earlier),
@@ -146,7 +146,7 @@ export class SweepAverage {
   }
 
   /** The last so many blocks, without the very last `leftOut` of them. */
-  #latest(blocks: number, leftOut = 0): Stretch {
+  #latest(blocks: number, leftOut = 0): SweepSpan {
     const last = this.#marks.length - 1;
     return [this.#marks[last - blocks], this.#marks[last - leftOut]];
   }
@@ -165,7 +165,7 @@ export class SweepAverage {
   }
 
   /** Foliage and multipath wander too slowly for the MTI filter to show it, and only whole blocks differ. */
-  #learnClutter(before: Stretch, block: Stretch): void {
+  #learnClutter(before: SweepSpan, block: SweepSpan): void {
     const sweeps = 1 / (1 / sweepsIn(before) + 1 / sweepsIn(block));
     // It starts from the scatter between sweeps, which is right wherever the scene holds still.
     this.#clutterMaps ??= block[1].ramps.map(({ scatter }, ramp) =>
@@ -199,7 +199,7 @@ export class SweepAverage {
   }
 
   /** The spectrum of the difference between the means of two stretches, of which the second begins where the first ends. */
-  #changeBetween(first: Stretch, second: Stretch, ramp: number): Spectrum {
+  #changeBetween(first: SweepSpan, second: SweepSpan, ramp: number): Spectrum {
     const start = first[0].ramps[ramp].transform;
     const middle = second[0].ramps[ramp].transform;
     const end = second[1].ramps[ramp].transform;
@@ -214,21 +214,21 @@ export class SweepAverage {
     return this.#scratch;
   }
 
-  #noiseIn(stretch: Stretch, ramp: number, point: number): number {
+  #noiseIn(stretch: SweepSpan, ramp: number, point: number): number {
     const scatter = stretch[1].ramps[ramp].scatter[point] - stretch[0].ramps[ramp].scatter[point];
     return Math.max(scatter / sweepsIn(stretch), this.#clutterMaps?.[ramp][point] ?? 0);
   }
 }
 
-const sweepsIn = (stretch: Stretch): number => stretch[1].sweeps - stretch[0].sweeps;
+const sweepsIn = (stretch: SweepSpan): number => stretch[1].sweeps - stretch[0].sweeps;
 
-function powerOfMean(stretch: Stretch, ramp: number, point: number): number {
+function powerOfMean(stretch: SweepSpan, ramp: number, point: number): number {
   const [from, until] = stretch.map(({ ramps }) => ramps[ramp].transform);
   const at = 2 * point;
   return squared(until[at] - from[at], until[at + 1] - from[at + 1]) / sweepsIn(stretch) ** 2;
 }
 
-function meanOf(stretch: Stretch, ramp: number): Signal {
+function meanOf(stretch: SweepSpan, ramp: number): Signal {
   const { signal } = stretch[1].ramps[ramp];
   const gain = 1 / sweepsIn(stretch);
   const mean = mapSignal(signal, ({ length }) => newSamples(length));

@@ -1,7 +1,14 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import type { Link } from '../links/link.js';
 import { Port } from '../port.js';
-import { EndpointType, encodePayload, GAIN_ENDPOINT_TYPE, type Message, MessageCutter, Status } from './protocol.js';
+import {
+  EndpointType,
+  encodePayload,
+  GAIN_ENDPOINT_TYPE,
+  type InfineonMessage,
+  MessageCutter,
+  Status,
+} from './protocol.js';
 
 const ANSWER_MS = 800;
 const QUIET_MS = 50;
@@ -17,7 +24,7 @@ export interface Answer {
 
 /** Requests to a board's endpoints, whose numbers it looks up. */
 export class Client {
-  readonly port: Port<Message>;
+  readonly port: Port<InfineonMessage>;
   readonly #cutter = new MessageCutter();
   readonly #numbers = new Map<Endpoint, number>([['discovery', 0]]);
 

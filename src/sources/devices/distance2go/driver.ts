@@ -14,7 +14,7 @@ import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import type { Port } from '../port.js';
 import { Client } from './client.js';
-import { Direction, decodeFrame, fields, type Message, Status } from './protocol.js';
+import { Direction, decodeFrame, fields, type InfineonMessage, Status } from './protocol.js';
 
 const GET_FRAME = Uint8Array.of(0x01, 1);
 const TRIGGER_OFF = fields([0x02, 1], [0, 4]);
@@ -27,7 +27,7 @@ const MODES = ['fmcw', 'sawtooth'] as const;
 
 /** An Infineon Distance2Go or Position2Go, polled for frames. It solves with what the board says is set. */
 export class Distance2Go implements Module {
-  readonly port: Port<Message>;
+  readonly port: Port<InfineonMessage>;
   readonly #client: Client;
   readonly #context: SourceContext;
   #name = '';

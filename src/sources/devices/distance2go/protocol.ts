@@ -15,7 +15,7 @@ export const Status = {
   unknown: 0xffff,
 } as const;
 
-export type Message =
+export type InfineonMessage =
   | { readonly kind: 'payload'; readonly endpoint: number; readonly payload: Buffer }
   | { readonly kind: 'status'; readonly endpoint: number; readonly code: number }
   | { readonly kind: 'damage'; readonly code: number };
@@ -47,8 +47,8 @@ export class MessageCutter {
     this.#held = Buffer.alloc(0);
   }
 
-  push(chunk: Uint8Array): Message[] {
-    const messages: Message[] = [];
+  push(chunk: Uint8Array): InfineonMessage[] {
+    const messages: InfineonMessage[] = [];
     let held = Buffer.concat([this.#held, chunk]);
     while (held.length > 0) {
       const isStatus = held[0] === STATUS_START;

@@ -11,7 +11,7 @@ import {
   decodeLd2410,
   decodeLd2450,
   encodePacket,
-  type Model,
+  type LdModel,
   type Packet,
   packetCutter,
   u16,
@@ -25,11 +25,11 @@ const RESOLUTIONS_M = { ld2450: 0.32, ld2410: 0.75 } as const;
 /** A Hi-Link LD2450 or LD2410. It gives targets and no samples, and none of its saved settings is changed. */
 export class Ld24xx implements Module {
   readonly port: Port<Packet>;
-  readonly #model: Model;
+  readonly #model: LdModel;
   readonly #context: SourceContext;
   #configuring = false;
 
-  constructor(model: Model, link: Link, context: SourceContext) {
+  constructor(model: LdModel, link: Link, context: SourceContext) {
     this.port = new Port(link, model, packetCutter());
     this.#model = model;
     this.#context = context;

@@ -3,7 +3,7 @@ import type { ReportedTarget } from '../../../model/sweep.js';
 export const Command = { enter: 0xff, leave: 0xfe, trackSeveral: 0x90 } as const;
 export const ANSWER_BIT = 0x100;
 
-interface Layout {
+interface FrameLayout {
   readonly head: Buffer;
   readonly tail: Buffer;
   /** Otherwise a length follows the head. */
@@ -21,7 +21,7 @@ const LAYOUTS = {
 const MAX_BODY_BYTES = 64;
 
 export type Kind = keyof typeof LAYOUTS;
-export type Model = Exclude<Kind, 'command'>;
+export type LdModel = Exclude<Kind, 'command'>;
 
 export interface Packet {
   readonly kind: Kind;
@@ -32,7 +32,7 @@ export interface Packet {
 export const u16 = (value: number): Buffer => Buffer.of(value & 0xff, (value >> 8) & 0xff);
 
 export function encodePacket(kind: Kind, ...parts: Uint8Array[]): Buffer {
-  const { head, tail, bodyBytes }: Layout = LAYOUTS[kind];
+  const { head, tail, bodyBytes }: FrameLayout = LAYOUTS[kind];
   const body = Buffer.concat(parts);
   return Buffer.concat([head, ...(bodyBytes ? [] : [u16(body.length)]), body, tail]);
 }
@@ -50,7 +50,7 @@ export function packetCutter(): (chunk: Uint8Array) => Packet[] {
         at++;
         continue;
       }
-      const { tail, bodyBytes }: Layout = LAYOUTS[kind];
+      const { tail, bodyBytes }: FrameLayout = LAYOUTS[kind];
       const from = at + (bodyBytes ? 4 : 6);
       const until = from + Math.min(bodyBytes ?? bytes.readUInt16LE(at + 4), MAX_BODY_BYTES);
       if (until + tail.length > bytes.length) break;
@@ -63,13 +63,13 @@ export function packetCutter(): (chunk: Uint8Array) => Packet[] {
   };
 }
 
-export interface Sighting {
+export interface LdTarget {
   readonly targets: ReportedTarget[];
   readonly resolutionM?: number;
 }
 
 /** Its numbers are a size and a sign, with the top bit set for positive. */
-export function decodeLd2450(body: Buffer): Sighting {
+export function decodeLd2450(body: Buffer): LdTarget {
   const slots = [0, 8, 16].map((at) => body.subarray(at, at + 8)).filter((slot) => slot.some(Boolean));
   const targets = slots.map((slot): ReportedTarget => {
     const [xMm, yMm, speedCmps] = [0, 2, 4].map(
@@ -86,7 +86,7 @@ export function decodeLd2450(body: Buffer): Sighting {
 }
 
 /** A distance counts only where the state vouches for it. One person is often both moving and still. */
-export function decodeLd2410(body: Buffer, gateM: number): Sighting | undefined {
+export function decodeLd2410(body: Buffer, gateM: number): LdTarget | undefined {
   if (body.length < 13 || body[1] !== 0xaa) return undefined;
   const [moving, still] = [3, 6].map((at) => body.readUInt16LE(at) / 100);
   const [isMoving, isStill] = [(body[2] & 1) !== 0, (body[2] & 2) !== 0];

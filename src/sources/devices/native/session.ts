@@ -1,5 +1,5 @@
 import { decodeMessage, encodeMessage } from '../../../../firmware-protocol/codec.js';
-import { type Frame, FrameDecoder, PROTOCOL_VERSION } from '../../../../firmware-protocol/framing.js';
+import { FrameDecoder, PROTOCOL_VERSION, type WireFrame } from '../../../../firmware-protocol/framing.js';
 import { type Command, type Message, Refusal, type Reply } from '../../../../firmware-protocol/messages.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { Mutex } from '../../mutex.js';
@@ -110,7 +110,7 @@ export class Session {
     return new BeatnoteError('device', `${what}: ${why}`);
   }
 
-  #receive(frame: Frame): void {
+  #receive(frame: WireFrame): void {
     // Our own commands, echoed by a loopback or a console.
     if (frame.type < 0x80) return;
     if (frame.version !== PROTOCOL_VERSION) {

@@ -17,7 +17,7 @@ import { lineCutter } from '../line-cutter.js';
 import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';
 import { Port } from '../port.js';
-import { countsOf, type Model, modelOf, NO_REPLY, parseReply, type Reply } from './replies.js';
+import { countsOf, modelOf, NO_REPLY, type OpsModel, type OpsReply, parseReply } from './replies.js';
 import { BUFFER_SAMPLES, COMBO_START_HZ, PADDING, planDoppler, planRanging } from './settings.js';
 
 const ADC_BITS = 12;
@@ -28,14 +28,14 @@ const BUFFER_MS = 1800;
 const SAME_BAND_SHARE = 0.01;
 const MODES = { 'OPS241-B': ['sawtooth'], 'OPS243-C': ['sawtooth', 'cw'], 'OPS243-A': ['cw'] } as const;
 
-const isRaw = (reply: Reply): boolean => 'I' in reply || 'Q' in reply;
+const isRaw = (reply: OpsReply): boolean => 'I' in reply || 'Q' in reply;
 
 /** An OmniPreSense sensor, set to print raw I and Q. Nothing here writes its flash. */
 export class Ops24x implements Module {
-  readonly port: Port<Reply>;
+  readonly port: Port<OpsReply>;
   readonly itemsPerSweep = 2;
   readonly #context: SourceContext;
-  #model: Model = 'OPS243-C';
+  #model: OpsModel = 'OPS243-C';
   #isCw = false;
   #waveform?: Waveform;
   #isSigned = false;

@@ -1,12 +1,12 @@
-export type Model = 'OPS241-B' | 'OPS243-C' | 'OPS243-A';
+export type OpsModel = 'OPS241-B' | 'OPS243-C' | 'OPS243-A';
 
-export type Reply = Record<string, unknown>;
+export type OpsReply = Record<string, unknown>;
 
 /** What plain reports and damaged lines give. */
-export const NO_REPLY: Reply = Object.freeze({});
+export const NO_REPLY: OpsReply = Object.freeze({});
 
 /** The JSON object on a line. */
-export function parseReply(line: string): Reply {
+export function parseReply(line: string): OpsReply {
   try {
     return line.startsWith('{') ? JSON.parse(line) : NO_REPLY;
   } catch {
@@ -15,7 +15,7 @@ export function parseReply(line: string): Reply {
 }
 
 /** By the words that the vendor's own software looks for. */
-export function modelOf(product: string): Model | undefined {
+export function modelOf(product: string): OpsModel | undefined {
   if (!product.includes('243')) return product.includes('FMCW') ? 'OPS241-B' : undefined;
   if (/ombo|OPS243-C/.test(product)) return 'OPS243-C';
   return /oppler|OPS243-A/.test(product) ? 'OPS243-A' : undefined;

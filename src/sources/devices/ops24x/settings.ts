@@ -1,7 +1,7 @@
 import { BeatnoteError } from '../../../model/errors.js';
 import { formatSi } from '../../../model/units.js';
 import type { Waveform } from '../../../model/waveform.js';
-import type { Model } from './replies.js';
+import type { OpsModel } from './replies.js';
 
 export const BUFFER_SAMPLES = 512;
 /** Of the sensor's own FFT, which its reported resolution includes. It is the default, and the one that every model lists. */
@@ -13,15 +13,15 @@ const DOPPLER_CARRIERS_HZ = { 'OPS243-A': 24.125e9, 'OPS243-C': 24.005e9 } as co
 /** An earlier owner may have saved anything: units to SI, JSON on, no hex, spectra, reports or pauses. */
 const COMMON = ['OJ', 'Ob', 'UM', 'uM', 'Os', 'od', 'Of', 'of', 'Or', 'or', 'BV', 'W0'];
 
-export interface Plan {
+export interface OpsPlan {
   readonly commands: string[];
   /** An OPS243-C's band has yet to be read back. */
   readonly waveform: Waveform;
 }
 
-const refuse = (model: Model, why: string): BeatnoteError => new BeatnoteError('setting', `an ${model} ${why}`);
+const refuse = (model: OpsModel, why: string): BeatnoteError => new BeatnoteError('setting', `an ${model} ${why}`);
 
-export function planRanging(model: Model, request: Partial<Waveform>): Plan {
+export function planRanging(model: OpsModel, request: Partial<Waveform>): OpsPlan {
   const askedHz = request.sampleRateHz ?? BUFFER_SAMPLES / (request.rampS ?? 0.0016);
   const rateKhz = Math.round(askedHz / 1e3);
   const rampS = BUFFER_SAMPLES / (1e3 * rateKhz);
@@ -51,7 +51,7 @@ export function planRanging(model: Model, request: Partial<Waveform>): Plan {
   };
 }
 
-export function planDoppler(model: keyof typeof DOPPLER_CARRIERS_HZ, request: Partial<Waveform>): Plan {
+export function planDoppler(model: keyof typeof DOPPLER_CARRIERS_HZ, request: Partial<Waveform>): OpsPlan {
   const rateKhz = Math.round((request.sampleRateHz ?? 10_000) / 1e3);
   if (rateKhz < 1 || rateKhz > 100) throw refuse(model, 'samples Doppler at 1 to 100 kS/s; change --sample-rate');
   const carrierHz = DOPPLER_CARRIERS_HZ[model];

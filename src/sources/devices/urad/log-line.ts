@@ -1,6 +1,6 @@
 import { ADC_CODES, MIN_SAMPLES } from './timing.js';
 
-export interface Stamp {
+export interface UradStamp {
   readonly seconds: number;
   /** Whether it counts from the Unix epoch in UTC. A date without a zone does not. */
   readonly utc: boolean;
@@ -8,7 +8,7 @@ export interface Stamp {
 
 export interface LogLine {
   readonly codes: number[];
-  readonly stamp: Stamp;
+  readonly stamp: UradStamp;
 }
 
 const DATE_AND_TIME =
@@ -64,7 +64,7 @@ function withoutEnding(line: string): string {
   return line.slice(0, end);
 }
 
-function stampOf([, ...fields]: RegExpExecArray): Stamp | undefined {
+function stampOf([, ...fields]: RegExpExecArray): UradStamp | undefined {
   const decimal = (text: string): number => Number(text.replace(',', '.'));
   if (fields.length === 1) {
     const seconds = decimal(fields[0]);

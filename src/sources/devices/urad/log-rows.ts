@@ -10,7 +10,7 @@ const MAX_LEADING_FAULTS = 100;
 /** Twins are stamped as they are written, a moment apart at most. */
 const TWIN_TOLERANCE_S = 0.003;
 
-interface Row extends LogLine {
+interface UradRow extends LogLine {
   readonly lineNumber: number;
 }
 
@@ -27,17 +27,17 @@ export class LogRows {
     this.#notify = notify;
   }
 
-  async *read(): AsyncGenerator<Row> {
+  async *read(): AsyncGenerator<UradRow> {
     const files = this.#inputs.map((input) => this.#rowsOf(input));
-    const next = async (file: number): Promise<Row | undefined> => (await files[file].next()).value;
-    const heads: (Row | undefined)[] = [];
+    const next = async (file: number): Promise<UradRow | undefined> => (await files[file].next()).value;
+    const heads: (UradRow | undefined)[] = [];
     for (const file of files.keys()) heads.push(await next(file));
 
     // Twins are matched by their stamps, so that a line missing from one never pairs the wrong I and Q.
     while (heads.some((row) => row)) {
       const stampsS = heads.map((row) => row?.stamp.seconds ?? Infinity);
       const due = stampsS.map((seconds) => seconds <= Math.min(...stampsS) + TWIN_TOLERANCE_S);
-      const rows = heads.filter((_, file) => due[file]) as Row[];
+      const rows = heads.filter((_, file) => due[file]) as UradRow[];
       if (rows.length === files.length) {
         yield { ...rows[0], codes: rows.flatMap(({ codes }) => codes) };
       } else {
@@ -48,7 +48,7 @@ export class LogRows {
     }
   }
 
-  async *#rowsOf(input: Input): AsyncGenerator<Row, undefined> {
+  async *#rowsOf(input: Input): AsyncGenerator<UradRow, undefined> {
     let width: number | undefined;
     const leading: { fault: string; line: TextLine }[] = [];
     let hasIndex: boolean | undefined;

@@ -11,13 +11,13 @@ const MOST_LISTED = 12;
 const MOST_CHANNELS = 4;
 
 /** The size of one axis, and how many elements apart its neighbours lie in the file. */
-export interface Extent {
+export interface AxisExtent {
   readonly size: number;
   readonly stride: number;
 }
 
 /** An axis that the array lacks has the size 1. */
-export type ArrayLayout = Readonly<Record<AxisName, Extent>> & { readonly named: readonly AxisName[] };
+export type ArrayLayout = Readonly<Record<AxisName, AxisExtent>> & { readonly named: readonly AxisName[] };
 
 /** The array that was asked for, or else the only one that could be samples. */
 export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string): StoredArray {
@@ -65,7 +65,7 @@ export function layoutOf(array: StoredArray, file: string, { axes: stated }: Sou
     throw refuse(`has ${extents.length === 1 ? '1 axis' : `${extents.length} axes`}, and --axes names ${axes.length}`);
   if (axes.some(({ size }, k) => size !== undefined && size !== given[k].size))
     throw refuse(`does not have the sizes of --axes ${stated}`);
-  const extentOf = (name: AxisName): Extent =>
+  const extentOf = (name: AxisName): AxisExtent =>
     given[axes.findIndex((axis) => axis.name === name)] ?? { size: 1, stride: 0 };
   const [frame, antenna, chirp, sample, channel] = (['frame', 'antenna', 'chirp', 'sample', 'channel'] as const).map(
     extentOf,

@@ -6,7 +6,7 @@ export interface Stamp {
   readonly hasDate: boolean;
 }
 
-export type Cell = number | Stamp | string;
+export type ParsedCell = number | Stamp | string;
 
 const PLAIN = /^[-\d][-+\d.e,]*$/;
 const LABEL = /\b([A-Za-z_µ]\w{0,31}) ?[:=] ?(?=[-+.\d]|nan|inf)/gi;
@@ -22,7 +22,7 @@ const PREFIXES: Record<string, number> = { m: 1e-3, μ: 1e-6, u: 1e-6, n: 1e-9 }
  * The cells of one line, each in its place. Commas, semicolons, tabs or spaces part them, and labels such as `beat = 512`
  * are left out. A comma is a decimal one inside quotes, between semicolons or tabs, or where `decimalCommas` says so.
  */
-export function cellsOf(line: string, decimalCommas = false): Cell[] {
+export function cellsOf(line: string, decimalCommas = false): ParsedCell[] {
   if (!decimalCommas && PLAIN.test(line))
     return line.split(',').map((cell) => (cell === '' || Number.isNaN(Number(cell)) ? cell : Number(cell)));
   const stamps: Stamp[] = [];
@@ -40,7 +40,7 @@ export function cellsOf(line: string, decimalCommas = false): Cell[] {
     .replace(LABEL, '');
   const isDecimal = decimalCommas || (/[;\t]/.test(text) && !/,\s/.test(text));
   const fields = (isDecimal ? text.replaceAll(',', '.') : text).split(/[,;\t]/).map((field) => field.trim());
-  const cellOf = (field: string): Cell => (field === STAMP_MARK ? (stamps.shift() as Stamp) : numberIn(field));
+  const cellOf = (field: string): ParsedCell => (field === STAMP_MARK ? (stamps.shift() as Stamp) : numberIn(field));
   return fields.flatMap((field) => {
     const words = field.split(/\s+/);
     const isOne = words.length === 1 || NUMBER.test(field);
@@ -63,7 +63,7 @@ function stampOf([year, month, day, hour, minute, second, zone]: readonly string
   return { seconds: minuteMs / 1000 + Number(second.replace(',', '.')), utc: !!year && !!zone, hasDate: !!year };
 }
 
-export const isFigure = (cell: Cell | undefined): cell is number | Stamp =>
+export const isFigure = (cell: ParsedCell | undefined): cell is number | Stamp =>
   cell !== undefined && typeof cell !== 'string';
 
 /** The labels of a line, in order. */

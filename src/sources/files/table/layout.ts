@@ -1,6 +1,6 @@
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import type { TextLine } from '../lines.js';
-import type { Cell, Stamp } from './cells.js';
+import type { ParsedCell, Stamp } from './cells.js';
 import { cellsOf, isFigure, labelsIn, showsDecimalCommas } from './cells.js';
 
 /** Text that comes back after the same number of rows in this share of its returns marks bursts. */
@@ -9,7 +9,7 @@ const REGULAR_SHARE = 0.8;
 const HEADER_LINES = 2;
 const BLANK = '\n';
 
-export interface Column {
+export interface TableColumn {
   /** Its place among the cells of a line. */
   readonly place: number;
   /** What the header says of it, with any unit. */
@@ -23,9 +23,9 @@ export type Entry = number[] | 'pause' | TextLine;
 
 /** Where the numbers of a table stand, found from its first lines. */
 export class TableLayout {
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   /** The cells of the lines above the first row. */
-  readonly preamble: readonly Cell[][];
+  readonly preamble: readonly ParsedCell[][];
   /** The index of the first row among those lines. */
   readonly firstRow: number;
   /** A line with a column whose numbers are written as an accountant's, as in `(0.5)` or `0.5-`. */
@@ -47,13 +47,13 @@ export class TableLayout {
     const hasFigures = (place: number): boolean => counts[place] > late.length / 2;
     const places = [...counts.keys()].filter(hasFigures);
     // A column that holds numbers in some other spelling must not vanish in silence.
-    const isMisspelt = (row: readonly Cell[], place: number): boolean =>
+    const isMisspelt = (row: readonly ParsedCell[], place: number): boolean =>
       !hasFigures(place) && /^[(-]?\d[\d.,]*[)-]$/.test(String(row[place]));
     const misspelt = late.filter((row) => row.some((_, place) => isMisspelt(row, place)));
     this.misspelt = misspelt.length > late.length / 4 ? lines[cells.indexOf(misspelt[0])] : undefined;
-    const isRow = (row: readonly Cell[]): boolean => places.every((place) => isFigure(row[place]));
+    const isRow = (row: readonly ParsedCell[]): boolean => places.every((place) => isFigure(row[place]));
     // Pandas names the columns by their numbers.
-    const isNumbering = (row: readonly Cell[]): boolean =>
+    const isNumbering = (row: readonly ParsedCell[]): boolean =>
       places.length > 1 && places.every((place, k) => row[place] === k);
     const first = cells.findIndex(
       (row, k) => isRow(row) && (k + 1 === cells.length || isRow(cells[k + 1]) || places.length >= MIN_RAMP_SAMPLES),
@@ -101,7 +101,7 @@ export class TableLayout {
   }
 
   /** Two lines that have run together have too many numbers. Text beside them, as in a Tektronix file, may have some too. */
-  #numbersIn(cells: readonly Cell[]): number[] | undefined {
+  #numbersIn(cells: readonly ParsedCell[]): number[] | undefined {
     const numbers: number[] = [];
     for (const { place } of this.columns) {
       const cell = cells[place];
@@ -113,8 +113,8 @@ export class TableLayout {
 }
 
 /** In a header that spaces part, `Time (s)` has become two cells. */
-function withUnitsJoined(cells: readonly Cell[]): Cell[] {
-  const isUnit = (cell?: Cell): boolean => typeof cell === 'string' && /^[([].*[)\]]$/.test(cell);
+function withUnitsJoined(cells: readonly ParsedCell[]): ParsedCell[] {
+  const isUnit = (cell?: ParsedCell): boolean => typeof cell === 'string' && /^[([].*[)\]]$/.test(cell);
   if (isUnit(cells[0])) return [...cells];
   return cells.flatMap((cell, k) => (isUnit(cell) ? [] : isUnit(cells[k + 1]) ? `${cell} ${cells[k + 1]}` : [cell]));
 }

@@ -7,7 +7,7 @@ import { unwrapped } from './time-column.js';
 /** The rate is measured afresh after this long, and after this many times the rounding of the stamps. */
 const [STEERING_S, STEERING_RESOLUTIONS] = [2, 100];
 
-interface Timed {
+interface TimedRow {
   readonly timeS: number;
   readonly values: readonly number[];
 }
@@ -33,7 +33,7 @@ export class RowClock {
   #last?: { stampS: number; timeS: number; rows: number };
   #steered = { sample: 0, timeS: 0 };
   /** The latest rows of uneven samples. */
-  #recent: Timed[] = [];
+  #recent: TimedRow[] = [];
 
   /** `burstPeriodS` is from one burst to the next, where no stamps say so. */
   constructor(periodS: number, timing?: Timing, burstPeriodS?: number) {
@@ -102,7 +102,7 @@ export class RowClock {
   }
 
   /** The samples that are due before the last row but one, each from the four rows around it. */
-  #resampled(row: Timed): number[][] {
+  #resampled(row: TimedRow): number[][] {
     const recent = this.#recent;
     if (row.timeS > (recent.at(-1)?.timeS ?? -Infinity)) remember(recent, row, 4);
     const samples: number[][] = [];

@@ -1,6 +1,6 @@
 import { mean, median } from '../../../dsp/statistics.js';
-import type { Cell } from './cells.js';
-import type { Column } from './layout.js';
+import type { ParsedCell } from './cells.js';
+import type { TableColumn } from './layout.js';
 
 const UNITS: readonly (readonly [pattern: RegExp, seconds: number, name: string])[] = [
   [/(\b|_)(ms|msec|millis\w*)\b/i, 1e-3, 'ms'],
@@ -52,12 +52,12 @@ function stepsOf(stretches: Stretches, wrap: number): number[] {
 
 export const unwrapped = (step: number, wrap: number): number => (step < -wrap / 2 ? step + wrap : step);
 
-const wrapOf = ({ stamp }: Column): number => (stamp && !stamp.hasDate ? DAY_S : COUNTER_WRAP);
-const isNamedTime = ({ name, stamp }: Column): boolean =>
+const wrapOf = ({ stamp }: TableColumn): number => (stamp && !stamp.hasDate ? DAY_S : COUNTER_WRAP);
+const isNamedTime = ({ name, stamp }: TableColumn): boolean =>
   !!stamp || TIME_NAME.test(name) || UNITS.some(([pattern]) => pattern.test(name));
 
 /** Whether a column is a time or a count, which never falls. A clock that is named so may be set back now and then. */
-export function onlyRises(column: Column, stretches: Stretches): boolean {
+export function onlyRises(column: TableColumn, stretches: Stretches): boolean {
   if (!isNamedTime(column) && SIGNAL_NAME.test(column.name)) return false;
   const steps = stepsOf(stretches, wrapOf(column));
   const [rises, falls] = [1, -1].map((sign) => steps.filter((step) => sign * step > 0).length);
@@ -66,7 +66,12 @@ export function onlyRises(column: Column, stretches: Stretches): boolean {
 }
 
 /** The timing that a rising column gives, unless it only counts the rows. */
-export function timingOf(column: Column, index: number, stretches: Stretches, statedHz?: number): Timing | undefined {
+export function timingOf(
+  column: TableColumn,
+  index: number,
+  stretches: Stretches,
+  statedHz?: number,
+): Timing | undefined {
   const steps = stepsOf(stretches, wrapOf(column));
   const rises = steps.filter((step) => step > 0).sort((a, b) => a - b);
   if (rises.length === 0) return undefined;
@@ -115,7 +120,7 @@ function fittedPeriod(steps: readonly number[], longest: number): number {
 }
 
 function unitOf(
-  { name, stamp }: Column,
+  { name, stamp }: TableColumn,
   period: number,
   rises: readonly number[],
   statedHz?: number,
@@ -135,7 +140,7 @@ function unitOf(
 }
 
 /** The rate that an oscilloscope states above its rows: beside the word for it, or under that word. */
-export function rateInPreamble(preamble: readonly Cell[][]): number | undefined {
+export function rateInPreamble(preamble: readonly ParsedCell[][]): number | undefined {
   for (const [line, cells] of preamble.entries()) {
     for (const [place, cell] of cells.entries()) {
       if (typeof cell !== 'string' || !(INCREMENT_NAME.test(cell) || RATE_NAME.test(cell))) continue;
