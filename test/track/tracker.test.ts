@@ -18,6 +18,11 @@ describe('confirmation', () => {
     expect(idsOf(follow(1, seenAt))).toEqual(ids);
   });
 
+  it('refuses a tone that jumps once, although its Doppler shift matches the jump', () => {
+    const tone = (rangeM) => plot(rangeM, 1.4, { origin: 'tone', rangeSdM: 0.1 });
+    expect(idsOf(follow(1, (timeS, step) => [tone((timeS < 0.07 ? 4 : 4.2) + (step % 2) / 1000)]))).toEqual([]);
+  });
+
   it('refuses what is seen in only two sweeps of five', () => {
     const isSeen = (step: number) => step % 5 === 0 || step % 5 === 3;
     expect(idsOf(follow(2, (timeS, step) => (isSeen(step) ? [plot(10 + timeS, 1)] : [])))).toEqual([]);

@@ -99,6 +99,8 @@ function isSteadyTravel(updates: readonly Update[], { velocityMps, pointLike, ma
   const leastM = Math.max(wanderBins * sensor.resolution.rangeM, WANDER_EXTENTS * extentM);
   if (!(slope / velocityMps > 0 && slope / velocityMps < MOST_OVER_FILTER && travelM > leastM / 2)) return false;
 
+  if (onlyJumps(updates, slope)) return false;
+
   // A clear Doppler shift that bears the slope out is independent evidence, as is having been a mover before.
   const dopplers = updates.map(({ measurement: { aliased, velocityMps } }) =>
     aliased ? unwrapped(aliased, slope) : velocityMps,
@@ -136,4 +138,15 @@ function advancesOnBothRamps(updates: readonly Update[]): boolean {
   }
   const meanSlope = (up.slope + down.slope) / 2;
   return Math.min(up.slope / meanSlope, down.slope / meanSlope) > LEAST_ADVANCE_SHARE;
+}
+
+/** What a fit of the fixed scene leaves is a tone that holds still, and jumps at the next fit. A mover's never rests. */
+function onlyJumps(updates: readonly Update[], slopeMps: number): boolean {
+  const rests = updates.filter(({ timeS, measurement }, k) => {
+    if (k === 0 || measurement.origin !== 'tone') return false;
+    const before = updates[k - 1];
+    const stepMps = (measurement.rangeM - before.measurement.rangeM) / (timeS - before.timeS);
+    return Math.abs(stepMps / slopeMps) < LEAST_ADVANCE_SHARE;
+  });
+  return rests.length >= updates.length / 2;
 }
