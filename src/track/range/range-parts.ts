@@ -127,7 +127,14 @@ function isLeaving({ state }: RangeTracked, reflector: RangeTracked): boolean {
 /** A point takes over from a centroid, since it is measured far better. It must first outlast a glint. */
 function mayBeGlintOf(point: RangeTracked, body: RangeTracked): boolean {
   if (!point.state.pointLike || !point.state.motion.isYoung) return false;
-  return body.confirmed && body.state.seen.origin === 'path' && !isLost(body) && isOneMover(body, point);
+  const { extentM, sensor, doubtful } = body.state.seen;
+  if (!body.confirmed || extentM === undefined || doubtful || isLost(body)) return false;
+  // It lies on its body and has the same Doppler shift. Anything else is no reason to wait.
+  const [own, other] = [point.state.motion.prediction, body.state.motion.prediction];
+  return (
+    Math.abs(own.rangeM - other.rangeM) < BODY_REACH_BINS * extentM &&
+    Math.abs(own.velocityMps - other.velocityMps) < POINT_REACH_BINS * sensor.resolution.velocityMps
+  );
 }
 
 function strongerPart(older: RangeTracked, younger: RangeTracked): RangeTracked | undefined {
