@@ -4,7 +4,6 @@ import { jointSd } from '../../model/reading.js';
 import { toDb } from '../../model/units.js';
 import type { Tracked, TrackerParts } from '../tracker.js';
 import type { Update } from './history.js';
-import { LONGEST_GLINT_S } from './motion-model.js';
 import { RangeTrack } from './range-track.js';
 
 /** M-of-N confirmation: this many hits, in this share of the sweeps, over at least this long. */
@@ -151,10 +150,8 @@ function isOneMover({ state: a, misses }: RangeTracked, { state: b, misses: othe
   if (a.seen.origin === 'plot' && misses + otherMisses === 0) return false;
   const [one, other] = [a.motion.estimate, b.motion.estimate];
   const binM = a.seen.sensor.resolution.rangeM;
-  // A point on a body may creep over it.
-  const creepMps = a.pointLike === b.pointLike ? 0 : (POINT_REACH_BINS * binM) / LONGEST_GLINT_S;
   const slackMps = SPEED_SLACK_SHARE * Math.abs(one.velocityMps) + 3 * jointSd(one.velocitySdMps, other.velocitySdMps);
-  if (Math.abs(one.velocityMps - other.velocityMps) > slackMps + creepMps) return false;
+  if (Math.abs(one.velocityMps - other.velocityMps) > slackMps) return false;
   const extentsM = (a.seen.extentM ?? 0) + (b.seen.extentM ?? 0);
   const reachM =
     a.pointLike && b.pointLike
