@@ -101,7 +101,7 @@ async function inspectSignal(opened: Source, given: RadarOptions): Promise<Inspe
   }
 }
 
-interface Read {
+interface Examined {
   readonly inspector: Inspector;
   readonly lostSweeps: number;
 }
@@ -111,7 +111,7 @@ async function readSweeps(
   inspector: Inspector,
   { options }: SourceContext,
   check?: OptionCheck,
-): Promise<Read> {
+): Promise<Examined> {
   const { durationS = Infinity, swapIq } = options;
   for await (const capture of source.sweeps) {
     check?.(capture);
@@ -123,7 +123,7 @@ async function readSweeps(
 }
 
 /** Every sample is measured, whether or not sweeps can be cut from them. */
-async function readSamples(stream: SampleStream, context: SourceContext, check: OptionCheck): Promise<Read> {
+async function readSamples(stream: SampleStream, context: SourceContext, check: OptionCheck): Promise<Examined> {
   const { durationS = Infinity } = context.options;
   const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz, stream.unbounded);
   async function* watched(): AsyncGenerator<Float64Array[]> {
