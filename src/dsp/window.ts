@@ -9,6 +9,9 @@ export function centredTime(n: number, length: number): number {
 /** The noise that one bin takes in under a Hann window, relative to no window. */
 export const HANN_NOISE_BINS = 1.5;
 
+/** Hann windows that overlap by more than half share most of their noise. The figure allows for rounding. */
+export const sharesNoise = (stepS: number, windowS: number): boolean => stepS < 0.49 * windowS;
+
 /** A raised cosine: `constant + (1 − constant) cos 2πt`. */
 export class Window {
   readonly length: number;

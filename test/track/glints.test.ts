@@ -39,6 +39,12 @@ describe('a car at 13 m/s', () => {
   });
 });
 
+it('states an error that covers a Doppler shift which really is biased, until that is proved', () => {
+  const tracks = follow(1, (timeS) => [tone(10 + 2 * timeS, 2.5)]).flatMap((step) => step.tracks);
+  expect(tracks.filter(({ velocityMps, velocitySdMps }) => Math.abs(velocityMps - 2) > 2 * velocitySdMps)).toEqual([]);
+  expect(tracks.at(-1).velocityMps).toBeCloseTo(2, 1);
+});
+
 it.each([true, false])('gives no track to a glint that drifts over a bush, with coherent ramps %s', (coherent) => {
   const more = { coherent, velocitySdMps: 0.3 };
   const seenAt = (timeS, step) => (timeS < 0.35 ? [tone(5 + 0.9 * timeS, step % 2 ? 0.2 : -0.2, more)] : []);

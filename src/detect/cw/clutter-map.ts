@@ -1,6 +1,7 @@
 import type { Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
+import { sharesNoise } from '../../dsp/window.js';
 
 /** Longer than a target takes to pass, so that only what lasts is learned. */
 const MEMORY_S = 6;
@@ -24,7 +25,7 @@ export class ClutterMap {
   learn(spectrum: Spectrum, windowS: number, timeS: number): void {
     this.#firstS ??= timeS;
     const stepS = timeS - this.#lastS;
-    if (timeS - this.#firstS > MEMORY_S && stepS < 0.49 * windowS) return;
+    if (timeS - this.#firstS > MEMORY_S && sharesNoise(stepS, windowS)) return;
     const weight = Math.max(1 / ++this.#spectra, Math.min(1, stepS / MEMORY_S));
     this.#lastS = timeS;
     this.#logs ??= spectrum.blank();

@@ -1,6 +1,7 @@
 import { cubeRootOfNoise, NoiseFloor } from '../../dsp/noise-floor.js';
 import type { Peak, Spectrum } from '../../dsp/spectrum.js';
 import { normalThreshold } from '../../dsp/statistics.js';
+import { sharesNoise } from '../../dsp/window.js';
 
 /** The speed of a walker or of a car holds within a bin for about this long. */
 const MEMORY_S = 0.25;
@@ -32,7 +33,7 @@ export class Integrator {
   /** Gives the peaks of the mean. Windows that overlap by more than half share their noise, and are passed over. */
   add(spectrum: Spectrum, windowS: number, timeS: number): readonly (Peak & { readonly noise: number })[] {
     const stepS = timeS - this.#lastS;
-    if (stepS < 0.49 * windowS) return this.#peaks;
+    if (sharesNoise(stepS, windowS)) return this.#peaks;
     const weight = this.#mean ? Math.min(0.5, stepS / MEMORY_S) : 0;
     this.#lastS = timeS;
     const floor = this.#floor.estimate(spectrum, 1, timeS);

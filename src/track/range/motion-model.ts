@@ -119,10 +119,9 @@ export class MotionModel {
     const mostMps = pointLike ? Infinity : resolution.velocityMps;
     const velocityMps = prediction.velocityMps - clamp(proven * bias.mps, -mostMps, mostMps);
     // A clean point's Doppler has no bias, so its velocity is wrong only by whatever bias the filter has found.
-    const velocitySdMps = Math.min(
-      estimate.velocitySdMps,
-      pointLike ? jointSd(prediction.velocitySdMps, bias.mps) : Infinity,
-    );
+    const sdMps = Math.min(estimate.velocitySdMps, pointLike ? jointSd(prediction.velocitySdMps, bias.mps) : Infinity);
+    // A bias that it is too early to prove may yet be real.
+    const velocitySdMps = this.isYoung ? Math.max(sdMps, Math.abs(bias.mps)) : sdMps;
     const { rangeM, rangeSdM, correlation } = estimate;
     return widened(
       // With a slope that cannot be wrong either, the Doppler is the velocity. That matters where the resolution is coarse.

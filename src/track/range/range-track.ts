@@ -39,7 +39,7 @@ export class RangeTrack implements TrackState<Measurement> {
   readonly #rangeRate = new RangeRateCheck();
   #displacementM?: number;
   #extentM?: number;
-  /** Whether the filter has taken any. */
+  /** Whether the filter rests on tones, which may have been those of a glint. */
   #hasTones = false;
 
   constructor(first: Measurement, timeS: number) {
