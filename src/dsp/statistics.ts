@@ -39,21 +39,22 @@ export function sortBy<T>(items: T[], keyOf: (item: T) => number): T[] {
 
 const few = new Float64Array(64);
 
-export function median(values: ArrayLike<number>): number {
-  const { length } = values;
-  if (length === 0) return Number.NaN;
-  if (length > few.length) {
-    const sorted = new Float64Array(values).sort();
-    return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
-  }
-  // For so few, insertion is quicker than a call to the built-in sort.
-  for (let next = 0; next < length; next++) {
+/** Sorts into the start of `few`. For so few, insertion is quicker than a call to the built-in sort. */
+function sortFew(values: ArrayLike<number>): Float64Array {
+  for (let next = 0; next < values.length; next++) {
     const value = values[next];
     let at = next;
     for (; at > 0 && few[at - 1] > value; at--) few[at] = few[at - 1];
     few[at] = value;
   }
-  return (few[(length - 1) >> 1] + few[length >> 1]) / 2;
+  return few;
+}
+
+export function median(values: ArrayLike<number>): number {
+  const { length } = values;
+  if (length === 0) return Number.NaN;
+  const sorted = length > few.length ? new Float64Array(values).sort() : sortFew(values);
+  return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
 }
 
 export function clamp(value: number, low: number, high: number): number {

@@ -2,7 +2,7 @@ import type { Beat, Geometry } from '../detect/fmcw/geometry.js';
 import type { Cluster } from '../detect/fmcw/scene/clusters.js';
 import { meanBinOf } from '../detect/fmcw/scene/reflectors.js';
 import { sampleVariance } from '../detect/fmcw/tone.js';
-import { NO_TONE, type Phasor, powerOf, subtractTones } from '../dsp/phasor.js';
+import { binsOf, NO_TONE, type Phasor, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
 import type { FittedTone } from '../dsp/tone-fit.js';
 import { HANN_NOISE_BINS, Window } from '../dsp/window.js';
@@ -219,7 +219,7 @@ function sharpened(
   const sharp = windowed.map((beats, ramp) =>
     models.unwindowed
       .load(alone[ramp])
-      .fit(beats.map((beat) => beat.bin))
+      .fit(binsOf(beats))
       .tones.map((tone, k) => {
         const chance = beats[k].sdBins ** 2 - variance * tone.binVariance;
         return beatOf(tone, Math.max(0, (tone.bin - beats[k].bin) ** 2 - AGREEMENT_SDS ** 2 * chance));

@@ -1,7 +1,7 @@
 import type { Chirp } from '../../dsp/chirp.js';
 import type { Decimator } from '../../dsp/decimator.js';
 import { Goertzel } from '../../dsp/goertzel.js';
-import { powerOf, turn } from '../../dsp/phasor.js';
+import { phaseOf, powerOf, turn } from '../../dsp/phasor.js';
 import { lineGains } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import type { Iq } from '../../model/signal.js';
@@ -74,9 +74,9 @@ export class ChirpLock {
   #measure(beat: Iq): Direct {
     this.#goertzel ??= new Goertzel(Window.hann(beat.i.length), true);
     const value = this.#goertzel.load(beat).amplitudeAt(0);
-    const bin =
-      (value.slopeRe * value.re + value.slopeIm * value.im) / (powerOf(value) * 4 * Math.PI ** 2 * HANN_SPREAD);
-    return { bin, power: powerOf(value), phaseRad: Math.atan2(value.im, value.re) };
+    const power = powerOf(value);
+    const bin = (value.slopeRe * value.re + value.slopeIm * value.im) / (power * 4 * Math.PI ** 2 * HANN_SPREAD);
+    return { bin, power, phaseRad: phaseOf(value) };
   }
 }
 

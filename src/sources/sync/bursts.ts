@@ -72,10 +72,10 @@ export async function burstCutter(
     const rates = `${formatSi(prfHz, 'Hz', 5)}, not the stated ${formatSi(options.prfHz, 'Hz')}`;
     notify(warning('prf', `the pulses repeat at ${rates}; using that, so leave out --prf`));
   }
-  const blindRange = formatSi(delayRangeM(widthS), 'm', 3);
+  const pulseAsRange = formatSi(delayRangeM(widthS), 'm', 3);
   const facts = [
-    `pulses of ${formatSi(widthS, 's', 3)}${options.pulseWidthS ? '' : ", like the sync's,"} at ${formatSi(prfHz, 'Hz', 5)}: blind range ${blindRange}`,
-    `resolution ${blindRange}`,
+    `pulses of ${formatSi(widthS, 's', 3)}${options.pulseWidthS ? '' : ", like the sync's,"} at ${formatSi(prfHz, 'Hz', 5)}: blind range ${pulseAsRange}`,
+    `resolution ${pulseAsRange}`,
     `unambiguous range ${formatSi(unambiguousRangeM(prfHz), 'm', 3)}`,
     ...(roles.includes('q')
       ? [`unambiguous velocity ±${unambiguousSpeedMps(carrierHz, prfHz).toPrecision(3)} m/s`]

@@ -43,7 +43,7 @@ export class HoughTransform {
   #earlier: number;
   #lastS = 0;
 
-  /** It is made for rows like `first`, and gives the paths that stand `leastScore` standard deviations over the noise. */
+  /** It is made for rows like the given one, and gives the paths that stand `leastScore` standard deviations over the noise. */
   constructor(speedsMps: readonly number[], { ramps }: Row, leastScore: number) {
     const { points, pointsPerBin } = ramps[0].unexplained;
     this.#speedsMps = speedsMps;

@@ -1,6 +1,6 @@
 import { Goertzel } from '../../../dsp/goertzel.js';
 import type { Phasor } from '../../../dsp/phasor.js';
-import { NO_TONE, phaseOf, powerOf, sumOfTones } from '../../../dsp/phasor.js';
+import { binsOf, NO_TONE, phaseOf, powerOf, sumOfTones } from '../../../dsp/phasor.js';
 import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
@@ -75,7 +75,7 @@ export class ToneClusterer {
       return {
         tone: { bin, sdBins, power, snr, phaseRad },
         parts,
-        pairedBins: clipped ? [] : parts.map((part) => part.bin).filter((at) => Math.abs(at - bin) > RESOLVED_BINS),
+        pairedBins: clipped ? [] : binsOf(parts).filter((at) => Math.abs(at - bin) > RESOLVED_BINS),
         significance: power / noise,
         underLeakage: power < leakagePower * sidelobeShare(bin),
       };

@@ -56,7 +56,6 @@ export class SceneFitter {
   readonly #keep: number;
   readonly #leastGapBins: number;
   #tones: FittedTone[] = [];
-  #leakage: readonly Phasor[] = [];
 
   constructor({ length, iq }: Geometry, findFactor: number, leastGapBins = LEAST_GAP_BINS) {
     this.#leastGapBins = leastGapBins;
@@ -87,6 +86,7 @@ export class SceneFitter {
     const isNearEcho = (bin: number, power: number): boolean =>
       Math.abs(bin) < OVERLAP_BINS && power > leakagePower * sidelobeShare(bin);
     this.#fitter = residual.peaks(isNearEcho).length > 0 ? this.#fitters.plain : this.#fitters.rich;
+    let leakage = plain.fixed;
     let isFull = false;
     const tried: number[] = [];
     let changed = binsOf(this.#tones);
@@ -94,7 +94,7 @@ export class SceneFitter {
       isFull ||= this.#tones.length === MOST_SCENE_TONES;
       const dropped = this.#relax(rest, changed, noiseAt);
       const fit = this.#fitter.load(rest).fit([]);
-      this.#leakage = fit.fixed;
+      leakage = fit.fixed;
       residual = this.#analyser.analyse(residualOf(rest, fit), residual);
       if (pass === MOST_PASSES) break;
       const added = this.#addPeaks(residual, tried, noiseAt);
@@ -109,7 +109,7 @@ export class SceneFitter {
       sweeps,
       clipped,
     });
-    return { clusters, leakage: this.#leakage, isFull, residual };
+    return { clusters, leakage, isFull, residual };
   }
 
   /**

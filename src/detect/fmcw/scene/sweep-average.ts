@@ -20,7 +20,7 @@ const MAP_STEP = 1.3;
 /** The totals are counted anew after so many sweeps, before rounding can hide the noise in their differences. */
 const MOST_TOTAL_SWEEPS = 4096;
 
-/** The sums of all the sweeps up to some moment. Those of any stretch are then one subtraction away. */
+/** The sums of all the sweeps up to some moment. Those of any span are then one subtraction away. */
 interface Totals {
   sweeps: number;
   timeS: number;
@@ -124,13 +124,13 @@ export class SweepAverage {
   }
 
   get whole(): Mean {
-    const stretch = this.#latest(this.#marks.length - 1);
-    const ramps = stretch[0].ramps.map((_, ramp) => {
+    const span = this.#latest(this.#marks.length - 1);
+    const ramps = span[0].ramps.map((_, ramp) => {
       const noise = this.#analyser.blank();
-      for (let k = 0; k < noise.power.length; k++) noise.power[k] = this.#noiseIn(stretch, ramp, k);
-      return { signal: meanOf(stretch, ramp), noise };
+      for (let k = 0; k < noise.power.length; k++) noise.power[k] = this.#noiseIn(span, ramp, k);
+      return { signal: meanOf(span, ramp), noise };
     });
-    return { sweeps: sweepsIn(stretch), ramps };
+    return { sweeps: sweepsIn(span), ramps };
   }
 
   /** The mean of the later half of the sweeps less that of the earlier half, and the time between the two. */
@@ -138,7 +138,7 @@ export class SweepAverage {
     const blocks = this.#marks.length - 1;
     const laterBlocks = blocks - (blocks >> 1);
     const [earlier, later] = [this.#latest(blocks, laterBlocks), this.#latest(laterBlocks)];
-    const middleS = (stretch: SweepSpan): number => (stretch[1].timeS - stretch[0].timeS) / sweepsIn(stretch);
+    const middleS = (span: SweepSpan): number => (span[1].timeS - span[0].timeS) / sweepsIn(span);
     return {
       signals: later[0].ramps.map((_, ramp) => accumulate(meanOf(later, ramp), meanOf(earlier, ramp), -1)),
       apartS: middleS(later) - middleS(earlier),
@@ -198,7 +198,7 @@ export class SweepAverage {
     });
   }
 
-  /** The spectrum of the difference between the means of two stretches, of which the second begins where the first ends. */
+  /** The spectrum of the difference between the means of two spans, of which the second begins where the first ends. */
   #changeBetween(first: SweepSpan, second: SweepSpan, ramp: number): Spectrum {
     const start = first[0].ramps[ramp].transform;
     const middle = second[0].ramps[ramp].transform;
@@ -214,25 +214,25 @@ export class SweepAverage {
     return this.#scratch;
   }
 
-  #noiseIn(stretch: SweepSpan, ramp: number, point: number): number {
-    const scatter = stretch[1].ramps[ramp].scatter[point] - stretch[0].ramps[ramp].scatter[point];
-    return Math.max(scatter / sweepsIn(stretch), this.#clutterMaps?.[ramp][point] ?? 0);
+  #noiseIn(span: SweepSpan, ramp: number, point: number): number {
+    const scatter = span[1].ramps[ramp].scatter[point] - span[0].ramps[ramp].scatter[point];
+    return Math.max(scatter / sweepsIn(span), this.#clutterMaps?.[ramp][point] ?? 0);
   }
 }
 
-const sweepsIn = (stretch: SweepSpan): number => stretch[1].sweeps - stretch[0].sweeps;
+const sweepsIn = (span: SweepSpan): number => span[1].sweeps - span[0].sweeps;
 
-function powerOfMean(stretch: SweepSpan, ramp: number, point: number): number {
-  const [from, until] = stretch.map(({ ramps }) => ramps[ramp].transform);
+function powerOfMean(span: SweepSpan, ramp: number, point: number): number {
+  const [from, until] = span.map(({ ramps }) => ramps[ramp].transform);
   const at = 2 * point;
-  return squared(until[at] - from[at], until[at + 1] - from[at + 1]) / sweepsIn(stretch) ** 2;
+  return squared(until[at] - from[at], until[at + 1] - from[at + 1]) / sweepsIn(span) ** 2;
 }
 
-function meanOf(stretch: SweepSpan, ramp: number): Signal {
-  const { signal } = stretch[1].ramps[ramp];
-  const gain = 1 / sweepsIn(stretch);
+function meanOf(span: SweepSpan, ramp: number): Signal {
+  const { signal } = span[1].ramps[ramp];
+  const gain = 1 / sweepsIn(span);
   const mean = mapSignal(signal, ({ length }) => newSamples(length));
-  return accumulate(accumulate(mean, signal, gain), stretch[0].ramps[ramp].signal, -gain);
+  return accumulate(accumulate(mean, signal, gain), span[0].ramps[ramp].signal, -gain);
 }
 
 function copyOf({ sweeps, timeS, ramps }: Totals): Totals {
