@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../src/model/errors.js';
+import { usageError } from '../src/model/errors.js';
 import { PhaserBoard } from './iio/board.js';
 import { IiodMock } from './iio/iiod.js';
 import { Distance2GoMock } from './modules/distance2go.js';
@@ -39,14 +39,11 @@ const MOCKS: Record<string, Models> = {
 
 export function makeMock(scene: Scene, device = 'native', model?: string): WireDevice {
   if (scene.pulses) {
-    throw new BeatnoteError(
-      'usage',
-      'no device sends pulses over a port; run this scene with `beatnote run mock:SCENE`',
-    );
+    throw usageError('no device sends pulses over a port; run this scene with `beatnote run mock:SCENE`');
   }
   const choose = <T>(noun: string, choices: Record<string, T>, name = Object.keys(choices)[0]): T => {
     if (Object.hasOwn(choices, name.toLowerCase())) return choices[name.toLowerCase()];
-    throw new BeatnoteError('usage', `unknown ${noun} "${name}"; use ${Object.keys(choices).join(', ')}`);
+    throw usageError(`unknown ${noun} "${name}"; use ${Object.keys(choices).join(', ')}`);
   };
   return choose('model', choose('device', MOCKS, device), model)(scene);
 }

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { DEFAULT_BAUD_RATE } from '../firmware-protocol/framing.js';
-import { BeatnoteError, messageOf, systemCodeOf } from '../src/model/errors.js';
+import { BeatnoteError, messageOf, systemCodeOf, usageError } from '../src/model/errors.js';
 import type { Link } from '../src/sources/devices/links/link.js';
 import { openSerialLink } from '../src/sources/devices/links/serial.js';
 import { attach } from './attach.js';
@@ -55,7 +55,7 @@ export async function serveDevice(make: () => WireDevice, address: MockAddress, 
   // Made first, so that a scene that the mock cannot play is refused before anything is opened.
   const device = make();
   if (address.kind === 'tcp') return listen(make, address.port, speed, device.scheme ?? 'tcp');
-  if (device.scheme) throw new BeatnoteError('usage', 'this device has no serial port; serve it with --listen');
+  if (device.scheme) throw usageError('this device has no serial port; serve it with --listen');
 
   if (address.kind === 'serial') {
     const { path, baudRate = DEFAULT_BAUD_RATE } = address;

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../../src/model/errors.js';
+import { usageError } from '../../src/model/errors.js';
 import { parseQuantity } from '../../src/model/units.js';
 import { Random } from '../scene/random.js';
 
@@ -22,10 +22,10 @@ export class FaultSchedule {
       const [name, every] = text.split(':');
       const fault = name.toLowerCase() as Fault;
       if (!Object.hasOwn(USUAL_EVERY_S, fault)) {
-        throw new BeatnoteError('usage', `unknown fault "${name}"; use ${Object.keys(USUAL_EVERY_S).join(', ')}`);
+        throw usageError(`unknown fault "${name}"; use ${Object.keys(USUAL_EVERY_S).join(', ')}`);
       }
       const everyS = every === undefined ? USUAL_EVERY_S[fault] : parseQuantity(every, 'time');
-      if (everyS < LEAST_EVERY_S) throw new BeatnoteError('usage', `--fault ${text} is too often; give 1ms or more`);
+      if (everyS < LEAST_EVERY_S) throw usageError(`--fault ${text} is too often; give 1ms or more`);
       this.counts.set(fault, 0);
       return { fault, everyS, dueS: everyS * this.random.uniform(0.5, 1.5) };
     });

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { TomlKind } from '../../src/config/toml.js';
-import { BeatnoteError } from '../../src/model/errors.js';
+import { usageError } from '../../src/model/errors.js';
 import type { SceneDescription } from '../../src/model/source.js';
 import { parseQuantity } from '../../src/model/units.js';
 import type { Scene } from './scene.js';
@@ -21,12 +21,11 @@ export function loadScene(nameOrPath = 'walker'): Scene {
   if (place === undefined || existsSync(nameOrPath)) return SCENES.load(nameOrPath);
   const scene = SCENES.load(name);
   const [first, ...others] = scene.targets;
-  if (!first) throw new BeatnoteError('usage', `the scene ${name} has no target to move; use another, such as bench`);
+  if (!first) throw usageError(`the scene ${name} has no target to move; use another, such as bench`);
   // It keeps its place in the list, so that the other targets draw the same random phases as they do beside it.
   if (place === 'none') return { ...scene, targets: [{ ...first, untilS: -1 }, ...others] };
   const rangeM = parseQuantity(place, 'length');
-  if (!(rangeM > 0))
-    throw new BeatnoteError('usage', `a target cannot be at ${place}; put it in front, as in ${name}@3m`);
+  if (!(rangeM > 0)) throw usageError(`a target cannot be at ${place}; put it in front, as in ${name}@3m`);
   return { ...scene, targets: [{ ...first, rangeM }, ...others] };
 }
 

@@ -1,5 +1,5 @@
 import type { SourceOptions } from '../config/options.js';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import type { Capture, FmcwSweep } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
@@ -13,7 +13,7 @@ export function setupOf({ waveform, up, kind }: FmcwSweep, { swapIq = false, upW
 /** Refuses what has no ramps to correct. */
 export function calibratable(capture: Capture): FmcwSweep {
   if (isFmcw(capture)) return capture;
-  throw new BeatnoteError('usage', 'this source gives no ramps to calibrate; leave the calibration out');
+  throw usageError('this source gives no ramps to calibrate; leave the calibration out');
 }
 
 /** A ramp that wanders about the limit must not switch the calibration at every sweep. */

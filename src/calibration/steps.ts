@@ -1,6 +1,6 @@
 import { coveredAt } from '../dsp/nonlinearity.js';
 import type { SweepBlocks } from '../measure/sweep-blocks.js';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import { SDS_AT_95 } from '../model/measured.js';
 import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
@@ -30,15 +30,12 @@ export interface Averaged {
 /** Refuses an impossible step, before anything is opened. */
 export function checkStep(step: CalibrationStep): void {
   if (!['background', 'range', 'rcs'].includes(step?.kind))
-    throw new BeatnoteError('usage', `step.kind cannot be "${step?.kind}"; use background, range or rcs`);
+    throw usageError(`step.kind cannot be "${step?.kind}"; use background, range or rcs`);
   if (step.kind === 'range' && !(step.distanceM > 0 && (step.distanceErrorM ?? 1) > 0)) {
-    throw new BeatnoteError(
-      'usage',
-      'a distance and its error must be above zero, as in --distance 8m --distance-error 5mm',
-    );
+    throw usageError('a distance and its error must be above zero, as in --distance 8m --distance-error 5mm');
   }
   if (step.kind === 'rcs' && !(step.radiusM > 0 && step.radiusM < MOST_RADIUS_M)) {
-    throw new BeatnoteError('usage', `a sphere of ${step.radiusM} m radius is impossible; check the unit, as in 10cm`);
+    throw usageError(`a sphere of ${step.radiusM} m radius is impossible; check the unit, as in 10cm`);
   }
 }
 

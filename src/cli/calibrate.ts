@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CalibrationStep } from '../calibration/steps.js';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import type { Notice } from '../model/notice.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
@@ -29,7 +29,7 @@ export function addCalibrateCommand(program: Command): void {
     .on('command:*', ([word]: string[]) => {
       const steps = calibrate.commands.map((step) => `${step.name()} to ${step.description()}`).join('; ');
       const example = `beatnote calibrate background ${word} --calibration bench.json`;
-      throw new BeatnoteError('usage', `name a step before the source, as in \`${example}\`. The steps are: ${steps}`);
+      throw usageError(`name a step before the source, as in \`${example}\`. The steps are: ${steps}`);
     });
 
   const addStep = (name: string, description: string, stepOf: (flags: StepFlags) => CalibrationStep): Command => {

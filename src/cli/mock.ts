@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Scene } from '../../mocks/scene/scene.js';
 import type { MockAddress } from '../../mocks/serve.js';
 import type { WireDevice } from '../../mocks/wire-device.js';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { parsed, portNumber } from './parsers.js';
@@ -79,15 +79,14 @@ async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
 
 async function deviceMaker({ device, model, firmware, profile }: MockFlags): Promise<(scene: Scene) => WireDevice> {
   if (firmware === undefined) {
-    if (profile) throw new BeatnoteError('usage', '--profile is the front end for --firmware; give both, or neither');
+    if (profile) throw usageError('--profile is the front end for --firmware; give both, or neither');
     const { makeMock } = await import('../../mocks/devices.js');
     return (scene) => makeMock(scene, device, model);
   }
-  if (device || model)
-    throw new BeatnoteError('usage', '--firmware is a device of its own; leave out --device and --model');
+  if (device || model) throw usageError('--firmware is a device of its own; leave out --device and --model');
   const { loadProfile } = await import('../config/profile.js');
   const { tuning } = loadProfile(profile ?? DEFAULT_PROFILE);
-  if (!tuning) throw new BeatnoteError('usage', `${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);
+  if (!tuning) throw usageError(`${profile} has no [dac] or [pll] to emulate; try ${DEFAULT_PROFILE}`);
   const { emulate } = await import('../../mocks/firmware/emulate.js');
   return (scene) => emulate(firmware, scene, tuning);
 }
@@ -96,5 +95,5 @@ function addressOf({ listen, port, pty, baud }: MockFlags): MockAddress {
   if (listen !== undefined) return { kind: 'tcp', port: listen };
   if (port !== undefined) return { kind: 'serial', path: port, baudRate: baud };
   if (pty) return { kind: 'pty' };
-  throw new BeatnoteError('usage', 'say where to serve: --listen PORT, --port PATH or --pty');
+  throw usageError('say where to serve: --listen PORT, --port PATH or --pty');
 }

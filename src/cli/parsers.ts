@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { BeatnoteError, messageOf } from '../model/errors.js';
+import { messageOf, usageError } from '../model/errors.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
 import { printMessage } from '../sinks/messages.js';
 
@@ -10,7 +10,7 @@ export function parsed<T>(flags: string, help: string, parse: (text: string) => 
     try {
       return parse(text);
     } catch (cause) {
-      throw new BeatnoteError('usage', `${option.long}: ${messageOf(cause)}`, { cause });
+      throw usageError(`${option.long}: ${messageOf(cause)}`, { cause });
     }
   });
 }

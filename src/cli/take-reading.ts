@@ -45,7 +45,7 @@ export async function showReading(source: string, options: RadarOptions, flags: 
   });
   messages.printRepeats();
 
-  const scale = scaleOf(reading);
+  const scale = scaleTextOf(reading);
   const isPlain = !json && table?.path !== '-';
   if (!isPlain && scale && reading.fitted !== 'both' && reading.targets.length > 0) printMessage('note', scale);
   if (table?.path !== '-')
@@ -85,7 +85,11 @@ async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<L
 }
 
 /** What the ranges rest on, which the uncertainty cannot say where it is unknown. */
-export function scaleOf({ fitted, calibrationPoints, picture: { waveform, shape } }: FullReading): string | undefined {
+export function scaleTextOf({
+  fitted,
+  calibrationPoints,
+  picture: { waveform, shape },
+}: FullReading): string | undefined {
   if (shape === 'cw') return undefined;
   if (!waveform) return "The scale and the offset are the module's own, and their errors are not included.";
   if (shape === 'pulsed')

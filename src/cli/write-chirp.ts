@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkOptions } from '../config/resolve.js';
 import { Chirp } from '../dsp/chirp.js';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import { RAW_TYPES, type RawName, rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { count } from '../model/text.js';
 import { formatSi } from '../model/units.js';
@@ -58,9 +58,9 @@ export async function writeChirp(out: string, flags: ChirpFlags, signal: AbortSi
 function writerOf(out: string, flags: ChirpFlags, { rampS }: Chirp): Writer {
   const isSigmf = SIGMF_ENDING.test(out);
   const raw = flags.raw ?? rawNameOf(out) ?? (isSigmf || out === '-' ? 'cf32' : undefined);
-  if (!raw) throw new BeatnoteError('usage', `${out} does not name a type; add --raw, or end it in .sigmf or .cs16`);
+  if (!raw) throw usageError(`${out} does not name a type; add --raw, or end it in .sigmf or .cs16`);
   if (out === '-' && process.stdout.isTTY) {
-    throw new BeatnoteError('usage', 'samples are not text; pipe them to a program, or name a file');
+    throw usageError('samples are not text; pipe them to a program, or name a file');
   }
   if (out !== '-') for (const path of sigmfPaths(out)) checkNewFile(path, flags);
   const type = RAW_TYPES[raw];

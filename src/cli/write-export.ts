@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import { warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { SIGMF_ENDING } from '../model/sample-type.js';
@@ -17,8 +17,7 @@ export async function writeExport(
   { force }: FilePolicy,
   signal: AbortSignal,
 ): Promise<void> {
-  if (!isRecording(source))
-    throw new BeatnoteError('usage', `${source} is no recording; make one with \`beatnote run --record\``);
+  if (!isRecording(source)) throw usageError(`${source} is no recording; make one with \`beatnote run --record\``);
   const checked = (path: string): string => {
     for (const part of sigmfPaths(path)) {
       checkNewFile(part, { source, force }, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data']);

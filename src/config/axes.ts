@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../model/errors.js';
+import { type BeatnoteError, usageError } from '../model/errors.js';
 
 export const AXIS_NAMES = ['frame', 'antenna', 'chirp', 'sample', 'channel'] as const;
 export type AxisName = (typeof AXIS_NAMES)[number];
@@ -11,7 +11,7 @@ export interface ArrayAxis {
 
 /** Reads `frame,chirp,sample`, or with sizes `chirp=16,sample=240`. */
 export function parseAxes(text: string): ArrayAxis[] {
-  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `--axes ${text} ${why}`);
+  const refuse = (why: string): BeatnoteError => usageError(`--axes ${text} ${why}`);
   const axes = text.split(',').map((item): ArrayAxis => {
     const [, word, size] = /^\s*([a-z]+?)s?\s*(?:=\s*([1-9]\d{0,8}))?\s*$/i.exec(item) ?? [];
     const name = AXIS_NAMES.find((known) => known === word?.toLowerCase());

@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { z } from 'zod';
-import { BeatnoteError, fileError, messageOf } from '../model/errors.js';
+import { BeatnoteError, fileError, messageOf, usageError } from '../model/errors.js';
 import { encodingOf } from '../model/text.js';
 import { type DimensionName, parseQuantity } from '../model/units.js';
 import { packagePath, suppliedNames } from './supplied.js';
@@ -32,7 +32,7 @@ export class TomlKind<T> {
     const path = supplied.includes(name) ? packagePath(this.#folder, `${name}.toml`) : nameOrPath;
     if (!/[./\\]/.test(path) && !existsSync(path)) {
       const choices = `${supplied.join(', ')}, or a TOML file`;
-      throw new BeatnoteError('usage', `unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);
+      throw usageError(`unknown ${this.#noun} "${nameOrPath}"; use ${choices}`);
     }
     const bytes = readSmallFile(path);
     const toml = new TextDecoder(encodingOf(bytes)).decode(bytes);

@@ -67,7 +67,7 @@ export class SilenceDiagnosis {
     }
     if (this.#withheld)
       return none(
-        `what was seen was taken for interference or distortion, as at ${placeOf(this.#withheld)}; \`beatnote inspect\` says more`,
+        `what was seen was taken for interference or distortion, as at ${describePlace(this.#withheld)}; \`beatnote inspect\` says more`,
       );
     if (wasSeen)
       return none(
@@ -86,14 +86,14 @@ export class SilenceDiagnosis {
     this.#lastS = capture.timeS;
     this.#sweeps++;
     if (detections.length > 0) this.#detectedSweeps++;
-    if (gated) this.#gated ??= `${placeOf(gated)}; ${gateAdvice(gated, gates)}`;
+    if (gated) this.#gated ??= `${describePlace(gated)}; ${gateAdvice(gated, gates)}`;
     this.#withheld = withheld?.find((one) => isWithinGates(one, gates));
     if (tones && isFmcw(capture) && this.#peaks.length < MOST_SWEEPS)
       this.#peaks.push(strongestPeaksOf(capture, tones, false));
   }
 }
 
-export function placeOf({ rangeM, velocityMps }: Detection): string {
+export function describePlace({ rangeM, velocityMps }: Detection): string {
   const speed = velocityMps ? `${velocityMps.toFixed(2)} m/s` : undefined;
   return [rangeM === undefined ? undefined : `${rangeM.toFixed(2)} m`, speed].filter(Boolean).join(' and ');
 }

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import type { Iq } from '../model/signal.js';
 import { formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
@@ -6,7 +6,7 @@ import { turn } from './phasor.js';
 
 const MAX_RAMP_SAMPLES = 2 ** 18;
 /** With fewer range bins than this, a chirp cannot be told from noise or from its own echoes. */
-const LEAST_CELLS = 64;
+const LEAST_TIME_BANDWIDTH_PRODUCT = 64;
 
 /** A digital triangle from −B/2 to B/2 and back. Its phase is zero at both edges, so it loops without a jump. */
 export class Chirp {
@@ -22,16 +22,13 @@ export class Chirp {
     this.share = bandwidthHz / sampleRateHz;
     const [sweep, rate] = [formatSi(bandwidthHz, 'Hz'), formatSi(sampleRateHz, 'S/s')];
     if (this.share > 1) {
-      throw new BeatnoteError('usage', `a chirp of ${sweep} does not fit in ${rate}; keep --bandwidth under the rate`);
+      throw usageError(`a chirp of ${sweep} does not fit in ${rate}; keep --bandwidth under the rate`);
     }
-    if (this.rampSamples > MAX_RAMP_SAMPLES || this.rampSamples * this.share < LEAST_CELLS) {
-      const [least, most] = [LEAST_CELLS / bandwidthHz, MAX_RAMP_SAMPLES / sampleRateHz].map((s) =>
+    if (this.rampSamples > MAX_RAMP_SAMPLES || this.rampSamples * this.share < LEAST_TIME_BANDWIDTH_PRODUCT) {
+      const [least, most] = [LEAST_TIME_BANDWIDTH_PRODUCT / bandwidthHz, MAX_RAMP_SAMPLES / sampleRateHz].map((s) =>
         formatSi(s, 's', 3),
       );
-      throw new BeatnoteError(
-        'usage',
-        `a chirp of ${sweep} at ${rate} needs a ramp of ${least} to ${most}; change --ramp`,
-      );
+      throw usageError(`a chirp of ${sweep} at ${rate} needs a ramp of ${least} to ${most}; change --ramp`);
     }
   }
 

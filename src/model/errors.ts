@@ -20,7 +20,8 @@ export class BeatnoteError extends Error {
   }
 }
 
-export const usageError = (message: string): BeatnoteError => new BeatnoteError('usage', message);
+export const usageError = (message: string, options?: ErrorOptions): BeatnoteError =>
+  new BeatnoteError('usage', message, options);
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -1,4 +1,4 @@
-import { BeatnoteError } from './errors.js';
+import { type BeatnoteError, usageError } from './errors.js';
 
 /** A unit is a factor to SI, or a conversion where it is logarithmic. */
 type Unit = number | ((value: number) => number);
@@ -78,8 +78,7 @@ export function withDecimalPoint(text: string): string {
 export function parseQuantity(text: string, name: DimensionName): number {
   const { example, units }: Dimension = DIMENSIONS[name];
   const refuse = (why: string): BeatnoteError =>
-    new BeatnoteError(
-      'usage',
+    usageError(
       `"${text.slice(0, MAX_QUANTITY_CHARACTERS)}" is not ${name.startsWith('a') ? 'an' : 'a'} ${name}: ${why}`,
     );
 

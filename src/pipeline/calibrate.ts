@@ -3,7 +3,7 @@ import { CalibrationGuard, calibratable } from '../calibration/guard.js';
 import { type CalibrationStep, checkStep, describeCalibration } from '../calibration/steps.js';
 import type { RadarOptions } from '../config/options.js';
 import { resolveOptions } from '../config/resolve.js';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import { note } from '../model/notice.js';
 import type { Source } from '../model/source.js';
 import { warnOnce } from './instrument.js';
@@ -19,8 +19,7 @@ export interface CalibrateOptions extends RadarOptions {
 /** Measures one step and adds it to a calibration file, which it makes if need be. A failure leaves the file alone. */
 export async function calibrate(source: Source, step: CalibrationStep, given: CalibrateOptions): Promise<void> {
   const { calibration: path, onNotice: notify = warnOnce() } = given;
-  if (typeof path !== 'string')
-    throw new BeatnoteError('usage', 'calibration must be the path of the file to make or add to');
+  if (typeof path !== 'string') throw usageError('calibration must be the path of the file to make or add to');
   const { readCalibration, writeCalibration } = await import('../calibration/file.js');
   const options = await resolveOptions(given);
   checkStep(step);

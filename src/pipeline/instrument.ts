@@ -4,7 +4,7 @@ import { CalibrationGuard, calibratable } from '../calibration/guard.js';
 import { OPTION_KEYS, OPTIONS, searchOf } from '../config/option-table.js';
 import type { Adjustment, Controls, RadarOptions, SearchOptions, SweepRequest } from '../config/options.js';
 import { checkOptions, inapplicableOptions, resolveOptions } from '../config/resolve.js';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import type { Pass } from '../model/pass.js';
@@ -58,7 +58,7 @@ export class Instrument implements AsyncIterable<Frame> {
         guard?.check(calibratable(first));
         // A profile may serve several modes, so its options only draw a warning from the processor.
         const [refusal] = inapplicableOptions(given, first.kind);
-        if (refusal) throw new BeatnoteError('usage', refusal);
+        if (refusal) throw usageError(refusal);
       }
       return new Instrument(reader, new Processor(reader.options, notify, guard), notify, loaded);
     } catch (error) {

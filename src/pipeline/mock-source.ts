@@ -6,7 +6,7 @@ import { loadScene, sceneOf, suppliedScenes } from '../../mocks/scene/load.js';
 import { pulseBlocks } from '../../mocks/scene/pulses.js';
 import type { Scene } from '../../mocks/scene/scene.js';
 import type { RadarOptions } from '../config/options.js';
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import type { Link } from '../sources/devices/links/link.js';
 import type { SampleStream } from '../sources/sync/sample-stream.js';
 import type { SourceName } from './source-name.js';
@@ -29,8 +29,8 @@ export function openMockPulses(
   const scene = sceneIn(source);
   const { pulses, waveform, frontEnd } = scene;
   if (!pulses) return undefined;
-  if (faults?.length) throw new BeatnoteError('usage', 'pulses cross no wire that could fail; leave out --fault');
-  if (mode !== 'pulsed') throw new BeatnoteError('usage', `this scene sends pulses; leave out --mode ${mode}`);
+  if (faults?.length) throw usageError('pulses cross no wire that could fail; leave out --fault');
+  if (mode !== 'pulsed') throw usageError(`this scene sends pulses; leave out --mode ${mode}`);
   const blocks = pulseBlocks(scene, pulses);
   async function* paced(): AsyncGenerator<Float64Array[]> {
     let dueMs = performance.now();

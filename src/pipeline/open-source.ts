@@ -1,7 +1,7 @@
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import { unusedOptions } from '../config/resolve.js';
-import { BeatnoteError } from '../model/errors.js';
+import { type BeatnoteError, usageError } from '../model/errors.js';
 import { type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
@@ -94,7 +94,7 @@ export async function openSource(
 ): Promise<SweepSource | SampleStream> {
   const { kind, name, detail } = source;
   const context = { options, notify, signal: options.signal, simulated: kind === 'mock' };
-  const refuse = (why: string): BeatnoteError => new BeatnoteError('usage', `${name} ${why}`);
+  const refuse = (why: string): BeatnoteError => usageError(`${name} ${why}`);
   const driver = findDevice(options.device);
   if (options.faults?.length && kind !== 'mock') throw refuse('is no mock; give --fault to `beatnote mock`');
   if (kind === 'file') return openFile(name, driver, context);
@@ -134,16 +134,13 @@ async function openFile(path: string, driver: Device, context: SourceContext): P
   if (SIGMF_ENDING.test(path)) return (await import('../sources/sdr/sigmf.js')).openSigmf(path, context);
   const open = driver.openLog ?? (driver === findDevice() ? openByContent : undefined);
   if (open) return open(path, context);
-  throw new BeatnoteError(
-    'usage',
-    `${path} is no port, and --device ${device} has no log files; see \`beatnote list\``,
-  );
+  throw usageError(`${path} is no port, and --device ${device} has no log files; see \`beatnote list\``);
 }
 
 async function openGenerator(source: SourceName, links: LinkOpener, context: SourceContext): Promise<RampGenerator> {
   const driver = findDevice(context.options.device);
   if (!driver.generate || !['serial', 'tcp', 'mock'].includes(source.kind)) {
-    throw new BeatnoteError('usage', `${source.name} cannot be a ramp generator; name a native device's port`);
+    throw usageError(`${source.name} cannot be a ramp generator; name a native device's port`);
   }
   const link = await links.open(source, driver, context.options);
   return driver.generate(link, { ...context, simulated: source.kind === 'mock' });

@@ -3,7 +3,7 @@ import type { SearchOptions } from '../config/options.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { Geometry } from '../detect/fmcw/geometry.js';
 import { CROWDED } from '../diagnostics/run-warnings.js';
-import { gateAdvice, placeOf } from '../diagnostics/silence.js';
+import { describePlace, gateAdvice } from '../diagnostics/silence.js';
 import { withheldNote } from '../diagnostics/withheld-log.js';
 import { CaptureReading } from '../measure/capture-reading.js';
 import type { Estimate } from '../measure/estimate.js';
@@ -143,7 +143,7 @@ function selected(
   if (wanted.length === 0) {
     const [outside] = estimates;
     const why = outside
-      ? `all that was found lies outside the search, such as ${placeOf(outside)}; ${gateAdvice(outside, gates)}`
+      ? `all that was found lies outside the search, such as ${describePlace(outside)}; ${gateAdvice(outside, gates)}`
       : (fault ??
         'nothing steady stands above the noise; aim at a wall a few metres off, and see what `beatnote inspect` says');
     notify(warning('no-target', `no target: ${why}`));

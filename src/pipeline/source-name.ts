@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import type { OwnSamples, OwnSweeps, SceneDescription, Source } from '../model/source.js';
 import { looksLikeSerialPort } from '../sources/devices/links/serial.js';
 
@@ -27,14 +27,14 @@ export async function parseSourceName(name: Source): Promise<SourceName> {
   if (scheme === 'tcp' || scheme === 'iio') return { kind: scheme, name };
   if (!scheme) return { kind: (await looksLikeSerialPort(name)) ? 'serial' : 'file', name };
   const sources = 'mock, a serial port, tcp://HOST:PORT, iio://HOST, audio or a file';
-  throw new BeatnoteError('usage', `cannot open ${name}: a source is ${sources}`);
+  throw usageError(`cannot open ${name}: a source is ${sources}`);
 }
 
 function describeObject(source: Exclude<Source, string>): SourceName {
   const name = nameOf(source);
   if (name) return 'scene' in source ? { kind: 'mock', name, scene: source.scene } : { kind: 'own', name, own: source };
   const forms = 'a name, { samples: [beat], sampleRateHz }, { sweeps } or { scene }';
-  throw new BeatnoteError('usage', `a source is ${forms}, not ${source?.constructor?.name ?? source}`);
+  throw usageError(`a source is ${forms}, not ${source?.constructor?.name ?? source}`);
 }
 
 const OBJECT_NAMES = { samples: 'the signal', sweeps: 'the driver', scene: 'the mock' };

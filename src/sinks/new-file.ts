@@ -1,6 +1,6 @@
 import { type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 
 export interface FilePolicy {
   readonly force?: boolean;
@@ -11,7 +11,7 @@ export interface FilePolicy {
 /** Refuses a file that is written whole, such as a plot, unless it has one of any endings given and may be replaced. */
 export function checkNewFile(path: string, policy: FilePolicy, endings?: readonly string[]): void {
   if (endings && !endings.some((ending) => path.toLowerCase().endsWith(ending))) {
-    throw new BeatnoteError('usage', `cannot write ${path}: its name must end in ${endings.join(' or ')}`);
+    throw usageError(`cannot write ${path}: its name must end in ${endings.join(' or ')}`);
   }
   const found = statOf(path);
   if (!found?.isFile()) return;
@@ -28,7 +28,7 @@ export function refuseSource(path: string, found: Stats, policy: FilePolicy): vo
     source.size === found.size &&
     source.mtimeMs === found.mtimeMs
   ) {
-    throw new BeatnoteError('usage', `${path} is the source, and writing to it would destroy it; name another file`);
+    throw usageError(`${path} is the source, and writing to it would destroy it; name another file`);
   }
 }
 

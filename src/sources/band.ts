@@ -1,5 +1,5 @@
 import type { Region, SourceOptions } from '../config/options.js';
-import { BeatnoteError } from '../model/errors.js';
+import { BeatnoteError, usageError } from '../model/errors.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import { formatSi } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
@@ -26,15 +26,14 @@ export const FREE_RUNNING: Notice = note(
 export function statedBand(name: string, { carrierHz, bandwidthHz }: SourceOptions): Band {
   if (carrierHz && bandwidthHz) return { carrierHz, bandwidthHz };
   const missing = [!carrierHz && '--carrier (such as 24.125GHz)', !bandwidthHz && '--bandwidth (such as 240MHz)'];
-  throw new BeatnoteError(
-    'usage',
+  throw usageError(
     `${name} does not say what was swept; give ${missing.filter(Boolean).join(' and ')}${bandwidthHz ? '' : ', or for Doppler with no sweep add --mode cw'}`,
   );
 }
 
 export function statedCarrierHz(name: string, { carrierHz }: SourceOptions): number {
   if (carrierHz) return carrierHz;
-  throw new BeatnoteError('usage', `${name} does not say what was transmitted; give --carrier (such as 24.125GHz)`);
+  throw usageError(`${name} does not say what was transmitted; give --carrier (such as 24.125GHz)`);
 }
 
 /** Refuses a stream whose sweep is not known, before it is opened in vain. */

@@ -1,4 +1,5 @@
 import type { Mode, TargetKind } from '../config/options.js';
+import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { formatSi, SPEED_UNITS, type SpeedUnit } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { greatestRangeM, greatestSpeedMps, rangeResolutionM } from '../physics/fmcw.js';
@@ -8,7 +9,6 @@ import { type FormField, fieldOf, onSubmit, type Quantity, read, send, textOf } 
 
 const SWEEP_FIELDS = ['carrierHz', 'bandwidthHz', 'rampS'] as const;
 const BACKGROUND_LABELS = { none: 'Take a background', taking: 'Taking… (cancel)', applied: 'Drop the background' };
-const USUAL_FALSE_ALARM_RATE = 1e-4;
 
 /** The forms for the sweep and the search. A field shows what is really set, except from when the user edits it until it is sent. */
 export class ControlPanel {
@@ -36,7 +36,7 @@ export class ControlPanel {
       (fieldOf(name).parentElement as HTMLElement).hidden = !controls?.adjustable.includes(name);
     }
     this.#choose('targets', search.targets ?? 'all');
-    this.#choose('falseAlarmRate', String(search.falseAlarmRate ?? USUAL_FALSE_ALARM_RATE));
+    this.#choose('falseAlarmRate', String(search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE));
     this.#fill('minRangeM', search.minRangeM);
     this.#fill('maxRangeM', search.maxRangeM);
     setText('background', BACKGROUND_LABELS[status.background]);

@@ -14,7 +14,7 @@ import { READINGS, writeReading } from '../../sinks/logs/readings.js';
 import type { Report } from '../../sinks/page/protocol.js';
 import { forThePage } from '../../sinks/page/refusals.js';
 import { readingText } from '../../sinks/reading-text.js';
-import { scaleOf } from '../take-reading.js';
+import { scaleTextOf } from '../take-reading.js';
 
 /** Work that takes the frames of a run for a while. */
 interface Work {
@@ -81,7 +81,7 @@ export function readingTask(source: string, label?: string, folder?: string): St
     const conclude = async (): Promise<string[]> => {
       const reading = taker.conclude();
       if (!reading) return [];
-      const scale = scaleOf(reading)?.replace('`beatnote calibrate range`', 'the Calibrate tab');
+      const scale = scaleTextOf(reading)?.replace('`beatnote calibrate range`', 'the Calibrate tab');
       const lines = readingText(reading, scale, 'mm').replaceAll('   ', ' · ').split('\n').filter(Boolean);
       for (const line of lines.splice(reading.targets.length)) notify(note('reading', line));
       if (folder === undefined) return lines;

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
-import { BeatnoteError, fileError } from '../../model/errors.js';
+import { BeatnoteError, fileError, usageError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
 import { type FilePolicy, isFolder, refuseSource, stampedPath, statOf } from '../new-file.js';
 import { FORMATS, type FormatName, type LogFormat } from './formats.js';
@@ -41,7 +41,7 @@ export async function planLogs(requests: readonly LogRequest[], policy: LogPolic
     const plan = await planLog(request, policy);
     if (plans.some(({ path }) => resolve(path) === resolve(plan.path))) {
       const place = plan.path === '-' ? 'standard output' : plan.path;
-      throw new BeatnoteError('usage', `two outputs both go to ${place}; give each its own`);
+      throw usageError(`two outputs both go to ${place}; give each its own`);
     }
     plans.push(plan);
   }

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
 import type { Pass } from '../../model/pass.js';
 import { planLogs } from './log-plan.js';
@@ -28,10 +28,8 @@ export interface Log {
 /** `target` is a file, a folder that gets a time-stamped file, or `-` for standard output. */
 export async function openLog(target: string, options: LogOptions = {}): Promise<Log> {
   const { of = 'tracks', format = 'csv' } = options;
-  if (!Object.hasOwn(TABLES, of))
-    throw new BeatnoteError('usage', `of cannot be "${of}"; use tracks, detections or passes`);
-  if (format !== 'csv' && format !== 'jsonl')
-    throw new BeatnoteError('usage', `format cannot be "${format}"; use csv or jsonl`);
+  if (!Object.hasOwn(TABLES, of)) throw usageError(`of cannot be "${of}"; use tracks, detections or passes`);
+  if (format !== 'csv' && format !== 'jsonl') throw usageError(`format cannot be "${format}"; use csv or jsonl`);
   const plans = await planLogs([{ table: TABLES[of], target }], options);
   const logs = await Logs.open(plans);
   return {

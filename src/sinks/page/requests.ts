@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { valueSchemas } from '../../config/option-schemas.js';
 import { SEARCH_KEYS } from '../../config/option-table.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import type { PageCommand } from './protocol.js';
 
 const search = z.strictObject(valueSchemas(SEARCH_KEYS));
@@ -32,6 +32,6 @@ export function parseCommand(json: string): PageCommand {
   try {
     return schema.parse(JSON.parse(json));
   } catch (cause) {
-    throw new BeatnoteError('usage', 'that is no command that this beatnote knows; reload the page', { cause });
+    throw usageError('that is no command that this beatnote knows; reload the page', { cause });
   }
 }

@@ -1,5 +1,5 @@
 import type { Controls, SweepRequest } from '../../config/options.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
 import type { Capture } from '../../model/sweep.js';
 import { untilMiddleS } from '../../model/sweep.js';
@@ -74,7 +74,7 @@ class ModuleSource implements SweepSource {
   async close(): Promise<void> {
     const { port } = this.#module;
     this.#closed = true;
-    port.interrupt(new BeatnoteError('usage', `${port.name} is closed; open it again`));
+    port.interrupt(usageError(`${port.name} is closed; open it again`));
     await this.#calls.idle;
     port.interrupt();
     await this.#module.stop().catch(() => undefined);
@@ -83,7 +83,7 @@ class ModuleSource implements SweepSource {
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
     return this.#calls.run(() => {
-      if (this.#closed) throw new BeatnoteError('usage', `${this.#module.port.name} is closed; open it again`);
+      if (this.#closed) throw usageError(`${this.#module.port.name} is closed; open it again`);
       return work();
     });
   }

@@ -1,6 +1,6 @@
 import { DEFAULT_BAUD_RATE } from '../../../firmware-protocol/framing.js';
 import { suppliedNames } from '../../config/supplied.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import { Input } from '../files/input.js';
 import { readTable } from '../files/table/table-stream.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
@@ -67,5 +67,5 @@ export function findDevice(name = 'native'): Device {
   const advice = suppliedNames('hw/profiles').includes(name)
     ? `that is a front end, which speaks through a native device, so use --profile ${name}`
     : `use ${Object.keys(DEVICES).join(', ')}`;
-  throw new BeatnoteError('usage', `unknown device "${name}"; ${advice}`);
+  throw usageError(`unknown device "${name}"; ${advice}`);
 }

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { parseAxes } from '../../config/axes.js';
 import { flagOf } from '../../config/option-table.js';
 import type { SourceOptions } from '../../config/options.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import type { RawName } from '../../model/sample-type.js';
 import { RAW_TYPES } from '../../model/sample-type.js';
 import { encodingOf } from '../../model/text.js';
@@ -35,10 +35,7 @@ export async function openByContent(path: string, context: SourceContext): Promi
     if (!isUradLog(textOf(await input.peek(LOG_HEAD_BYTES)) ?? '')) return await readTable(input, context);
     if (path === '-' || !/^[IQ]/i.test(basename(path))) {
       const advice = 'add --device urad if it is one, or --device lines if each line is a burst of one channel';
-      throw new BeatnoteError(
-        'usage',
-        `${input.name} has lines of counts that end in a time, as a uRAD log does; ${advice}`,
-      );
+      throw usageError(`${input.name} has lines of counts that end in a time, as a uRAD log does; ${advice}`);
     }
     input.close();
     return await openUradLog(path, context);
@@ -58,8 +55,7 @@ function textOf(head: Buffer): string | undefined {
 export function refuseArrayOptions(name: string, options: SourceOptions): void {
   const given = ARRAY_KEYS.filter((key) => options[key] !== undefined).map(flagOf);
   if (given.length > 0)
-    throw new BeatnoteError(
-      'usage',
+    throw usageError(
       `${name} holds no arrays; leave out ${given.join(' and ')}, or for samples with no header add --raw`,
     );
 }
@@ -70,10 +66,7 @@ export async function openRawArray(path: string, raw: RawName, context: SourceCo
   const stated = parseAxes(options.axes ?? '');
   const [first, ...inner] = stated;
   if (inner.some(({ size }) => !size) || (!first.size && first.name === 'sample' && inner.length === 0))
-    throw new BeatnoteError(
-      'usage',
-      `${raw} samples have no header, so --axes must give the sizes, as in --axes chirp=16,sample=240`,
-    );
+    throw usageError(`${raw} samples have no header, so --axes must give the sizes, as in --axes chirp=16,sample=240`);
   const input = await Input.open(path, signal);
   const isFramed = first.size !== undefined && first.name !== 'frame';
   const shape = [...(isFramed ? [Infinity] : []), ...stated.map(({ size }) => size ?? Infinity)];

@@ -1,6 +1,6 @@
-import { BeatnoteError } from '../../model/errors.js';
+import { type BeatnoteError, usageError } from '../../model/errors.js';
 
-export const refuse = (field: string, fault: string): BeatnoteError => new BeatnoteError('usage', `${field} ${fault}`);
+export const refuse = (field: string, fault: string): BeatnoteError => usageError(`${field} ${fault}`);
 
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);

@@ -11,7 +11,7 @@ import type { DirectPath } from './direct-path.js';
 /** Long enough that a target beside the direct path does not drag range zero about. */
 const MEMORY_TRIANGLES = 16;
 /** A direct path that has moved by more, or kept less of its power, has slipped. */
-const [MOST_ERROR_CELLS, LEAST_POWER_SHARE] = [0.35, 0.25];
+const [MOST_ERROR_RANGE_BINS, LEAST_POWER_SHARE] = [0.35, 0.25];
 /** Every ramp is scaled to give the direct path this amplitude, whatever the radio's gain does. */
 const DIRECT_LEVEL = 0.1;
 /** The mean square of the time, under a Hann window. */
@@ -46,19 +46,20 @@ export class ChirpLock {
       this.#mix(heard, this.at - firstSample + rampSamples, -1),
     ];
     const [up, down] = beats.map((beat) => this.#measure(beat));
-    const binsPerCell = (beats[0].i.length * this.#decimator.factor) / rampSamples;
+    const binsPerRangeBin = (beats[0].i.length * this.#decimator.factor) / rampSamples;
     const holds = [up, down].every(
-      ({ bin, power }) => Math.abs(bin) < MOST_ERROR_CELLS * binsPerCell && power > LEAST_POWER_SHARE * this.#power,
+      ({ bin, power }) =>
+        Math.abs(bin) < MOST_ERROR_RANGE_BINS * binsPerRangeBin && power > LEAST_POWER_SHARE * this.#power,
     );
     if (!holds) return undefined;
     this.#power = Math.min(up.power, down.power);
 
     const { value: gain, slope: driftGain } = lineGains(Math.min(++this.#looks, MEMORY_TRIANGLES));
-    const lateSamples = (up.bin - down.bin) / (2 * binsPerCell * share);
+    const lateSamples = (up.bin - down.bin) / (2 * binsPerRangeBin * share);
     if (this.#looks > 1) this.#driftSamples += driftGain * lateSamples;
     this.at += gain * lateSamples + 2 * rampSamples + this.#driftSamples;
-    this.#offset -= (gain * (up.bin + down.bin)) / (2 * binsPerCell * rampSamples);
-    return [levelled(beats[0], up, gain), levelled(beats[1], down, gain)];
+    this.#offset -= (gain * (up.bin + down.bin)) / (2 * binsPerRangeBin * rampSamples);
+    return [normalised(beats[0], up, gain), normalised(beats[1], down, gain)];
   }
 
   /** Transmitted times the conjugate of received. */
@@ -71,7 +72,7 @@ export class ChirpLock {
     return mapSignal(mixed, (samples) => this.#decimator.apply(samples));
   }
 
-  #measure(beat: Iq): Direct {
+  #measure(beat: Iq): DirectTone {
     this.#goertzel ??= new Goertzel(Window.hann(beat.i.length), true);
     const value = this.#goertzel.load(beat).amplitudeAt(0);
     const power = powerOf(value);
@@ -80,14 +81,14 @@ export class ChirpLock {
   }
 }
 
-interface Direct {
+interface DirectTone {
   readonly bin: number;
   readonly power: number;
   readonly phaseRad: number;
 }
 
 /** With the direct path as the reference of level and phase, and `gain` of its error in frequency taken out. */
-function levelled(beat: Iq, { bin, power, phaseRad }: Direct, gain: number): Iq {
+function normalised(beat: Iq, { bin, power, phaseRad }: DirectTone, gain: number): Iq {
   const stepRad = (-2 * Math.PI * gain * bin) / beat.i.length;
   turn(beat, -phaseRad - (stepRad * (beat.i.length - 1)) / 2, stepRad);
   for (const samples of [beat.i, beat.q]) scale(samples, DIRECT_LEVEL / Math.sqrt(power));

@@ -1,6 +1,6 @@
 import type { ChannelRole } from '../../config/options.js';
 import { Chirp } from '../../dsp/chirp.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { BeatnoteError, usageError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
 import type { Iq } from '../../model/signal.js';
 import { isClipped, mapSignal } from '../../model/signal.js';
@@ -33,9 +33,9 @@ export async function dechirpCutter(
   const { rampS, channels: roles = ['i', 'q'], swapIq = false } = options;
   checkMode('--dechirp', options, ['fmcw']);
   const band = statedBand(name, options);
-  if (!rampS) throw new BeatnoteError('usage', '--dechirp needs the ramp time of the chirp; give --ramp (such as 2ms)');
+  if (!rampS) throw usageError('--dechirp needs the ramp time of the chirp; give --ramp (such as 2ms)');
   if (!roles.includes('q') || stream.channelCount < 2) {
-    throw new BeatnoteError('usage', `--dechirp needs I and Q, and ${name} has none; check --channels`);
+    throw usageError(`--dechirp needs I and Q, and ${name} has none; check --channels`);
   }
   checkRoles(stream, roles, 'ramps');
   const chirp = new Chirp({ ...band, rampS, sampleRateHz });

@@ -11,7 +11,7 @@ const MARGIN = 0.25;
 const MOST_ECHO = 100;
 const LEAST_OVER_MEAN = 20;
 /** A true peak has fallen this far, this many bins before its top. That of a wrongly stated chirp is smeared. */
-const [LEAST_FALL, FALL_CELLS] = [30, 2.5];
+const [LEAST_FALL, FALL_BINS] = [30, 2.5];
 
 /** The transmitted triangle as it arrives by the shortest way. */
 export interface DirectPath {
@@ -68,7 +68,7 @@ export class DirectPathFinder {
     let top = Math.ceil(from);
     for (let n = top; n < until; n++) if (power[n] > power[top]) top = n;
     const least = Math.max(power[top] / MOST_ECHO, LEAST_OVER_MEAN * mean(power));
-    const fallSamples = Math.ceil(FALL_CELLS / share);
+    const fallSamples = Math.ceil(FALL_BINS / share);
     for (let n = Math.max(fallSamples, Math.ceil(top - MARGIN * rampSamples)); n <= top; n++) {
       if (!(power[n] > least && power[n] > power[n - 1] && power[n] >= power[n + 1])) continue;
       if (power[n - fallSamples] * LEAST_FALL > power[n]) return undefined;

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import { RAW_TYPES, type RawName } from '../../model/sample-type.js';
 import { Input } from '../files/input.js';
 import { readFrames } from '../files/interleaved.js';
@@ -10,7 +10,7 @@ import type { SampleStream } from '../sync/sample-stream.js';
 export async function openRaw(path: string, raw: RawName, { options, signal }: SourceContext): Promise<SampleStream> {
   const { sampleRateHz } = options;
   if (!sampleRateHz) {
-    throw new BeatnoteError('usage', `${raw} samples do not say their rate; give --sample-rate (such as 4MHz)`);
+    throw usageError(`${raw} samples do not say their rate; give --sample-rate (such as 4MHz)`);
   }
   const input = await Input.open(path, signal);
   const type = RAW_TYPES[raw];

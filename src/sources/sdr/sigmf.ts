@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ChannelRole } from '../../config/options.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { BeatnoteError, usageError } from '../../model/errors.js';
 import { type Notify, note, warning } from '../../model/notice.js';
 import { formatSi } from '../../model/units.js';
 import { readFrames } from '../files/interleaved.js';
@@ -18,7 +18,7 @@ export async function openSigmf(path: string, { options, notify, signal }: Sourc
   const { channelCount, bandwidthHz, rampS, sampleRateHz = options.sampleRateHz } = meta;
   if (!sampleRateHz) {
     data.close();
-    throw new BeatnoteError('usage', `${path} has no core:sample_rate; give --sample-rate`);
+    throw usageError(`${path} has no core:sample_rate; give --sample-rate`);
   }
   const carrierHz = meta.segments[0].frequencyHz;
   if (carrierHz && options.carrierHz && options.carrierHz !== carrierHz) {

@@ -1,6 +1,6 @@
 import type { SourceOptions } from '../../config/options.js';
 import { turn } from '../../dsp/phasor.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 
 /** Moves the stated tone to zero, where the detector expects range zero. */
@@ -8,7 +8,7 @@ export function withoutTone(stream: SampleStream, { toneHz, channels = ['i', 'q'
   if (!toneHz) return stream;
   const [i, q] = [channels.indexOf('i'), channels.indexOf('q')];
   if (i < 0 || q < 0 || Math.max(i, q) >= stream.channelCount) {
-    throw new BeatnoteError('usage', `--tone needs I and Q, and ${stream.name} has none; check --channels`);
+    throw usageError(`--tone needs I and Q, and ${stream.name} has none; check --channels`);
   }
   const stepRad = (-2 * Math.PI * toneHz) / stream.sampleRateHz;
   async function* blocks(): AsyncGenerator<Float64Array[]> {

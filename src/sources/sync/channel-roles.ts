@@ -1,5 +1,5 @@
 import type { ChannelRole } from '../../config/options.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { BeatnoteError, usageError } from '../../model/errors.js';
 import { count } from '../../model/text.js';
 import type { SampleStream } from './sample-stream.js';
 import type { Look } from './sync-recovery.js';
@@ -29,14 +29,14 @@ export function checkRoles(
   }
   if (!roles) {
     if (channelCount <= NEEDS[kind].most) return;
-    throw new BeatnoteError('usage', `${has}; name the role of each, as in --channels sync,i,q,skip`);
+    throw usageError(`${has}; name the role of each, as in --channels sync,i,q,skip`);
   }
   if (roles.length !== channelCount) {
-    throw new BeatnoteError('usage', `${has}, but --channels names ${roles.length}; write skip for one that is unused`);
+    throw usageError(`${has}, but --channels names ${roles.length}; write skip for one that is unused`);
   }
   const used = roles.filter((role) => role !== 'skip');
   if (!NEEDS[kind].layouts.includes(used.sort().join(','))) {
-    throw new BeatnoteError('usage', `--channels ${roles.join(',')} must name ${NEEDS[kind].words}`);
+    throw usageError(`--channels ${roles.join(',')} must name ${NEEDS[kind].words}`);
   }
 }
 

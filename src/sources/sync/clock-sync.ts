@@ -1,6 +1,6 @@
 import { RESAMPLE_REACH } from '../../dsp/resample.js';
 import { correlation, variance } from '../../dsp/statistics.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { usageError } from '../../model/errors.js';
 import type { Notice } from '../../model/notice.js';
 import { note, warning } from '../../model/notice.js';
 import { MIN_RAMP_SAMPLES } from '../../model/sweep.js';
@@ -23,7 +23,7 @@ export function probeStatedRate(look: Look): Sync | undefined {
   if (!roles || mode !== 'sawtooth' || !prfHz || look.chirpSamples) return undefined;
   if (rampS && rampS * prfHz > 1.001) {
     const fault = `a ramp of ${formatSi(rampS, 's')} cannot repeat at ${formatSi(prfHz, 'Hz')}`;
-    throw new BeatnoteError('usage', `${fault}; check --ramp and --prf`);
+    throw usageError(`${fault}; check --ramp and --prf`);
   }
   return clocked(look, roles, look.sampleRateHz / prfHz, 1);
 }

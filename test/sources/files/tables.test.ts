@@ -32,6 +32,16 @@ describe('an oscilloscope', () => {
       (_, v, b, n) => `${n},${v},${b},`,
     ],
     ['a stated interval and no times', ['Sample Interval,5.0e-5', 'CH1,CH2'], (_, v, b) => `${v},${b}`],
+    ...[
+      'Sample rate (kHz),20',
+      'Sample Rate,0.02 MSa/s',
+      '# Sampling frequency: 20kHz',
+      'sample_rate = 20000',
+      '"Sample Interval",50,"us"',
+      'Sample interval [ms];0,05',
+      'Interval: 50µs',
+      'Log interval: 1 s\nSample rate,20000,CH1',
+    ].map((stated) => [stated, [stated, 'CH1,CH2'], (_, v, b) => `${v},${b}`]),
     [
       'settings beside the first rows',
       [],

@@ -1,5 +1,5 @@
 import type { Controls, SweepRequest } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import type { Signal } from '../../../model/signal.js';
 import { fromCodes, isClipped } from '../../../model/signal.js';
@@ -47,8 +47,7 @@ export class Distance2Go implements Module {
   async start(): Promise<void> {
     const { options, notify } = this.#context;
     const wantsTriangle = checkMode('a Distance2Go', options, MODES) === 'fmcw';
-    if (options.channels)
-      throw new BeatnoteError('usage', 'a Distance2Go names its own channels; leave out --channels');
+    if (options.channels) throw usageError('a Distance2Go names its own channels; leave out --channels');
     await this.#client.discover();
     await this.#client.request('trigger off', 'base', TRIGGER_OFF);
     const info = await this.#client.query('device information', 'base', 0x22, 0x23, 17);

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { BeatnoteError, messageOf, systemCodeOf } from '../../../model/errors.js';
+import { BeatnoteError, messageOf, systemCodeOf, usageError } from '../../../model/errors.js';
 import type { Link } from './link.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
@@ -15,7 +15,7 @@ function parseAddress(address: string, usualPort?: number): { host: string; port
   const port = Number(url?.port || usualPort);
   if (!url?.hostname || !port) {
     const form = `${address.split(':')[0]}://HOST${usualPort ? '' : ':PORT'}`;
-    throw new BeatnoteError('usage', `"${address}" is not a whole address: write ${form}`);
+    throw usageError(`"${address}" is not a whole address: write ${form}`);
   }
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port };
 }

@@ -8,7 +8,7 @@ import {
   Tuning,
 } from '../../../../firmware-protocol/messages.js';
 import type { Controls, SourceOptions } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
 import type { Capture } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
@@ -126,7 +126,7 @@ class NativeDriver implements RampGenerator {
   }
 
   async #apply(change: SourceOptions): Promise<Waveform> {
-    if (!this.#device || this.#closed) throw new BeatnoteError('usage', `${this.#link.name} is closed; open it again`);
+    if (!this.#device || this.#closed) throw usageError(`${this.#link.name} is closed; open it again`);
     const { identity, assembler } = this.#device;
     const isRunning = this.#heartbeat !== undefined;
     const mode = change.mode ?? (isRunning ? controlsOf(identity).mode : undefined);

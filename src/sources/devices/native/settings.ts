@@ -1,6 +1,6 @@
 import { Ability, type Identity, type Limits, Mode, type Settings } from '../../../../firmware-protocol/messages.js';
 import type { Controls, SourceOptions } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -119,7 +119,7 @@ function channelCount({ channels, rampOnly }: Request): number | undefined {
   if (!channels) return undefined;
   const roles = channels.join(',');
   if (roles === 'beat' || roles === 'i,q') return channels.length;
-  throw new BeatnoteError('usage', `a native device sends "beat" or "i,q", not "${roles}"; change --channels`);
+  throw usageError(`a native device sends "beat" or "i,q", not "${roles}"; change --channels`);
 }
 
 function checkReach({ carrierHz, bandwidthHz }: Band, limits: Limits, refuse: Refuse): void {

@@ -1,6 +1,6 @@
 import type { Controls, SweepRequest } from '../../../config/options.js';
 import { mean } from '../../../dsp/statistics.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import type { Iq, Signal } from '../../../model/signal.js';
 import { fromCodes } from '../../../model/signal.js';
 import type { Sweep } from '../../../model/sweep.js';
@@ -40,7 +40,7 @@ export class Ops24x implements Module {
   #waveform?: Waveform;
   #isSigned = false;
   /** Which way echoes turn is not documented, so it is learned. */
-  #spin = 0;
+  #phaseRateSum = 0;
 
   constructor(link: Link, context: SourceContext) {
     const cut = lineCutter();
@@ -50,7 +50,7 @@ export class Ops24x implements Module {
 
   async start(): Promise<void> {
     const { options } = this.#context;
-    if (options.channels) throw new BeatnoteError('usage', 'an OPS24x always gives I and Q; leave out --channels');
+    if (options.channels) throw usageError('an OPS24x always gives I and Q; leave out --channels');
     await this.#idle();
     const product = printable(String(await this.#ask('?P', 'Product')));
     this.port.recognised = true;
@@ -95,7 +95,7 @@ export class Ops24x implements Module {
     this.#isSigned ||= Math.min(...i, ...q) < 0;
     const scaled = (counts: number[]): Float64Array =>
       this.#isSigned ? Float64Array.from(counts, (count) => count / 2 ** ADC_BITS) : fromCodes(counts, ADC_BITS);
-    const signal = this.#upright({ i: scaled(i), q: scaled(q) });
+    const signal = this.#inIqOrder({ i: scaled(i), q: scaled(q) });
     return [sawtoothOrCw(signal, this.#waveform as Waveform, first.timeS)];
   }
 
@@ -172,9 +172,9 @@ export class Ops24x implements Module {
   }
 
   /** Ranges are positive, which shows the order of I and Q. Speeds may be either, and keep the order given. */
-  #upright({ i, q }: Iq): Signal {
+  #inIqOrder({ i, q }: Iq): Signal {
     if (this.#isCw) return { i, q };
-    this.#spin += mean(phaseRateOf(i, q));
-    return this.#spin >= 0 ? { i, q } : { i, q: q.map((value) => -value) };
+    this.#phaseRateSum += mean(phaseRateOf(i, q));
+    return this.#phaseRateSum >= 0 ? { i, q } : { i, q: q.map((value) => -value) };
   }
 }

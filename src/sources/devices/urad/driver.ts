@@ -1,5 +1,5 @@
 import type { Controls, SweepRequest } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { type Sweep, untilMiddleS } from '../../../model/sweep.js';
 import type { Waveform } from '../../../model/waveform.js';
 import { permit } from '../../band.js';
@@ -51,7 +51,7 @@ export class Urad implements Module {
 
   async start(): Promise<void> {
     const { options } = this.#context;
-    if (options.channels) throw new BeatnoteError('usage', 'a uRAD always gives I and Q; leave out --channels');
+    if (options.channels) throw usageError('a uRAD always gives I and Q; leave out --channels');
     const config = this.#plan(options);
     this.#mayBeOn = true;
     await this.#command('RF on', [Command.on], FIRST_ATTEMPTS);

@@ -1,14 +1,9 @@
+import { type Stamp, stampOf } from '../../files/stamp.js';
 import { ADC_CODES, MIN_SAMPLES } from './timing.js';
-
-export interface UradStamp {
-  readonly seconds: number;
-  /** Whether it counts from the Unix epoch in UTC. A date without a zone does not. */
-  readonly utc: boolean;
-}
 
 export interface LogLine {
   readonly codes: number[];
-  readonly stamp: UradStamp;
+  readonly stamp: Stamp;
 }
 
 const DATE_AND_TIME =
@@ -27,7 +22,7 @@ export function parseLogLine(line: string, hasIndex = false): LogLine | string {
   const commasSeparate = text.slice(0, -STAMP_CHARACTERS).includes(',');
   const match =
     DATE_AND_TIME.exec(tail) ?? (commasSeparate ? null : SECONDS_WITH_COMMA.exec(tail)) ?? SECONDS.exec(tail);
-  const stamp = match && stampOf(match);
+  const stamp = match && stampIn(match);
   if (!stamp) return 'does not end in a time, as Unix seconds or as 2024-05-22 19:57:02.796';
 
   const fields = text.slice(0, -match[0].length).match(/[^\s,;"]+/g) ?? [];
@@ -64,15 +59,12 @@ function withoutEnding(line: string): string {
   return line.slice(0, end);
 }
 
-function stampOf([, ...fields]: RegExpExecArray): UradStamp | undefined {
-  const decimal = (text: string): number => Number(text.replace(',', '.'));
-  if (fields.length === 1) {
-    const seconds = decimal(fields[0]);
-    return seconds < LATEST_UNIX_S ? { seconds, utc: seconds >= EARLIEST_UNIX_S } : undefined;
+function stampIn([, ...fields]: RegExpExecArray): Stamp | undefined {
+  if (fields.length > 1) {
+    const stamp = stampOf(fields);
+    return Number.isNaN(stamp.seconds) ? undefined : stamp;
   }
-  const [year, month, day, hour, minute, second, zone] = fields;
-  const minuteMs = Date.parse(
-    `${year}-${month}-${day}T${hour.padStart(2, '0')}:${minute}${zone?.toUpperCase() ?? 'Z'}`,
-  );
-  return Number.isNaN(minuteMs) ? undefined : { seconds: minuteMs / 1000 + decimal(second), utc: zone !== undefined };
+  const seconds = Number(fields[0].replace(',', '.'));
+  const isUnix = seconds >= EARLIEST_UNIX_S;
+  return seconds < LATEST_UNIX_S ? { seconds, utc: isUnix, hasDate: isUnix } : undefined;
 }

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import { MIN_RAMP_SAMPLES, type Sweep } from '../../../model/sweep.js';
 import { describeWaveform, type Waveform } from '../../../model/waveform.js';
@@ -29,7 +29,7 @@ export async function openUradLog(path: string, context: SourceContext): Promise
     const { name } = inputs[0];
     const band =
       mode === 'cw' ? { carrierHz: statedCarrierHz(name, options), bandwidthHz: 0 } : statedBand(name, options);
-    if (options.channels) throw new BeatnoteError('usage', 'a uRAD log always holds I and Q; leave out --channels');
+    if (options.channels) throw usageError('a uRAD log always holds I and Q; leave out --channels');
     // I and Q of each ramp.
     const segments = mode === 'fmcw' ? 4 : 2;
     const paths = filesOfLog(path, options.mode !== undefined);

@@ -1,4 +1,4 @@
-import { BeatnoteError } from '../../../model/errors.js';
+import { usageError } from '../../../model/errors.js';
 import type { Input } from '../input.js';
 import { storeOf } from './byte-store.js';
 import { readMat4, version4VariableIn } from './mat4.js';
@@ -16,7 +16,7 @@ export async function arrayFileOf(input: Input, path: string): Promise<ArrayFile
   if (text.startsWith('\x93NUMPY')) return readNpy(input);
   if (text.startsWith('PK\x03\x04')) return (await import('./npz.js')).readNpz(input, path);
   if (text.startsWith('MATLAB 7.') && ['\0\x02IM', '\x02\0MI'].includes(text.slice(124))) {
-    if (path === '-') throw new BeatnoteError('usage', 'a MATLAB 7.3 file cannot be read from a pipe; give its name');
+    if (path === '-') throw usageError('a MATLAB 7.3 file cannot be read from a pipe; give its name');
     input.close();
     return (await import('./hdf5.js')).readHdf5(path);
   }

@@ -1,7 +1,7 @@
 import type { AxisName } from '../../../config/axes.js';
 import { parseAxes } from '../../../config/axes.js';
 import type { SourceOptions } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import type { ArrayFile, StoredArray } from './stored-array.js';
 import { describeArray, sizeOf } from './stored-array.js';
@@ -22,12 +22,8 @@ export type ArrayLayout = Readonly<Record<AxisName, AxisExtent>> & { readonly na
 /** The array that was asked for, or else the only one that could be samples. */
 export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string): StoredArray {
   const likely = arrays.filter(({ shape }) => shape.some((size) => size >= MIN_RAMP_SAMPLES) && sizeOf(shape) > 0);
-  const found =
-    wanted === undefined
-      ? likely.length === 1
-        ? likely[0]
-        : undefined
-      : arrays.find((array) => array.name === wanted);
+  const only = likely.length === 1 ? likely[0] : undefined;
+  const found = wanted === undefined ? only : arrays.find((array) => array.name === wanted);
   if (found && sizeOf(found.shape) > 0) return found;
   const listed = [...arrays.map(describeArray), ...others.map((other) => `${other} (not numbers)`)];
   const holds = `${listed.slice(0, MOST_LISTED).join(', ') || 'nothing'}${listed.length > MOST_LISTED ? `, and ${listed.length - MOST_LISTED} more` : ''}`;
@@ -38,10 +34,7 @@ export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string
     );
   const fault =
     wanted === undefined ? 'has several arrays that could be samples' : `has no array of numbers called ${wanted}`;
-  throw new BeatnoteError(
-    'usage',
-    `${name} ${fault}; it holds ${holds}, so choose one, as in --array ${likely[0].name}`,
-  );
+  throw usageError(`${name} ${fault}; it holds ${holds}, so choose one, as in --array ${likely[0].name}`);
 }
 
 /** Says what each axis is. Axes of the size 1 need no name. */
@@ -53,8 +46,7 @@ export function layoutOf(array: StoredArray, file: string, { axes: stated }: Sou
   }));
   const long = extents.filter(({ size }) => size > 1);
   const refuse = (why: string): BeatnoteError =>
-    new BeatnoteError(
-      'usage',
+    usageError(
       `${describeArray(array)} in ${file} ${why}; name its axes in that order, as in --axes ${guessedAxes(long.map(({ size }) => size)).join(',')}`,
     );
   const isPlain = long.length === 1 || (long.length === 2 && long[1].size >= MIN_RAMP_SAMPLES);
@@ -80,17 +72,12 @@ function guessedAxes(sizes: readonly number[]): AxisName[] {
   const short = sizes.findLastIndex(
     (size, axis) => axis !== sample && size <= MOST_CHANNELS && (axis > 0 || sizes.length === 2),
   );
-  const rest: AxisName[] = (['frame', 'antenna', 'chirp'] as const).filter(
-    (name) => name !== 'antenna' || sizes.length - Number(short >= 0) > 3,
-  );
-  const left = rest.slice(-(sizes.length - 1 - Number(short >= 0)) || rest.length);
-  return sizes.map((_, axis) =>
-    axis === sample
-      ? 'sample'
-      : axis === short
-        ? sizes.length > 3 && !left.includes('antenna')
-          ? 'antenna'
-          : 'channel'
-        : (left.shift() ?? 'channel'),
-  );
+  const shortName = sizes.length === 4 ? 'antenna' : 'channel';
+  const otherCount = sizes.length - (short < 0 ? 1 : 2);
+  const usual: AxisName[] = otherCount > 2 ? ['frame', 'antenna', 'chirp'] : ['frame', 'chirp'];
+  const others = usual.slice(Math.max(0, usual.length - otherCount));
+  return sizes.map((_, axis) => {
+    if (axis === sample) return 'sample';
+    return axis === short ? shortName : (others.shift() ?? 'channel');
+  });
 }

@@ -1,5 +1,5 @@
 import type { SourceOptions } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { type BeatnoteError, usageError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import type { SampleType } from '../../../model/sample-type.js';
 import { count } from '../../../model/text.js';
@@ -21,8 +21,7 @@ export function arrayStreamOf(file: ArrayFile, { options, notify }: SourceContex
   const array = chooseArray(file, options.array);
   const layout = layoutOf(array, file.name, options);
   const { frame, antenna, chirp, sample, channel, named } = layout;
-  const refuse = (why: string): BeatnoteError =>
-    new BeatnoteError('usage', `${describeArray(array)} in ${file.name} ${why}`);
+  const refuse = (why: string): BeatnoteError => usageError(`${describeArray(array)} in ${file.name} ${why}`);
   const chosen = options.antenna ?? 1;
   if (chosen > antenna.size)
     throw refuse(`has ${count(antenna.size, 'antenna')}, so no antenna ${chosen}; check --antenna and --axes`);

@@ -1,5 +1,5 @@
 import { checkOptions } from '../../../config/resolve.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { warning } from '../../../model/notice.js';
 import { RECORDING } from '../../../model/recording.js';
 import type { Capture } from '../../../model/sweep.js';
@@ -7,7 +7,7 @@ import type { Recorded, SourceContext, SweepSource } from '../../source.js';
 import { Input } from '../input.js';
 import { recordsOf } from './records.js';
 import { restater } from './restate.js';
-import { decodeCapture, noticeSchema, optionsSchema, parsed, type RecordedCapture } from './schema.js';
+import { decodeCapture, jsonAs, noticeSchema, optionsSchema, type RecordedCapture } from './schema.js';
 import { offsetOf, parseStart, type Start } from './start.js';
 
 /** What the source said. The detector says its own things again. */
@@ -52,7 +52,7 @@ async function readOpening(name: string, records: Records): Promise<Opening> {
     throw refuse(
       `is of version ${fields.get('version')}, and this beatnote reads up to ${RECORDING.version}; update it`,
     );
-  const options = parsed(optionsSchema, fields.get('options') ?? '');
+  const options = jsonAs(optionsSchema, fields.get('options') ?? '');
   if (!options) throw refuse('has settings that cannot be read; copy it again');
   checkOptions(options);
   return { recorded: { options, calibration }, startS: Number(fields.get('start_s')) || 0, next };
@@ -104,8 +104,7 @@ class Replay implements SweepSource {
     const { name } = this.#input;
     let last = (await captures.next()).value;
     if (!last) return undefined;
-    if (last[key] === undefined)
-      throw new BeatnoteError('usage', `${name} has no dates; give --from a time, such as 90s`);
+    if (last[key] === undefined) throw usageError(`${name} has no dates; give --from a time, such as 90s`);
     this.#skipping = true;
     this.#input.seek((await offsetOf(name, start, last)) ?? 0);
     while ((last[key] ?? 0) < seconds) {
@@ -113,7 +112,7 @@ class Replay implements SweepSource {
       if (!value && this.#input.closed) return undefined;
       if (!value) {
         const date = last.unixTimeS === undefined ? '' : ` (${new Date(1000 * last.unixTimeS).toISOString()})`;
-        throw new BeatnoteError('usage', `${name} ends at ${last.timeS.toFixed(1)} s${date}; give an earlier --from`);
+        throw usageError(`${name} ends at ${last.timeS.toFixed(1)} s${date}; give an earlier --from`);
       }
       last = value;
     }
@@ -137,7 +136,7 @@ class Replay implements SweepSource {
       if (record.type !== 'Message') continue;
       const topic = topics.get(record.channelId);
       if (topic === RECORDING.events && !this.#skipping) {
-        const notice = parsed(noticeSchema, Buffer.from(record.data).toString());
+        const notice = jsonAs(noticeSchema, Buffer.from(record.data).toString());
         if (notice && RETOLD_CODES.has(notice.code)) notify({ ...notice, message: `as recorded: ${notice.message}` });
       }
       if (topic !== RECORDING.captures) continue;

@@ -82,7 +82,7 @@ const header = z.union([
 ]);
 
 /** Nothing, for text that is not JSON of this kind. */
-export function parsed<T>(schema: z.ZodType<T>, text: string): T | undefined {
+export function jsonAs<T>(schema: z.ZodType<T>, text: string): T | undefined {
   try {
     return schema.safeParse(JSON.parse(text)).data;
   } catch {
@@ -97,7 +97,7 @@ export type RecordedCapture = AdjustedCapture & { readonly searchInForce?: Searc
 export function decodeCapture(message: Uint8Array): RecordedCapture | undefined {
   const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
   const from = bytes.indexOf(LF) + 1;
-  const fields = parsed(header, bytes.toString('utf8', 0, from));
+  const fields = jsonAs(header, bytes.toString('utf8', 0, from));
   if (!fields) return undefined;
   if ('targets' in fields) return { kind: 'report', ...fields };
 

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { McapIndexedReader } from '@mcap/core';
-import { BeatnoteError } from '../../../model/errors.js';
+import { usageError } from '../../../model/errors.js';
 import type { Capture } from '../../../model/sweep.js';
 import { parseQuantity } from '../../../model/units.js';
 
@@ -14,10 +14,7 @@ export function parseStart(text: string): Start {
   if (!/^\d{4}-\d\d-\d\d/.test(text)) return { key: 'timeS', seconds: parseQuantity(text, 'time') };
   const seconds = Date.parse(text.length === 10 ? `${text}T00:00` : text) / 1000;
   if (!Number.isNaN(seconds)) return { key: 'unixTimeS', seconds };
-  throw new BeatnoteError(
-    'usage',
-    `--from: "${text}" is no date; write one as 2026-10-01T22:30, or a time such as 90min`,
-  );
+  throw usageError(`--from: "${text}" is no date; write one as 2026-10-01T22:30, or a time such as 90min`);
 }
 
 /** Where the chunk begins that holds a moment just before the start. A file with no index gives nothing, and is read through. */

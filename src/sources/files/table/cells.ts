@@ -1,10 +1,4 @@
-/** A date and a time, or a time of day as the Arduino Serial Monitor stamps it. */
-export interface Stamp {
-  readonly seconds: number;
-  /** Whether it counts from the Unix epoch in UTC. A date without a zone does not. */
-  readonly utc: boolean;
-  readonly hasDate: boolean;
-}
+import { type Stamp, stampOf } from '../stamp.js';
 
 export type ParsedCell = number | Stamp | string;
 
@@ -55,12 +49,6 @@ function numberIn(field: string): number | string {
   const [, digits, prefix = ''] = NUMBER.exec(field) ?? [];
   if (digits) return Number(digits) * (PREFIXES[prefix.toLowerCase()] ?? 1);
   return NOT_A_NUMBER.test(field) ? Number.NaN : field;
-}
-
-function stampOf([year, month, day, hour, minute, second, zone]: readonly string[]): Stamp {
-  const date = year ? `${year}-${month}-${day}` : '1970-01-01';
-  const minuteMs = Date.parse(`${date}T${hour.padStart(2, '0')}:${minute}${zone?.toUpperCase() ?? 'Z'}`);
-  return { seconds: minuteMs / 1000 + Number(second.replace(',', '.')), utc: !!year && !!zone, hasDate: !!year };
 }
 
 export const isFigure = (cell: ParsedCell | undefined): cell is number | Stamp =>

@@ -1,7 +1,9 @@
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import type { TextLine } from '../lines.js';
-import type { ParsedCell, Stamp } from './cells.js';
+import type { Stamp } from '../stamp.js';
+import type { ParsedCell } from './cells.js';
 import { cellsOf, isFigure, labelsIn, showsDecimalCommas } from './cells.js';
+import { rateInPreamble } from './preamble.js';
 
 /** Text that comes back after the same number of rows in this share of its returns marks bursts. */
 const REGULAR_SHARE = 0.8;
@@ -24,8 +26,8 @@ export type Entry = number[] | 'pause' | TextLine;
 /** Where the numbers of a table stand, found from its first lines. */
 export class TableLayout {
   readonly columns: readonly TableColumn[];
-  /** The cells of the lines above the first row. */
-  readonly preamble: readonly ParsedCell[][];
+  /** The sample rate, if the lines above the first row state it. */
+  readonly statedRateHz?: number;
   /** The index of the first row among those lines. */
   readonly firstRow: number;
   /** A line with a column whose numbers are written as an accountant's, as in `(0.5)` or `0.5-`. */
@@ -63,12 +65,13 @@ export class TableLayout {
       Number(
         first >= 0 && isNumbering(cells[first]) && !isNumbering(cells[first + 1] ?? []) && first + 1 < cells.length,
       );
-    this.preamble = cells.slice(0, Math.max(0, first));
+    const preamble = lines.slice(0, Math.max(0, first)).map(({ text }, k) => ({ text, cells: cells[k] }));
+    this.statedRateHz = rateInPreamble(preamble);
 
     const width = Math.max(0, ...places.slice(-1)) + 1;
-    const header = this.preamble
+    const header = preamble
       .slice(-HEADER_LINES)
-      .map(withUnitsJoined)
+      .map((line) => withUnitsJoined(line.cells))
       .filter((row) => row.length >= width);
     const labels = labelsIn(lines[this.firstRow]?.text ?? '');
     this.columns = (first < 0 ? [] : places).map((place, k) => {

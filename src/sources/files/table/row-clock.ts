@@ -2,7 +2,7 @@ import { remember } from '../../../dsp/statistics.js';
 import type { TimeMark } from '../../sync/timeline.js';
 import { Timeline } from '../../sync/timeline.js';
 import type { Timing } from './time-column.js';
-import { unwrapped } from './time-column.js';
+import { forwardStep } from './time-column.js';
 
 /** The rate is measured afresh after this long, and after this many times the rounding of the stamps. */
 const [STEERING_S, STEERING_RESOLUTIONS] = [2, 100];
@@ -66,7 +66,7 @@ export class RowClock {
     if (last) last.rows++;
     if (!timing || !Number.isFinite(stamp)) return undefined;
     const stampS = stamp * timing.unitS;
-    const stepS = last ? unwrapped(stampS - last.stampS, timing.wrapS) : 0;
+    const stepS = last ? forwardStep(stampS - last.stampS, timing.wrapS) : 0;
     const isBack = stepS < -timing.resolutionS;
     this.wentBack ||= isBack && !this.#pause;
     if (isBack) this.#pause = 'untimed';

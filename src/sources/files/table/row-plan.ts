@@ -1,5 +1,5 @@
 import type { SourceOptions } from '../../../config/options.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -7,7 +7,7 @@ import { MAX_CHANNELS } from '../interleaved.js';
 import type { Entry, TableLayout } from './layout.js';
 import { RowClock } from './row-clock.js';
 import { scaleOf } from './scale.js';
-import { onlyRises, rateInPreamble, type Timing, timingOf } from './time-column.js';
+import { onlyRises, type Timing, timingOf } from './time-column.js';
 
 /** A time or a count beside a burst is so many columns from an end of its line at most. */
 const END_COLUMNS = 2;
@@ -51,10 +51,9 @@ type Bursts = readonly (readonly (readonly number[])[])[];
 const valuesOf = (bursts: Bursts, column: number): number[][] => bursts.map((rows) => rows.map((row) => row[column]));
 
 function statedRate(name: string, { sampleRateHz }: SourceOptions, layout: TableLayout, holds: string): number {
-  const rateHz = rateInPreamble(layout.preamble) ?? sampleRateHz;
+  const rateHz = layout.statedRateHz ?? sampleRateHz;
   if (rateHz) return rateHz;
-  throw new BeatnoteError(
-    'usage',
+  throw usageError(
     `${name} has ${holds}, and no time to say how many samples make a second; give --sample-rate, as in --sample-rate 2kHz`,
   );
 }
@@ -99,7 +98,7 @@ function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opt
   );
   const holds = `${count(columns.length, 'column')}, read as ${labels.join('; ')}`;
   const sampleRateHz = timing ? Number((1 / timing.periodS).toPrecision(8)) : statedRate(name, options, layout, holds);
-  const isTimed = !!timing || rateInPreamble(layout.preamble) !== undefined;
+  const isTimed = !!timing || layout.statedRateHz !== undefined;
   const clock = new RowClock(1 / sampleRateHz, timing, options.frameRateHz && 1 / options.frameRateHz);
   const stamp = timing && columns[timing.column].stamp;
   return {
@@ -132,7 +131,7 @@ function burstOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opti
   const samples = kept.length / channelCount;
   const holds = `a burst of ${kept.length} numbers on each line${channelCount > 1 ? `, with ${channelCount} channels in turn` : ''}`;
   if (!Number.isInteger(samples))
-    throw new BeatnoteError('usage', `${name} has ${holds}, which does not come out even; check --channels`);
+    throw usageError(`${name} has ${holds}, which does not come out even; check --channels`);
   const sampleRateHz = statedRate(name, options, layout, holds);
 
   // The unit of a burst's time is the smallest in which the bursts do not overlap.

@@ -1,5 +1,4 @@
 import { mean, median } from '../../../dsp/statistics.js';
-import type { ParsedCell } from './cells.js';
 import type { TableColumn } from './layout.js';
 
 const UNITS: readonly (readonly [pattern: RegExp, seconds: number, name: string])[] = [
@@ -10,13 +9,11 @@ const UNITS: readonly (readonly [pattern: RegExp, seconds: number, name: string]
 ];
 const TIME_NAME = /\b(t|time\w*|tiempo|temps|tempo|zeit|tijd)\b/i;
 const SIGNAL_NAME = /\b(dac|adc|ramp|tune|vtune|sync|beat|ch\s?\w|channel|canal|m?v|volts?)\b/i;
-const INCREMENT_NAME = /increment|interval|sampl\w* period|^delta|^dt\b/i;
-const RATE_NAME = /sampl\w*[ _]?(rate|freq)/i;
 /** `micros()` and `millis()` start again at this count. */
 const COUNTER_WRAP = 2 ** 32;
 const DAY_S = 86_400;
 /** No sketch and no radar takes fewer samples a second than this, so seconds that would give fewer are a smaller unit. */
-const LEAST_RATE_HZ = 200;
+export const LEAST_RATE_HZ = 200;
 /** A stated rate picks the unit of a column that has no name, if it is right to within this factor. */
 const STATED_FACTOR = 3;
 /** Steps that differ by more than this share of the period, and by more than their rounding, are uneven sampling. */
@@ -24,7 +21,7 @@ const UNEVEN_SHARE = 0.1;
 /** A step of this many periods is a pause, which is too long to interpolate across. */
 const PAUSE_PERIODS = 4;
 
-/** How the stamps of a column tell the time.  */
+/** How the stamps of a column tell the time. */
 export interface Timing {
   readonly column: number;
   readonly unitS: number;
@@ -46,15 +43,19 @@ export type Stretches = readonly (readonly number[])[];
 function stepsOf(stretches: Stretches, wrap: number): number[] {
   return stretches.flatMap((values) => {
     const known = values.flatMap((value, row) => (Number.isFinite(value) ? [{ value, row }] : []));
-    return known.slice(1).map(({ value, row }, k) => unwrapped(value - known[k].value, wrap) / (row - known[k].row));
+    return known.slice(1).map(({ value, row }, k) => forwardStep(value - known[k].value, wrap) / (row - known[k].row));
   });
 }
 
-export const unwrapped = (step: number, wrap: number): number => (step < -wrap / 2 ? step + wrap : step);
+/** A step of a clock that starts again at `wrap`. */
+export const forwardStep = (step: number, wrap: number): number => (step < -wrap / 2 ? step + wrap : step);
+
+/** In seconds, if some words name one. */
+export const timeUnitIn = (words: string): number | undefined => UNITS.find(([pattern]) => pattern.test(words))?.[1];
 
 const wrapOf = ({ stamp }: TableColumn): number => (stamp && !stamp.hasDate ? DAY_S : COUNTER_WRAP);
 const isNamedTime = ({ name, stamp }: TableColumn): boolean =>
-  !!stamp || TIME_NAME.test(name) || UNITS.some(([pattern]) => pattern.test(name));
+  !!stamp || TIME_NAME.test(name) || timeUnitIn(name) !== undefined;
 
 /** Whether a column is a time or a count, which never falls. A clock that is named so may be set back now and then. */
 export function onlyRises(column: TableColumn, stretches: Stretches): boolean {
@@ -137,23 +138,4 @@ function unitOf(
   return (rises.every(Number.isInteger) ? [ms, us, ns] : [s, ms, us]).find(
     ([, unitS]) => period * unitS * LEAST_RATE_HZ <= 1,
   );
-}
-
-/** The rate that an oscilloscope states above its rows: beside the word for it, or under that word. */
-export function rateInPreamble(preamble: readonly ParsedCell[][]): number | undefined {
-  for (const [line, cells] of preamble.entries()) {
-    for (const [place, cell] of cells.entries()) {
-      if (typeof cell !== 'string' || !(INCREMENT_NAME.test(cell) || RATE_NAME.test(cell))) continue;
-      const [, inline, prefix = ''] = /[:=]\s*([\d.]+(?:e[-+]?\d+)?)\s*([kMG]?)/.exec(cell) ?? [];
-      const value = [
-        inline && Number(inline) * 1000 ** ' kMG'.indexOf(prefix || ' '),
-        cells[place + 1],
-        preamble[line + 1]?.[place],
-      ].find((one) => typeof one === 'number' && one > 0);
-      if (typeof value !== 'number') continue;
-      const unitS = UNITS.find(([pattern]) => pattern.test(cell))?.[1] ?? 1;
-      return Number((RATE_NAME.test(cell) ? value : 1 / (value * unitS)).toPrecision(9));
-    }
-  }
-  return undefined;
 }

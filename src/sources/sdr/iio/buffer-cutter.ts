@@ -6,7 +6,7 @@ import type { Iq } from '../../../model/signal.js';
 import { mapSignal } from '../../../model/signal.js';
 import { phaseRateOf } from '../../sync/phase-rate-sync.js';
 
-/** Of a ramp: what is left out at each end, where the PLL settles and the turn is uncertain. */
+/** Of a ramp: what is left out at each end, where the PLL settles and the edge is uncertain. */
 const TRIMMED_SHARE = 0.04;
 /** Of a ramp: how far the likeness to the last triangle may move an edge from where the phase rate puts it. */
 const MOST_PULL = 0.02;
@@ -79,13 +79,13 @@ export class BufferCutter {
       return samples.map((sample) => sample - offset);
     });
     const transform = this.#fourier.forward(centred);
-    const cellOf = (at: number): number => Math.floor((Math.min(at >> 1, size - (at >> 1)) * this.#rampSamples) / size);
-    const powers = new Float64Array(cellOf(size) + 1);
-    for (let at = 0; at < transform.length; at++) powers[cellOf(at)] += transform[at] ** 2;
+    const binOf = (at: number): number => Math.floor((Math.min(at >> 1, size - (at >> 1)) * this.#rampSamples) / size);
+    const powers = new Float64Array(binOf(size) + 1);
+    for (let at = 0; at < transform.length; at++) powers[binOf(at)] += transform[at] ** 2;
     const floor = NOISE_MARGIN * median(powers);
     const weights = powers.map((power) => (power > floor ? Math.sqrt(1 - floor / power) : 0));
     return this.#fourier.inverse(
-      transform.map((value, at) => value * weights[cellOf(at)]),
+      transform.map((value, at) => value * weights[binOf(at)]),
       beat.i.length,
     );
   }

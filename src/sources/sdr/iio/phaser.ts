@@ -1,6 +1,6 @@
 import { turn } from '../../../dsp/phasor.js';
 import { mean } from '../../../dsp/statistics.js';
-import { BeatnoteError } from '../../../model/errors.js';
+import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import type { Iq } from '../../../model/signal.js';
 import { isClipped, mapSignal } from '../../../model/signal.js';
@@ -52,10 +52,7 @@ class Phaser implements SweepSource {
     checkMode('a Phaser', options, ['fmcw']);
     checkBand({ carrierHz, bandwidthHz }, options);
     if (toneHz < 0 || toneHz > sampleRateHz / 4) {
-      throw new BeatnoteError(
-        'usage',
-        'the tone must lie between zero and a quarter of the sample rate; change --tone',
-      );
+      throw usageError('the tone must lie between zero and a quarter of the sample rate; change --tone');
     }
     const [pluto, pll] = [await Pluto.find(this.#clients[0]), await Adf4159.find(this.#clients[1])];
     this.#parts.push(pluto, pll);
