@@ -8,13 +8,8 @@ type Library = typeof import('node-web-audio-api') & { mediaDevices: MediaDevice
 /** With the library's own small buffer, it loses samples several times a second. */
 const LATENCY_S = 0.08;
 const BLOCK_FRAMES = 1024;
-
-const COUNTER = `registerProcessor('counter', class extends AudioWorkletProcessor {
-  process([channels]) {
-    if (channels.length > 0) this.port.postMessage(channels.length);
-    return channels.length === 0;
-  }
-});`;
+/** The most that Web Audio allows. */
+const MOST_CHANNELS = 32;
 
 function send(message: RecorderMessage): void {
   if (process.connected) process.send?.(message);
@@ -32,6 +27,27 @@ function choose(inputs: MediaDeviceInfo[], name: string): MediaDeviceInfo {
   throw new Error(`${alike.length > 0 ? 'several inputs have' : 'no input has'} that name; use one of ${names}`);
 }
 
+/**
+ * A card may deliver other channels than were asked for. A shaper that turns every sample into 1 shows which are there,
+ * even if they are silent. A worklet could count them too, but the library's spins on a core for as long as it runs.
+ */
+async function channelCountOf(source: AudioNode, context: AudioContext): Promise<number> {
+  const shaper = context.createWaveShaper();
+  shaper.curve = Float32Array.of(1, 1);
+  const counter = context.createScriptProcessor(BLOCK_FRAMES, MOST_CHANNELS, 1);
+  counter.channelInterpretation = 'discrete';
+  source.connect(shaper).connect(counter).connect(context.destination);
+  const channelCount = await new Promise<number>((resolve) => {
+    counter.onaudioprocess = ({ inputBuffer }): void => {
+      const channels = Array.from({ length: MOST_CHANNELS }, (_, k) => inputBuffer.getChannelData(k));
+      resolve(channels.filter((samples) => samples.some(Boolean)).length);
+    };
+  });
+  counter.onaudioprocess = null;
+  for (const node of [source, shaper, counter]) node.disconnect();
+  return channelCount;
+}
+
 async function record(library: Library, request: RecorderRequest & { type: 'record' }): Promise<void> {
   const { input, sampleRateHz: sampleRate, channelCount } = request;
   const inputs = await inputsOf(library);
@@ -46,17 +62,8 @@ async function record(library: Library, request: RecorderRequest & { type: 'reco
 
   // With no output, nothing is played and no second clock takes part.
   const context = new library.AudioContext({ sampleRate, sinkId: { type: 'none' } } as AudioContextOptions);
-  await context.audioWorklet.addModule(URL.createObjectURL(new Blob([COUNTER], { type: 'text/javascript' })));
   const source = context.createMediaStreamSource(await library.mediaDevices.getUserMedia({ audio }));
-
-  // Only a worklet sees the true count of channels. It does not record, since a busy computer stalls one.
-  const counter = new library.AudioWorkletNode(context, 'counter');
-  source.connect(counter).connect(context.destination);
-  const delivered = await new Promise<number>((resolve) => {
-    counter.port.onmessage = ({ data }): void => resolve(data);
-  });
-  source.disconnect();
-  counter.disconnect();
+  const delivered = await channelCountOf(source, context);
   send({ type: 'format', sampleRateHz: context.sampleRate, channelCount: delivered });
 
   const recorder = context.createScriptProcessor(BLOCK_FRAMES, delivered, 1);

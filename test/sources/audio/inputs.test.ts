@@ -17,6 +17,15 @@ it('lists its inputs, names a wrong one, and says when all is silent', async (co
   expect((await start('inspect', 'audio', '--duration', '0.5s').ended).stdout).toContain('every channel is silent');
 });
 
+it.for([
+  ['beat', '1 channel'],
+  ['sync,i,q', '3 channels'],
+])('counts the channels of %s, though they are silent', async ([roles, counted], context) => {
+  const { start } = await startPulse(context);
+  const [, found] = await start('run', 'audio', '--channels', roles, ...BAND_FLAGS).printed(/input:? (.*)/, 'stderr');
+  expect(found).toBe(`${counted} at 48 kS/s`);
+});
+
 it('fails alone, in one line, where there is no audio device', async ({ skip }) => {
   skip(process.platform !== 'linux', 'only ALSA can be told to have no devices');
   const { start } = audioEnvironment('');
