@@ -73,7 +73,7 @@ export class RangeChain implements Chain {
       tracks,
       detections: defined(detections),
       scales: defined(tracks.map(({ confirmed, state }) => (confirmed ? state.scale : undefined))),
-      withheld: withheld.concat(defined(unconfirmed)),
+      withheld: [...withheld, ...defined(unconfirmed)],
       crowded,
       mirrored,
       tones,

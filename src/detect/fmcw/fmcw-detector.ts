@@ -110,7 +110,7 @@ export class FmcwDetector {
       evidence: this.#secondSlope(sweep, geometry),
       changeAt: (ramp, bin): number => this.#channels[ramp].change.at(bin),
     });
-    const everyTone = tones.map((own, ramp) => own.concat(scene.tones?.[ramp] ?? []));
+    const everyTone = tones.map((own, ramp) => [...own, ...(scene.tones?.[ramp] ?? [])]);
     this.balance.learn(signals[0], everyTone[0]);
 
     let measurements = points.map(({ measurement }) => measurement);
@@ -164,10 +164,9 @@ export class FmcwDetector {
     );
     let measurements: Measurement[] = [];
     if (hasNewRow) {
-      const explained = byTones.flatMap(
-        ({ measurement, prediction }) =>
-          (measurement.changing && prediction?.status === 'confirmed' && prediction) || [],
-      );
+      const explained: Prediction[] = [];
+      for (const { measurement, prediction } of byTones)
+        if (measurement.changing && prediction?.status === 'confirmed') explained.push(prediction);
       measurements = this.#paths.measure(byCentroid, explained, timeS, geometry);
     }
     // The peaks of a spread target must not begin tracks of their own.

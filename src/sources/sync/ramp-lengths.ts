@@ -1,4 +1,4 @@
-import { clamp, median, remember } from '../../dsp/statistics.js';
+import { median, remember } from '../../dsp/statistics.js';
 
 const REMEMBERED_LENGTHS = 9;
 const REMEMBERED_STRAYS = 32;
@@ -20,10 +20,12 @@ export class RampLengths {
   admit(length: number): boolean {
     const usual = median(this.#lengths);
     const stray = Math.abs(length - usual);
-    const tolerance = clamp(USUAL_STRAYS * median(this.#strays), LEAST_TOLERANCE * usual, MOST_TOLERANCE * usual);
+    // One sample is allowed anyway, for a sync whose edges fall on whole samples.
+    const share = (stray - 1) / usual;
+    const isUsual =
+      share <= LEAST_TOLERANCE || (share <= MOST_TOLERANCE && stray - 1 <= USUAL_STRAYS * median(this.#strays));
     remember(this.#lengths, length, REMEMBERED_LENGTHS);
     remember(this.#strays, stray, REMEMBERED_STRAYS);
-    // One sample more, for a sync whose edges fall on whole samples.
-    return stray <= tolerance + 1;
+    return isUsual;
   }
 }

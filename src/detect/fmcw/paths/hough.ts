@@ -14,9 +14,10 @@ export interface Path extends Motion {
 // and one operation on a 32-bit word serves four ranges.
 const [LEVELS_PER_SD, ZERO_LEVEL, TOP_LEVEL] = [2.5, 6, 15];
 /** Each row takes away an eighth of a sum, so that it remembers about as many rows as the waterfall holds. */
-const KEPT_SHARE = 7 / 8;
+const LEAK_BITS = 3;
+const KEPT_SHARE = 1 - 2 ** -LEAK_BITS;
 /** Where a sum settles in noise. The eighth is rounded down, which leaves it a little higher. */
-const NOISE_SUM = 8 * 2 * ZERO_LEVEL + 3.5;
+const NOISE_SUM = (2 * ZERO_LEVEL + KEPT_SHARE / 2) / (1 - KEPT_SHARE);
 const EACH_BYTE = 0x01010101;
 
 const levelOf = (score: number): number => clamp((LEVELS_PER_SD * score + ZERO_LEVEL + 0.5) | 0, 0, TOP_LEVEL);
@@ -116,11 +117,13 @@ export class HoughTransform {
     const down = this.#levels[this.#levels.length - 1] + this.#placeOf(-shift);
     // With this added, half of a high sum reaches the top bit of its byte.
     const lift = Math.imul(EACH_BYTE, 128 - (this.#leastSum >> 1));
+    const leakBits = LEAK_BITS;
+    const leakMask = Math.imul(EACH_BYTE, 0xff >> leakBits);
     let lifted = 0;
     for (let k = 0; k < count; k += 4) {
       const old = words.getInt32(from + k, true);
       const added = words.getInt32(up + k, true) + words.getInt32(down + k, true);
-      const sum = (old - ((old >> 3) & 0x1f1f1f1f) + added) | 0;
+      const sum = (old - ((old >> leakBits) & leakMask) + added) | 0;
       words.setInt32(into + k, sum, true);
       lifted |= ((sum >> 1) & 0x7f7f7f7f) + lift;
     }

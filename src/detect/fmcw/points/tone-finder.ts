@@ -75,7 +75,7 @@ export class ToneFinder {
       const found = this.#newPeaks((peak) => wanted(peak) && !tried.some((bin) => Math.abs(peak.bin - bin) < 0.5));
       if (found.length === 0) break;
       tried.push(...found);
-      this.#refit(binsOf(this.#fit.tones).concat(found));
+      this.#refit([...binsOf(this.#fit.tones), ...found]);
     }
     const { tones } = this.#fit;
     if (tones.length === 0) return [];

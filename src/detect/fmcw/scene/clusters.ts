@@ -1,8 +1,7 @@
 import { Goertzel } from '../../../dsp/goertzel.js';
 import type { Phasor } from '../../../dsp/phasor.js';
 import { binsOf, NO_TONE, phaseOf, powerOf, sumOfTones } from '../../../dsp/phasor.js';
-import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
-import { SpectrumAnalyser } from '../../../dsp/spectrum.js';
+import type { Peak, Spectrum, SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import type { FittedTone } from '../../../dsp/tone-fit.js';
 import { sidelobeShare, type Window } from '../../../dsp/window.js';
 import type { Tone } from '../tone.js';
@@ -47,10 +46,10 @@ export class ToneClusterer {
   readonly #analyser: SpectrumAnalyser;
   readonly #goertzel: Goertzel;
 
-  constructor(hann: Window, iq: boolean) {
+  constructor(hann: Window, iq: boolean, analyser: SpectrumAnalyser) {
     this.#hann = hann;
     this.#iq = iq;
-    this.#analyser = new SpectrumAnalyser(hann, iq);
+    this.#analyser = analyser;
     this.#goertzel = new Goertzel(hann, iq);
   }
 

@@ -51,7 +51,8 @@ export class FixedScene {
     const { ramps, length, iq } = geometry;
     this.#factor = noiseFactorOf(falseAlarmRate, geometry);
     this.watch = new ReflectorWatch(geometry, this.#factor);
-    this.#drifts = Array.from({ length: ramps }, () => new Goertzel(Window.hann(length), iq));
+    const hann = Window.hann(length);
+    this.#drifts = Array.from({ length: ramps }, () => new Goertzel(hann, iq));
     this.#leakage = new LeakageFilter(length, iq);
     this.#average = new SweepAverage(geometry, falseAlarmRate);
     this.#fitters = Array.from({ length: ramps }, () => new SceneFitter(geometry, this.#factor));

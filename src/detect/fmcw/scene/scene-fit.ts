@@ -68,7 +68,7 @@ export class SceneFitter {
     };
     this.#fitter = this.#fitters.plain;
     this.#analyser = new SpectrumAnalyser(this.#hann, iq);
-    this.#clusterer = new ToneClusterer(this.#hann, iq);
+    this.#clusterer = new ToneClusterer(this.#hann, iq, this.#analyser);
     this.#find = findFactor;
     this.#keep = findFactor / 2;
   }
