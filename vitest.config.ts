@@ -21,6 +21,7 @@ const common = {
   setupFiles: ['test/support/seed.ts', 'test/support/pauses.ts'],
   retry: { count: 2, condition: /^the computer paused/ },
   // Node 20 recompiles much of the detector each time that it inlines `map` anew, which short tests never earn back.
+  // The workers already fill the cores, so helper threads for the garbage collector would only wait for each other.
   execArgv: ['--expose-gc', '--no-turbo-inline-array-builtins', '--single-threaded-gc'],
   // Only a guard against hangs: no test asserts speed.
   testTimeout: 120_000,

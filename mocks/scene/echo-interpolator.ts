@@ -37,8 +37,8 @@ export class EchoInterpolator {
       const after = this.#after[k];
       // A cubic Hermite spline, which has the right range and velocity at both ends.
       const movedM = after.rangeM - before.rangeM;
-      const bowM = (1 - share) * (before.velocityMps * stepS - movedM) - share * (after.velocityMps * stepS - movedM);
-      echoes[k].rangeM = before.rangeM + share * (movedM + (1 - share) * bowM);
+      const curveM = (1 - share) * (before.velocityMps * stepS - movedM) - share * (after.velocityMps * stepS - movedM);
+      echoes[k].rangeM = before.rangeM + share * (movedM + (1 - share) * curveM);
       echoes[k].velocityMps = before.velocityMps + share * (after.velocityMps - before.velocityMps);
       echoes[k].volts = before.volts + share * (after.volts - before.volts);
     }

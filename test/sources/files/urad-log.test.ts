@@ -92,7 +92,7 @@ it('reads a line with any usual separator', () => {
   fc.assert(
     fc.property(codes, fc.constantFrom(' ', '\t', ',', ', ', ';'), (sent, separator) => {
       const line = parseLogLine([...sent, '1700000000.25'].join(separator));
-      expect(line).toEqual({ codes: sent, stamp: { seconds: 1_700_000_000.25, utc: true } });
+      expect(line).toEqual({ codes: sent, stamp: { seconds: 1_700_000_000.25, utc: true, hasDate: true } });
     }),
   );
 });
