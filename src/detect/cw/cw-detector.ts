@@ -162,7 +162,7 @@ function distortionOf(
   if (all.some(isImage)) return 'image';
   // A body's harmonics are as broad as it is, so they are given the slack of a clipped tone.
   const blurred = { bin: peak.bin, power: peak.power, sdBins: peak.sdBins + 0.1 };
-  if (all.some((loud) => harmonicOrder(blurred, loud, length, clipped))) return 'harmonic';
+  if (all.some((loud) => harmonicOrder(blurred, loud, all, length, clipped))) return 'harmonic';
   return clipped && all.some(({ power }) => peak.power < CLIPPING_FLOOR_SHARE * power) ? 'clipping' : undefined;
 }
 

@@ -84,7 +84,7 @@ export function isHarmonic(
   geometry: Geometry,
   clipped: boolean,
 ): boolean {
-  const order = harmonicOrder(tone, loud, geometry.length, clipped);
+  const order = harmonicOrder(tone, loud, tones, geometry.length, clipped);
   if (order === undefined || clipped) return order !== undefined;
   if (geometry.iq) {
     const opposite = order % 2 === 0 ? order : order - 2;

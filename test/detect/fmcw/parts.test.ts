@@ -30,7 +30,14 @@ it.each([
 
 it('allows a harmonic of a clipped echo to lie off its place', () => {
   const [tone, loud] = [cluster(15.2, 0.01).tone, cluster(5, 1).tone];
-  expect([true, false].map((clipped) => harmonicOrder(tone, loud, 128, clipped))).toEqual([3, undefined]);
+  expect([true, false].map((clipped) => harmonicOrder(tone, loud, [loud], 128, clipped))).toEqual([3, undefined]);
+});
+
+it.each([1, 1e8])('gives strong harmonics only to an echo near the strongest, where that has the power %d', (most) => {
+  const [strongest, middling] = [cluster(5, most).tone, cluster(7, most / 1000).tone];
+  const orderOf = (loud) =>
+    harmonicOrder(cluster(2 * loud.bin, loud.power / 100).tone, loud, [strongest, middling], 128, false);
+  expect([strongest, middling].map(orderOf)).toEqual([2, undefined]);
 });
 
 it('does not take a near echo for leakage where there is none', () => {

@@ -91,7 +91,7 @@ function spurReasonOf(
   { geometry, clipped, reflectors }: PointInput,
 ): Withheld['reason'] | undefined {
   if (geometry.iq && hasTwinAcrossZero(tone, tones)) return humHzOf(tone, geometry) ? 'hum' : 'spur';
-  if (tones.some((loud) => harmonicOrder(tone, loud, geometry.length, clipped))) return 'harmonic';
+  if (tones.some((loud) => harmonicOrder(tone, loud, tones, geometry.length, clipped))) return 'harmonic';
   const hides = ({ power }: Tone): boolean => tone.power < CLIPPING_FLOOR_SHARE * power;
   return clipped && (tones.some(hides) || reflectors.some((one) => hides(one.tones[ramp]))) ? 'clipping' : undefined;
 }
