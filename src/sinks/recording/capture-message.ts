@@ -8,23 +8,34 @@ import { isFmcw, signalsOf, waveformOf } from '../../model/sweep.js';
 export function encodeCapture(capture: AdjustedCapture, searchInForce?: SearchOptions): Uint8Array {
   const line = (fields: object): Buffer => Buffer.from(`${JSON.stringify(fields)}\n`);
   const { timeS, unixTimeS, gapS, lostSweeps, adjustment } = capture;
-  const common = { timeS, unixTimeS, gapS, lostSweeps, adjustment, searchInForce };
-  if (capture.kind === 'report') return line({ ...common, resolutionM: capture.resolutionM, targets: capture.targets });
+  if (capture.kind === 'report') {
+    const { resolutionM, targets } = capture;
+    return line({ timeS, unixTimeS, gapS, lostSweeps, adjustment, searchInForce, resolutionM, targets });
+  }
 
-  const { azimuthDeg, followsS, clipped, afterGap } = capture;
   const signals = signalsOf(capture);
+  const fmcw = isFmcw(capture) ? capture : undefined;
   const second = capture.kind === 'triangle' ? capture.second : undefined;
-  const { packing, stored } = packed([...signals, ...(second ? [second.up, second.down] : [])].flatMap(channelsOf));
+  const channels: Float64Array[] = [];
+  for (const signal of second ? [...signals, second.up, second.down] : signals) channels.push(...channelsOf(signal));
+  const { packing, stored } = packed(channels);
+  // What is undefined is left out of the line.
   const header = {
-    ...common,
+    timeS,
+    unixTimeS,
+    gapS,
+    lostSweeps,
+    adjustment,
+    searchInForce,
     shape: shapeOf(capture),
     waveform: waveformOf(capture),
-    azimuthDeg,
-    followsS,
-    clipped,
-    afterGap,
-    ...(isFmcw(capture) && { fixedSlope: capture.fixedSlope, reachM: capture.reachM }),
-    ...(capture.kind === 'pulsed' && { pulses: capture.pulses }),
+    azimuthDeg: capture.azimuthDeg,
+    followsS: capture.followsS,
+    clipped: capture.clipped,
+    afterGap: capture.afterGap,
+    fixedSlope: fmcw?.fixedSlope,
+    reachM: fmcw?.reachM,
+    pulses: capture.kind === 'pulsed' ? capture.pulses : undefined,
     packing,
     iq: signals[0].q !== undefined,
     samples: signals[0].i.length,

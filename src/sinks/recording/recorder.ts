@@ -151,8 +151,9 @@ function schemaOf(id: number, name: string, fields: readonly string[]): Schema {
 
 /** An empty cell is left out, since viewers take a field to have one type. */
 function jsonOf(columns: readonly string[], cells: readonly Cell[]): Uint8Array {
-  const fields = cells.flatMap((cell, k) =>
-    cell === undefined ? [] : `"${columns[k]}":${TEXT_COLUMNS.has(columns[k]) ? `"${cell}"` : cell}`,
-  );
+  const fields: string[] = [];
+  cells.forEach((cell, k) => {
+    if (cell !== undefined) fields.push(`"${columns[k]}":${TEXT_COLUMNS.has(columns[k]) ? `"${cell}"` : cell}`);
+  });
   return Buffer.from(`{${fields.join(',')}}`);
 }

@@ -32,7 +32,7 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
     port.interrupt(empty());
     return port.close();
   };
-  async function* lines(): AsyncGenerator<TextLine> {
+  async function* batches(): AsyncGenerator<TextLine[]> {
     let number = 0;
     try {
       // A few numbers now and then, as another device's reports are, do not count as samples.
@@ -46,11 +46,11 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
         port.recognised ||= count > LEAST_FIRST_LINES;
         if (!arrival || (!port.recognised && performance.now() > firstUntilMs)) throw empty();
         live.arrivedUnixS = port.unixOf(arrival.timeS);
-        for (const text of arrival.item) yield { number: ++number, text };
+        yield arrival.item.map((text) => ({ number: ++number, text }));
       }
     } catch (error) {
       if (!closed) throw error;
     }
   }
-  return tableStreamOf({ name: link.name, live, lines: lines(), empty, close }, context);
+  return tableStreamOf({ name: link.name, live, batches: batches(), empty, close }, context);
 }

@@ -78,10 +78,14 @@ export function arrayStreamOf(file: ArrayFile, { options, notify }: SourceContex
           });
         taken += length;
         yield Array.from({ length: channel.size * parts }, (_, k) => {
-          const at = start + Math.floor(k / parts) * channel.stride;
-          return new Float64Array(length).map(
-            (_, n) => (numbers.at(at + n * sample.stride, k % parts) - middle) / half,
+          const samples = numbers.read(
+            start + Math.floor(k / parts) * channel.stride,
+            sample.stride,
+            length,
+            k % parts,
           );
+          for (let n = 0; n < length; n++) samples[n] = (samples[n] - middle) / half;
+          return samples;
         });
       }
     }

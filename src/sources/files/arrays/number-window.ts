@@ -1,3 +1,4 @@
+import { newSamples } from '../../../dsp/slab.js';
 import type { ArrayLayout } from './array-layout.js';
 import type { StoredArray } from './stored-array.js';
 import { checkHeld, describeArray, sizeOf } from './stored-array.js';
@@ -41,7 +42,12 @@ export class NumberWindow {
     return true;
   }
 
-  at(element: number, part: number): number {
-    return this.#held[this.#parts * element + part - this.#start];
+  /** The real (0) or imaginary (1) parts of so many elements that lie a stride apart. */
+  read(first: number, stride: number, length: number, part: number): Float64Array {
+    const held = this.#held;
+    const numbers = newSamples(length);
+    const step = this.#parts * stride;
+    for (let n = 0, at = this.#parts * first + part - this.#start; n < length; n++, at += step) numbers[n] = held[at];
+    return numbers;
   }
 }

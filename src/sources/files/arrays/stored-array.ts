@@ -1,3 +1,4 @@
+import { endianness } from 'node:os';
 import { BeatnoteError } from '../../../model/errors.js';
 import type { SampleType } from '../../../model/sample-type.js';
 
@@ -47,15 +48,25 @@ export function checkHeld(name: string, bytes: number): void {
   );
 }
 
+/** For each kind of number, by its bytes. */
+const STORES: Record<SampleType['kind'], Record<number, new (buffer: ArrayBuffer) => ArrayLike<number | bigint>>> = {
+  signed: { 1: Int8Array, 2: Int16Array, 4: Int32Array, 8: BigInt64Array },
+  unsigned: { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: BigUint64Array },
+  float: { 4: Float32Array, 8: Float64Array },
+};
+
 /** The numbers in some bytes, in their own units. Nothing, for a type that no such file has. */
 export function decoderOf({ kind, bytes, bigEndian }: SampleType): ((data: Uint8Array) => Float64Array) | undefined {
-  const name = `get${bytes === 8 && kind !== 'float' ? 'Big' : ''}${{ signed: 'Int', unsigned: 'Uint', float: 'Float' }[kind]}${8 * bytes}`;
-  const read = Reflect.get(DataView.prototype, name) as ((at: number, little: boolean) => number | bigint) | undefined;
-  if (!read || (kind === 'float' && bytes < 4)) return undefined;
+  const Store = STORES[kind][bytes];
+  if (!Store) return undefined;
   return (data) => {
-    const view = new DataView(data.buffer, data.byteOffset, data.length);
-    const numbers = new Float64Array(Math.floor(data.length / bytes));
-    for (let n = 0; n < numbers.length; n++) numbers[n] = Number(read.call(view, n * bytes, !bigEndian));
-    return numbers;
+    // The copy puts the first number where a typed array can begin.
+    const { buffer } = new Uint8Array(data.subarray(0, data.length - (data.length % bytes)));
+    if (bytes > 1 && !!bigEndian !== (endianness() === 'BE'))
+      Buffer.from(buffer)[`swap${(8 * bytes) as 16 | 32 | 64}`]();
+    const stored = new Store(buffer);
+    return typeof stored[0] === 'bigint'
+      ? Float64Array.from(stored, Number)
+      : new Float64Array(stored as ArrayLike<number>);
   };
 }

@@ -11,7 +11,7 @@ type Options = SourceOptions & SearchOptions;
 /** These decided how the sweeps were cut, and the samples in between are gone. */
 const SETTLED = ['rampS', 'sampleRateHz', 'mode', 'channels', 'upWhen', 'toneHz'] as const;
 
-/** Gives the way to make a recorded capture what its source would have given under today's options. */
+/** Gives the way to make a recorded capture what its source would have given under today's options, in place. */
 export function restater(
   recorded: Options,
   given: Options,
@@ -47,17 +47,17 @@ export function restater(
     const adjustment = search
       ? { ...capture.adjustment, search: overlaid(search, searchOf(given)) }
       : capture.adjustment;
-    if (capture.kind === 'report') return { ...capture, adjustment };
-    const marked = {
-      ...capture,
+    if (capture.kind === 'report') return Object.assign(capture, { adjustment });
+    const sweep = Object.assign(capture, {
       adjustment,
       iqSwapped: recorded.swapIq,
       // Without an azimuth, the reader works it out again from today's rate of turn.
       azimuthDeg: recorded.scanRadPerS && differs('scanRadPerS') ? undefined : capture.azimuthDeg,
-    };
-    const carrierHz = corrected('carrierHz', waveformOf(capture).carrierHz);
-    if (!isFmcw(marked)) return { ...marked, carrierHz };
-    const bandwidthHz = corrected('bandwidthHz', marked.waveform.bandwidthHz);
-    return { ...marked, waveform: { ...marked.waveform, carrierHz, bandwidthHz } };
+    });
+    const { carrierHz: recordedHz, bandwidthHz, rampS, sampleRateHz } = waveformOf(sweep);
+    const carrierHz = corrected('carrierHz', recordedHz);
+    if (!isFmcw(sweep)) return Object.assign(sweep, { carrierHz });
+    const waveform = { carrierHz, bandwidthHz: corrected('bandwidthHz', bandwidthHz), rampS, sampleRateHz };
+    return Object.assign(sweep, { waveform });
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { valueSchemas } from '../../../config/option-schemas.js';
 import { SEARCH_KEYS } from '../../../config/option-table.js';
 import type { AdjustedCapture, SearchOptions } from '../../../config/options.js';
+import { newSamples } from '../../../dsp/slab.js';
 import { PACKINGS, type Packing } from '../../../model/recording.js';
 import type { Signal } from '../../../model/signal.js';
 import { isWhole } from '../../../model/signal.js';
@@ -101,12 +102,14 @@ export function decodeCapture(message: Uint8Array): RecordedCapture | undefined 
   if (!fields) return undefined;
   if ('targets' in fields) return { kind: 'report', ...fields };
 
-  const { packing, iq, samples, second, shape, pulses = 1, waveform, ...rest } = fields;
+  const { packing, iq, samples, second, shape, pulses = 1, waveform } = fields;
   const { Store, scale } = PACKINGS[packing];
   const count = (iq ? 2 : 1) * ((shape ? 1 : 2) * samples + 2 * (second?.samples ?? 0));
   if (bytes.length - from !== count * Store.BYTES_PER_ELEMENT) return undefined;
-  const all = new Float64Array(new Store(new Uint8Array(bytes.subarray(from)).buffer));
-  for (let n = 0; n < count; n++) all[n] /= scale;
+  const all = newSamples(count);
+  // The copy puts the first sample where a typed array can begin.
+  all.set(new Store(new Uint8Array(bytes.subarray(from)).buffer));
+  if (scale !== 1) for (let n = 0; n < count; n++) all[n] /= scale;
   if (!isWhole({ i: all })) return undefined;
 
   let at = 0;
@@ -116,17 +119,33 @@ export function decodeCapture(message: Uint8Array): RecordedCapture | undefined 
   };
   const ramp = (length: number): Signal => ({ i: channel(length), q: iq ? channel(length) : undefined });
   const first = ramp(samples);
-  const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
-  const unswept = { ...rest, carrierHz, sampleRateHz, durationS: rampS, samples: first };
-  if (shape === 'cw') return { kind: shape, ...unswept };
-  if (shape === 'pulsed') return { kind: shape, ...unswept, pulses, pulseWidthS: 1 / bandwidthHz };
-  if (shape === 'sawtooth') return { kind: shape, ...rest, waveform, up: first };
-  return {
-    kind: 'triangle',
-    ...rest,
-    waveform,
-    up: first,
+  const { timeS, unixTimeS, gapS, lostSweeps, searchInForce, adjustment, azimuthDeg, followsS, clipped, afterGap } =
+    fields;
+  const taken = {
+    timeS,
+    unixTimeS,
+    gapS,
+    lostSweeps,
+    searchInForce,
+    adjustment,
+    azimuthDeg,
+    followsS,
+    clipped,
+    afterGap,
+  };
+  if (shape === 'cw' || shape === 'pulsed') {
+    const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
+    const unswept = Object.assign(taken, { carrierHz, sampleRateHz, durationS: rampS, samples: first });
+    return Object.assign(
+      unswept,
+      shape === 'cw' ? { kind: shape } : { kind: shape, pulses, pulseWidthS: 1 / bandwidthHz },
+    );
+  }
+  const swept = Object.assign(taken, { waveform, fixedSlope: fields.fixedSlope, reachM: fields.reachM, up: first });
+  if (shape === 'sawtooth') return Object.assign(swept, { kind: shape });
+  return Object.assign(swept, {
+    kind: 'triangle' as const,
     down: ramp(samples),
     second: second && { rampS: second.rampS, up: ramp(second.samples), down: ramp(second.samples) },
-  };
+  });
 }

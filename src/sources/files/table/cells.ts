@@ -17,8 +17,7 @@ const PREFIXES: Record<string, number> = { m: 1e-3, μ: 1e-6, u: 1e-6, n: 1e-9 }
  * are left out. A comma is a decimal one inside quotes, between semicolons or tabs, or where `decimalCommas` says so.
  */
 export function cellsOf(line: string, decimalCommas = false): ParsedCell[] {
-  if (!decimalCommas && PLAIN.test(line))
-    return line.split(',').map((cell) => (cell === '' || Number.isNaN(Number(cell)) ? cell : Number(cell)));
+  if (!decimalCommas && PLAIN.test(line)) return line.split(',').map(plainCellOf);
   const stamps: Stamp[] = [];
   const text = line
     .normalize('NFKC')
@@ -43,6 +42,11 @@ export function cellsOf(line: string, decimalCommas = false): ParsedCell[] {
       !isOne && (fields.length === 1 || words.every((word) => word === STAMP_MARK || NUMBER.test(word)));
     return isSeveral ? words.map(cellOf) : cellOf(field);
   });
+}
+
+function plainCellOf(field: string): number | string {
+  const number = Number(field);
+  return field === '' || Number.isNaN(number) ? field : number;
 }
 
 function numberIn(field: string): number | string {

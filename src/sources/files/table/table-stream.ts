@@ -1,3 +1,4 @@
+import { newSamples } from '../../../dsp/slab.js';
 import { BeatnoteError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import { count } from '../../../model/text.js';
@@ -5,7 +6,7 @@ import { formatSi } from '../../../model/units.js';
 import type { SourceContext } from '../../source.js';
 import type { SampleStream } from '../../sync/sample-stream.js';
 import type { Input } from '../input.js';
-import { linesOf, type TextLine } from '../lines.js';
+import { lineBatchesOf, type TextLine } from '../lines.js';
 import type { Entry } from './layout.js';
 import { TableLayout } from './layout.js';
 import { planRows } from './row-plan.js';
@@ -19,7 +20,7 @@ const [TIMED_MS, NOTABLE_RATE_SHARE] = [3000, 0.05];
 export interface LineSource extends Pick<SampleStream, 'name' | 'progress' | 'close'> {
   /** For a port: when the latest line came. */
   readonly live?: { readonly arrivedUnixS: number };
-  readonly lines: AsyncIterableIterator<TextLine>;
+  readonly batches: AsyncIterableIterator<readonly TextLine[]>;
   /** The error for a source that ends with no samples. */
   empty(example?: TextLine): BeatnoteError;
 }
@@ -29,7 +30,7 @@ const quoted = ({ text }: TextLine): string => `"${text.length > 60 ? `${text.sl
 export function readTable(input: Input, context: SourceContext): Promise<SampleStream> {
   const source = {
     name: input.name,
-    lines: linesOf(input),
+    batches: lineBatchesOf(input),
     empty(example?: TextLine): BeatnoteError {
       const found = example ? ` (line ${example.number} is ${quoted(example)})` : '';
       return new BeatnoteError(
@@ -56,13 +57,14 @@ export function tableStreamOf(source: LineSource, context: SourceContext): Promi
 async function open(source: LineSource, context: SourceContext): Promise<SampleStream> {
   const { name, live } = source;
   const { options, notify } = context;
-  const lines = await firstLinesOf(source);
+  const { judged: lines, following } = await firstLinesOf(source);
   const layout = new TableLayout(lines);
   if (layout.columns.length === 0 || layout.misspelt) throw source.empty(layout.misspelt ?? lines[lines.length >> 1]);
   // A port opens in mid-line.
   const first = lines.slice(layout.firstRow + Number(!!live)).flatMap((line) => layout.entriesOf(line));
   const plan = planRows(name, layout, first, options);
   const { clock, sampleRateHz } = plan;
+  for (const line of following) first.push(...layout.entriesOf(line));
   notify(note('settings', plan.description));
 
   const samplesOf = (entry: Entry): (readonly number[])[] => {
@@ -92,11 +94,12 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
     let liveSamples = 0;
     for (let ended = false; !ended; held = []) {
       while (!ended && held.length < BLOCK_ROWS) {
-        const next = await source.lines.next();
+        const next = await source.batches.next();
+        const before = held.length;
         ended = next.done === true;
-        const samples = ended ? [] : layout.entriesOf(next.value).flatMap(samplesOf);
-        liveSamples += samples.length;
-        for (const sample of samples) held.push(sample);
+        for (const line of next.done ? [] : next.value)
+          for (const entry of layout.entriesOf(line)) for (const sample of samplesOf(entry)) held.push(sample);
+        liveSamples += held.length - before;
       }
       if (clock.wentBack)
         warnOnce(
@@ -119,9 +122,7 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
           `${found}, so velocities are off by as much; correct --sample-rate, or print micros() on each line`,
         );
       }
-      yield Array.from({ length: plan.channelCount }, (_, channel) =>
-        Float64Array.from(held, (values) => values[channel]),
-      );
+      yield Array.from({ length: plan.channelCount }, (_, channel) => columnOf(held, channel));
     }
   }
   return {
@@ -143,16 +144,28 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
   };
 }
 
-async function firstLinesOf({ lines, live }: LineSource): Promise<TextLine[]> {
-  const first: TextLine[] = [];
+function columnOf(rows: readonly (readonly number[])[], column: number): Float64Array {
+  const values = newSamples(rows.length);
+  for (let n = 0; n < rows.length; n++) values[n] = rows[n][column];
+  return values;
+}
+
+/** The lines that a table is judged from, and those that came with the last of them. */
+async function firstLinesOf({ batches, live }: LineSource): Promise<{ judged: TextLine[]; following: TextLine[] }> {
+  const judged: TextLine[] = [];
+  const following: TextLine[] = [];
   const [mostLines, mostCharacters] = live
     ? [FIRST_LIVE_LINES, FIRST_LIVE_CHARACTERS]
     : [FIRST_LINES, FIRST_CHARACTERS];
-  for (let characters = 0; first.length < mostLines && characters < mostCharacters; ) {
-    const { done, value } = await lines.next();
+  let characters = 0;
+  const isEnough = (): boolean => judged.length >= mostLines || characters >= mostCharacters;
+  while (!isEnough()) {
+    const { done, value } = await batches.next();
     if (done) break;
-    first.push(value);
-    characters += value.text.length;
+    for (const line of value) {
+      (isEnough() ? following : judged).push(line);
+      characters += line.text.length;
+    }
   }
-  return first;
+  return { judged, following };
 }
