@@ -1,7 +1,7 @@
-import { NoiseFloor } from '../../dsp/noise-floor.js';
+import { cubeRoot, NoiseFloor } from '../../dsp/noise-floor.js';
 import type { Spectrum } from '../../dsp/spectrum.js';
-import { LEAST_POWER, SpectrumAnalyser } from '../../dsp/spectrum.js';
-import { mean, wrapAngle } from '../../dsp/statistics.js';
+import { LEAST_POWER, SpectrumAnalyser, squared } from '../../dsp/spectrum.js';
+import { wrapAngle } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import type { Measurement, Prediction } from '../../model/detection.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
@@ -101,8 +101,8 @@ export function rangeVelocityMapOf(
     new Float32Array(points).map((_, k) => {
       let snr = snrAt(k / 2) + LEAST_POWER;
       for (const { rangeM, velocityMps, power } of followed) {
-        const apartBins = Math.hypot((rangeM + offsetM) / binM - k / 2, binsOff(velocityMps));
-        snr += (power / (floor?.at(k / 2) ?? Infinity)) * Math.exp(-0.5 * (apartBins / POINT_EXTENT_BINS) ** 2);
+        const squaredBins = squared((rangeM + offsetM) / binM - k / 2, binsOff(velocityMps));
+        snr += (power / (floor?.at(k / 2) ?? Infinity)) * Math.exp((-0.5 * squaredBins) / POINT_EXTENT_BINS ** 2);
       }
       return toDb(snr);
     });
@@ -119,18 +119,41 @@ export function rangeVelocityMapOf(
     );
     return { ...axis, velocitiesMps: dopplers.map((k) => k * stepMps), rowsDb };
   }
-  const rowsDb = speedsMps.map((velocityMps, row) =>
-    rowOf(
-      (bin) => {
-        const path = { rangeM: geometry.rangeOf(bin), velocityMps };
-        // A mean of cube roots keeps one loud crossing from lighting up the whole of a path.
-        const roots = rows.flatMap(({ timeS, ramps }) =>
-          ramps.map(({ snr }, ramp) => Math.cbrt(snr.at(binOnPath(path, rows[0].timeS - timeS, ramp, geometry)))),
-        );
-        return roots.length > 0 ? mean(roots) ** 3 : 1;
-      },
-      (mps) => (mps - velocityMps) / Math.abs((speedsMps[row + 1] ?? speedsMps[row - 1]) - velocityMps),
-    ),
-  );
+  const powersAt = meanPowersAlongPaths(rows, points, geometry);
+  const rowsDb = speedsMps.map((velocityMps, row) => {
+    const powers = powersAt(velocityMps);
+    const stepMps = Math.abs((speedsMps[row + 1] ?? speedsMps[row - 1]) - velocityMps);
+    return rowOf(
+      (bin) => powers[2 * bin],
+      (mps) => (mps - velocityMps) / stepMps,
+    );
+  });
   return { ...axis, velocitiesMps: speedsMps, rowsDb };
+}
+
+/**
+ * For any velocity, the mean power over the noise along the paths that end at each half bin. A mean of cube roots keeps
+ * one loud crossing from lighting up the whole of a path.
+ */
+function meanPowersAlongPaths(
+  rows: readonly Row[],
+  points: number,
+  geometry: Geometry,
+): (velocityMps: number) => Float64Array {
+  if (rows.length === 0) return () => new Float64Array(points).fill(1);
+  const strips = rows.flatMap(({ timeS, ramps }) =>
+    ramps.map(({ snr }, ramp) => {
+      const roots = snr.blank();
+      roots.power.set(snr.power.map(cubeRoot));
+      return { roots, ramp, ageS: rows[0].timeS - timeS };
+    }),
+  );
+  return (velocityMps) => {
+    const sums = new Float64Array(points);
+    for (const { roots, ramp, ageS } of strips) {
+      const firstBin = binOnPath({ rangeM: geometry.rangeOf(0), velocityMps }, ageS, ramp, geometry);
+      for (let k = 0; k < points; k++) sums[k] += roots.at(firstBin + k / 2);
+    }
+    return sums.map((sum) => (sum / strips.length) ** 3);
+  };
 }
