@@ -1,3 +1,5 @@
+import { newSamples } from './slab.js';
+
 export function mean(values: ArrayLike<number>): number {
   let sum = 0;
   for (let n = 0; n < values.length; n++) sum += values[n];
@@ -53,8 +55,19 @@ function sortFew(values: ArrayLike<number>): Float64Array {
 export function median(values: ArrayLike<number>): number {
   const { length } = values;
   if (length === 0) return Number.NaN;
-  const sorted = length > few.length ? new Float64Array(values).sort() : sortFew(values);
-  return (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
+  const lower = (length - 1) >> 1;
+  const upper = length >> 1;
+  if (length <= few.length) {
+    const sorted = sortFew(values);
+    return (sorted[lower] + sorted[upper]) / 2;
+  }
+  const copy = newSamples(length);
+  copy.set(values);
+  const above = select(copy, length, upper);
+  // The lesser half now comes first.
+  let below = lower === upper ? above : copy[lower];
+  for (let n = 0; n < lower; n++) if (copy[n] > below) below = copy[n];
+  return (below + above) / 2;
 }
 
 export function clamp(value: number, low: number, high: number): number {
@@ -127,12 +140,19 @@ export function normalThreshold(chance: number): number {
   return sds;
 }
 
-/** The value that has `rank` smaller ones among the first `count`, by quickselect. It reorders them. */
+/** Quickselect needs about 2 ln n passes, but one for each value where many are equal, or they rise and fall in order. */
+const MOST_PASSES = 40;
+
+/**
+ * The value that has `rank` smaller ones among the first `count`, by quickselect. It puts those before it. NaN counts as
+ * greater than any number.
+ */
 export function select(values: Float64Array, count: number, rank: number): number {
   let low = 0;
   let high = count - 1;
-  while (low < high) {
+  for (let pass = 0; low < high; pass++) {
     const pivot = values[rank];
+    if (pass === MOST_PASSES || Number.isNaN(pivot)) return values.subarray(low, high + 1).sort()[rank - low];
     values[rank] = values[high];
     let split = low;
     // Every value is exchanged, since a branch on noise is mispredicted half of the time, which costs more.

@@ -6,7 +6,7 @@ import { Cfar, orderedStatisticFactor } from '../../src/dsp/cfar.js';
 import { powerOf } from '../../src/dsp/phasor.js';
 import { resample } from '../../src/dsp/resample.js';
 import { SpectrumAnalyser } from '../../src/dsp/spectrum.js';
-import { select } from '../../src/dsp/statistics.js';
+import { median, select } from '../../src/dsp/statistics.js';
 import { ToneFitter } from '../../src/dsp/tone-fit.js';
 import { Window } from '../../src/dsp/window.js';
 
@@ -49,6 +49,17 @@ describe.each([false, true])('with I/Q %s', (iq) => {
 
 it("has Rohling's factor for the 15th of 20 cells", () => {
   expect(orderedStatisticFactor(20, 15, 1e-3)).toBeCloseTo(6.855393, 5);
+});
+
+it('gives the median of many values, even if most are equal or some are NaN', () => {
+  const value = fc.oneof({ arbitrary: fc.nat(3), weight: 5 }, fc.double({ min: -9, max: 9 }));
+  fc.assert(
+    fc.property(fc.array(value, { minLength: 65, maxLength: 600, size: 'max' }), (values) => {
+      const sorted = Float64Array.from(values).sort();
+      expect(median(values) + 0).toBe((sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2 + 0);
+    }),
+  );
+  expect(median(Array.from({ length: 101 }, (_, n) => (n % 5 ? n : Number.NaN)))).toBe(63);
 });
 
 it('selects the value of any rank, also among equal ones', () => {

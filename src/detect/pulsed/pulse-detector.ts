@@ -1,4 +1,5 @@
 import { orderedStatisticFactor } from '../../dsp/cfar.js';
+import { highestIn } from '../../dsp/convolution.js';
 import { LEAST_POWER, peakOffset } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 import { HANN_NOISE_BINS, sidelobeShare } from '../../dsp/window.js';
@@ -132,7 +133,7 @@ export class PulseDetector {
   ): () => RangeProfile {
     const { rows, stride } = this.#map;
     const blindRows = Math.round((this.#map.startOf(0) - offsetM / sampleM) / stride);
-    const strongest = rows.map((powers) => powers.reduce((most, power) => Math.max(most, power), LEAST_POWER));
+    const strongest = rows.map((powers) => Math.max(LEAST_POWER, powers[highestIn(powers, 0, powers.length - 1)]));
     const stepM = stride * sampleM;
     const noiseAt = (rangeM: number): number => rowNoise[Math.round(rangeM / stepM) - blindRows] ?? rowNoise[0];
     return (): RangeProfile => ({

@@ -1,4 +1,5 @@
 import FFT from 'fft.js';
+import { writePowers } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import type { Iq, Signal } from '../../model/signal.js';
@@ -51,7 +52,8 @@ export class RangeDopplerMap {
     this.rows.forEach((powers, row) => {
       for (let pulse = 0; pulse < this.pulses; pulse++) {
         const from = pulse * this.period + this.startOf(row);
-        let [re, im] = [0, 0];
+        let re = 0;
+        let im = 0;
         for (let n = from; n < from + this.width; n++) {
           re += i[n];
           if (q) im += q[n];
@@ -60,7 +62,7 @@ export class RangeDopplerMap {
         this.#in[2 * pulse + 1] = ((im / this.width - this.#offsets[1]) * weights[pulse]) / sum;
       }
       this.#fft.transform(this.#out, this.#in);
-      for (let k = 0; k < this.size; k++) powers[k] = this.#out[2 * k] ** 2 + this.#out[2 * k + 1] ** 2;
+      writePowers(this.#out, powers);
     });
   }
 
@@ -74,7 +76,8 @@ export class RangeDopplerMap {
       const [cos, sin] = [(Math.cos(rad) * weights[pulse]) / sum, (Math.sin(rad) * weights[pulse]) / sum];
       for (let n = Math.max(0, this.startOf(0) - from); n < Math.min(length, this.period - from); n++) {
         const at = pulse * this.period + from + n;
-        const [re, im] = [i[at] - this.#offsets[0], q ? q[at] - this.#offsets[1] : 0];
+        const re = i[at] - this.#offsets[0];
+        const im = q ? q[at] - this.#offsets[1] : 0;
         shape.i[n] += re * cos - im * sin;
         shape.q[n] += re * sin + im * cos;
       }

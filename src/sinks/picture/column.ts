@@ -1,10 +1,12 @@
 import type { Frame } from '../../model/frame.js';
 import type { Track } from '../../model/track.js';
-import { fromDb, toDb } from '../../model/units.js';
+import { toDb } from '../../model/units.js';
 import { cropped, levelOver, placeOf, type Strip, tracesOf } from './trace.js';
 
 /** After a longer silence, the picture shows a gap. */
 const LONGEST_GAP_S = 0.5;
+/** With this, `Math.exp` does the work of `fromDb` several times as quickly. */
+const LN_PER_DB = Math.LN10 / 10;
 
 export interface TrackPoint extends Pick<Track, 'id' | 'rangeM' | 'velocityMps' | 'displacementMm' | 'azimuthDeg'> {
   readonly timeS: number;
@@ -80,7 +82,9 @@ function blend(earlier: Strip, later: Strip, laterShare: number): Strip {
   const levelsDb = new Float32Array(later.levelsDb.length).map((_, k) => {
     const before = levelOver(earlier, later.start + k * later.step, later.step);
     const now = later.levelsDb[k];
-    return Number.isNaN(before) ? now : toDb((1 - laterShare) * fromDb(before) + laterShare * fromDb(now));
+    return Number.isNaN(before)
+      ? now
+      : now + toDb(laterShare + (1 - laterShare) * Math.exp(LN_PER_DB * (before - now)));
   });
   return { ...later, levelsDb };
 }

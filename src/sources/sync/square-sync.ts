@@ -1,4 +1,4 @@
-import { correlation, mean, variance } from '../../dsp/statistics.js';
+import { correlation, mean, select, variance } from '../../dsp/statistics.js';
 import { channelsFor, rolesAround } from './channel-roles.js';
 import { type Edge, type EdgeShape, edgeMargin, findEdges } from './edges.js';
 import type { Periods } from './periods.js';
@@ -75,7 +75,8 @@ function squareIn(samples: Float64Array, look: Look): SquareFit | undefined {
 /** Nearly the largest step: a click or two may be larger than the edges. */
 function typicalStep(samples: Float64Array, span: number, edges: number): number {
   const steps = samples.subarray(2 * span).map((value, n) => Math.abs(value - samples[n]));
-  return steps.sort().at(-2 * span * edges) ?? 0;
+  const rank = steps.length - 2 * span * edges;
+  return rank < 0 ? 0 : select(steps, steps.length, rank);
 }
 
 /** Undoes a high-pass filter with this time constant, which leaves only spikes of a square wave if it is short. */
