@@ -20,9 +20,16 @@ const common = {
   server: { deps: { external: [/[/\\]dist[/\\](src|mocks|firmware-protocol)[/\\]/] } },
   setupFiles: ['test/support/seed.ts', 'test/support/pauses.ts'],
   retry: { count: 2, condition: /^the computer paused/ },
-  // Node 20 recompiles much of the detector each time that it inlines `map` anew, which short tests never earn back.
-  // The workers already fill the cores, so helper threads for the garbage collector would only wait for each other.
-  execArgv: ['--expose-gc', '--no-turbo-inline-array-builtins', '--single-threaded-gc'],
+  execArgv: [
+    '--expose-gc',
+    // Node 20 recompiles much of the detector each time that it inlines `map` anew, which short tests never earn back.
+    '--no-turbo-inline-array-builtins',
+    // The workers already fill the cores, so the garbage collector gets no threads to help it, but room to run seldom.
+    '--single-threaded-gc',
+    '--initial-old-space-size=500',
+    '--min-semi-space-size=48',
+    '--max-semi-space-size=48',
+  ],
   // Only a guard against hangs: no test asserts speed.
   testTimeout: 120_000,
 };
