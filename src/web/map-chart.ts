@@ -34,14 +34,13 @@ export class MapChart {
         return levelDb === undefined ? '' : `${levelDb} dB`;
       },
       overlay: (plot, { across, up }): void => {
-        const colours = levelColours(theme, topDb + 1);
+        const colours = levelColours(theme, topDb + 1).map((colour) => Uint8Array.of(...colour, 255));
         const image = new ImageData(PAINTED_WIDTH, PAINTED_HEIGHT);
         for (let y = 0; y < PAINTED_HEIGHT; y++) {
           const row = rowAt(map, unitMps * (up[1] - ((y + 0.5) * (up[1] - up[0])) / PAINTED_HEIGHT));
           for (let x = 0; x < PAINTED_WIDTH; x++) {
             const levelDb = levelIn(map, row, across[0] + ((x + 0.5) * (across[1] - across[0])) / PAINTED_WIDTH);
-            if (levelDb !== undefined)
-              image.data.set([...colours[Math.max(0, levelDb)], 255], 4 * (y * PAINTED_WIDTH + x));
+            if (levelDb !== undefined) image.data.set(colours[Math.max(0, levelDb)], 4 * (y * PAINTED_WIDTH + x));
           }
         }
         this.#image.getContext('2d')?.putImageData(image, 0, 0);
