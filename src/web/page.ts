@@ -121,4 +121,8 @@ document.onkeydown = ({ key, target, ctrlKey, metaKey, altKey }): void => {
   if (key === 'n') choose(undefined);
 };
 draw();
-watchPictures(receive, drawLoss);
+watchPictures(receive, () => {
+  drawLoss();
+  // The banner takes some of the charts' room.
+  redraw();
+});
