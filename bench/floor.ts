@@ -9,6 +9,9 @@ export function timeUs(work: () => void): number {
   return 1000 * (performance.now() - startMs);
 }
 
+/** The quickest floor so far. */
+export let leastFloorUs = Infinity;
+
 function transform(times: number): void {
   for (let k = 0; k < times; k++) fft.realTransform(out, samples);
 }
@@ -21,7 +24,9 @@ export function floorUs(): number {
   const repeats = 100;
   // Other work has pushed it out of the caches, which would flatter that work.
   transform(20);
-  return timeUs(() => transform(2 * repeats)) / repeats;
+  const us = timeUs(() => transform(2 * repeats)) / repeats;
+  leastFloorUs = Math.min(leastFloorUs, us);
+  return us;
 }
 
 // Node compiles a function only once it has run for a while.

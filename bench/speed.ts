@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TriangleSweep } from '../src/model/sweep.js';
 import { BIN, runCommand } from './command.js';
-import { floorUs, timeUs } from './floor.js';
+import { leastFloorUs, timeUs } from './floor.js';
 import { latencyMs } from './latency.js';
 import { benchScene, LOOP_SWEEPS, loopOf, writeWav } from './signals.js';
 import { solvingFloors } from './solving.js';
@@ -59,7 +59,7 @@ const rows: [work: string, measured: number, goal: number, unit: string][] = [
   ['Peak memory, with tracks and passes', walls.peaksMiB[1], 200, 'MiB'],
   ['The same over that at a tenth of the length', walls.peaksMiB[1] / walls.peaksMiB[0], 1.25, '×'],
 ];
-console.log(`The floor is ${leastOf(1000, floorUs).toFixed(2)} µs at best, on Node ${process.versions.node}.`);
+console.log(`The floor is ${leastFloorUs.toFixed(2)} µs at best, on Node ${process.versions.node}.`);
 console.table(
   rows.map(([work, measured, goal, unit]) => ({
     work,
