@@ -3,7 +3,6 @@ import type { TextLine } from '../lines.js';
 import type { Stamp } from '../stamp.js';
 import type { ParsedCell } from './cells.js';
 import { cellsOf, isFigure, labelsIn, showsDecimalCommas } from './cells.js';
-import { rateInPreamble } from './preamble.js';
 
 /** Text that comes back after the same number of rows in this share of its returns marks bursts. */
 const REGULAR_SHARE = 0.8;
@@ -20,14 +19,19 @@ export interface TableColumn {
   readonly stamp?: Stamp;
 }
 
+/** A line above the first row of a table. */
+export interface PreambleLine {
+  readonly text: string;
+  readonly cells: readonly ParsedCell[];
+}
+
 /** The numbers of one line, a pause that some lines mark, or a line that cannot be read. */
 export type Entry = number[] | 'pause' | TextLine;
 
 /** Where the numbers of a table stand, found from its first lines. */
 export class TableLayout {
   readonly columns: readonly TableColumn[];
-  /** The sample rate, if the lines above the first row state it. */
-  readonly statedRateHz?: number;
+  readonly preamble: readonly PreambleLine[];
   /** The index of the first row among those lines. */
   readonly firstRow: number;
   /** A line with a column whose numbers are written as an accountant's, as in `(0.5)` or `0.5-`. */
@@ -65,11 +69,10 @@ export class TableLayout {
       Number(
         first >= 0 && isNumbering(cells[first]) && !isNumbering(cells[first + 1] ?? []) && first + 1 < cells.length,
       );
-    const preamble = lines.slice(0, Math.max(0, first)).map(({ text }, k) => ({ text, cells: cells[k] }));
-    this.statedRateHz = rateInPreamble(preamble);
+    this.preamble = lines.slice(0, Math.max(0, first)).map(({ text }, k) => ({ text, cells: cells[k] }));
 
     const width = Math.max(0, ...places.slice(-1)) + 1;
-    const header = preamble
+    const header = this.preamble
       .slice(-HEADER_LINES)
       .map((line) => withUnitsJoined(line.cells))
       .filter((row) => row.length >= width);

@@ -1,4 +1,4 @@
-import type { ParsedCell } from './cells.js';
+import type { PreambleLine } from './layout.js';
 import { LEAST_RATE_HZ, timeUnitIn } from './time-column.js';
 
 const RATE_NAME = /sampl\w*[ _]?(?:rate|freq)/i;
@@ -8,12 +8,6 @@ const VALUE = /^(\w*(?:\s*[([][^)\]]*[)\]])?)([\s"',;:=]+)(\d+(?:[.,]\d+)?(?:e[-
 const RATE_UNIT = /(?<![a-z])([kmg])(?:hz|sa?\/s|sps)\b/i;
 /** Nothing samples at millihertz, so an m of either case is mega. */
 const RATE_PREFIXES: Record<string, number> = { k: 1e3, m: 1e6, g: 1e9 };
-
-/** A line above the first row of a table. */
-export interface PreambleLine {
-  readonly text: string;
-  readonly cells: readonly ParsedCell[];
-}
 
 /** The sample rate that an oscilloscope states above its rows, as a rate or an interval: after its name, or under it. */
 export function rateInPreamble(preamble: readonly PreambleLine[]): number | undefined {

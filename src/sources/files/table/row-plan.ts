@@ -5,6 +5,7 @@ import { count } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import { MAX_CHANNELS } from '../interleaved.js';
 import type { Entry, TableLayout } from './layout.js';
+import { rateInPreamble } from './preamble.js';
 import { RowClock } from './row-clock.js';
 import { scaleOf } from './scale.js';
 import { onlyRises, type Timing, timingOf } from './time-column.js';
@@ -51,7 +52,7 @@ type Bursts = readonly (readonly (readonly number[])[])[];
 const valuesOf = (bursts: Bursts, column: number): number[][] => bursts.map((rows) => rows.map((row) => row[column]));
 
 function statedRate(name: string, { sampleRateHz }: SourceOptions, layout: TableLayout, holds: string): number {
-  const rateHz = layout.statedRateHz ?? sampleRateHz;
+  const rateHz = rateInPreamble(layout.preamble) ?? sampleRateHz;
   if (rateHz) return rateHz;
   throw usageError(
     `${name} has ${holds}, and no time to say how many samples make a second; give --sample-rate, as in --sample-rate 2kHz`,
@@ -98,7 +99,7 @@ function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opt
   );
   const holds = `${count(columns.length, 'column')}, read as ${labels.join('; ')}`;
   const sampleRateHz = timing ? Number((1 / timing.periodS).toPrecision(8)) : statedRate(name, options, layout, holds);
-  const isTimed = !!timing || layout.statedRateHz !== undefined;
+  const isTimed = !!timing || rateInPreamble(layout.preamble) !== undefined;
   const clock = new RowClock(1 / sampleRateHz, timing, options.frameRateHz && 1 / options.frameRateHz);
   const stamp = timing && columns[timing.column].stamp;
   return {

@@ -122,7 +122,7 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
           `${found}, so velocities are off by as much; correct --sample-rate, or print micros() on each line`,
         );
       }
-      yield Array.from({ length: plan.channelCount }, (_, channel) => columnOf(held, channel));
+      yield Array.from({ length: plan.channelCount }, (_, channel) => samplesAt(held, channel));
     }
   }
   return {
@@ -144,9 +144,9 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
   };
 }
 
-function columnOf(rows: readonly (readonly number[])[], column: number): Float64Array {
+function samplesAt(rows: readonly (readonly number[])[], channel: number): Float64Array {
   const values = newSamples(rows.length);
-  for (let n = 0; n < rows.length; n++) values[n] = rows[n][column];
+  for (let n = 0; n < rows.length; n++) values[n] = rows[n][channel];
   return values;
 }
 
