@@ -18,6 +18,9 @@ const CLIPPED_SLACK_BINS = 0.3;
 
 type Spectral = Peak & { readonly sdBins: number };
 
+/** Samples in volts or in raw counts can go far beyond 1, and their full scale is then at least the strongest echo. */
+const fullScalePower = (all: readonly Peak[]): number => all.reduce((most, { power }) => Math.max(most, power), 1);
+
 /**
  * Which harmonic of a louder tone, out of `all` that there are, this one could be, by its frequency and its level. It is
  * negative across zero.
@@ -30,10 +33,8 @@ export function harmonicOrder(
   clipped: boolean,
 ): number | undefined {
   if (tone.power > MOST_HARMONIC_SHARE * loud.power) return undefined;
-  // An amplifier's distortion grows with its signal, so only an echo near full scale has strong harmonics. Samples in
-  // volts or in raw counts can go far beyond 1, and their full scale is then at least the strongest echo.
-  const fullScale = all.reduce((most, { power }) => Math.max(most, power), 1);
-  if (!clipped && tone.power > (loud.power * loud.power) / fullScale) return undefined;
+  // An amplifier's distortion grows with its signal, so only an echo near full scale has strong harmonics.
+  if (!clipped && tone.power > (loud.power * loud.power) / fullScalePower(all)) return undefined;
   for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
     const slackBins =
       (clipped ? CLIPPED_SLACK_BINS : SAME_FREQUENCY_BINS) + 3 * jointSd(tone.sdBins, order * loud.sdBins);

@@ -61,8 +61,7 @@ class Folded {
   readonly #parts: Float64Array;
 
   constructor({ weights }: Window) {
-    // The middle one of an odd count is paired with itself.
-    this.#weights = weights.map((weight, n) => (2 * n === weights.length - 1 ? weight / 2 : weight));
+    this.#weights = weights;
     this.#parts = new Float64Array(4 * Math.ceil(weights.length / 4));
   }
 
@@ -75,9 +74,11 @@ class Folded {
     for (let n = 0; 2 * n <= last; n++, at += 2) {
       const early = samples[n];
       const late = samples[last - n];
-      const even = weights[n] * (late + early);
+      // The middle one of an odd count is paired with itself.
+      const weight = 2 * n === last ? weights[n] / 2 : weights[n];
+      const even = weight * (late + early);
       parts[at] = even;
-      parts[at + 1] = weights[n] * (late - early);
+      parts[at + 1] = weight * (late - early);
       sum += even;
     }
     this.sum = sum;
