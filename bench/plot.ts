@@ -11,6 +11,8 @@ export interface Panel {
   readonly series: readonly Series[];
   /** The steps between ticks, for a linear y axis. Without them it is logarithmic. */
   readonly linearSteps?: { readonly x: number; readonly y: number };
+  /** The key goes in the corner that the curves leave free. Default: at the bottom of a linear plot. */
+  readonly keyOnTop?: boolean;
 }
 
 const [WIDTH, HEIGHT] = [420, 340];
@@ -28,7 +30,7 @@ export function plot(panels: readonly Panel[]): string {
   ].join('\n');
 }
 
-function draw({ title, xLabel, series, linearSteps }: Panel): string[] {
+function draw({ title, xLabel, series, linearSteps, keyOnTop = !linearSteps }: Panel): string[] {
   const height = (y: number): number => (linearSteps ? y : Math.log10(y));
   const points = series.flatMap((one) => one.points);
   const xTicks = ticks(
@@ -51,8 +53,7 @@ function draw({ title, xLabel, series, linearSteps }: Panel): string[] {
       text(LEFT - 6, up(y) + 4, 'end', linearSteps ? y : 10 ** y),
     ]),
     ...series.flatMap((one, k) => {
-      // The key goes in the corner that the curves leave free.
-      const keyY = (linearSteps ? BOTTOM - 16 * series.length : TOP + 16) + 16 * k;
+      const keyY = (keyOnTop ? TOP + 16 : BOTTOM - 16 * series.length) + 16 * k;
       const keyXs = one.mark === 'dots' ? [RIGHT - 160] : [RIGHT - 170, RIGHT - 150];
       return [
         marks({ ...one, points: one.points.map(([x, y]) => [across(x), up(height(y))]) }),

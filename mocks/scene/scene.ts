@@ -11,6 +11,7 @@ export interface Scene {
   readonly pulses?: { readonly widthS: number; readonly prfHz: number };
   readonly frontEnd: FrontEnd;
   readonly targets: readonly SceneTarget[];
+  readonly clutter?: SceneClutter;
   /** @internal Where a device that starts takes the scene up. Default: from its beginning. */
   resumeS?(): number;
 }
@@ -35,6 +36,14 @@ export interface FrontEnd {
   readonly bandwidthError?: number;
   /** What cables and circuits add to the range of every echo. */
   readonly rangeOffsetM?: number;
+  /** The corners of the IF amplifier's RC filters. */
+  readonly ifHighPassHz?: number;
+  readonly ifLowPassHz?: number;
+  /** The power at the top of the sweep over that at its foot. */
+  readonly powerSlope?: number;
+  /** How fast the oscillator's frequency drifts, and the standard deviation of its wander. */
+  readonly driftHzPerS?: number;
+  readonly wanderHz?: number;
   /** How far to the right of the transmitter the receiver stands. */
   readonly baselineM: number;
   /** A fan beam that turns clockwise from azimuth zero. Its width is between the half-power points of one way. */
@@ -57,6 +66,22 @@ export interface SceneTarget extends Motion {
   /** How far to the side it passes. Its range and velocity are then those along its road. */
   readonly offsetM?: number;
   readonly wheels?: number;
+  /** The share of its echo's power that comes back once more, after bouncing off the radar and off it again. */
+  readonly bounceShare?: number;
+  /** By how much it weakens the echoes of the targets behind it. */
+  readonly shadowLoss?: number;
+}
+
+/** Echoes that are too many and too close together to be told apart. */
+export interface SceneClutter {
+  /** The cross section of each square metre that the beam lights, known as σ⁰. */
+  readonly reflectivity: number;
+  readonly fromM: number;
+  readonly toM: number;
+  /** The share of its power that changes as the movers go about. */
+  readonly disturbedShare: number;
+  /** The share of each target's echo that also returns by way of the clutter, and so from farther off. */
+  readonly multipathShare: number;
 }
 
 export interface Truth extends Motion {

@@ -6,6 +6,10 @@ import type { Scene, SceneTarget } from './scene.js';
 
 const MAX_TARGETS = 64;
 const MAX_PULSED_RATE_HZ = 100e6;
+/** It bounds the size of the clutter's tables. */
+const MAX_CLUTTER_M = 1000;
+
+const share = quantity('gain', positive.max(1, 'must be 0dB or less'));
 
 const radar = table({
   carrier: quantity('frequency', positive).prefault('24.125GHz'),
@@ -28,6 +32,11 @@ const radar = table({
   bend: z.number().min(-0.9).max(0.9).default(0),
   bandwidth_error: z.number().min(-0.9).max(2).optional(),
   range_offset: quantity('length', notNegative).optional(),
+  if_high_pass: quantity('frequency', positive).optional(),
+  if_low_pass: quantity('frequency', positive).optional(),
+  power_slope: quantity('gain', positive).optional(),
+  drift: quantity('frequency', anyValue).optional(),
+  wander: quantity('frequency', notNegative).optional(),
   baseline: quantity('length', anyValue).default(0),
   scan_rate: quantity('rate of turn', anyValue).default(0),
   beamwidth: quantity('angle', positive).prefault('10deg'),
@@ -38,7 +47,19 @@ const radar = table({
   .refine(
     ({ prf, sample_rate }) => !prf || (sample_rate <= MAX_PULSED_RATE_HZ && sample_rate >= 16 * prf),
     'pulses need a sample_rate from 16 times the prf to 100 MS/s',
+  )
+  .refine(
+    (keys) => !keys.prf || !(keys.if_high_pass || keys.if_low_pass || keys.power_slope || keys.drift || keys.wander),
+    'if_high_pass, if_low_pass, power_slope, drift and wander are not simulated with pulses; leave them out',
   );
+
+const clutter = table({
+  reflectivity: quantity('gain', positive),
+  from: quantity('length', positive).prefault('1m'),
+  to: quantity('length', positive.max(MAX_CLUTTER_M, `must be at most ${MAX_CLUTTER_M} m`)).prefault('50m'),
+  disturbed: share.prefault('-10dB'),
+  multipath: share.prefault('-15dB'),
+}).refine(({ from, to }) => from < to, '"from" must be nearer than "to"');
 
 const target = table({
   name: z.string().default('target'),
@@ -58,6 +79,8 @@ const target = table({
   repeat: quantity('time', positive).default(Infinity),
   spread: quantity('length', notNegative).default(0),
   flutter: quantity('speed', notNegative).default(0.1),
+  bounce: share.optional(),
+  shadow: quantity('gain', positive.min(1, 'is a loss, so it must be 0dB or more')).optional(),
 })
   .refine(({ range, offset }) => range > 0 || offset !== undefined, {
     message: 'must be above zero, unless the target passes at an offset',
@@ -88,6 +111,8 @@ function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget 
     flutterMps: keys.flutter,
     offsetM: keys.offset,
     wheels: keys.wheels,
+    bounceShare: keys.bounce,
+    shadowLoss: keys.shadow,
   };
 }
 
@@ -96,39 +121,57 @@ export const sceneSchema: z.ZodType<Scene> = table({
   description: z.string().default(''),
   seed: z.int().default(1),
   radar: radar.prefault({}),
+  clutter: clutter.optional(),
   target: z
     .array(target, 'write each as [[target]], in double brackets')
     .max(MAX_TARGETS, `a scene has at most ${MAX_TARGETS}`)
     .default([]),
-}).transform(({ description, seed, radar, target }) => ({
-  description,
-  seed,
-  waveform: {
-    carrierHz: radar.carrier,
-    bandwidthHz: radar.bandwidth,
-    rampS: radar.ramp,
-    sampleRateHz: radar.sample_rate,
-  },
-  pulses: radar.pulse_width && radar.prf ? { widthS: radar.pulse_width, prfHz: radar.prf } : undefined,
-  frontEnd: {
-    iq: radar.channels === 'iq',
-    transmitW: radar.power,
-    antennaGain: radar.antenna_gain,
-    noiseFactor: radar.noise_figure,
-    receiverGain: radar.receiver_gain,
-    leakageGain: radar.leakage,
-    adcBits: radar.adc_bits,
-    adcRangeV: radar.adc_range,
-    offsetV: radar.offset,
-    humV: radar.hum,
-    mainsHz: radar.mains,
-    qGain: radar.q_gain,
-    qSkewRad: radar.q_skew,
-    bend: radar.bend,
-    bandwidthError: radar.bandwidth_error,
-    rangeOffsetM: radar.range_offset,
-    baselineM: radar.baseline,
-    scan: radar.scan_rate ? { radPerS: radar.scan_rate, beamwidthRad: radar.beamwidth } : undefined,
-  },
-  targets: target.map((keys) => targetOf(keys, radar.carrier)),
-}));
+})
+  .refine(({ radar, clutter }) => !(radar.prf && clutter), {
+    message: 'is not simulated with pulses; leave it out',
+    path: ['clutter'],
+  })
+  .transform(({ description, seed, radar, clutter, target }) => ({
+    description,
+    seed,
+    waveform: {
+      carrierHz: radar.carrier,
+      bandwidthHz: radar.bandwidth,
+      rampS: radar.ramp,
+      sampleRateHz: radar.sample_rate,
+    },
+    pulses: radar.pulse_width && radar.prf ? { widthS: radar.pulse_width, prfHz: radar.prf } : undefined,
+    frontEnd: {
+      iq: radar.channels === 'iq',
+      transmitW: radar.power,
+      antennaGain: radar.antenna_gain,
+      noiseFactor: radar.noise_figure,
+      receiverGain: radar.receiver_gain,
+      leakageGain: radar.leakage,
+      adcBits: radar.adc_bits,
+      adcRangeV: radar.adc_range,
+      offsetV: radar.offset,
+      humV: radar.hum,
+      mainsHz: radar.mains,
+      qGain: radar.q_gain,
+      qSkewRad: radar.q_skew,
+      bend: radar.bend,
+      bandwidthError: radar.bandwidth_error,
+      rangeOffsetM: radar.range_offset,
+      ifHighPassHz: radar.if_high_pass,
+      ifLowPassHz: radar.if_low_pass,
+      powerSlope: radar.power_slope,
+      driftHzPerS: radar.drift,
+      wanderHz: radar.wander,
+      baselineM: radar.baseline,
+      scan: radar.scan_rate ? { radPerS: radar.scan_rate, beamwidthRad: radar.beamwidth } : undefined,
+    },
+    targets: target.map((keys) => targetOf(keys, radar.carrier)),
+    clutter: clutter && {
+      reflectivity: clutter.reflectivity,
+      fromM: clutter.from,
+      toM: clutter.to,
+      disturbedShare: clutter.disturbed,
+      multipathShare: clutter.multipath,
+    },
+  }));

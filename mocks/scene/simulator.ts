@@ -1,7 +1,11 @@
+import type { Complex } from '../../src/dsp/phasor.js';
 import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { noiseW } from '../../src/physics/link-budget.js';
+import { Clutter } from './clutter.js';
 import { EchoInterpolator } from './echo-interpolator.js';
+import { IfFilter } from './if-filter.js';
+import { Oscillator } from './oscillator.js';
 import { Random } from './random.js';
 import type { Scene } from './scene.js';
 import { cosineOf, sineOf } from './sine.js';
@@ -45,6 +49,12 @@ export class Simulator {
   /** On each channel, for each root hertz of the sample rate. */
   readonly #noiseV: number;
   readonly #codes: number;
+  readonly #oscillator: Oscillator;
+  /** Of I and of Q. */
+  readonly #filters: readonly IfFilter[];
+  readonly #clutter?: Clutter;
+  /** The slope for which the clutter was last tabulated, as the share of the filter's corner that each metre gives. */
+  #clutterSharePerM?: number;
 
   constructor(scene: Scene) {
     const { frontEnd } = scene;
@@ -56,44 +66,61 @@ export class Simulator {
     this.#leakageV = peakVolts(frontEnd.transmitW * frontEnd.leakageGain, frontEnd);
     this.#noiseV = peakVolts(noiseW(1, frontEnd.noiseFactor), frontEnd) / Math.SQRT2;
     this.#codes = 2 ** frontEnd.adcBits;
+    // These draw their own numbers, so adding them to a scene leaves its targets and its noise as they were.
+    this.#oscillator = new Oscillator(frontEnd, new Random(~scene.seed));
+    this.#clutter = scene.clutter && new Clutter(scene.clutter, scene, new Random(scene.seed + 2 ** 30));
+    this.#filters = [new IfFilter(frontEnd), new IfFilter(frontEnd)];
   }
 
   /** The ADC codes of I and Q. */
-  sample({ timeS, waveform, height, rising }: Instant): [i: number, q: number] {
-    const {
-      bend,
-      bandwidthError = 0,
-      rangeOffsetM = 0,
-      offsetV,
-      humV,
-      mainsHz,
-      qGain,
-      qSkewRad,
-    } = this.#scene.frontEnd;
-    const { carrierHz, rampS, sampleRateHz } = waveform;
-    const bandwidthHz = waveform.bandwidthHz * (1 + bandwidthError);
-    const cyclesPerM = (2 / LIGHT_MPS) * (carrierHz + bandwidthHz * (height - 0.5 + bend * height * (1 - height)));
-    const beatHzPerM = ((2 / LIGHT_MPS) * (rising ? bandwidthHz : -bandwidthHz)) / rampS;
+  sample(instant: Instant): [i: number, q: number] {
+    const { timeS, waveform, height } = instant;
+    const { powerSlope = 1, offsetV, humV, mainsHz, qGain, qSkewRad } = this.#scene.frontEnd;
+    const { re, im } = this.#mixed(instant);
+    const gain = powerSlope === 1 ? 1 : powerSlope ** ((height - 0.5) / 2);
     // Q's oscillator is a little more or less than a quarter of a cycle behind that of I.
     const skewCycles = qSkewRad / (2 * Math.PI);
-
-    const leakageCycles = cyclesPerM * LEAKAGE_RANGE_M + this.#leakageCycles;
-    let inPhaseV = this.#leakageV * cosineOf(leakageCycles);
-    let quadratureV = this.#leakageV * sineOf(leakageCycles + skewCycles);
-    for (const { volts, rangeM, velocityMps, phaseRad } of this.#echoes.echoesAt(timeS, carrierHz)) {
-      const beatHz = beatHzPerM * rangeM + cyclesPerM * velocityMps;
-      const passedV = volts * filterGain(beatHz / (FILTER_CORNER * sampleRateHz));
-      const cycles = cyclesPerM * (rangeM + rangeOffsetM) + phaseRad / (2 * Math.PI);
-      inPhaseV += passedV * cosineOf(cycles);
-      quadratureV += passedV * sineOf(cycles + skewCycles);
-    }
+    const skewedV = Math.sqrt(qGain) * (im * cosineOf(skewCycles) + re * sineOf(skewCycles));
+    const inPhaseV = this.#filters[0].pass(gain * re, timeS);
+    const quadratureV = this.#filters[1].pass(gain * skewedV, timeS);
 
     const commonV = offsetV + (humV && humV * humOf(mainsHz * timeS));
-    const noiseV = this.#noiseV * Math.sqrt(sampleRateHz);
+    const noiseV = this.#noiseV * Math.sqrt(waveform.sampleRateHz);
     return [
       this.#quantise(inPhaseV + commonV + noiseV * this.#random.gaussian()),
-      this.#quantise(Math.sqrt(qGain) * quadratureV + commonV + noiseV * this.#random.gaussian()),
+      this.#quantise(quadratureV + commonV + noiseV * this.#random.gaussian()),
     ];
+  }
+
+  /** What an ideal mixer makes of the echoes, the clutter and the leakage, in volts. */
+  #mixed({ timeS, waveform, height, rising }: Instant): Complex {
+    const { bend, bandwidthError = 0, rangeOffsetM = 0 } = this.#scene.frontEnd;
+    const { carrierHz, rampS, sampleRateHz } = waveform;
+    const bandwidthHz = waveform.bandwidthHz * (1 + bandwidthError);
+    const sweptHz = bandwidthHz * (height - 0.5 + bend * height * (1 - height));
+    const sentHz = carrierHz + sweptHz + this.#oscillator.errorHzAt(timeS);
+    const cyclesPerM = (2 / LIGHT_MPS) * sentHz;
+    const beatHzPerM = ((2 / LIGHT_MPS) * (rising ? bandwidthHz : -bandwidthHz)) / rampS;
+    const cornerHz = FILTER_CORNER * sampleRateHz;
+
+    let re = 0;
+    let im = 0;
+    for (const { volts, rangeM, velocityMps, phaseRad } of this.#echoes.echoesAt(timeS, carrierHz)) {
+      const passedV = volts * filterGain((beatHzPerM * rangeM + cyclesPerM * velocityMps) / cornerHz);
+      const cycles = cyclesPerM * (rangeM + rangeOffsetM) + phaseRad / (2 * Math.PI);
+      re += passedV * cosineOf(cycles);
+      im += passedV * sineOf(cycles);
+    }
+    if (this.#clutter) {
+      const sharePerM = Math.abs(beatHzPerM) / cornerHz;
+      if (sharePerM !== this.#clutterSharePerM) this.#clutter.tabulate((rangeM) => filterGain(sharePerM * rangeM));
+      this.#clutterSharePerM = sharePerM;
+      const diffuse = this.#clutter.echoAt(sentHz, timeS, { re, im });
+      re += diffuse.re;
+      im += diffuse.im;
+    }
+    const leakageCycles = cyclesPerM * LEAKAGE_RANGE_M + this.#leakageCycles;
+    return { re: re + this.#leakageV * cosineOf(leakageCycles), im: im + this.#leakageV * sineOf(leakageCycles) };
   }
 
   #quantise(volts: number): number {

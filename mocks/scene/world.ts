@@ -7,6 +7,7 @@ import {
   type FrontEnd,
   halfPathOf,
   lineOfSight,
+  motionAt,
   returnPathOf,
   type Scene,
   type SceneTarget,
@@ -28,14 +29,26 @@ export interface Echo extends Motion {
   readonly phaseRad: number;
 }
 
+/** An echo that goes to and fro twice has twice the range, the velocity and the phase. */
+function secondBouncesOf(echoes: readonly Echo[], share: number): Echo[] {
+  return echoes.map(({ volts, rangeM, velocityMps, phaseRad }) => ({
+    volts: volts * Math.sqrt(share),
+    rangeM: 2 * rangeM,
+    velocityMps: 2 * velocityMps,
+    phaseRad: 2 * phaseRad,
+  }));
+}
+
 /** The targets, and the antennas that look at them. */
 export class World {
   readonly #frontEnd: FrontEnd;
   readonly #bodies: { target: SceneTarget; scatterers: Scatterer[] }[];
+  readonly #shading: readonly SceneTarget[];
 
   constructor({ frontEnd, targets }: Scene, random: Random) {
     this.#frontEnd = frontEnd;
     this.#bodies = targets.map((target) => ({ target, scatterers: scatterersOf(target, random) }));
+    this.#shading = targets.filter(({ shadowLoss }) => shadowLoss);
   }
 
   headingRad(timeS: number): number | undefined {
@@ -63,6 +76,8 @@ export class World {
             rangeM: back.rangeM,
           })
         : receivedW({ carrierHz, transmitW, antennaGain, rcsM2, rangeM: out.rangeM, receiveRangeM: back.rangeM });
+      const litShare = this.#litShareAt(out.rangeM, timeS);
+      const first = echoes.length;
       for (const part of scatterers) {
         const rockRad = part.rockRadPerS * timeS + part.rockRad;
         const { rangeM, velocityMps } = lineOfSight(
@@ -73,14 +88,23 @@ export class World {
           target.offsetM,
         );
         echoes.push({
-          volts: peakVolts((watts * part.rcsM2) / rcsM2, this.#frontEnd),
+          volts: peakVolts((litShare * watts * part.rcsM2) / rcsM2, this.#frontEnd),
           rangeM: centre.rangeM + rangeM - out.rangeM,
           velocityMps: centre.velocityMps + velocityMps - out.velocityMps,
           phaseRad: part.phaseRad,
         });
       }
+      if (target.bounceShare) echoes.push(...secondBouncesOf(echoes.slice(first), target.bounceShare));
     }
     return echoes;
+  }
+
+  /** The share of an echo from this range that the shadows of nearer targets leave. */
+  #litShareAt(rangeM: number, timeS: number): number {
+    let share = 1;
+    for (const target of this.#shading)
+      if ((motionAt(target, timeS)?.rangeM ?? Infinity) < rangeM) share /= target.shadowLoss ?? 1;
+    return share;
   }
 
   /** A Gaussian beam, with no sidelobes. */

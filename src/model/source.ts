@@ -35,6 +35,7 @@ export interface OwnSweeps {
 export interface SceneDescription {
   readonly seed?: number;
   readonly radar?: Readonly<Record<string, number | string>>;
+  readonly clutter?: Readonly<Record<string, number | string>>;
   readonly target?: readonly Readonly<Record<string, number | string>>[];
 }
 

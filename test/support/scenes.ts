@@ -1,20 +1,47 @@
 import { stringify } from 'smol-toml';
 import { parseScene } from '../../mocks/index.js';
+import { Simulator } from '../../mocks/scene/simulator.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { Frame } from '../../src/model/frame.js';
 import type { Notice } from '../../src/model/notice.js';
+import type { FmcwSweep } from '../../src/model/sweep.js';
 import { tempFile } from './folder.js';
 
 /** The tables of a scene file. */
 export interface SceneKeys {
   seed?: number;
   radar?: Record<string, string | number>;
+  clutter?: Record<string, string | number>;
   target?: Record<string, string | number>[];
 }
 
 export const sceneOf = (keys: SceneKeys) => parseScene(stringify(keys));
 
 export const mockOf = (keys: SceneKeys) => `mock:${tempFile('scene.toml', stringify(keys))}`;
+
+/** The triangles that the mock's converter takes of a scene, with no wire in between. */
+export function* sweepsIn(keys: SceneKeys, durationS: number): Generator<FmcwSweep> {
+  const scene = sceneOf(keys);
+  const { waveform, frontEnd } = scene;
+  const simulator = new Simulator(scene);
+  const length = Math.round(waveform.rampS * waveform.sampleRateHz);
+  const rampFrom = (startS: number, rising: boolean) => {
+    const [i, q] = [new Float64Array(length), new Float64Array(length)];
+    for (let n = 0; n < length; n++) {
+      const along = (n + 0.5) / length;
+      const height = rising ? along : 1 - along;
+      const codes = simulator.sample({ timeS: startS + along * waveform.rampS, waveform, height, rising });
+      [i[n], q[n]] = codes.map((code) => code / 2 ** (frontEnd.adcBits - 1) - 1);
+    }
+    return frontEnd.iq ? { i, q } : { i };
+  };
+  const periodS = 2 * waveform.rampS;
+  for (let sweep = 0; (sweep + 1) * periodS <= durationS; sweep++) {
+    const timeS = (sweep + 0.5) * periodS;
+    const [up, down] = [rampFrom(sweep * periodS, true), rampFrom(timeS, false)];
+    yield { kind: 'triangle', timeS, waveform, up, down, clipped: false, followsS: sweep > 0 ? periodS : undefined };
+  }
+}
 
 /** Everything that a source gives. */
 export async function readAll(source: string, options: RadarOptions = {}) {
