@@ -1,11 +1,15 @@
 import FFT from 'fft.js';
-import type { Complex } from '../../src/dsp/phasor.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { receivedW } from '../../src/physics/link-budget.js';
 import type { Random } from './random.js';
 import { motionAt, type Scene, type SceneClutter, type SceneTarget } from './scene.js';
 import { sineOf } from './sine.js';
 import { peakVolts } from './world.js';
+
+export interface Complex {
+  re: number;
+  im: number;
+}
 
 /** Scatterers stand this far apart, which puts several into a range bin of any sweep under 500 MHz. */
 const SPACING_M = 0.1;
@@ -17,6 +21,8 @@ const POINTS_PER_CYCLE = 24;
 const DISTURBANCE_PERIODS_M = [0.61, 1, 1.62];
 /** The power that comes back by way of the clutter falls to a quarter over this much extra range. */
 const MULTIPATH_SPREAD_M = 4;
+/** For each metre that a mover goes, its indirect paths change their extra length by this share, so their speckle fades. */
+const MULTIPATH_STRETCH_PER_M = 0.03;
 
 /**
  * The sum of many still echoes against the transmitted frequency: H(f) = Σ aₖ exp(j4π f Rₖ / c). Their amplitudes are
@@ -62,6 +68,7 @@ class DiffuseEcho {
 /** The diffuse clutter of a room: its own echo, the part of that which movers disturb, and the targets' multipath. */
 export class Clutter {
   readonly #movers: readonly SceneTarget[];
+  readonly #carrierHz: number;
   readonly #fixed: DiffuseEcho;
   readonly #disturbed: DiffuseEcho[];
   readonly #multipath: DiffuseEcho;
@@ -75,6 +82,7 @@ export class Clutter {
     const echoOf = (share: number): DiffuseEcho =>
       new DiffuseEcho(toM, (rangeM) => share * peakVolts(wattsAt(rangeM), frontEnd) ** 2, random);
     this.#movers = targets.filter(({ velocityMps, swingM }) => velocityMps !== 0 || swingM !== 0);
+    this.#carrierHz = waveform.carrierHz;
     this.#fixed = echoOf(1 - disturbedShare);
     // Each part is scaled by a sine, which halves its mean power.
     this.#disturbed = DISTURBANCE_PERIODS_M.map(() => echoOf((2 * disturbedShare) / DISTURBANCE_PERIODS_M.length));
@@ -90,14 +98,16 @@ export class Clutter {
     for (const echo of [this.#fixed, ...this.#disturbed, this.#multipath]) echo.tabulate(gainAt);
   }
 
-  /** In volts, with the room's own echo, and what it returns of the targets' `direct` echoes. */
-  echoAt(sentHz: number, timeS: number, direct: Complex): Complex {
-    const multipath = this.#multipath.at(sentHz);
-    let { re, im } = this.#fixed.at(sentHz);
-    re += direct.re * multipath.re - direct.im * multipath.im;
-    im += direct.re * multipath.im + direct.im * multipath.re;
+  /** In volts, with the room's own echo, and what it returns of the direct echoes of `still` and `moving` targets. */
+  echoAt(sentHz: number, timeS: number, still: Complex, moving: Complex): Complex {
     let placesM = 0;
     for (const mover of this.#movers) placesM += motionAt(mover, timeS)?.rangeM ?? 0;
+    // A path that is longer by some share has the phase that it had at a frequency higher by that share.
+    const stretchedHz = sentHz + this.#carrierHz * MULTIPATH_STRETCH_PER_M * placesM;
+    const [ofStill, ofMoving] = [this.#multipath.at(sentHz), this.#multipath.at(stretchedHz)];
+    let { re, im } = this.#fixed.at(sentHz);
+    re += still.re * ofStill.re - still.im * ofStill.im + moving.re * ofMoving.re - moving.im * ofMoving.im;
+    im += still.re * ofStill.im + still.im * ofStill.re + moving.re * ofMoving.im + moving.im * ofMoving.re;
     for (let part = 0; part < DISTURBANCE_PERIODS_M.length; part++) {
       const gain = sineOf(placesM / DISTURBANCE_PERIODS_M[part] + part / DISTURBANCE_PERIODS_M.length);
       const echo = this.#disturbed[part].at(sentHz);

@@ -1,8 +1,7 @@
-import type { Complex } from '../../src/dsp/phasor.js';
 import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { noiseW } from '../../src/physics/link-budget.js';
-import { Clutter } from './clutter.js';
+import { Clutter, type Complex } from './clutter.js';
 import { EchoInterpolator } from './echo-interpolator.js';
 import { IfFilter } from './if-filter.js';
 import { Oscillator } from './oscillator.js';
@@ -105,17 +104,22 @@ export class Simulator {
 
     let re = 0;
     let im = 0;
+    const moving = { re: 0, im: 0 };
     for (const { volts, rangeM, velocityMps, phaseRad } of this.#echoes.echoesAt(timeS, carrierHz)) {
       const passedV = volts * filterGain((beatHzPerM * rangeM + cyclesPerM * velocityMps) / cornerHz);
       const cycles = cyclesPerM * (rangeM + rangeOffsetM) + phaseRad / (2 * Math.PI);
-      re += passedV * cosineOf(cycles);
-      im += passedV * sineOf(cycles);
+      const [inPhaseV, quadratureV] = [passedV * cosineOf(cycles), passedV * sineOf(cycles)];
+      re += inPhaseV;
+      im += quadratureV;
+      if (velocityMps === 0) continue;
+      moving.re += inPhaseV;
+      moving.im += quadratureV;
     }
     if (this.#clutter) {
       const sharePerM = Math.abs(beatHzPerM) / cornerHz;
       if (sharePerM !== this.#clutterSharePerM) this.#clutter.tabulate((rangeM) => filterGain(sharePerM * rangeM));
       this.#clutterSharePerM = sharePerM;
-      const diffuse = this.#clutter.echoAt(sentHz, timeS, { re, im });
+      const diffuse = this.#clutter.echoAt(sentHz, timeS, { re: re - moving.re, im: im - moving.im }, moving);
       re += diffuse.re;
       im += diffuse.im;
     }
