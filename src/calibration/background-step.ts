@@ -1,3 +1,4 @@
+import { DEFAULT_MIN_SCR_DB } from '../detect/fmcw/scene/clutter.js';
 import { stillSceneOf } from '../measure/still-echoes.js';
 import type { SweepBlocks } from '../measure/sweep-blocks.js';
 import type { Notify } from '../model/notice.js';
@@ -20,8 +21,14 @@ export function withBackground(base: Calibration, capture: SweepBlocks, notify: 
   const whole = capture.mean;
   const scale = new Corrector({ ...base, background: undefined }, whole.sweep);
   const placesOf = (correct: (sweep: FmcwSweep) => FmcwSweep, leastSnr: number): string[] =>
-    stillSceneOf(capture, { correct: (sweep) => scale.apply(correct(sweep)), offsetM: scale.offsetM })
-      .echoes.filter(({ rangeM, snr }) => rangeM > rangeResolutionM(base.setup) / 2 && snr > leastSnr)
+    stillSceneOf(capture, {
+      correct: (sweep) => scale.apply(correct(sweep)),
+      offsetM: scale.offsetM,
+      minScrDb: DEFAULT_MIN_SCR_DB,
+    })
+      .echoes.filter(
+        ({ rangeM, snr, inClutter }) => !inClutter && rangeM > rangeResolutionM(base.setup) / 2 && snr > leastSnr,
+      )
       .map(({ rangeM }) => `${rangeM.toFixed(1)} m`);
 
   const hidden = placesOf((sweep) => sweep, 0);

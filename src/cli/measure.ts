@@ -29,7 +29,8 @@ export function addMeasureCommand(program: Command): void {
     quantity('--distance-error <length>', 'how far a taped distance may be off (default 5mm)', 'length'),
   ];
   for (const option of flags) command.addOption(option);
-  command.action(async (source: string, given: ReadingFlags) => {
+  command.action(async (source: string) => {
+    const given = command.optsWithGlobals<ReadingFlags>();
     const { showReading } = await import('./take-reading.js');
     await interruptibly(({ signal }) => showReading(source, { ...radarOptions(), signal }, given));
   });

@@ -30,6 +30,7 @@ export interface OutputFlags {
   readonly web?: number | true;
   readonly webFolder?: string;
   readonly speedUnit?: SpeedUnit;
+  readonly verbose?: boolean;
 }
 
 /** The files of one run: its logs, its recording and its plot. */

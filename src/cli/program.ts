@@ -31,7 +31,7 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   const program = new Command('beatnote')
     .description(description)
     .version(version)
-    .option('--verbose', 'show the stack trace of an error')
+    .option('--verbose', 'name each peak that is withheld, and show the stack trace of an error')
     .configureOutput({
       outputError: (text: string): void => printMessage('error', text.replace(/^error: /, '').trim()),
     })

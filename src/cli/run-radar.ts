@@ -19,7 +19,7 @@ export async function runRadar(
   flags: OutputFlags,
   stop: AbortController,
 ): Promise<void> {
-  const messages = new Messages();
+  const messages = new Messages(flags.verbose);
   const outputs = await Outputs.plan(source, flags, (notice) => messages.print(notice));
   const isFile = (await parseSourceName(source)).kind === 'file';
   const isPlayed = isFile && flags.web !== undefined;
@@ -62,7 +62,7 @@ export async function runRadar(
     } finally {
       display.close();
       messages.beforePrint = undefined;
-      messages.printRepeats();
+      messages.printCounts();
       const open = radar.openPasses();
       for (const pass of open) tally.traffic.add(pass);
       printSummary(tally, radar, flags);
@@ -82,10 +82,10 @@ function printSummary(tally: Tally, radar: Instrument, { passes, speedUnit = 'm/
   const { summary } = tally.traffic;
   const lines = [
     tally.summary(),
-    ...(summary.passes > 0 || passes ? trafficLines(summary, speedUnit) : []),
+    ...(summary.passes > 1 || passes ? trafficLines(summary, speedUnit) : []),
     ...(summary.hours.length > 1 ? hourLines(summary) : []),
     passes && radar.leftOutOfPasses > 0 ? leftOutText(radar.leftOutOfPasses) : undefined,
-    tally.strongestStill,
+    radar.search.targets === 'moving' ? undefined : tally.strongestStill,
   ];
   for (const line of lines) if (line) printMessage('note', line);
   const { finding } = radar.silence;

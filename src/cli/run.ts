@@ -40,7 +40,8 @@ export function addRunCommand(program: Command): void {
   for (const option of outputs) command.addOption(option.helpGroup('Output:'));
   command.addHelpOption(new Option('-h, --help').hideHelp());
 
-  command.action(async (source: string, flags: OutputFlags) => {
+  command.action(async (source: string) => {
+    const flags = command.optsWithGlobals<OutputFlags>();
     const { runRadar } = await import('./run-radar.js');
     await interruptibly((stop) => runRadar(source, radarOptions(), flags, stop));
   });

@@ -28,6 +28,7 @@ export interface ReadingFlags {
   readonly force?: boolean;
   readonly expect?: number;
   readonly distanceError?: number;
+  readonly verbose?: boolean;
 }
 
 /** Takes one reading, and gives it to every output that was asked for. */
@@ -35,7 +36,7 @@ export async function showReading(source: string, options: RadarOptions, flags: 
   const { json, plot, label, expect, distanceError } = flags;
   const table = await planTable(source, flags);
   if (plot !== undefined) checkNewFile(plot, { force: flags.force, source }, ['.svg']);
-  const messages = new Messages();
+  const messages = new Messages(flags.verbose);
   // With --expect, the tape that is meant is today's, and the calibration keeps what it was told of its own.
   const distanceErrorM = expect === undefined ? distanceError : undefined;
   const reading = await takeReading(source, {
@@ -43,7 +44,7 @@ export async function showReading(source: string, options: RadarOptions, flags: 
     distanceErrorM,
     onNotice: (notice) => messages.print(notice),
   });
-  messages.printRepeats();
+  messages.printCounts();
 
   const scale = scaleTextOf(reading);
   const isPlain = !json && table?.path !== '-';

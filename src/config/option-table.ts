@@ -413,6 +413,16 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
       'The chance that noise passes the threshold in one bin of one ramp. Raise it from 1e-4 to find fainter targets. Not for a module that reports only targets.',
     cannotApply: (kind): string | false => kind === 'report' && 'this module detects its targets by itself',
   },
+  minScrDb: {
+    flag: '--min-scr <level>',
+    group: 'Search',
+    value: quantity('level', 'dB')('signal-to-clutter ratio', 0, 100),
+    help: 'of a still target over clutter (default 12dB)',
+    reference:
+      'How far a fixed echo must stand out of [the clutter around it](solver.md#reflector-or-clutter) to be a target. Default 12dB, and `0dB` shows every peak. For triangles and sawtooths.',
+    cannotApply: (kind): string | false =>
+      kind !== 'triangle' && kind !== 'sawtooth' && 'only triangles and sawtooths are averaged into a fixed scene',
+  },
   angleRad: {
     flag: '--angle <angle>',
     group: 'Search',

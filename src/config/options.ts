@@ -97,6 +97,8 @@ export interface SearchOptions {
   readonly maxTargets?: number;
   /** The chance that noise passes the threshold in one bin of one ramp. Default 1e-4. */
   readonly falseAlarmRate?: number;
+  /** How far a fixed echo must stand out of the clutter around it to be a target. Default 12, and 0 shows every peak. */
+  readonly minScrDb?: number;
   /** In CW, between the motion and the line of sight. Speeds are divided by its cosine. */
   readonly angleRad?: number;
 }

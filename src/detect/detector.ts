@@ -5,7 +5,7 @@ export const DEFAULT_FALSE_ALARM_RATE = 1e-4;
 
 /** Something that was seen, and is not reported as a target. */
 export interface Withheld {
-  readonly reason: 'hum' | 'spur' | 'harmonic' | 'clipping' | 'sidelobe' | 'paired-echo' | 'stationary';
+  readonly reason: 'clutter' | 'hum' | 'spur' | 'harmonic' | 'clipping' | 'sidelobe' | 'paired-echo' | 'stationary';
   /** Where it would have been reported. CW has only the velocity. */
   readonly rangeM?: number;
   readonly velocityMps?: number;
@@ -19,6 +19,8 @@ export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'r
   readonly withheld?: readonly Withheld[];
   /** Whether there were more peaks than a fit has room for, so that the faintest were left out. */
   readonly crowded?: boolean;
+  /** The range of a reflector whose echo a nonlinear ramp has spread over several bins. */
+  readonly smearedM?: number;
   /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
   readonly mirrored?: boolean;
   /** Every tone that was fitted on each ramp, whether or not it is part of a target. */

@@ -1,5 +1,5 @@
 import type { Peak } from '../dsp/spectrum.js';
-import { jointSd } from '../model/reading.js';
+import { jointSd } from '../model/kinematics.js';
 import { fromDb } from '../model/units.js';
 
 // What a receiver makes of a loud echo, whatever the waveform.

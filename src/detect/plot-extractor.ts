@@ -1,4 +1,4 @@
-import type { Measurement } from '../model/detection.js';
+import type { Measurement, Plot } from '../model/measurement.js';
 import { bearingDeg, fromDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
 
@@ -38,11 +38,11 @@ export class PlotExtractor {
   #azimuthDeg?: number;
 
   /** Gives the targets that the beam has just left, with their ranges as of now. */
-  add(measurements: readonly Measurement[], azimuthDeg: number, timeS: number): Measurement[] {
+  add(measurements: readonly Measurement[], azimuthDeg: number, timeS: number): Plot[] {
     this.#azimuthDeg = (this.#azimuthDeg ?? azimuthDeg) + turnDeg(this.#azimuthDeg ?? azimuthDeg, azimuthDeg);
     const done: Hit[][] = [];
     for (const pass of this.#passes) pass.misses++;
-    const sure = measurements.filter(({ doubtful }) => !doubtful).sort((a, b) => b.power - a.power);
+    const sure = measurements.filter(({ status }) => status === 'clear').sort((a, b) => b.power - a.power);
     for (const one of sure) {
       const { resolution } = one.sensor;
       const isRemnant = sure.some(
@@ -91,7 +91,7 @@ function extend(pass: BeamPass, hit: Hit): Hit[] {
   return isParted ? hits.splice(0, hits.indexOf(valley)) : [];
 }
 
-function merged(hits: readonly Hit[], nowS: number): Measurement {
+function merged(hits: readonly Hit[], nowS: number): Plot {
   const total = hits.reduce((sum, { one }) => sum + one.power, 0);
   const meanOf = (read: (hit: Hit) => number): number =>
     hits.reduce((sum, hit) => sum + (hit.one.power / total) * read(hit), 0);
@@ -101,6 +101,10 @@ function merged(hits: readonly Hit[], nowS: number): Measurement {
   const rangeOnly = sensor.rangeOnly && { couplingS: sensor.rangeOnly.couplingS - meanOf(({ timeS }) => nowS - timeS) };
   return {
     ...strongestOf(hits).one,
+    kind: 'plot',
+    status: 'clear',
+    // Everything changes as the beam goes by.
+    changing: true,
     sensor: { ...sensor, rangeOnly },
     velocityMps,
     rangeM: meanOf(({ one, timeS }) => one.rangeM + velocityMps * (nowS - timeS)),

@@ -1,6 +1,6 @@
-import type { Measurement, Sensor } from '../model/detection.js';
-import { UNKNOWN_VELOCITY } from '../model/detection.js';
-import type { Reading } from '../model/reading.js';
+import type { Kinematics } from '../model/kinematics.js';
+import type { Plot, Sensor } from '../model/measurement.js';
+import { UNKNOWN_VELOCITY } from '../model/measurement.js';
 import type { TargetReport } from '../model/sweep.js';
 
 /** A module states no errors. These are the least that is assumed, and its tracks learn the rest. */
@@ -9,7 +9,7 @@ const [RANGE_SD_BINS, VELOCITY_SD_MPS] = [0.05, 0.05];
 const VELOCITY_RESOLUTION_MPS = 0.6;
 
 /** The targets that a module has found by itself. */
-export function measurementsOfReport({ targets, resolutionM }: TargetReport): Measurement[] {
+export function measurementsOfReport({ targets, resolutionM }: TargetReport): Plot[] {
   const resolution = { rangeM: resolutionM, velocityMps: VELOCITY_RESOLUTION_MPS };
   return targets.map(({ rangeM, velocityMps, azimuthDeg, moving }) => {
     const doppler = velocityMps === undefined ? undefined : { velocityMps, velocitySdMps: VELOCITY_SD_MPS };
@@ -26,15 +26,16 @@ export function measurementsOfReport({ targets, resolutionM }: TargetReport): Me
 export function plotOf(
   rangeM: number,
   rangeSdM: number,
-  doppler: Pick<Reading, 'velocityMps' | 'velocitySdMps'> | undefined,
+  doppler: Pick<Kinematics, 'velocityMps' | 'velocitySdMps'> | undefined,
   sensor: Sensor,
-): Omit<Measurement, 'changing' | 'power'> {
+): Omit<Plot, 'changing' | 'power'> {
   return {
     ...UNKNOWN_VELOCITY,
     ...doppler,
     rangeM,
     rangeSdM,
-    origin: 'plot',
+    kind: 'plot',
+    status: 'clear',
     sensor: doppler ? sensor : { ...sensor, rangeOnly: { couplingS: 0 } },
   };
 }

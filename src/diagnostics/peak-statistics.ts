@@ -2,7 +2,7 @@ import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
 import type { Imbalance } from '../detect/fmcw/iq-balance.js';
 import type { Tone } from '../detect/fmcw/tone.js';
 import { mean } from '../dsp/statistics.js';
-import type { Measurement } from '../model/detection.js';
+import type { Measurement } from '../model/measurement.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { hasSameSettings } from '../model/sweep.js';
 import { fromDb } from '../model/units.js';
@@ -31,7 +31,7 @@ export interface StrongestPeaks {
   readonly rangeM: number;
 }
 
-/** Notes the strongest peak of each sweep, as the detector of a run would see it. */
+/** Notes the strongest peak of each sweep, as the detector of a run would see it, but with the peaks of the clutter too. */
 export class PeakStatistics {
   readonly peaks: StrongestPeaks[] = [];
   /** Of the fixed scene, as of the latest sweep. */
@@ -45,9 +45,9 @@ export class PeakStatistics {
   add(sweep: FmcwSweep): void {
     if (this.peaks.length >= MOST_SWEEPS) return;
     if (!this.#detector || !hasSameSettings(this.#detector.first, sweep))
-      this.#detector = { first: sweep, detector: new FmcwDetector(sweep) };
+      this.#detector = { first: sweep, detector: new FmcwDetector(sweep, { minScrDb: 0 }) };
     const { tones, measurements } = this.#detector.detector.detect(sweep, []);
-    this.reflectors = measurements.filter(({ origin }) => origin === 'fixed');
+    this.reflectors = measurements.filter(({ kind }) => kind === 'reflector');
     this.peaks.push(strongestPeaksOf(sweep, tones, this.reflectors.length > 0));
   }
 }

@@ -3,7 +3,7 @@ import { inapplicableOptions } from '../config/resolve.js';
 import type { Detected } from '../detect/detector.js';
 import { MOST_SCENE_TONES } from '../detect/fmcw/scene/scene-fit.js';
 import { MOVING_MPS } from '../model/detection.js';
-import { type Notify, note, warning } from '../model/notice.js';
+import { type Notice, type Notify, note, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
 import type { Track } from '../model/track.js';
@@ -23,8 +23,14 @@ export const CROWDED = note(
   `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; a background from \`beatnote calibrate\` takes the others away`,
 );
 
+export const smearedNote = (rangeM: number): Notice =>
+  note(
+    'smeared',
+    `a nonlinear ramp smears the echo at ${rangeM.toFixed(1)} m over several bins; \`beatnote calibrate range\` would sharpen it`,
+  );
+
 /** What the detector and the tracker made of one capture. */
-interface Found extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded'> {
+interface Found extends Pick<Detected<never>, 'mirrored' | 'withheld' | 'crowded' | 'smearedM'> {
   readonly scales?: readonly RangeScale[];
 }
 
@@ -45,6 +51,7 @@ export class RunWarnings {
   #mirroredSweeps = 0;
   #hasOverflowed = false;
   #wasCrowded = false;
+  #wasSmeared = false;
 
   constructor(notify: Notify) {
     this.#notify = notify;
@@ -59,7 +66,7 @@ export class RunWarnings {
   }
 
   review(capture: Capture, found: Found, { waveform, overflow, gates, tracks }: ShownTracks): void {
-    const { mirrored, scales = [], withheld = [], crowded } = found;
+    const { mirrored, scales = [], withheld = [], crowded, smearedM } = found;
     if (capture.kind !== 'report' && capture.clipped) {
       const advice = 'lower the gain, or move the strongest reflector away';
       this.#warn(
@@ -71,15 +78,22 @@ export class RunWarnings {
     const isDoppler = capture.kind === 'sawtooth' && tracks.some(({ velocityMps }) => velocityMps < -MOVING_MPS);
     this.#mirroredSweeps = mirrored && !isDoppler ? this.#mirroredSweeps + 1 : 0;
     if (this.#mirroredSweeps === MIRRORED_SWEEPS) {
-      const advice = 'try --swap-iq, or --up-when low if the sync is inverted';
+      const advice =
+        'try --swap-iq, or --up-when low if the sync is inverted, or --max-range if it is beyond the Nyquist frequency';
       this.#warn('mirrored', `the strongest echo lies at a negative range, so targets are missed; ${advice}`);
     }
     if (isFmcw(capture) && waveform)
       for (const scale of scales) this.#checkScale(scale, waveform, capture.up.q !== undefined);
-    this.#withheld.add(withheld, capture.timeS, gates, waveform);
+    // Whoever asks for movers alone is not missing the clutter.
+    const missed = gates.targets === 'moving' ? withheld.filter(({ reason }) => reason !== 'clutter') : withheld;
+    this.#withheld.add(missed, capture.timeS, gates, waveform);
     if (crowded && !this.#wasCrowded) {
       this.#wasCrowded = true;
       this.#notify(CROWDED);
+    }
+    if (smearedM !== undefined && !this.#wasSmeared && gates.targets !== 'moving') {
+      this.#wasSmeared = true;
+      this.#notify(smearedNote(smearedM));
     }
     if (overflow > 0 && !this.#hasOverflowed) {
       this.#hasOverflowed = true;

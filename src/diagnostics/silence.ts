@@ -40,6 +40,7 @@ export class SilenceDiagnosis {
   #lastS = 0;
   #gated?: string;
   #withheld?: Withheld;
+  #hasClutter = false;
 
   /** What is wrong with the signal or the search, which a longer capture would not mend. */
   get fault(): string | undefined {
@@ -65,6 +66,8 @@ export class SilenceDiagnosis {
       );
       return wasSeen ? finding : { ...finding, level: 'note' };
     }
+    if (this.#hasClutter)
+      return none('there are echoes, but none stands out of the clutter; use a larger reflector, or lower --min-scr');
     if (this.#withheld)
       return none(
         `what was seen was taken for interference or distortion, as at ${describePlace(this.#withheld)}; \`beatnote inspect\` says more`,
@@ -87,7 +90,9 @@ export class SilenceDiagnosis {
     this.#sweeps++;
     if (detections.length > 0) this.#detectedSweeps++;
     if (gated) this.#gated ??= `${describePlace(gated)}; ${gateAdvice(gated, gates)}`;
-    this.#withheld = withheld?.find((one) => isWithinGates(one, gates));
+    const inView = withheld?.filter((one) => isWithinGates(one, gates)) ?? [];
+    this.#withheld = inView.find(({ reason }) => reason !== 'clutter');
+    this.#hasClutter ||= gates.targets !== 'moving' && inView.some(({ reason }) => reason === 'clutter');
     if (tones && isFmcw(capture) && this.#peaks.length < MOST_SWEEPS)
       this.#peaks.push(strongestPeaksOf(capture, tones, false));
   }

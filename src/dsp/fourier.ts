@@ -25,9 +25,11 @@ export class Fourier {
   inverse(transform: Float64Array, length: number): Iq {
     const out = new Float64Array(2 * this.size);
     this.#fft.inverseTransform(out, transform);
-    return {
-      i: new Float64Array(length).map((_, n) => out[2 * n]),
-      q: new Float64Array(length).map((_, n) => out[2 * n + 1]),
-    };
+    const [i, q] = [new Float64Array(length), new Float64Array(length)];
+    for (let n = 0; n < length; n++) {
+      i[n] = out[2 * n];
+      q[n] = out[2 * n + 1];
+    }
+    return { i, q };
   }
 }

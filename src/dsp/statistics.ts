@@ -94,8 +94,8 @@ export interface Slope {
 /** The least-squares line through three or more points, taken one at a time. */
 export class LineFit implements Slope {
   count = 0;
+  meanY = 0;
   #meanX = 0;
-  #meanY = 0;
   #xx = 0;
   #xy = 0;
   #yy = 0;
@@ -104,16 +104,21 @@ export class LineFit implements Slope {
     return this.#xy / this.#xx;
   }
 
+  /** Of the points about the line. */
+  get residualSd(): number {
+    return Math.sqrt(Math.max(0, this.#yy - this.slope * this.#xy) / (this.count - 2));
+  }
+
   get slopeSd(): number {
-    return Math.sqrt(Math.max(0, this.#yy - this.slope * this.#xy) / this.#xx / (this.count - 2));
+    return this.residualSd / Math.sqrt(this.#xx);
   }
 
   add(x: number, y: number): void {
     const offX = x - this.#meanX;
-    const offY = y - this.#meanY;
+    const offY = y - this.meanY;
     const share = 1 / ++this.count;
     this.#meanX += share * offX;
-    this.#meanY += share * offY;
+    this.meanY += share * offY;
     this.#xx += (1 - share) * offX * offX;
     this.#xy += (1 - share) * offX * offY;
     this.#yy += (1 - share) * offY * offY;

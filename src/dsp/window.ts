@@ -9,6 +9,9 @@ export function centredTime(n: number, length: number): number {
 /** The noise that one bin takes in under a Hann window, relative to no window. */
 export const HANN_NOISE_BINS = 1.5;
 
+/** The standard deviation of the power of one tone under a Hann window, in bins. */
+export const POINT_EXTENT_BINS = 0.58;
+
 /** Hann windows that overlap by more than half share most of their noise. The figure allows for rounding. */
 export const sharesNoise = (stepS: number, windowS: number): boolean => stepS < 0.49 * windowS;
 

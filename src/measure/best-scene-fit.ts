@@ -1,35 +1,24 @@
 import type { Geometry } from '../detect/fmcw/geometry.js';
-import type { RampFit } from '../detect/fmcw/scene/scene-fit.js';
-import { DEPTH_SHARE, SceneFitter } from '../detect/fmcw/scene/scene-fit.js';
-import type { Signal } from '../model/signal.js';
+import { DEPTH_SHARE } from '../detect/fmcw/scene/clutter.js';
+import type { MeanRamp, RampFit } from '../detect/fmcw/scene/scene-fit.js';
+import { SceneFitter } from '../detect/fmcw/scene/scene-fit.js';
 
 /** Each fit of the scene goes on from the one before, and one that has not settled after this many never does. */
 const MOST_FITS = 6;
 /** Tones must be free to come this near, or a close pair is described by false reflectors on either side of it. */
 const CLOSE_GAP_BINS = 0.2;
 
-export interface MeanRamp {
-  readonly signal: Signal;
-  readonly sweeps: number;
-  readonly clipped: boolean;
-  noiseAt(bin: number): number;
-}
-
 /**
  * Fits one ramp of a capture's mean. Tones that may come close can also fall into a false minimum, where they cancel each
  * other, so it is fitted both ways. The best fit leaves the least over the noise, with `factor` added for each tone.
  */
-export function bestSceneFit(
-  { signal, sweeps, clipped, noiseAt }: MeanRamp,
-  geometry: Geometry,
-  factor: number,
-): RampFit {
+export function bestSceneFit(mean: MeanRamp, geometry: Geometry, factor: number): RampFit {
   const fits = [undefined, CLOSE_GAP_BINS].flatMap((gapBins) => {
-    const fitter = new SceneFitter(geometry, factor, gapBins);
+    const fitter = new SceneFitter(geometry, factor, 0, gapBins);
     const own: { fit: RampFit; cost: number }[] = [];
     for (let isSettled = false; !isSettled && own.length < MOST_FITS; ) {
-      const fit = fitter.fit(signal, noiseAt, sweeps, clipped);
-      const cost = costOf(fit, noiseAt, factor);
+      const fit = fitter.fit(mean);
+      const cost = costOf(fit, mean.noiseAt, factor);
       isSettled = Math.abs(cost - (own.at(-1)?.cost ?? Infinity)) < 1;
       own.push({ fit, cost });
     }

@@ -1,7 +1,7 @@
 import { fitLine, mean, variance } from '../dsp/statistics.js';
 import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
-import { jointSd } from '../model/reading.js';
+import { jointSd } from '../model/kinematics.js';
 import { fromDb } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
 import type { Estimate } from './estimate.js';

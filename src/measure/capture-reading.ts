@@ -1,5 +1,6 @@
 import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { MOST_CLIPPED_SHARE } from '../detect/fmcw/scene/sweep-average.js';
 import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
 import { isMover, MOVING_MPS } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
@@ -38,6 +39,7 @@ export interface CaptureContents {
   readonly estimates: readonly Estimate[];
   readonly withheld: readonly Withheld[];
   readonly crowded: boolean;
+  readonly smearedM?: number;
 }
 
 /**
@@ -107,14 +109,19 @@ export class CaptureReading {
     const middleS = this.first.timeS + this.#spanS / 2;
     const periodS = this.sweeps > 1 ? this.#spanS / (this.sweeps - 1) : undefined;
     const scene =
-      this.blocks && stillSceneOf(this.blocks, { ...search, periodS, clipped: this.#clippedSweeps > this.sweeps / 10 });
+      this.blocks &&
+      stillSceneOf(this.blocks, {
+        ...search,
+        periodS,
+        clipped: this.#clippedSweeps > MOST_CLIPPED_SHARE * this.sweeps,
+      });
     const { inView, elsewhen } = this.#tracks.at(middleS);
     const brief = this.#spanS < BRIEF_S ? this.#briefMovers(middleS, scene, search, notify) : [];
 
     const resolution = resolutionIn(this.first);
     const estimates = scene?.echoes.map((echo) => this.#estimateOf(echo)) ?? [];
     for (const found of [inView, brief]) {
-      const known = [...estimates];
+      const known = estimates.filter(({ inClutter }) => !inClutter);
       estimates.push(...found.filter((one) => !known.some((other) => isSameTarget(one, other, resolution))));
     }
     // A scanning antenna confirms a track only on a later turn.
@@ -127,12 +134,12 @@ export class CaptureReading {
     }
     if (estimates.some(({ velocityMps }) => velocityMps === undefined) && this.first.kind === 'sawtooth')
       notify(note('one-ramp', 'one ramp shows no velocity, so these ranges hold only for targets that stand still'));
-    return { estimates, withheld: scene?.withheld ?? [], crowded: scene?.crowded ?? false };
+    return { estimates, withheld: scene?.withheld ?? [], crowded: scene?.crowded ?? false, smearedM: scene?.smearedM };
   }
 
   #estimateOf(echo: StillEcho): Estimate {
-    const { rangeM, rangeSdM: noiseSdM, driftSdM, rampsSdM, velocityMps, velocitySdMps, wide } = echo;
-    const figures = { rangeM, noiseSdM, driftSdM, snrDb: toDb(echo.snr), wide, power: echo.power };
+    const { rangeM, rangeSdM: noiseSdM, driftSdM, rampsSdM, velocityMps, velocitySdMps, wide, inClutter } = echo;
+    const figures = { rangeM, noiseSdM, driftSdM, snrDb: toDb(echo.snr), wide, power: echo.power, inClutter };
     if (this.first.kind === 'sawtooth') return { ...figures, velocityMps: this.sweeps > 1 ? 0 : undefined };
     const mayMove =
       this.sweeps < PROOF_OF_REST_SWEEPS && Math.abs(velocityMps) > Math.max(MOVING_MPS, SURE_SDS * velocitySdMps);

@@ -4,7 +4,7 @@ import { isInBand } from '../detect/fmcw/tone.js';
 import { LEAST_POWER, peakOffset, SpectrumAnalyser } from '../dsp/spectrum.js';
 import { mean, median } from '../dsp/statistics.js';
 import { HANN_NOISE_BINS, sidelobeShare, Window } from '../dsp/window.js';
-import { jointSd } from '../model/reading.js';
+import { jointSd } from '../model/kinematics.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { toDb } from '../model/units.js';
 import type { Estimate } from './estimate.js';

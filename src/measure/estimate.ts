@@ -8,4 +8,6 @@ export interface Estimate extends Omit<MeasuredTarget, 'rangeSdM' | 'rangeUncert
   readonly rampsSdM?: number;
   /** Its squared amplitude, where that was fitted. */
   readonly power?: number;
+  /** It does not stand out of the clutter, and is a target only if nothing is stronger. */
+  readonly inClutter?: boolean;
 }

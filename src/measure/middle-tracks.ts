@@ -1,7 +1,7 @@
 import { mean, variance } from '../dsp/statistics.js';
 import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
 import type { Frame } from '../model/frame.js';
-import { jointSd } from '../model/reading.js';
+import { jointSd } from '../model/kinematics.js';
 import type { Track } from '../model/track.js';
 import type { Estimate } from './estimate.js';
 

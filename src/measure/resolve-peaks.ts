@@ -1,6 +1,6 @@
 import type { Beat, Geometry } from '../detect/fmcw/geometry.js';
 import type { Cluster } from '../detect/fmcw/scene/clusters.js';
-import { meanBinOf } from '../detect/fmcw/scene/reflectors.js';
+import { meanBinOf } from '../detect/fmcw/scene/clusters.js';
 import { sampleVariance } from '../detect/fmcw/tone.js';
 import { binsOf, NO_TONE, type Phasor, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';

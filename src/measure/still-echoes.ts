@@ -4,13 +4,16 @@ import { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
 import type { Cluster } from '../detect/fmcw/scene/clusters.js';
-import { looksAlike, meanBinOf, mirroredClusters, verdictOn } from '../detect/fmcw/scene/reflectors.js';
-import { noiseFactorOf } from '../detect/fmcw/scene/scene-fit.js';
+import { looksAlike, meanBinOf, mirroredClusters } from '../detect/fmcw/scene/clusters.js';
+import { clutterPeaksOf } from '../detect/fmcw/scene/clutter.js';
+import { noiseFactorOf, SceneFitter } from '../detect/fmcw/scene/scene-fit.js';
+import { skirtShare } from '../detect/fmcw/scene/smear.js';
+import { verdictOn } from '../detect/fmcw/scene/verdicts.js';
 import { NO_TONE, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
 import { MAX_TONES } from '../dsp/tone-fit.js';
 import { HANN_NOISE_BINS } from '../dsp/window.js';
-import type { Reading } from '../model/reading.js';
+import type { Kinematics } from '../model/kinematics.js';
 import type { Signal } from '../model/signal.js';
 import { accumulate, mapSignal, silence, subtract } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
@@ -23,9 +26,11 @@ import type { SweepBlocks } from './sweep-blocks.js';
 
 /** What a mover leaves in the mean is about as large as the blocks' scatter allows. A still echo is this much stronger. */
 const LEAST_STEADY_RATIO = 4;
+/** Two fits place one peak alike to within this. */
+const SAME_PEAK_BINS = 0.75;
 
 /** A reflector in the mean of a whole capture. Its velocity and standard deviations are from its beats and their noise. */
-export interface StillEcho extends Reading {
+export interface StillEcho extends Kinematics {
   /** Further standard deviations of its range: from drift, and from ramps that disagree beyond their noise. */
   readonly driftSdM: number;
   readonly rampsSdM: number;
@@ -33,6 +38,8 @@ export interface StillEcho extends Reading {
   readonly power: number;
   readonly snr: number;
   readonly wide: boolean;
+  /** It does not stand out of the clutter. */
+  readonly inClutter?: boolean;
 }
 
 export interface StillScene {
@@ -41,6 +48,7 @@ export interface StillScene {
   readonly echoes: readonly StillEcho[];
   readonly withheld: readonly Withheld[];
   readonly crowded: boolean;
+  readonly smearedM?: number;
 }
 
 export interface StillSearch {
@@ -50,6 +58,8 @@ export interface StillSearch {
   /** The noise of a background is in every sweep that it is subtracted from. */
   readonly backgroundSweeps?: number;
   readonly falseAlarmRate?: number;
+  /** Default 0, which gives every peak. */
+  readonly minScrDb?: number;
   readonly clipped?: boolean;
   /** From one sweep to the next. */
   readonly periodS?: number;
@@ -61,7 +71,7 @@ type Deviations = readonly (readonly Signal[])[];
 /** Finds what stands still in a capture, from the mean of all its sweeps, and how far each range can be trusted. */
 export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): StillScene {
   const { correct = (sweep: FmcwSweep): FmcwSweep => sweep, falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = search;
-  const { backgroundSweeps = Infinity, clipped = false } = search;
+  const { backgroundSweeps = Infinity, clipped = false, minScrDb = 0 } = search;
   const { sweeps, blocks, noise } = capture;
   const whole = correct(capture.mean.sweep);
   const geometry = new Geometry(whole, search.offsetM);
@@ -69,9 +79,16 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const noiseAt = (ramp: number, bin: number): number =>
     noise[ramp].at(bin) / sweeps + noise[ramp].floor.at(bin) / backgroundSweeps;
   const factor = noiseFactorOf(falseAlarmRate, geometry);
-  const fits = signals.map((signal, ramp) =>
-    bestSceneFit({ signal, sweeps, clipped, noiseAt: (bin) => noiseAt(ramp, bin) }, geometry, factor),
-  );
+  const means = signals.map((signal, ramp) => ({
+    signal,
+    sweeps,
+    clipped,
+    noiseAt: (bin: number): number => noiseAt(ramp, bin),
+    floorAt: (bin: number): number => noise[ramp].floor.at(bin) * (1 / sweeps + 1 / backgroundSweeps),
+  }));
+  // A fit of every peak gives the best ranges, since it takes an echo's neighbours away. A sparse one says which are targets.
+  const fits = means.map((mean) => bestSceneFit(mean, geometry, factor));
+  const sparse = minScrDb > 0 ? means.map((mean) => new SceneFitter(geometry, factor, minScrDb).fit(mean)) : fits;
   const clusters = fits.map((fit) => fit.clusters);
   const fitted = { geometry, models: new EchoModels(geometry), signals, clusters, noiseAt, factor };
 
@@ -93,23 +110,34 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const clear = clusters.map((own, ramp) =>
     own.filter((one) => one.tone.bin > 0 && one.significance > factor && isSteady(one, ramp)),
   );
+  const standsOut = (bin: number): boolean =>
+    minScrDb === 0 ||
+    sparse.every((fit) =>
+      fit.clusters.some(({ tone, smear }) => Math.abs(tone.bin - bin) < SAME_PEAK_BINS || skirtShare(bin, smear) === 1),
+    );
   const interference = new Set<Cluster>();
-  const candidates = mirroredClusters(fits).filter((own) => {
+  const candidates = mirroredClusters(clusters).filter((own) => {
     if (!looksAlike(own) || !own.every((cluster, ramp) => clear[ramp].includes(cluster))) return false;
     const reason = verdictOn(own, undefined, surroundings);
-    if (reason) withheld.push({ reason, rangeM: geometry.rangeOf(meanBinOf(own)) });
+    if (reason && standsOut(meanBinOf(own))) withheld.push({ reason, rangeM: geometry.rangeOf(meanBinOf(own)) });
     if (reason) for (const cluster of own) interference.add(cluster);
     return !reason;
   });
   const peaks = clear[0].filter((cluster) => !interference.has(cluster) && !cluster.underLeakage);
 
   const floorAt = (bin: number): number => mean(noise.map(({ floor }) => floor.at(bin)));
-  const echoes = resolvePeaks(peaks, candidates, fitted).flatMap((peak) => echoesOf(peak, deviations, floorAt, fitted));
+  const echoes = resolvePeaks(peaks, candidates, fitted)
+    .flatMap((peak) => echoesOf(peak, deviations, floorAt, fitted))
+    .map((echo) => ({ ...echo, inClutter: !standsOut((echo.rangeM + geometry.offsetM) / geometry.binM) }));
+  for (const { bin } of clutterPeaksOf(sparse[0], (at) => factor * noiseAt(0, at)))
+    withheld.push({ reason: 'clutter', rangeM: geometry.rangeOf(bin) });
+  const smeared = candidates.find((own) => standsOut(meanBinOf(own)) && own.every(({ smear }) => smear));
   return {
     geometry,
     echoes: echoes.sort((a, b) => b.power - a.power),
     withheld,
-    crowded: fits.some(({ isFull }) => isFull),
+    smearedM: smeared && geometry.rangeOf(meanBinOf(smeared)),
+    crowded: sparse.some(({ isFull }) => isFull),
   };
 }
 
@@ -122,7 +150,7 @@ function echoesOf(
   const { binM } = fitted.geometry;
   const blockBins = deviations.map((deviation) => binsInBlock(peak, deviation, deviations.length, fitted));
   const echoes = peak.reflectors.map((beats, k): StillEcho => {
-    const reading = fitted.geometry.readingOf(beats);
+    const reading = fitted.geometry.kinematicsOf(beats);
     const { noise, drift } = scatterOf(blockBins.map((bins) => bins[k] * binM));
     const rangeSdM = Math.max(reading.rangeSdM, noise);
     const apartM = (binM * (beats[0].bin - beats[beats.length - 1].bin)) / 2;

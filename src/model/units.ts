@@ -47,6 +47,7 @@ const DIMENSIONS = {
   },
   'cross section': { example: '1m2', units: { cm2: 1e-4, m2: 1, dBsm: fromDb } },
   gain: { example: '10dB', units: { dB: fromDb, dBi: fromDb } },
+  level: { example: '15dB', units: { dB: 1 } },
   voltage: { example: '3.3V', units: { uV: 1e-6, mV: 1e-3, V: 1 } },
   angle: { example: '5deg', units: { deg: DEGREE_RAD, '°': DEGREE_RAD, rad: 1 } },
   'rate of turn': {

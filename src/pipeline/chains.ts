@@ -1,9 +1,11 @@
+import type { SearchOptions } from '../config/options.js';
 import { CwDetector } from '../detect/cw/cw-detector.js';
 import type { Detected, Withheld } from '../detect/detector.js';
 import { PlotExtractor } from '../detect/plot-extractor.js';
-import type { Detection, Measurement } from '../model/detection.js';
+import type { Detection } from '../model/detection.js';
 import { isMover, MOVING_MPS } from '../model/detection.js';
-import type { Reading } from '../model/reading.js';
+import type { Kinematics } from '../model/kinematics.js';
+import type { Measurement } from '../model/measurement.js';
 import type { Capture, CwBlock, Sweep } from '../model/sweep.js';
 import { turnDeg } from '../model/units.js';
 import { RANGE_PARTS, withheldBecause } from '../track/range/range-parts.js';
@@ -12,35 +14,37 @@ import { SCAN_PARTS } from '../track/scan/scan-track.js';
 import { SPEED_PARTS } from '../track/speed/speed-track.js';
 import type { Tracked, TrackState } from '../track/tracker.js';
 import { Tracker } from '../track/tracker.js';
-import type { DetectorSetup, RangeDetector } from './detectors.js';
+import type { DetectorSetup, RangeCapture, RangeDetector } from './detectors.js';
 import { rangeDetectorFor } from './detectors.js';
+
+/** As far as one capture can tell. */
+type Motion = 'moving' | 'still' | 'unknown';
 
 /** What a chain made of one capture. */
 export interface Outcome extends Omit<Detected<never>, 'measurements'> {
   /** Every track, whether or not it is to be shown. */
   readonly tracks: readonly Tracked<TrackState<never>>[];
-  /** Each with whether it moves, as far as one capture can tell. One that may be either has neither. */
-  readonly detections: readonly (Detection & { readonly moving?: boolean; readonly trackedMps?: number })[];
+  readonly detections: readonly (Detection & { readonly motion: Motion; readonly trackedMps?: number })[];
   readonly scales?: readonly RangeScale[];
 }
 
 /** A detector joined to the tracker, with the parts that its mode needs. Its tracks end when another takes over. */
-export interface Chain {
-  /** Makes a new detector for captures like this one. The tracks go on. */
-  retune(first: never, setup: DetectorSetup): void;
-  process(capture: never): Outcome;
+export interface Chain<C extends Capture> {
+  /** Makes a new detector for the captures that follow, which must all have the same settings. The tracks go on. */
+  retune(setup: DetectorSetup): void;
+  process(capture: C): Outcome;
 }
 
 /** For triangles, sawtooths, pulses and reports from an antenna that stands still. */
-export class RangeChain implements Chain {
+export class RangeChain implements Chain<RangeCapture> {
   readonly #tracker = new Tracker(RANGE_PARTS);
   #detect!: RangeDetector;
 
-  retune(first: Exclude<Capture, CwBlock>, setup: DetectorSetup): void {
-    this.#detect = rangeDetectorFor(first, setup);
+  retune(setup: DetectorSetup): void {
+    this.#detect = rangeDetectorFor(setup);
   }
 
-  process(capture: Exclude<Capture, CwBlock>): Outcome {
+  process(capture: RangeCapture): Outcome {
     const tracker = this.#tracker;
     if (capture.kind !== 'report' && capture.afterGap) for (const { state } of tracker.tracks) state.doubtTime();
     tracker.predict(capture.timeS);
@@ -50,14 +54,15 @@ export class RangeChain implements Chain {
       withheld = [],
       integrating,
       crowded,
+      smearedM,
       mirrored,
       tones,
       profile,
       rangeVelocity,
-    } = this.#detect(capture as never, predictions);
+    } = this.#detect(capture, predictions);
     const azimuthDeg = capture.kind === 'report' ? undefined : capture.azimuthDeg;
     const pointed = azimuthDeg === undefined ? measurements : measurements.map((one) => ({ ...one, azimuthDeg }));
-    tracker.update(pointed, ({ seen }) => !(integrating && seen.origin === 'path'));
+    tracker.update(pointed, ({ seen }) => !(integrating && seen.kind === 'extended'));
 
     const { tracks } = tracker;
     const unconfirmed = tracks.map((track): Withheld | undefined => {
@@ -67,7 +72,8 @@ export class RangeChain implements Chain {
     const detections = pointed.map((one) => {
       const track = tracks.find(({ state, confirmed }) => state.seen === one && confirmed);
       // A centroid is measured wherever a track asks for one, so it is a detection only once that track is confirmed.
-      return one.held || (one.trackKey !== undefined && !track) ? undefined : detectionOf(one, track?.state.estimate);
+      const isUnproved = one.kind === 'extended' && one.trackKey !== undefined && !track;
+      return one.status === 'masked' || isUnproved ? undefined : detectionOf(one, track?.state.target.estimate);
     });
     return {
       tracks,
@@ -75,6 +81,7 @@ export class RangeChain implements Chain {
       scales: defined(tracks.map(({ confirmed, state }) => (confirmed ? state.scale : undefined))),
       withheld: [...withheld, ...defined(unconfirmed)],
       crowded,
+      smearedM,
       mirrored,
       tones,
       profile,
@@ -84,14 +91,14 @@ export class RangeChain implements Chain {
 }
 
 /** For the same from an antenna that scans. The detector's hits become one plot for each pass of the beam. */
-export class ScanChain implements Chain {
+export class ScanChain implements Chain<Exclude<Sweep, CwBlock>> {
   readonly #tracker = new Tracker(SCAN_PARTS);
   readonly #extractor = new PlotExtractor();
   #detect!: RangeDetector;
   #lastDeg?: number;
 
-  retune(first: Exclude<Sweep, CwBlock>, setup: DetectorSetup): void {
-    this.#detect = rangeDetectorFor(first, setup);
+  retune(setup: DetectorSetup): void {
+    this.#detect = rangeDetectorFor(setup);
   }
 
   process(sweep: Exclude<Sweep, CwBlock>): Outcome {
@@ -101,36 +108,39 @@ export class ScanChain implements Chain {
       state.turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? azimuthDeg, azimuthDeg));
     this.#lastDeg = azimuthDeg;
     tracker.predict(timeS);
-    const { measurements, withheld, mirrored, profile } = this.#detect(sweep as never, []);
+    const { measurements, withheld, mirrored, profile } = this.#detect(sweep, []);
     const plots = this.#extractor.add(measurements, azimuthDeg, timeS);
     tracker.update(plots);
     // Everything changes as the beam goes by, so only the Doppler shift tells what moves.
     const detections = plots.map((plot) => ({
       ...detectionOf(plot),
-      moving: plot.sensor.rangeOnly ? undefined : isMover(plot),
+      motion: plot.sensor.rangeOnly ? ('unknown' as const) : motionAt(plot),
     }));
     return { tracks: tracker.tracks, detections, withheld, mirrored, profile };
   }
 }
 
 /** For CW, whose tracks have a velocity alone. */
-export class SpeedChain implements Chain {
+export class SpeedChain implements Chain<CwBlock> {
   readonly #tracker = new Tracker(SPEED_PARTS);
-  #detector!: CwDetector;
+  #search: SearchOptions = {};
+  #detector?: CwDetector;
 
-  retune(first: CwBlock, { search }: DetectorSetup): void {
-    this.#detector = new CwDetector(first, search);
+  retune({ search }: DetectorSetup): void {
+    this.#search = search;
+    this.#detector = undefined;
   }
 
   process(block: CwBlock): Outcome {
     this.#tracker.predict(block.timeS);
+    this.#detector ??= new CwDetector(block, this.#search);
     const { measurements, withheld, speedProfile } = this.#detector.detect(block);
     this.#tracker.update(measurements);
     const detections = measurements.map(({ velocityMps, snrDb, hz }) => ({
       velocityMps,
       snrDb,
       upHz: hz,
-      moving: true,
+      motion: 'moving' as const,
     }));
     return { tracks: this.#tracker.tracks, detections, withheld, speedProfile };
   }
@@ -140,10 +150,8 @@ export class SpeedChain implements Chain {
 const defined = <T>(items: readonly (T | undefined)[]): T[] => items.filter((item) => item !== undefined);
 
 /** `tracked` is the motion of the track that took it, which is all that a sawtooth knows of its speed. */
-function detectionOf(measurement: Measurement, tracked?: Reading): Outcome['detections'][number] {
-  const { rangeM, velocityMps, velocitySdMps, snrDb, upHz, downHz, azimuthDeg, changing, sensor } = measurement;
-  const isSure = !changing || (!sensor.rangeOnly && Math.abs(Math.abs(velocityMps) - MOVING_MPS) > 2 * velocitySdMps);
-  const moving = isSure ? changing && isMover(measurement) : sensor.rangeOnly && true;
+function detectionOf(measurement: Measurement, tracked?: Kinematics): Outcome['detections'][number] {
+  const { rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, sensor } = measurement;
   return {
     rangeM,
     velocityMps: sensor.rangeOnly ? undefined : velocityMps,
@@ -151,7 +159,17 @@ function detectionOf(measurement: Measurement, tracked?: Reading): Outcome['dete
     upHz,
     downHz,
     azimuthDeg,
-    moving,
+    motion: motionOf(measurement),
     trackedMps: tracked?.velocityMps,
   };
+}
+
+const motionAt = (velocity: Kinematics): Motion => (isMover(velocity) ? 'moving' : 'still');
+
+function motionOf(measurement: Measurement): Motion {
+  const { kind, velocityMps, velocitySdMps, sensor } = measurement;
+  if (kind === 'reflector' || (kind !== 'extended' && !measurement.changing)) return 'still';
+  // Where there is no Doppler shift, the change alone must tell.
+  if (sensor.rangeOnly) return 'moving';
+  return Math.abs(Math.abs(velocityMps) - MOVING_MPS) > 2 * velocitySdMps ? motionAt(measurement) : 'unknown';
 }

@@ -4,11 +4,14 @@ import type { Detected } from '../detect/detector.js';
 import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
 import { PulseDetector } from '../detect/pulsed/pulse-detector.js';
 import { measurementsOfReport } from '../detect/reported.js';
-import type { Measurement, Prediction } from '../model/detection.js';
-import type { Capture, CwBlock, FmcwSweep, PulseBurst, TargetReport } from '../model/sweep.js';
+import type { Measurement, Prediction } from '../model/measurement.js';
+import type { Capture, CwBlock, FmcwSweep } from '../model/sweep.js';
+import { isFmcw } from '../model/sweep.js';
 
 /** Finds the targets in captures of one kind and with the same settings. */
-export type RangeDetector = (capture: never, predictions: readonly Prediction[]) => Detected<Measurement>;
+export type RangeDetector = (capture: RangeCapture, predictions: readonly Prediction[]) => Detected<Measurement>;
+
+export type RangeCapture = Exclude<Capture, CwBlock>;
 
 export interface DetectorSetup {
   readonly search: SearchOptions;
@@ -19,26 +22,29 @@ export interface DetectorSetup {
 }
 
 /** The one place where the kind of a capture picks its detector. CW has no range, and goes its own way. */
-export function rangeDetectorFor(first: Exclude<Capture, CwBlock>, setup: DetectorSetup): RangeDetector {
+export function rangeDetectorFor(setup: DetectorSetup): RangeDetector {
   const { offsetM = 0 } = setup;
-  switch (first.kind) {
-    case 'report':
-      return (report: TargetReport) => ({
-        measurements: measurementsOfReport(report).map((one) => ({ ...one, rangeM: one.rangeM - offsetM })),
-      });
-    case 'pulsed': {
-      const detector = new PulseDetector(first, setup.search.falseAlarmRate);
-      return (burst: PulseBurst) => detector.detect(burst, offsetM);
+  let fmcw: FmcwDetect | undefined;
+  let pulsed: PulseDetector | undefined;
+  return (capture, predictions) => {
+    if (isFmcw(capture)) {
+      fmcw ??= fmcwDetectorFor(capture, setup);
+      return fmcw(capture, predictions);
     }
-    default:
-      return fmcwDetectorFor(first, setup);
-  }
+    if (capture.kind === 'report')
+      return { measurements: measurementsOfReport(capture).map((one) => ({ ...one, rangeM: one.rangeM - offsetM })) };
+    pulsed ??= new PulseDetector(capture, setup.search.falseAlarmRate);
+    return pulsed.detect(capture, offsetM);
+  };
 }
 
-function fmcwDetectorFor(first: FmcwSweep, { search, corrector, offsetM, scanning }: DetectorSetup): RangeDetector {
-  const { falseAlarmRate, targets } = search;
+type FmcwDetect = (sweep: FmcwSweep, predictions: readonly Prediction[]) => Detected<Measurement>;
+
+function fmcwDetectorFor(first: FmcwSweep, { search, corrector, offsetM, scanning }: DetectorSetup): FmcwDetect {
+  const { falseAlarmRate, minScrDb, targets } = search;
   const options = {
     falseAlarmRate,
+    minScrDb,
     scanning,
     offsetM: corrector?.offsetM ?? offsetM,
     showsMoversOnly: targets === 'moving',

@@ -11,14 +11,14 @@ import type { Detection } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import { shapeOf } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
-import type { Capture } from '../model/sweep.js';
+import type { Capture, Sweep } from '../model/sweep.js';
 import { hasSameSettings, isFmcw, waveformOf } from '../model/sweep.js';
 import { turnDeg } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
 import { PassCounter } from '../track/passes/pass-counter.js';
 import { isOfKind, isWithinGates, TrackSelector } from '../track/selection.js';
-import type { Chain, Outcome } from './chains.js';
+import type { Outcome } from './chains.js';
 import { RangeChain, ScanChain, SpeedChain } from './chains.js';
 import type { DetectorSetup } from './detectors.js';
 
@@ -36,7 +36,7 @@ export class Processor {
   readonly #offsetM?: number;
   #search: SearchOptions;
   #gates: SearchOptions = {};
-  #chain?: Chain;
+  #chain?: RangeChain | ScanChain | SpeedChain;
   /** What the chain's detector was made for. */
   #tuned?: DetectorSetup & { readonly first: Capture };
   #lastTurn?: { readonly azimuthDeg: number; readonly timeS: number };
@@ -66,7 +66,7 @@ export class Processor {
     const { timeS, unixTimeS, gapS, adjustment } = capture;
     if (adjustment?.search) this.#search = adjustment.search;
     if (adjustment?.background) this.#corrections.setBackground(adjustment.background);
-    const outcome = this.#chainFor(capture).process(capture as never);
+    const outcome = this.#solve(capture);
 
     const sweep = capture.kind === 'report' ? undefined : capture;
     const waveform = sweep && (this.#tuned?.corrector?.waveformOf(sweep) ?? waveformOf(sweep));
@@ -97,27 +97,31 @@ export class Processor {
     };
   }
 
+  #solve(capture: Capture): Outcome {
+    if (capture.kind === 'cw') return this.#chainFor(SpeedChain, capture).process(capture);
+    if (capture.kind !== 'report' && this.#isScanning(capture))
+      return this.#chainFor(ScanChain, capture).process(capture);
+    return this.#chainFor(RangeChain, capture).process(capture);
+  }
+
   /** A track cannot be predicted across an outage or a change of mode, so either begins a new chain. */
-  #chainFor(capture: Capture): Chain {
+  #chainFor<C extends RangeChain | ScanChain | SpeedChain>(Kind: new () => C, capture: Capture): C {
     const search = this.#search;
-    const scanning = this.#isScanning(capture);
-    const Kind = capture.kind === 'cw' ? SpeedChain : scanning ? ScanChain : RangeChain;
     const corrector = isFmcw(capture) ? this.#corrections.correctorFor(capture) : undefined;
     const tuned = this.#tuned;
     const kept = !capture.gapS && this.#chain instanceof Kind ? this.#chain : undefined;
-    const chain: Chain = kept ?? new Kind();
+    const chain = kept ?? new Kind();
     if (!kept || tuned?.search !== search || tuned.corrector !== corrector || !hasSameSettings(tuned.first, capture)) {
-      this.#tuned = { first: capture, search, corrector, offsetM: this.#offsetM, scanning };
-      chain.retune(capture as never, this.#tuned);
+      this.#tuned = { first: capture, search, corrector, offsetM: this.#offsetM, scanning: chain instanceof ScanChain };
+      chain.retune(this.#tuned);
       this.#warnings.checkSearch(search, capture.kind);
     }
     this.#chain = chain;
     return chain;
   }
 
-  #isScanning(capture: Capture): boolean {
-    if (capture.kind === 'report' || capture.azimuthDeg === undefined) return false;
-    const { azimuthDeg, timeS } = capture;
+  #isScanning({ azimuthDeg, timeS }: Sweep): boolean {
+    if (azimuthDeg === undefined) return false;
     if (!this.#lastTurn || Math.abs(turnDeg(this.#lastTurn.azimuthDeg, azimuthDeg)) > LEAST_TURN_DEG)
       this.#lastTurn = { azimuthDeg, timeS };
     return timeS - this.#lastTurn.timeS < STILL_AFTER_S;
@@ -142,9 +146,9 @@ export class Processor {
 /** Those that the user asked for, in order of range, or in CW of velocity. */
 function detectionsOf({ detections }: Outcome, gates: SearchOptions): Detection[] {
   const wanted: Detection[] = [];
-  for (const { rangeM, velocityMps, trackedMps, moving, snrDb, upHz, downHz, azimuthDeg } of detections) {
+  for (const { rangeM, velocityMps, trackedMps, motion, snrDb, upHz, downHz, azimuthDeg } of detections) {
     if (!isWithinGates({ rangeM, velocityMps: velocityMps ?? trackedMps }, gates)) continue;
-    if (moving === undefined || isOfKind(moving, gates.targets))
+    if (motion === 'unknown' || isOfKind(motion === 'moving', gates.targets))
       wanted.push({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg });
   }
   return sortBy(wanted, ({ rangeM, velocityMps }) => rangeM ?? velocityMps ?? 0);

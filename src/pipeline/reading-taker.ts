@@ -2,9 +2,10 @@ import type { Corrector } from '../calibration/corrector.js';
 import type { SearchOptions } from '../config/options.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { Geometry } from '../detect/fmcw/geometry.js';
-import { CROWDED } from '../diagnostics/run-warnings.js';
+import { DEFAULT_MIN_SCR_DB } from '../detect/fmcw/scene/clutter.js';
+import { CROWDED, smearedNote } from '../diagnostics/run-warnings.js';
 import { describePlace, gateAdvice } from '../diagnostics/silence.js';
-import { withheldNote } from '../diagnostics/withheld-log.js';
+import { withheldNote } from '../diagnostics/withheld-text.js';
 import { CaptureReading } from '../measure/capture-reading.js';
 import type { Estimate } from '../measure/estimate.js';
 import { fineProfileOf, type ProfileCurves } from '../measure/fine-profile.js';
@@ -80,11 +81,13 @@ export class ReadingTaker {
       offsetM: corrector?.offsetM ?? radar.options.rangeOffsetM,
       backgroundSweeps: corrector?.calibration.background?.sweeps,
       falseAlarmRate: radar.search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE,
+      minScrDb: radar.search.minScrDb ?? DEFAULT_MIN_SCR_DB,
     };
-    const { estimates, withheld, crowded } = reading.conclude(search, notify);
+    const { estimates, withheld, crowded, smearedM } = reading.conclude(search, notify);
     // The run through a longer capture has named these already.
     const unnamed = said.has('withheld') ? [] : withheld.filter((one) => isWithinGates(one, gates));
-    for (const { reason, rangeM } of unnamed) notify(withheldNote(reason, `${rangeM?.toFixed(1)} m`));
+    for (const one of unnamed) notify(withheldNote(one));
+    if (smearedM !== undefined && !said.has('smeared')) notify(smearedNote(smearedM));
     if (crowded && !said.has(CROWDED.code)) notify(CROWDED);
     const targets = selected(estimates, gates, radar.silence.fault, notify).map((one) =>
       targetOf(one, corrector, distanceErrorM),
@@ -131,7 +134,17 @@ function selected(
 ): Estimate[] {
   const wanted = estimates
     .filter((one) => isWithinGates(one, gates) && isOfKind(isMover(one), gates.targets))
-    .sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0));
+    .sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0))
+    .filter(({ inClutter }, rank) => rank === 0 || !inClutter);
+  if (wanted[0]?.inClutter) {
+    const found = `the strongest echo, at ${wanted[0].rangeM?.toFixed(2)} m, hardly stands out of the clutter`;
+    notify(
+      warning(
+        'clutter',
+        `${found}, so it may be no one object; use a larger reflector, or take a background with \`beatnote calibrate\``,
+      ),
+    );
+  }
   const { maxTargets = DEFAULT_MAX_TARGETS } = gates;
   if (wanted.length > maxTargets)
     notify(
@@ -153,7 +166,7 @@ function selected(
 
 /** Adds what the calibration knows of its own errors. */
 export function targetOf(estimate: Estimate, corrector?: Corrector, distanceErrorM?: number): MeasuredTarget {
-  const { noiseSdM = 0, driftSdM = 0, rampsSdM = 0, power, ...figures } = estimate;
+  const { noiseSdM = 0, driftSdM = 0, rampsSdM = 0, power, inClutter, ...figures } = estimate;
   const { rangeM } = figures;
   if (rangeM === undefined) return figures;
   const error = corrector?.range?.errorAt(rangeM, distanceErrorM);

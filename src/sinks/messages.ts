@@ -1,3 +1,5 @@
+import type { Withheld } from '../detect/detector.js';
+import { isWithheld, withheldSummary } from '../diagnostics/withheld-text.js';
 import type { Notice } from '../model/notice.js';
 import { count, printable } from '../model/text.js';
 
@@ -7,13 +9,19 @@ export function printMessage(level: Notice['level'] | 'error', message: string):
   process.stderr.write(`${level}: ${printable(message)}\n`);
 }
 
-/** Notes and warnings on stderr. A repeated warning is counted, not repeated. */
+/** Notes and warnings on stderr. Repeated warnings and withheld peaks are counted, and summed up at the end. */
 export class Messages {
   /** Called before each line, to make room for it. */
   beforePrint?: () => void;
   readonly #repeats = new Map<string, number>();
-
+  readonly #withheld: Withheld[] = [];
+  readonly #verbose: boolean;
   readonly #latest = new Map<string, { readonly notice: Notice; readonly atMs: number }>();
+
+  /** With `verbose`, each withheld peak is named as it comes. */
+  constructor(verbose = false) {
+    this.#verbose = verbose;
+  }
 
   /** The last warning of each kind that has come of late. */
   get recentWarnings(): Notice[] {
@@ -23,6 +31,10 @@ export class Messages {
 
   print(notice: Notice): void {
     const { level, code, message } = notice;
+    if (isWithheld(notice) && !this.#verbose) {
+      this.#withheld.push(notice.withheld);
+      return;
+    }
     if (level === 'warning') {
       this.#latest.set(code, { notice, atMs: performance.now() });
       const repeats = this.#repeats.get(code);
@@ -33,9 +45,11 @@ export class Messages {
     printMessage(level, message);
   }
 
-  printRepeats(): void {
-    for (const [code, repeats] of this.#repeats) {
-      if (repeats > 0) printMessage('note', `the ${code} warning came ${count(repeats, 'more time')}`);
-    }
+  printCounts(): void {
+    for (const line of withheldSummary(this.#withheld)) printMessage('note', line);
+    const repeats = [...this.#repeats]
+      .filter(([, times]) => times > 0)
+      .map(([code, times]) => `the ${code} warning came ${count(times, 'more time')}`);
+    if (repeats.length > 0) printMessage('note', repeats.join(', and '));
   }
 }

@@ -30,6 +30,8 @@ export class TrackLife {
   /** Now, and when it was last seen. */
   timeS: number;
   lastS: number;
+  /** Since the detector last looked for it. */
+  sinceSoughtS = 0;
   hits = 1;
   /** In a row. */
   misses = 0;
@@ -59,6 +61,7 @@ export class TrackLife {
     this.#recentHits += Number(isHit) - (bits >> RECENT_SWEEPS);
     this.#bits = bits & ((1 << RECENT_SWEEPS) - 1);
     this.#recentSweeps = Math.min(RECENT_SWEEPS, this.#recentSweeps + 1);
+    this.sinceSoughtS = 0;
     this.misses = isHit ? 0 : this.misses + 1;
     if (!isHit) return;
     this.hits++;
@@ -72,6 +75,8 @@ export type Tracked<S> = TrackLife & { readonly state: S };
 export interface TrackerParts<M, S extends TrackState<M>> {
   /** The initiator: the state of a new track, unless this measurement cannot begin one. */
   initiate(measurement: M, timeS: number): S | undefined;
+  /** Weighs what a sweep says of a track that was sought in it, where that depends on the other tracks. */
+  score?(track: Tracked<S>, all: readonly Tracked<S>[], isHit: boolean): void;
   isConfirmed(track: Tracked<S>, all: readonly Tracked<S>[]): boolean;
   /** The deleter. */
   isEnded(track: Tracked<S>, all: readonly Tracked<S>[]): boolean;
@@ -97,6 +102,7 @@ export class Tracker<M, S extends TrackState<M>> {
   predict(timeS: number): void {
     for (const track of this.tracks) {
       track.timeS = timeS;
+      track.sinceSoughtS += timeS - this.#timeS;
       track.state.predict(track, timeS - this.#timeS);
     }
     this.#timeS = timeS;
@@ -111,7 +117,12 @@ export class Tracker<M, S extends TrackState<M>> {
     // Confirmed tracks choose first.
     const tentative = this.tracks.filter(({ confirmed }) => !confirmed);
     const confirmed = this.tracks.filter((track) => track.confirmed);
-    const unused = associate(tentative, associate(confirmed, measurements, wasSought), wasSought);
+    const count = (track: Tracked<S>, isHit: boolean): void => {
+      if (!isHit && !wasSought(track.state)) return;
+      parts.score?.(track, this.tracks, isHit);
+      track.count(isHit);
+    };
+    const unused = associate(tentative, associate(confirmed, measurements, count), count);
     this.tracks = this.tracks.filter((track, _, all) => !parts.isEnded(track, all));
     for (const measurement of unused) {
       const state = parts.initiate(measurement, this.#timeS);
@@ -145,7 +156,7 @@ export class Tracker<M, S extends TrackState<M>> {
 function associate<M, S extends TrackState<M>>(
   tracks: readonly Tracked<S>[],
   measurements: readonly M[],
-  wasSought: (state: S) => boolean,
+  count: (track: Tracked<S>, isHit: boolean) => void,
 ): readonly M[] {
   if (tracks.length === 0) return measurements;
   const unused = [...measurements];
@@ -156,7 +167,7 @@ function associate<M, S extends TrackState<M>>(
   tracks.forEach((track, row) => {
     const measurement = matched[row];
     if (measurement) track.state.update(measurement, track);
-    if (measurement || wasSought(track.state)) track.count(measurement !== undefined);
+    count(track, measurement !== undefined);
   });
   return unused.filter((one) => !matched.includes(one));
 }

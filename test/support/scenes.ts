@@ -1,10 +1,12 @@
 import { stringify } from 'smol-toml';
 import { parseScene } from '../../mocks/index.js';
 import { Simulator } from '../../mocks/scene/simulator.js';
+import type { SearchOptions } from '../../src/config/options.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { Frame } from '../../src/model/frame.js';
 import type { Notice } from '../../src/model/notice.js';
 import type { FmcwSweep } from '../../src/model/sweep.js';
+import { Processor } from '../../src/pipeline/processor.js';
 import { tempFile } from './folder.js';
 
 /** The tables of a scene file. */
@@ -41,6 +43,14 @@ export function* sweepsIn(keys: SceneKeys, durationS: number): Generator<FmcwSwe
     const [up, down] = [rampFrom(sweep * periodS, true), rampFrom(timeS, false)];
     yield { kind: 'triangle', timeS, waveform, up, down, clipped: false, followsS: sweep > 0 ? periodS : undefined };
   }
+}
+
+/** Solves and tracks those triangles, which is much quicker than playing the scene. */
+export function solve(keys: SceneKeys, durationS: number, search: SearchOptions = {}) {
+  const notices: Notice[] = [];
+  const processor = new Processor(search, (notice) => notices.push(notice));
+  const frames = Array.from(sweepsIn(keys, durationS), (sweep) => processor.process(sweep));
+  return { scene: sceneOf(keys), frames, notices };
 }
 
 /** Everything that a source gives. */

@@ -2,14 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { RunWarnings } from '../../src/diagnostics/run-warnings.js';
 import { MotionModel } from '../../src/track/range/motion-model.js';
 import { RangeRateCheck } from '../../src/track/range/range-rate-check.js';
-import { follow, idsOf, plot } from '../support/measurements.js';
+import { centroid, follow, idsOf, plot, tone } from '../support/measurements.js';
 
 // A glint is the echo of one part of a body. It has the body's Doppler shift, but its range wanders over the body.
 
-const tone = (rangeM, velocityMps, more = {}) =>
-  plot(rangeM, velocityMps, { origin: 'tone', changing: true, coherent: true, ...more });
-const centroid = (rangeM, velocityMps, more = {}) =>
-  plot(rangeM, velocityMps, { origin: 'path', extentM: 0.4, rangeSdM: 0.2, arrived: true, ...more });
 const worstErrorOf = (steps, trueMps) =>
   Math.max(...steps.flatMap(({ tracks }) => tracks.map(({ velocityMps }) => Math.abs(velocityMps - trueMps))));
 
@@ -59,7 +55,7 @@ describe('the check of the bandwidth', () => {
     const [check, motion] = [new RangeRateCheck(), new MotionModel(plot(10, 13))];
     const waveform = { carrierHz: 24e9, bandwidthHz: 250e6, rampS: 0.005, sampleRateHz: 48e3 };
     for (let timeS = 0; timeS < durationS; timeS += 0.01) {
-      const scale = check.add({ timeS, measurement: measure(10 + 1.15 * 13 * timeS, 13), tight: true }, motion);
+      const scale = check.add({ timeS, measurement: measure(10 + 1.15 * 13 * timeS, 13), steady: true }, motion);
       const sweep = { kind: 'triangle', timeS, up: {} };
       warnings.review(sweep, { scales: scale ? [scale] : [] }, { waveform, gates: {}, tracks: [], overflow: 0 });
     }

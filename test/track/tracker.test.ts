@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { RANGE_PARTS } from '../../src/track/range/range-parts.js';
 import { RangeTrack } from '../../src/track/range/range-track.js';
-import { follow, idsOf, plot } from '../support/measurements.js';
+import { centroid, follow, idsOf, plot, tone } from '../support/measurements.js';
 
 describe('confirmation', () => {
   it('waits 0.15 s', () => {
@@ -13,14 +13,14 @@ describe('confirmation', () => {
     [0.3, []],
     [0.6, [1]],
   ])('gives a point that flutters for %d s and shows no speed the ids %j', (untilS, ids) => {
-    const fluttering = { origin: 'tone', changing: true, coherent: true, velocitySdMps: 0.5 } as const;
-    const seenAt = (timeS, step) => (timeS < untilS ? [plot(10, step % 2 ? 0.4 : -0.4, fluttering)] : []);
+    const fluttering = { velocitySdMps: 0.5 };
+    const seenAt = (timeS, step) => (timeS < untilS ? [tone(10, step % 2 ? 0.4 : -0.4, fluttering)] : []);
     expect(idsOf(follow(1, seenAt))).toEqual(ids);
   });
 
   it('refuses a tone that jumps once, although its Doppler shift matches the jump', () => {
-    const tone = (rangeM) => plot(rangeM, 1.4, { origin: 'tone', rangeSdM: 0.1 });
-    expect(idsOf(follow(1, (timeS, step) => [tone((timeS < 0.07 ? 4 : 4.2) + (step % 2) / 1000)]))).toEqual([]);
+    const left = (rangeM) => tone(rangeM, 1.4, { coherent: false, rangeSdM: 0.1 });
+    expect(idsOf(follow(1, (timeS, step) => [left((timeS < 0.07 ? 4 : 4.2) + (step % 2) / 1000)]))).toEqual([]);
   });
 
   it('refuses what is seen in only two sweeps of five', () => {
@@ -28,9 +28,9 @@ describe('confirmation', () => {
     expect(idsOf(follow(2, (timeS, step) => (isSeen(step) ? [plot(10 + timeS, 1)] : [])))).toEqual([]);
   });
 
-  it('lets a doubtful measurement continue a track, but not begin one', () => {
-    expect(idsOf(follow(1, (timeS) => [plot(10 + timeS, 1, { doubtful: true })]))).toEqual([]);
-    const steps = follow(1.5, (timeS) => [plot(10 + timeS, 1, { doubtful: timeS > 0.5 })]);
+  it('lets a suspect measurement continue a track, but not begin one', () => {
+    expect(idsOf(follow(1, (timeS) => [tone(10 + timeS, 1, { status: 'suspect' })]))).toEqual([]);
+    const steps = follow(1.5, (timeS) => [tone(10 + timeS, 1, { status: timeS > 0.5 ? 'suspect' : 'clear' })]);
     expect(steps.at(-1)?.tracks).toMatchObject([{ id: 1, state: 'measured' }]);
   });
 });
@@ -85,8 +85,8 @@ it('keeps movers and then the strongest under --max-targets, and counts the rest
   expect(last?.overflow).toBe(1);
 });
 
-it('does not let doubtful measurements carry a track for ever', () => {
-  const steps = follow(4, (timeS) => [plot(10 + timeS, 1, { doubtful: timeS > 0.5 })]);
+it('does not let suspect measurements carry a track for ever', () => {
+  const steps = follow(4, (timeS) => [tone(10 + timeS, 1, { status: timeS > 0.5 ? 'suspect' : 'clear' })]);
   expect([steps[200].tracks.length, steps[300].tracks.length]).toEqual([1, 0]);
 });
 
@@ -105,7 +105,7 @@ it.each([
     misses: 0,
     hitShare: 1,
     confirmed: true,
-    state: new RangeTrack(plot(rangeM, 20, { origin: 'path', extentM: 0.4 }), 0),
+    state: new RangeTrack(centroid(rangeM, 20), 0),
   });
   expect(RANGE_PARTS.survivorOf(body(30), body(30 + apartM)) ? 1 : 2).toBe(vehicles);
 });

@@ -1,20 +1,19 @@
-import type { Complex } from '../../dsp/phasor.js';
 import { powerOf } from '../../dsp/phasor.js';
 import type { Peak } from '../../dsp/spectrum.js';
 import { Window } from '../../dsp/window.js';
-import type { Measurement, Prediction } from '../../model/detection.js';
 import { isMover } from '../../model/detection.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
+import type { Measurement, Prediction } from '../../model/measurement.js';
 import type { Signal } from '../../model/signal.js';
 import type { FmcwSweep } from '../../model/sweep.js';
 import { signalsOf } from '../../model/sweep.js';
-import type { Detected } from '../detector.js';
+import type { Detected, Withheld } from '../detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
 import { Geometry } from './geometry.js';
 import { hasTwinAcrossZero } from './interference.js';
 import { IqBalance } from './iq-balance.js';
-import { type Footprint, footprintOf, overlapsOnBoth } from './paths/footprint.js';
 import { PathDetector } from './paths/path-detector.js';
+import { gateOf, overlapsOnBoth, type RangeGate } from './paths/range-gate.js';
 import { rangeProfileOf, rangeVelocityMapOf } from './pictures.js';
 import type { PairingContext } from './points/pairing.js';
 import type { Point } from './points/point-detector.js';
@@ -23,8 +22,8 @@ import { secondSlopeEvidence } from './points/second-slope.js';
 import { ToneFinder } from './points/tone-finder.js';
 import { RampChannel } from './ramp-channel.js';
 import { type Ramps, risingRampsOf } from './rising-ramps.js';
+import { DEFAULT_MIN_SCR_DB } from './scene/clutter.js';
 import { FixedScene } from './scene/fixed-scene.js';
-import { pairedEchoesOf } from './scene/reflectors.js';
 import type { Tone } from './tone.js';
 import { clearestOf } from './tone.js';
 
@@ -36,12 +35,22 @@ const MOST_POINT_EXTENT_BINS = 0.75;
 
 export interface FmcwOptions {
   readonly falseAlarmRate?: number;
+  readonly minScrDb?: number;
   /** What cables and circuits add to every range. */
   readonly offsetM?: number;
   /** Whether the range profile leaves out the fixed scene. */
   readonly showsMoversOnly?: boolean;
   /** While the antenna scans, no sweep repeats the one before, so each is searched by itself. */
   readonly scanning?: boolean;
+}
+
+/** One sweep, and what the tracks expect of it. */
+interface Look {
+  readonly sweep: FmcwSweep;
+  readonly geometry: Geometry;
+  readonly predictions: readonly Prediction[];
+  /** The confirmed points that move. Their tones are fitted first, and kept out of the mean and of the MTI filter. */
+  readonly followed: readonly Prediction[];
 }
 
 /**
@@ -63,12 +72,12 @@ export class FmcwDetector {
 
   constructor(first: FmcwSweep, options: FmcwOptions = {}) {
     const geometry = new Geometry(first, options.offsetM);
-    const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
+    const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE, minScrDb = DEFAULT_MIN_SCR_DB } = options;
     this.#options = options;
     this.#falseAlarmRate = falseAlarmRate;
     this.balance = new IqBalance(Window.hann(geometry.length));
     this.#channels = signalsOf(first).map(() => new RampChannel(geometry, falseAlarmRate));
-    this.#scene = new FixedScene(geometry, falseAlarmRate);
+    this.#scene = new FixedScene(geometry, falseAlarmRate, minScrDb);
     this.#paths = new PathDetector(geometry, falseAlarmRate);
   }
 
@@ -76,110 +85,139 @@ export class FmcwDetector {
     sweep: FmcwSweep,
     predictions: readonly Prediction[],
   ): Detected<Measurement> & { readonly tones: readonly Tone[][] } {
-    const geometry = new Geometry(sweep, this.#options.offsetM);
-    const scene = this.#scene;
-    const { waterfall, search } = this.#paths;
-    const { reflectors, mean } = scene;
-    const signals = this.#prepared(sweep);
-    const followed = predictions.filter(isFollowed);
+    const look = {
+      sweep,
+      predictions,
+      followed: predictions.filter(isFollowed),
+      geometry: new Geometry(sweep, this.#options.offsetM),
+    };
+    const signals = this.#correct(sweep);
+    const followedPeaks = this.#subtractKnown(signals, look);
+    const { points, tones, withheld } = this.#findPoints(signals, look);
+    const { movers, integrating } = this.#findExtended(points, followedPeaks, look);
+    const reflectors = this.#measureScene(look);
 
+    const measurements = [...movers, ...reflectors];
+    return {
+      measurements,
+      withheld: [...withheld, ...this.#scene.withheld],
+      integrating,
+      smearedM: this.#scene.smearedM,
+      crowded: this.#scene.isFull,
+      tones,
+      // Until the fixed scene has been fitted, it cannot show which way round I and Q are.
+      mirrored: (this.#options.scanning || !!this.#scene.tones) && isMirrored(tones, measurements, look.geometry),
+      ...this.#picturesOf(signals, measurements, look),
+    };
+  }
+
+  /** Balances I and Q, and reverses the down ramp in time. */
+  #correct(ramps: Ramps): Signal[] {
+    return risingRampsOf(ramps).map((signal) => this.balance.correct(signal));
+  }
+
+  /** Takes the fixed scene and the followed points out of each ramp, and gives the peaks of those points. */
+  #subtractKnown(signals: readonly Signal[], { sweep, followed, geometry }: Look): Peak[][] {
     const newestKey = Math.max(this.#newestKey, ...followed.map(({ key }) => key));
-    if (newestKey > this.#newestKey) scene.restartMean();
+    if (newestKey > this.#newestKey) this.#scene.restartMean();
     this.#newestKey = newestKey;
-
-    const masks: Peak[][] = [];
-    const projections: Complex[][] = [];
-    const tones = this.#channels.map((channel, ramp) => {
+    return this.#channels.map((channel, ramp) => {
       const fitted = channel.follow(
         signals[ramp],
         followed.map((one) => geometry.seenBinOf(one, ramp)),
         sweep.timeS,
       );
-      scene.add(ramp, fitted.withoutMovers, channel.change);
-      projections.push(scene.watch.project(ramp, fitted.residual));
-      masks.push(fitted.followed.map((tone) => ({ bin: tone.bin, power: powerOf(tone) })));
-      return channel.search(scene.tones && predictions.map((one) => geometry.seenBinOf(one, ramp)));
+      const peaks = fitted.followed.map((tone) => ({ bin: tone.bin, power: powerOf(tone) }));
+      this.#scene.add(ramp, fitted.withoutMovers, fitted.residual, channel.change, peaks);
+      return peaks;
     });
+  }
+
+  /** Searches what is left for tones, and pairs them. `tones` has those of the fixed scene too. */
+  #findPoints(signals: readonly Signal[], look: Look): { points: Point[]; tones: Tone[][]; withheld: Withheld[] } {
+    const { sweep, predictions, followed, geometry } = look;
+    const scene = this.#scene;
+    const moving = this.#channels.map((channel, ramp) =>
+      channel.search(scene.tones && predictions.map((one) => geometry.seenBinOf(one, ramp))),
+    );
     const { points, withheld } = this.#points.detect({
       geometry,
       predictions,
       followed,
-      reflectors,
-      tones,
+      reflectors: scene.reflectors,
+      isOriented: this.#isOriented(),
+      tones: moving,
       clipped: sweep.clipped,
       evidence: this.#secondSlope(sweep, geometry),
       changeAt: (ramp, bin): number => this.#channels[ramp].change.at(bin),
     });
-    const everyTone = tones.map((own, ramp) => [...own, ...(scene.tones?.[ramp] ?? [])]);
-    this.balance.learn(signals[0], everyTone[0]);
-
-    let measurements = points.map(({ measurement }) => measurement);
-    const hasNewRow = !this.#options.scanning && waterfall.add(sweep, this.#channels, masks);
-    if (!this.#options.scanning) {
-      measurements = this.#withPaths(points, predictions, hasNewRow, sweep.timeS, geometry);
-    }
-    const { rows } = waterfall;
-    const floors = rows.at(0)?.ramps.map(({ floor }) => floor);
-    if (floors) measurements.push(...scene.watch.measure(projections, floors, geometry));
-    if (!this.#options.scanning && scene.endSweep(sweep, floors ?? [], geometry)) {
-      for (const [ramp, channel] of this.#channels.entries()) channel.model = scene.model[ramp];
-    }
-    for (const one of reflectors) {
-      const bins = one.withheld ? [one.tones[0].bin] : pairedEchoesOf(one);
-      for (const bin of bins)
-        if (bin > 0) withheld.push({ reason: one.withheld ?? 'paired-echo', rangeM: geometry.rangeOf(bin) });
-    }
-
-    const shown = { geometry, signals, floors, measurements, falseAlarmRate: this.#falseAlarmRate };
-    return {
-      measurements,
-      withheld,
-      integrating: !hasNewRow,
-      crowded: scene.isFull,
-      tones: everyTone,
-      mirrored: isMirrored(everyTone),
-      profile: (only): RangeProfile =>
-        rangeProfileOf(only || this.#options.showsMoversOnly ? { ...shown, scene: mean } : shown),
-      rangeVelocity: (maxRangeM): RangeVelocityMap =>
-        rangeVelocityMapOf({ rows, speedsMps: search.speedsMps, followed, geometry }, maxRangeM),
-    };
+    const tones = moving.map((own, ramp) => [...own, ...(scene.tones?.[ramp] ?? [])]);
+    this.balance.learn(signals[0], tones[0]);
+    return { points, tones, withheld };
   }
 
-  /** With I and Q balanced, and the down ramp reversed in time. */
-  #prepared(ramps: Ramps): Signal[] {
-    return risingRampsOf(ramps).map((signal) => this.balance.correct(signal));
-  }
-
-  /** Gives each track one measurement: its tones if it is narrow and they were found, and otherwise its centroid. */
-  #withPaths(
+  /** Adds the centroids of faint and spread movers, so that each track has one measurement: its tones, or else that. */
+  #findExtended(
     points: readonly Point[],
-    predictions: readonly Prediction[],
-    hasNewRow: boolean,
-    timeS: number,
-    geometry: Geometry,
-  ): Measurement[] {
-    const byTones = points.filter(({ prediction }) => prediction?.pointLike);
+    followedPeaks: readonly Peak[][],
+    { sweep, predictions, geometry }: Look,
+  ): { movers: Measurement[]; integrating: boolean } {
+    if (this.#options.scanning) return { movers: points.map(({ measurement }) => measurement), integrating: true };
+    const hasNewRow = this.#paths.waterfall.add(sweep, this.#channels, followedPeaks);
+    const byTones = points.filter(({ prediction }) => prediction?.kind === 'point');
     const byCentroid = predictions.filter(
-      (one) => (one.status === 'confirmed' || !one.pointLike) && !byTones.some(({ prediction }) => prediction === one),
+      (one) =>
+        (one.status === 'confirmed' || one.kind === 'extended') &&
+        !byTones.some(({ prediction }) => prediction === one),
     );
     let measurements: Measurement[] = [];
     if (hasNewRow) {
       const explained: Prediction[] = [];
       for (const { measurement, prediction } of byTones)
         if (measurement.changing && prediction?.status === 'confirmed') explained.push(prediction);
-      measurements = this.#paths.measure(byCentroid, explained, timeS, geometry);
+      measurements = this.#paths.measure(byCentroid, explained, sweep.timeS, geometry);
     }
     // The peaks of a spread target must not begin tracks of their own.
     const bodies = predictions
-      .filter(({ pointLike, extentM = 0 }) => !pointLike && extentM > MOST_POINT_EXTENT_BINS * geometry.binM)
-      .map((one) => footprintOf(one, 0, geometry));
+      .filter(({ extentM = 0 }) => extentM > MOST_POINT_EXTENT_BINS * geometry.binM)
+      .map((one) => gateOf(one, 0, geometry));
     for (const point of points) {
       const { rangeM, velocityMps, power } = point.measurement;
-      const isPart = (body: Footprint): boolean =>
+      const isPart = (body: RangeGate): boolean =>
         overlapsOnBoth({ rangeM, velocityMps, rangeRateMps: 0, power, extentBins: 0, rows: 0 }, body, geometry);
       if (byTones.includes(point) || !bodies.some(isPart)) measurements.push(point.measurement);
     }
-    return measurements;
+    return { movers: measurements, integrating: !hasNewRow };
+  }
+
+  /** Measures the reflectors, and brings the model of the fixed scene up to date. */
+  #measureScene({ sweep, geometry }: Look): Measurement[] {
+    if (this.#options.scanning) return [];
+    const reflectors = this.#scene.endSweep(sweep, this.#paths.waterfall.floors, geometry);
+    if (this.#scene.tones)
+      for (const [ramp, channel] of this.#channels.entries()) channel.model = this.#scene.model[ramp];
+    return reflectors;
+  }
+
+  #picturesOf(
+    signals: readonly Signal[],
+    measurements: readonly Measurement[],
+    { followed, geometry }: Look,
+  ): Pick<Detected<Measurement>, 'profile' | 'rangeVelocity'> {
+    const { rows, floors } = this.#paths.waterfall;
+    const { speedsMps } = this.#paths.search;
+    const scene = this.#scene.model;
+    const shown = { geometry, signals, floors, measurements, falseAlarmRate: this.#falseAlarmRate };
+    return {
+      profile: (only): RangeProfile =>
+        rangeProfileOf(only || this.#options.showsMoversOnly ? { ...shown, scene } : shown),
+      rangeVelocity: (maxRangeM): RangeVelocityMap =>
+        rangeVelocityMapOf({ rows, speedsMps, followed, geometry }, maxRangeM),
+    };
+  }
+
+  #isOriented(): boolean {
+    return this.#scene.reflectors.some(({ isTarget }) => isTarget);
   }
 
   #secondSlope(sweep: FmcwSweep, geometry: Geometry): PairingContext['evidence'] {
@@ -187,7 +225,7 @@ export class FmcwDetector {
     const { rampS, up } = sweep.second;
     this.#secondFinder ??= new ToneFinder(up.i.length, geometry.iq, this.#falseAlarmRate);
     const finder = this.#secondFinder;
-    const tones = this.#prepared(sweep.second).map((signal) => {
+    const tones = this.#correct(sweep.second).map((signal) => {
       finder.follow(signal, []);
       return finder.search();
     });
@@ -195,12 +233,17 @@ export class FmcwDetector {
   }
 }
 
-/** The tones of a confirmed point that moves are fitted first, and kept out of the mean and of the MTI filter. */
 function isFollowed(track: Prediction): boolean {
-  return track.status === 'confirmed' && track.pointLike && isMover(track);
+  return track.status === 'confirmed' && track.kind === 'point' && isMover(track);
 }
 
-function isMirrored(tones: readonly (readonly Tone[])[]): boolean {
+/** Whether the clearest tone is at a negative range, and has not been taken for a target beyond the Nyquist frequency. */
+function isMirrored(
+  tones: readonly (readonly Tone[])[],
+  measurements: readonly Measurement[],
+  { length, binHz }: Geometry,
+): boolean {
+  if (measurements.some(({ upHz = 0 }) => upHz > (binHz * length) / 2)) return false;
   return tones.every((own) => {
     const clearest = clearestOf(own);
     return !!clearest && clearest.snr > CLEAR_SNR && clearest.bin < -1 && !hasTwinAcrossZero(clearest, own);

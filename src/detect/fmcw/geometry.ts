@@ -1,7 +1,7 @@
-import type { Detection, Measurement, Sensor } from '../../model/detection.js';
-import { UNKNOWN_VELOCITY } from '../../model/detection.js';
-import type { Reading } from '../../model/reading.js';
-import { jointSd } from '../../model/reading.js';
+import type { Kinematics } from '../../model/kinematics.js';
+import { jointSd } from '../../model/kinematics.js';
+import type { Echo, Sensor } from '../../model/measurement.js';
+import { UNKNOWN_VELOCITY } from '../../model/measurement.js';
 import type { FmcwSweep } from '../../model/sweep.js';
 import { toDb } from '../../model/units.js';
 import type { Motion } from '../../physics/fmcw.js';
@@ -64,10 +64,10 @@ export class Geometry {
     return (rangeM + this.offsetM + (ramp === 0 ? 1 : -1) * this.couplingS * velocityMps) / this.binM;
   }
 
-  /** One real channel shows every beat at a positive frequency. */
+  /** One real channel shows every beat at a positive frequency. With I and Q, one beyond the Nyquist frequency aliases. */
   seenBinOf(motion: Motion, ramp: number): number {
     const bin = this.binOf(motion, ramp);
-    return this.iq ? bin : Math.abs(bin);
+    return this.iq ? bin - this.length * Math.round(bin / this.length) : Math.abs(bin);
   }
 
   /** Of a still target with this beat. */
@@ -85,7 +85,7 @@ export class Geometry {
   }
 
   /** From a beat on each ramp. A sawtooth's one beat gives a range with the Doppler shift still in it. */
-  readingOf(beats: readonly Beat[]): Reading {
+  kinematicsOf(beats: readonly Beat[]): Kinematics {
     const up = beats[0];
     const { binM, couplingS } = this;
     if (beats.length === 1) {
@@ -103,34 +103,22 @@ export class Geometry {
     };
   }
 
-  /** Every measurement is built here, with its fields in one order, which keeps the code that reads them quick. */
-  measurementOf(beats: readonly Beat[], echo: EchoTraits, reading = this.readingOf(beats)): Measurement {
+  /** What every measurement takes from its beats. */
+  echoOf(beats: readonly Beat[], power: number, snr: number): Echo {
+    const { rangeM, velocityMps, rangeSdM, velocitySdMps, correlation } = this.kinematicsOf(beats);
+    const upHz = beats[0].bin * this.binHz;
+    const downHz = beats.length > 1 ? -beats[1].bin * this.binHz : undefined;
     return {
-      rangeM: reading.rangeM,
-      velocityMps: reading.velocityMps,
-      rangeSdM: reading.rangeSdM,
-      velocitySdMps: reading.velocitySdMps,
-      correlation: reading.correlation,
-      upHz: beats[0].bin * this.binHz,
-      downHz: beats.length > 1 ? -beats[1].bin * this.binHz : undefined,
+      rangeM,
+      velocityMps,
+      rangeSdM,
+      velocitySdMps,
+      correlation,
+      upHz,
+      downHz,
       sensor: this.sensor,
-      origin: echo.origin,
-      power: echo.power,
-      snrDb: toDb(echo.snr),
-      phasesRad: echo.phasesRad,
-      changing: echo.changing,
-      coherent: echo.coherent,
-      doubtful: echo.doubtful,
-      oneRamp: echo.oneRamp,
-      trackKey: echo.trackKey,
-      reflectorKey: echo.reflectorKey,
-      extentM: echo.extentM,
-      earlier: echo.earlier,
-      arrived: echo.arrived,
-      held: echo.held,
-      aliased: echo.aliased,
+      power,
+      snrDb: toDb(snr),
     };
   }
 }
-
-type EchoTraits = Omit<Measurement, keyof Reading | keyof Detection | 'sensor'> & { readonly snr: number };

@@ -1,5 +1,5 @@
 import { wrapAngle } from '../../dsp/statistics.js';
-import { jointSd } from '../../model/reading.js';
+import { jointSd } from '../../model/kinematics.js';
 import { toDb } from '../../model/units.js';
 import { LIGHT_MPS } from '../../physics/fmcw.js';
 import { harmonicOrder, MOST_IMAGE_SHARE, SAME_FREQUENCY_BINS } from '../distortion.js';

@@ -7,7 +7,7 @@ import { MOST_IMAGE_SHARE } from '../distortion.js';
 import type { Tone } from './tone.js';
 import { clearestOf } from './tone.js';
 
-/** Nearer to zero, a tone and its image overlap the leakage. */
+/** Nearer to zero, a tone and its image overlap the leakage. Near the Nyquist frequency they overlap each other. */
 const LEAST_BINS = 3;
 /** Fainter tones are as likely to be noise or hum as echoes. */
 const LEAST_SNR = 100;
@@ -59,7 +59,11 @@ export class IqBalance {
 
   /** Takes a corrected signal, and the tones that it is known to hold. */
   learn(signal: Signal, tones: readonly Tone[]): void {
-    const clearest = signal.q && clearestOf(tones.filter(({ bin }) => Math.abs(bin) > LEAST_BINS));
+    const clearest =
+      signal.q &&
+      clearestOf(
+        tones.filter(({ bin }) => Math.abs(bin) > LEAST_BINS && Math.abs(bin) < signal.i.length / 2 - LEAST_BINS),
+      );
     if (!clearest || clearest.snr < LEAST_SNR) return;
     const tone = this.#goertzel.load(signal).amplitudeAt(clearest.bin);
     const image = this.#goertzel.amplitudeAt(-clearest.bin);

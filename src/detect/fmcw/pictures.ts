@@ -2,16 +2,15 @@ import { cubeRoot, NoiseFloor } from '../../dsp/noise-floor.js';
 import type { Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER, SpectrumAnalyser, squared } from '../../dsp/spectrum.js';
 import { wrapAngle } from '../../dsp/statistics.js';
-import { Window } from '../../dsp/window.js';
-import type { Measurement, Prediction } from '../../model/detection.js';
+import { POINT_EXTENT_BINS, Window } from '../../dsp/window.js';
 import type { RangeProfile, RangeVelocityMap } from '../../model/frame.js';
+import type { Measurement, Prediction } from '../../model/measurement.js';
 import type { Signal } from '../../model/signal.js';
 import { subtract } from '../../model/signal.js';
 import { toDb } from '../../model/units.js';
 import type { Geometry } from './geometry.js';
 import { LeakageFilter } from './leakage.js';
 import { binOnPath } from './paths/path-search.js';
-import { POINT_EXTENT_BINS } from './paths/ridge.js';
 import type { Row } from './paths/waterfall.js';
 
 // These are worked out on demand, from values that never change, so a frame gives the same answer whenever it is asked.

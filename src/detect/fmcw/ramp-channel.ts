@@ -19,6 +19,8 @@ export class RampChannel {
   readonly change: Spectrum;
   /** The complex spectrum behind `change`. Only a sawtooth keeps it, for its range-Doppler map. */
   readonly changeTransform?: Float64Array;
+  /** The power of the fixed scene's model, once there is one. */
+  scene?: Spectrum;
   readonly #finder: ToneFinder;
   readonly #mti: MtiFilter;
   readonly #leakage: LeakageFilter;
@@ -44,10 +46,12 @@ export class RampChannel {
 
   /** A new model of the fixed scene must not look like motion to the MTI filter. */
   set model(model: Signal) {
+    if (model === this.#model) return;
     const step = subtract(this.#model, model, this.#withoutScene);
     const { analyser } = this.#finder;
     analyser.analyse(this.#leakage.remove(step, step));
     this.#mti.shift(analyser.transform);
+    this.scene = analyser.analyse(this.#leakage.remove(model, step));
     this.#model = model;
   }
 

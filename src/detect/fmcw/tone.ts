@@ -31,3 +31,8 @@ export function negated({ bin, sdBins, power, snr, phaseRad }: Tone): Tone {
 export function clearestOf(tones: readonly Tone[]): Tone | undefined {
   return tones.length > 0 ? tones.reduce((best, tone) => (tone.snr > best.snr ? tone : best)) : undefined;
 }
+
+/** The same tone of I and Q, read as a beat beyond the Nyquist frequency that has aliased to a negative one. */
+export function unaliased({ bin, sdBins, power, snr, phaseRad }: Tone, length: number): Tone {
+  return { bin: bin + length, sdBins, power, snr, phaseRad: phaseRad + Math.PI * (length - 1) };
+}

@@ -1,5 +1,5 @@
-import type { Measurement } from '../../model/detection.js';
-import { separation, widened } from '../../model/reading.js';
+import { separation, widened } from '../../model/kinematics.js';
+import type { Measurement } from '../../model/measurement.js';
 import { toDb, turnDeg } from '../../model/units.js';
 import type { TrackHistory } from './history.js';
 import type { MotionModel } from './motion-model.js';

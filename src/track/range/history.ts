@@ -1,24 +1,20 @@
 import { LineFit, mean } from '../../dsp/statistics.js';
-import type { Measurement } from '../../model/detection.js';
+import type { Measurement, Timed } from '../../model/measurement.js';
 import { toDb } from '../../model/units.js';
 
 /** What a target is like now is judged from this many measurements. */
 const RECENT = 20;
-/** Its travel is judged over this long, and over this many measurements at most, which bounds the cost. */
-const [KEPT_S, MOST_KEPT] = [3, 200];
 
 /** A measurement as a track keeps it. */
-export interface Update {
-  readonly timeS: number;
-  readonly measurement: Measurement;
-  /** Whether it fell as near to the prediction as that of a steady point would. */
-  readonly tight: boolean;
+export interface Update extends Timed<Measurement> {
+  /** Whether it fell as near to the prediction as that of a single echo would. */
+  readonly steady: boolean;
 }
 
 /** The latest measurements of one track, and what they show of its target. */
 export class TrackHistory {
   readonly updates: Update[] = [];
-  readonly #counts = { tight: 0, changing: 0, coherent: 0 };
+  readonly #counts = { steady: 0, changing: 0, coherent: 0 };
   #levelsDb = 0;
 
   get last(): Update {
@@ -27,34 +23,25 @@ export class TrackHistory {
 
   /** The recent mean. */
   get levelDb(): number {
-    return this.#levelsDb / this.#recent;
+    return this.#levelsDb / this.updates.length;
   }
 
-  /** The recent mean, where the last measurement has one. That of a fixed reflector is a mean already. */
+  /** The recent mean, where the last measurement has one. */
   get rcsM2(): number | undefined {
-    const { rcsM2, origin } = this.last.measurement;
-    if (origin === 'fixed') return rcsM2;
-    return rcsM2 && mean(this.updates.slice(-RECENT).map(({ measurement }) => measurement.rcsM2 ?? rcsM2));
+    const { rcsM2 } = this.last.measurement;
+    return rcsM2 && mean(this.updates.map(({ measurement }) => measurement.rcsM2 ?? rcsM2));
   }
 
   /** Among the recent measurements. */
-  shareOf(trait: 'tight' | 'changing' | 'coherent'): number {
-    return this.#counts[trait] / this.#recent;
+  shareOf(trait: 'steady' | 'changing' | 'coherent'): number {
+    return this.#counts[trait] / this.updates.length;
   }
 
   add(update: Update): void {
     const { updates } = this;
-    const { origin, power } = update.measurement;
-    // From one fit of the scene to the next, a reflector's measurements differ only in phase, so the last is enough.
-    if (origin === 'fixed' && power === updates.at(-1)?.measurement.power) {
-      updates[updates.length - 1] = update;
-      return;
-    }
     updates.push(update);
     this.#count(update, 1);
-    if (updates.length > RECENT) this.#count(updates[updates.length - 1 - RECENT], -1);
-    while (updates.length > MOST_KEPT || (updates.length > RECENT && update.timeS - updates[0].timeS > KEPT_S))
-      updates.shift();
+    if (updates.length > RECENT) this.#count(updates.shift() as Update, -1);
   }
 
   /**
@@ -73,7 +60,7 @@ export class TrackHistory {
 
   /** From the last three Doppler velocities and a new one, where they are all clean tones. Otherwise it is zero. */
   accelerationMps2(next: Measurement, timeS: number): number {
-    const isClean = ({ origin, doubtful }: Measurement): boolean => origin === 'tone' && !doubtful;
+    const isClean = ({ kind, status }: Measurement): boolean => kind === 'point' && status === 'clear';
     const { updates } = this;
     if (updates.length < 3 || !isClean(next)) return 0;
     const fit = new LineFit();
@@ -85,14 +72,12 @@ export class TrackHistory {
     return fit.slope;
   }
 
-  get #recent(): number {
-    return Math.min(RECENT, this.updates.length);
-  }
-
-  #count({ measurement, tight }: Update, times: number): void {
-    this.#levelsDb += times * toDb(measurement.power);
-    if (tight) this.#counts.tight += times;
-    if (measurement.changing) this.#counts.changing += times;
-    if (measurement.coherent && !measurement.doubtful) this.#counts.coherent += times;
+  #count({ measurement, steady }: Update, times: number): void {
+    const { kind, status, power } = measurement;
+    this.#levelsDb += times * toDb(power);
+    if (steady) this.#counts.steady += times;
+    if (!('changing' in measurement) || measurement.changing) this.#counts.changing += times;
+    if (kind === 'plot' || (kind === 'point' && measurement.coherent && status === 'clear'))
+      this.#counts.coherent += times;
   }
 }

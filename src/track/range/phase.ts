@@ -1,9 +1,8 @@
 import { wrapAngle } from '../../dsp/statistics.js';
-import type { Measurement } from '../../model/detection.js';
-import type { Reading } from '../../model/reading.js';
-import { jointSd } from '../../model/reading.js';
+import type { Kinematics } from '../../model/kinematics.js';
+import { jointSd } from '../../model/kinematics.js';
+import type { AliasedVelocity, Measurement, Timed } from '../../model/measurement.js';
 import { fromDb } from '../../model/units.js';
-import type { Update } from './history.js';
 
 // What the phase of an echo adds to a track. It turns by 4π for each wavelength that the target moves away.
 
@@ -14,12 +13,15 @@ const MOST_DISAGREEMENT_RAD = 1;
 /** No phase is known better than this, however strong the echo. */
 const PHASE_SLACK_RAD = 0.02;
 
+const phasesOf = ({ measurement }: Timed<Measurement>): readonly number[] | undefined =>
+  'phasesRad' in measurement ? measurement.phasesRad : undefined;
+
 /** The velocity from two sawtooth ramps that follow each other: v = λ Δφ / (4π Δt), modulo λ / (2 Δt). */
-export function velocityByPhase(last: Update, next: Update): Measurement['aliased'] {
-  const { phasesRad, doubtful, sensor, snrDb = 0 } = next.measurement;
+export function velocityByPhase(last: Timed<Measurement>, next: Timed<Measurement>): AliasedVelocity | undefined {
+  const { status, sensor, snrDb = 0 } = next.measurement;
   const { followsS, wavelengthM, rangeOnly } = sensor;
-  const before = last.measurement.phasesRad;
-  if (!rangeOnly || !followsS || !wavelengthM || !phasesRad || !before || doubtful) return undefined;
+  const [before, phasesRad] = [phasesOf(last), phasesOf(next)];
+  if (!rangeOnly || !followsS || !wavelengthM || !phasesRad || !before || status !== 'clear') return undefined;
   if (next.timeS - last.timeS > 1.5 * followsS) return undefined;
   const mpsPerRad = wavelengthM / (4 * Math.PI * followsS);
   const sdRad = jointSd(PHASE_SLACK_RAD, 1 / Math.sqrt(fromDb(snrDb)));
@@ -32,9 +34,9 @@ export function velocityByPhase(last: Update, next: Update): Measurement['aliase
 
 /** Interferometric displacement by phase unwrapping: Δd = λ Δφ / 4π, added up from sweep to sweep. */
 export class Displacement {
-  #last?: Update;
+  #last?: Timed<Measurement>;
   /** As of the latest measurement that was followed, or the first. */
-  #known?: { readonly displacementM: number; readonly estimate: Reading };
+  #known?: { readonly displacementM: number; readonly estimate: Kinematics };
   #following = true;
 
   /** Turns of phase may have gone uncounted. */
@@ -43,13 +45,13 @@ export class Displacement {
   }
 
   /** Returns the displacement in metres, or nothing while the phase cannot be unwrapped. */
-  update(update: Update, estimate: Reading): number | undefined {
+  update(update: Timed<Measurement>, estimate: Kinematics): number | undefined {
     const last = this.#last;
     const known = this.#known;
     this.#last = update;
     if (!last || !known) {
       this.#known = { displacementM: 0, estimate };
-      return update.measurement.origin === 'fixed' ? 0 : undefined;
+      return update.measurement.kind === 'reflector' ? 0 : undefined;
     }
     const wasFollowing = this.#following;
     const phaseStepM = stepByPhase(last, update, estimate);
@@ -63,10 +65,13 @@ export class Displacement {
   }
 }
 
-function stepByPhase(last: Update, next: Update, { velocityMps, velocitySdMps }: Reading): number | undefined {
-  const { phasesRad, sensor } = next.measurement;
-  const before = last.measurement.phasesRad;
-  const { wavelengthM } = sensor;
+function stepByPhase(
+  last: Timed<Measurement>,
+  next: Timed<Measurement>,
+  { velocityMps, velocitySdMps }: Kinematics,
+): number | undefined {
+  const [before, phasesRad] = [phasesOf(last), phasesOf(next)];
+  const { wavelengthM } = next.measurement.sensor;
   if (
     !phasesRad ||
     !wavelengthM ||
@@ -84,7 +89,7 @@ function stepByPhase(last: Update, next: Update, { velocityMps, velocitySdMps }:
 }
 
 /** Where the count of turns was lost, the range says how far the target went. Its noise is not movement. */
-function stepByRange(before: Reading, after: Reading): number {
+function stepByRange(before: Kinematics, after: Kinematics): number {
   const stepM = after.rangeM - before.rangeM;
   return Math.abs(stepM) > 3 * jointSd(before.rangeSdM, after.rangeSdM) ? stepM : 0;
 }

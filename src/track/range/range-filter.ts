@@ -1,4 +1,4 @@
-import type { Reading } from '../../model/reading.js';
+import type { Kinematics } from '../../model/kinematics.js';
 
 /** For a filter that starts with a sawtooth's beat, which is no range until the velocity is known. */
 export const UNKNOWN_RANGE_SD_M = 1000;
@@ -24,19 +24,19 @@ export class RangeFilter {
   readonly #x: { r: number; v: number; b: number };
   readonly #p: { rr: number; rv: number; rb: number; vv: number; vb: number; bb: number };
 
-  constructor({ rangeM, velocityMps, rangeSdM, velocitySdMps }: Reading, biasSdMps: number) {
+  constructor({ rangeM, velocityMps, rangeSdM, velocitySdMps }: Kinematics, biasSdMps: number) {
     const bb = biasSdMps ** 2;
     this.#x = { r: rangeM, v: velocityMps, b: 0 };
     this.#p = { rr: rangeSdM ** 2, rv: 0, rb: 0, vv: velocitySdMps ** 2 + bb, vb: -bb, bb };
   }
 
   /** The true motion. */
-  get estimate(): Reading {
+  get estimate(): Kinematics {
     return this.#read(0);
   }
 
   /** What a sweep would measure. */
-  get prediction(): Reading {
+  get prediction(): Kinematics {
     return this.#read(1);
   }
 
@@ -56,7 +56,7 @@ export class RangeFilter {
   }
 
   /** The range as a ramp alone reads it, with `couplingS` times the velocity in it. */
-  apparentRange(couplingS: number): Pick<Reading, 'rangeM' | 'rangeSdM'> {
+  apparentRange(couplingS: number): Pick<Kinematics, 'rangeM' | 'rangeSdM'> {
     const { rr, rv, vv } = this.#p;
     return {
       rangeM: this.#x.r + couplingS * this.#x.v,
@@ -64,7 +64,7 @@ export class RangeFilter {
     };
   }
 
-  updateRange({ rangeM, rangeSdM }: Reading, couplingS: number): void {
+  updateRange({ rangeM, rangeSdM }: Kinematics, couplingS: number): void {
     this.#observe(1, couplingS, 0, rangeM, rangeSdM ** 2);
   }
 
@@ -77,7 +77,7 @@ export class RangeFilter {
     this.#p.rr += sdM ** 2;
   }
 
-  update({ rangeM, velocityMps, rangeSdM, velocitySdMps, correlation }: Reading): void {
+  update({ rangeM, velocityMps, rangeSdM, velocitySdMps, correlation }: Kinematics): void {
     // Taking the range's share out of the Doppler leaves two measurements with independent errors.
     const share = (correlation * velocitySdMps) / rangeSdM;
     this.#observe(1, 0, 0, rangeM, rangeSdM ** 2);
@@ -104,7 +104,7 @@ export class RangeFilter {
     p.bb -= weight * onB * onB;
   }
 
-  #read(biasShare: 0 | 1): Reading {
+  #read(biasShare: 0 | 1): Kinematics {
     const x = this.#x;
     const p = this.#p;
     const rangeSdM = Math.sqrt(p.rr);

@@ -6,7 +6,7 @@ import { LONGEST_GLINT_S, type MotionModel } from './motion-model.js';
 const [STRETCH_BINS, STRETCH_SCATTERS] = [3, 30];
 /** With fewer measurements the line is unsure. A stretch that needs more than the second figure is going nowhere. */
 const [LEAST_UPDATES, MOST_UPDATES] = [30, 2000];
-const MOST_DOUBTFUL_SHARE = 0.1;
+const MOST_UNCLEAR_SHARE = 0.1;
 /** Errors of the Doppler velocity that do not average out, for a fitted tone and for a centroid. */
 const [TONE_BIAS_BINS, CENTROID_BIAS_BINS] = [0.01, 0.1];
 
@@ -22,7 +22,7 @@ interface TravelStretch {
   /** Range against travel by Doppler. */
   readonly fit: LineFit;
   byDopplerM: number;
-  doubtful: number;
+  unclear: number;
   /** The greatest extent of the target, which is zero while it has been measured by tones. */
   extentM: number;
 }
@@ -45,16 +45,17 @@ export class RangeRateCheck {
       last: update,
       fit: new LineFit(),
       byDopplerM: 0,
-      doubtful: 0,
+      unclear: 0,
       extentM: 0,
     };
     const stretch = this.#stretch;
     const { first, last, fit } = stretch;
-    const { rangeM, velocityMps, extentM = 0, doubtful, sensor } = update.measurement;
+    const { measurement } = update;
+    const { rangeM, velocityMps, status, sensor } = measurement;
     stretch.byDopplerM += ((last.measurement.velocityMps + velocityMps) / 2) * (update.timeS - last.timeS);
     stretch.last = update;
-    stretch.extentM = Math.max(stretch.extentM, extentM);
-    if (doubtful) stretch.doubtful++;
+    if (measurement.kind === 'extended') stretch.extentM = Math.max(stretch.extentM, measurement.extentM);
+    if (status !== 'clear') stretch.unclear++;
     fit.add(stretch.byDopplerM, rangeM);
     if (fit.count > MOST_UPDATES) this.restart();
 
@@ -62,7 +63,7 @@ export class RangeRateCheck {
     if (fit.count < LEAST_UPDATES || update.timeS - first.timeS < LONGEST_GLINT_S) return undefined;
     if (Math.abs(rangeM - first.measurement.rangeM) < leastM) return undefined;
     this.restart();
-    if (stretch.doubtful > MOST_DOUBTFUL_SHARE * fit.count) return undefined;
+    if (stretch.unclear > MOST_UNCLEAR_SHARE * fit.count) return undefined;
 
     const biasMps = (stretch.extentM > 0 ? CENTROID_BIAS_BINS : TONE_BIAS_BINS) * sensor.resolution.velocityMps;
     // Scatter beyond the noise comes from the target's shape, and a part of it stays for the whole stretch.

@@ -1,7 +1,7 @@
-import type { Measurement } from '../../model/detection.js';
 import { isMover } from '../../model/detection.js';
-import type { Reading } from '../../model/reading.js';
-import { widened } from '../../model/reading.js';
+import type { Kinematics } from '../../model/kinematics.js';
+import { widened } from '../../model/kinematics.js';
+import type { Plot } from '../../model/measurement.js';
 import type { Track } from '../../model/track.js';
 import { bearingDeg, DEGREE_RAD, toDb, turnDeg } from '../../model/units.js';
 import { RangeFilter, UNKNOWN_RANGE_SD_M } from '../range/range-filter.js';
@@ -18,14 +18,14 @@ const [TENTATIVE_TURN_DEG, MOST_TURN_DEG] = [450, 1170];
 const PLOT_SD_BINS = 0.05;
 
 /** The state of a track that a scanning antenna sees once a turn (track-while-scan). It coasts in between. */
-export class ScanTrack implements TrackState<Measurement> {
+export class ScanTrack implements TrackState<Plot> {
   /** How far the antenna has turned since it was last seen. */
   turnedDeg = 0;
   readonly #filter: RangeFilter;
-  #seen: Measurement;
+  #seen: Plot;
   #turnDegPerS = 0;
 
-  constructor(first: Measurement) {
+  constructor(first: Plot) {
     const { rangeOnly } = first.sensor;
     // With a sawtooth, the velocity comes from the change of range between one turn and the next.
     this.#filter = new RangeFilter(
@@ -46,7 +46,7 @@ export class ScanTrack implements TrackState<Measurement> {
     this.#filter.predict(elapsedS, { rangeM2PerS: 0, velocityM2PerS3, biasM2PerS3: 0 });
   }
 
-  affinity(plot: Measurement, life: TrackLife): number {
+  affinity(plot: Plot, life: TrackLife): number {
     if (this.turnedDeg < SAME_PASS_DEG) return 0;
     const { resolution, rangeOnly } = plot.sensor;
     const { velocityMps, velocitySdMps } = this.#filter.estimate;
@@ -60,7 +60,7 @@ export class ScanTrack implements TrackState<Measurement> {
     return Math.max(0, 1 - misfit);
   }
 
-  update(plot: Measurement, { timeS, lastS }: TrackLife): void {
+  update(plot: Plot, { timeS, lastS }: TrackLife): void {
     const { rangeOnly } = plot.sensor;
     if (rangeOnly) this.#filter.updateRange(widenedPlot(plot), rangeOnly.couplingS);
     else this.#filter.update(widenedPlot(plot));
@@ -85,10 +85,10 @@ export class ScanTrack implements TrackState<Measurement> {
   }
 }
 
-const widenedPlot = (plot: Measurement): Reading => widened(plot, PLOT_SD_BINS * plot.sensor.resolution.rangeM, 0);
+const widenedPlot = (plot: Plot): Kinematics => widened(plot, PLOT_SD_BINS * plot.sensor.resolution.rangeM, 0);
 
 /** The parts that make the tracker follow the plots of a scanning antenna. A track is confirmed by its second plot. */
-export const SCAN_PARTS: TrackerParts<Measurement, ScanTrack> = {
+export const SCAN_PARTS: TrackerParts<Plot, ScanTrack> = {
   initiate: (plot): ScanTrack => new ScanTrack(plot),
   isConfirmed: ({ hits }): boolean => hits >= 2,
   isEnded: ({ state, confirmed }): boolean => state.turnedDeg >= (confirmed ? MOST_TURN_DEG : TENTATIVE_TURN_DEG),

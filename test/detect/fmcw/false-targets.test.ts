@@ -54,3 +54,8 @@ it('warns when I and Q are exchanged, and --swap-iq mends it', async () => {
   const mended = await readAll(path, { ...BAND, swapIq: true });
   expect(judge({ scene: sceneOf(keys), ...mended })).toMatchObject(ONLY_THE_TARGET);
 });
+
+it('finds no reflector in hum whose harmonics crowd each other, in step with 10 ms ramps', async () => {
+  const radar = { channels: 'real', ramp: '10ms', mains: '50Hz', hum: '100mV' };
+  expect(judge(await play({ radar }, 2)).ghosts).toBe(0);
+});

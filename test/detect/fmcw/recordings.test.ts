@@ -17,6 +17,14 @@ it.for([
   'road-by-default',
   'walker-by-default',
   'usb-spurs',
+  'two-walkers',
+  'tidy-walker',
+  'tidy-indoors',
+  'tidy-crossing',
+  'tidy-road',
+  'planted-reflector-indoors',
+  'planted-mover-indoors',
+  'planted-mover-outdoors',
 ])('holds on the real recording %s', async (name, context) => {
   expect(await judgeRecording(context, name)).toContain('1 of 1 cases hold');
 });

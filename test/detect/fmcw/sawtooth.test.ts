@@ -54,7 +54,8 @@ it('gives the ranges in a real room, against its reference', async (context) => 
     { kind: 'background' },
     { ...options, calibration, onNotice: () => undefined },
   );
-  const { frames } = await readAll(join(folder, 'room.wav'), { ...options, calibration });
+  // These peaks stand only 5 to 7 dB out of the echoes around them.
+  const { frames } = await readAll(join(folder, 'room.wav'), { ...options, calibration, minScrDb: 0 });
   for (const rangeM of [9.1, 12.1, 14.2]) {
     const offM = frames.map(({ tracks }) => Math.min(...tracks.map((track) => Math.abs(track.rangeM - rangeM))));
     expect(median(offM)).toBeLessThan(0.2);

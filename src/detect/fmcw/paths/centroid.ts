@@ -1,7 +1,7 @@
 import type { Spectrum } from '../../../dsp/spectrum.js';
+import { POINT_EXTENT_BINS } from '../../../dsp/window.js';
 import type { Beat } from '../geometry.js';
 import { UNMEASURED_SD_BINS } from '../geometry.js';
-import { POINT_EXTENT_BINS } from './ridge.js';
 
 /** The gate is this much wider than its target, so that it sees where the target ends. */
 const GATE_OVER_EXTENT = 1.5;
@@ -9,6 +9,8 @@ const GATE_OVER_EXTENT = 1.5;
 const EDGE_SHARE = 0.15;
 
 export interface Centroid extends Beat {
+  /** A blind one is only what was predicted, since nothing there stands over the noise. */
+  readonly status: 'clear' | 'blind';
   /** Of the peak, over the noise of one sweep. */
   readonly snr: number;
 }
@@ -35,10 +37,15 @@ export function centroidNear(snr: Spectrum, sweeps: number, predictedBin: number
       total += weight;
       first += weight * apart;
     }
-    if (!(peak > edge && total > 0)) return { bin: predictedBin, sdBins: UNMEASURED_SD_BINS, snr: 0 };
+    if (!(peak > edge && total > 0)) return { bin: predictedBin, sdBins: UNMEASURED_SD_BINS, status: 'blind', snr: 0 };
     centre += first / total;
   }
   const spread2 = Math.max(0, extentBins ** 2 - POINT_EXTENT_BINS ** 2);
   const sdBins = Math.sqrt((extentBins ** 2 * (2 * peak - 1)) / (sweeps * (peak - 1) ** 2) + spread2 / 4);
-  return { bin: centre / pointsPerBin, sdBins: Math.min(UNMEASURED_SD_BINS, sdBins), snr: peak - 1 };
+  return {
+    bin: centre / pointsPerBin,
+    sdBins: Math.min(UNMEASURED_SD_BINS, sdBins),
+    status: sdBins < UNMEASURED_SD_BINS ? 'clear' : 'blind',
+    snr: peak - 1,
+  };
 }

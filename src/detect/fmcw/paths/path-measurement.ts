@@ -1,13 +1,13 @@
 import { mean } from '../../../dsp/statistics.js';
 import { HANN_NOISE_BINS } from '../../../dsp/window.js';
-import type { Measurement } from '../../../model/detection.js';
+import type { AliasedVelocity, ExtendedMeasurement } from '../../../model/measurement.js';
 import type { Geometry } from '../geometry.js';
 import { UNMEASURED_SD_BINS } from '../geometry.js';
 import type { Centroid } from './centroid.js';
 import { centroidNear } from './centroid.js';
-import { DRAGGING_SHARE, type Footprint, overlaps } from './footprint.js';
 import { MOST_SCORE, scoreAlong } from './path-search.js';
 import type { DopplerMap } from './range-doppler.js';
+import { DRAGGING_SHARE, overlaps, type RangeGate } from './range-gate.js';
 import type { RampRow, Row } from './waterfall.js';
 
 /** One echo is about as strong on both ramps. A rise by this factor on one alone is another target, which has no track yet. */
@@ -15,16 +15,16 @@ const INTRUDER_RISE = 8;
 
 /** Measures a target in one row, where `own` says that it should be. The range is given for `ageS` later. */
 export function centroidOf(
-  own: Footprint,
+  own: RangeGate,
   { ramps, sweeps, doppler }: Row,
-  movers: readonly Footprint[],
+  movers: readonly RangeGate[],
   ageS: number,
   geometry: Geometry,
-): Measurement {
-  const found = ramps.map(({ snr, floor }, ramp) => {
+): ExtendedMeasurement {
+  const found = ramps.map(({ snr, background }, ramp) => {
     const bin = geometry.binOf(own, ramp);
     const centroid = centroidNear(snr, sweeps, bin, own.extentBins);
-    return { bin, centroid, power: centroid.snr * floor.at(bin) };
+    return { bin, centroid, power: centroid.snr * background.at(bin) };
   });
   const weakest = Math.min(...found.map(({ power }) => power));
   const mostPower = own.moving ? INTRUDER_RISE * Math.max(own.power, weakest) : Infinity;
@@ -36,58 +36,77 @@ export function centroidOf(
         (other) =>
           other.key !== own.key && other.power > DRAGGING_SHARE * own.power && overlaps(own, other, ramp, geometry),
       );
-    return isShared || geometry.isBlind(own, ramp) ? { bin, sdBins: UNMEASURED_SD_BINS, snr: centroid.snr } : centroid;
+    return isShared || geometry.isBlind(own, ramp)
+      ? { bin, sdBins: UNMEASURED_SD_BINS, status: 'blind', snr: centroid.snr }
+      : centroid;
   });
-  const clear = beats.filter(({ sdBins }) => sdBins < UNMEASURED_SD_BINS).length;
-  const reading = geometry.readingOf(beats);
-  const echo = {
-    origin: 'path',
-    power: power || own.power,
-    snr: mean(beats.map(({ snr }) => snr)) * HANN_NOISE_BINS || 1,
-    changing: true,
-    doubtful: clear < beats.length,
-    oneRamp: clear < beats.length,
-    held: clear === 0,
-    trackKey: own.key,
-    arrived: own.arrived,
+  const clear = beats.filter(({ status }) => status === 'clear').length;
+  const echo = geometry.echoOf(beats, power || own.power, mean(beats.map(({ snr }) => snr)) * HANN_NOISE_BINS || 1);
+  return Object.assign(echo, {
+    kind: 'extended',
+    status: clear === beats.length ? 'clear' : clear > 0 ? 'blind' : 'masked',
+    rangeM: echo.rangeM + own.rangeRateMps * ageS,
     extentM: own.extentBins * geometry.binM,
+    contrast: own.contrast ?? 1,
+    trackKey: own.key,
+    earlier: [],
     aliased: doppler && clear > 0 ? aliasedVelocity(doppler, ramps[0], beats[0].bin, geometry) : undefined,
-  } as const;
-  return geometry.measurementOf(beats, echo, { ...reading, rangeM: reading.rangeM + own.rangeRateMps * ageS });
+  } as const);
+}
+
+/** Says only that a target cannot be seen for now. */
+export function maskedOf(own: RangeGate, geometry: Geometry): ExtendedMeasurement {
+  const beats = Array.from({ length: geometry.ramps }, (_, ramp) => ({
+    bin: geometry.binOf(own, ramp),
+    sdBins: UNMEASURED_SD_BINS,
+  }));
+  const extentM = own.extentBins * geometry.binM;
+  return {
+    ...geometry.echoOf(beats, own.power, 1),
+    kind: 'extended',
+    status: 'masked',
+    extentM,
+    contrast: 1,
+    trackKey: own.key,
+    earlier: [],
+  };
 }
 
 /** The first measurement of a new path, with those of the rows in which it was found. */
 export function seedOf(
-  own: Footprint,
+  own: RangeGate,
   rows: readonly Row[],
-  movers: readonly Footprint[],
+  movers: readonly RangeGate[],
   ageS: number,
   geometry: Geometry,
-): Measurement | undefined {
+): ExtendedMeasurement | undefined {
   const latest = centroidOf(own, rows[0], movers, ageS, geometry);
-  if (latest.held) return undefined;
+  if (latest.status === 'masked') return undefined;
   const earlier = rows.slice(1, own.rows).flatMap((row) => {
-    const then = { ...own, rangeM: own.rangeM - own.rangeRateMps * (rows[0].timeS - row.timeS) };
+    const asThen = (one: RangeGate): RangeGate => ({
+      ...one,
+      rangeM: one.rangeM - one.rangeRateMps * (rows[0].timeS - row.timeS),
+    });
+    const then = asThen(own);
     // The path was chosen for fitting these rows, so one counts towards a track only if it stands out by itself.
     if (scoreAlong(then, [row], 1, geometry) < MOST_SCORE) return [];
-    return [{ timeS: row.timeS, measurement: centroidOf(then, row, [], 0, geometry) }];
+    return [{ timeS: row.timeS, measurement: centroidOf(then, row, movers.map(asThen), 0, geometry) }];
   });
   // The whole path knows its place and its speed better than one row does.
   const isSawtooth = geometry.ramps === 1;
-  const reading = geometry.readingOf(
+  const kinematics = geometry.kinematicsOf(
     rows[0].ramps.map((_, ramp) => ({ bin: geometry.binOf(own, ramp), sdBins: own.extentBins / 2 })),
   );
   return {
     ...latest,
-    ...reading,
-    rangeM: reading.rangeM + own.rangeRateMps * ageS,
+    ...kinematics,
+    rangeM: kinematics.rangeM + own.rangeRateMps * ageS,
     velocityMps: own.velocityMps,
     velocitySdMps: isSawtooth
       ? (own.extentBins * geometry.binM * 4) / (rows[0].timeS - rows[own.rows - 1].timeS)
-      : reading.velocitySdMps,
-    doubtful: false,
-    oneRamp: false,
-    earlier: earlier.filter(({ measurement }) => !measurement.doubtful).reverse(),
+      : kinematics.velocitySdMps,
+    status: 'clear',
+    earlier: earlier.filter(({ measurement }) => measurement.status === 'clear').reverse(),
   };
 }
 
@@ -96,7 +115,7 @@ function aliasedVelocity(
   { floor }: RampRow,
   bin: number,
   { sensor }: Geometry,
-): Measurement['aliased'] {
+): AliasedVelocity | undefined {
   const point = Math.round(bin * floor.pointsPerBin);
   if (point < 0 || point >= floor.power.length) return undefined;
   const { cycles, power } = doppler.peakAt(point);

@@ -142,15 +142,11 @@ export class PathSearch {
    * One real channel does not show the sign of a beat, so a ridge may also be read with its lesser beat negative. Only
    * the true reading has the slope of the ridge, which takes some rows to show. This gives the other if it fits better.
    */
-  betterReadingOf(
-    own: Motion,
-    rows: readonly Row[],
-    geometry: Geometry,
-  ): (Path & { readonly rows: number }) | undefined {
+  betterPathOf(own: Motion, rows: readonly Row[], geometry: Geometry): (Path & { readonly rows: number }) | undefined {
     if (geometry.iq || geometry.ramps === 1) return undefined;
     const [up, down] = [geometry.binOf(own, 0), geometry.binOf(own, 1)];
     const bins = Math.abs(up) < Math.abs(down) ? [-up, down] : [up, -down];
-    const { rangeM, velocityMps } = geometry.readingOf(bins.map((bin) => ({ bin, sdBins: 1 })));
+    const { rangeM, velocityMps } = geometry.kinematicsOf(bins.map((bin) => ({ bin, sdBins: 1 })));
     const speed = this.speedsMps.findIndex((mps) => mps >= velocityMps);
     const height = heightOf(own, rows, geometry);
     if (speed < 1 || heightOf({ rangeM, velocityMps }, rows, geometry) < height / 2) return undefined;

@@ -1,4 +1,5 @@
 import { cubeRootOfNoise } from '../../../dsp/noise-floor.js';
+import { POINT_EXTENT_BINS } from '../../../dsp/window.js';
 import type { Motion } from '../../../physics/fmcw.js';
 import type { Geometry } from '../geometry.js';
 import { binOnPath } from './path-search.js';
@@ -6,8 +7,6 @@ import type { Row, Waterfall } from './waterfall.js';
 
 /** The valleys beside a ridge are sought this many bins to each side, and farther by this share of its beat. */
 const [VALLEY_BINS, VALLEY_SHARE] = [4, 0.25];
-/** The standard deviation of the power of one tone under a Hann window, in bins. */
-export const POINT_EXTENT_BINS = 0.58;
 /** A Gaussian's width at half its height, in standard deviations. */
 const HALF_HEIGHT_SDS = 2.355;
 
@@ -35,10 +34,10 @@ export function ridgeAlong(
     ramps.map((_, ramp) => binOnPath(path, rows[0].timeS - timeS, ramp, geometry)),
   );
   /** The mean cube root of the power over the noise floor. */
-  const levelAt = (offset: number, rowsLater = 0): number => {
+  const levelAt = (offset: number): number => {
     let sum = 0;
-    for (let k = 0, at = 0; k < rows.length; k++)
-      for (const { scores } of all[(k + rowsLater) % all.length].ramps) sum += scores.at(bins[at++] + offset);
+    let at = 0;
+    for (const { ramps } of rows) for (const { scores } of ramps) sum += scores.at(bins[at++] + offset);
     return Math.max(mean, mean + (sd * sum) / bins.length);
   };
   const ownBin = (path.rangeM + geometry.offsetM) / geometry.binM;
@@ -65,11 +64,7 @@ export function ridgeAlong(
     }
     return levels;
   });
-  // A fast path can string the peaks of fixed clutter together, but those are also there when it is not.
-  const half = all.length >> 1;
-  const hasLeftBins = (Math.abs(path.velocityMps) * (all[0].timeS - all[half].timeS)) / geometry.binM;
-  const usual = hasLeftBins > 3 * path.extentBins + 1 ? levelAt(crest.offset, half) : mean;
-  const valley = Math.max(Math.min(top, usual), ...sides.map((levels) => Math.min(...levels)));
+  const valley = Math.max(...sides.map((levels) => Math.min(...levels)));
   const halfHeight = Math.cbrt((top ** 3 + valley ** 3) / 2);
   const halfSteps = sides.map((levels) => {
     const k = levels.findIndex((level) => level < halfHeight);
@@ -82,19 +77,12 @@ export function ridgeAlong(
   };
 }
 
-/** A target that arrives makes its place this many times brighter than it was. */
-const ARRIVAL_RISE = 3;
-
 /**
- * Whether the place where a path ends was dark some time ago. A mover arrives in empty space, whereas a track that has
- * hopped from one bush to the next has come to a place that was always bright.
+ * How many times brighter the place where a path ends is than it was some time ago. A mover arrives in empty space,
+ * whereas a track that has hopped from one bush to the next has come to a place that was always bright.
  */
-export function hasArrived(path: Motion, { level }: Ridge, { past, rows }: Waterfall, geometry: Geometry): boolean {
-  const { mean, sd } = cubeRootOfNoise(rows[0].sweeps);
-  const oldest = past.slice(Math.floor((2 * past.length) / 3));
-  let sum = 0;
-  for (const ramps of oldest)
-    for (const [ramp, scores] of ramps.entries()) sum += scores.at(geometry.binOf(path, ramp));
-  const before = mean + (sd * sum) / (oldest.length * geometry.ramps);
-  return level - 1 > ARRIVAL_RISE * ((before / mean) ** 3 - 1);
+export function contrastOf(path: Motion, { level }: Ridge, waterfall: Waterfall, geometry: Geometry): number {
+  const { mean, sd } = cubeRootOfNoise(waterfall.rows[0].sweeps);
+  const before = mean + sd * waterfall.earlierAt(path, 'scores', geometry);
+  return level / Math.max(1, (before / mean) ** 3);
 }

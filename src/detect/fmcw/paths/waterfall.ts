@@ -3,9 +3,11 @@ import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { sidelobeShare } from '../../../dsp/window.js';
 import { blend } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
+import type { Motion } from '../../../physics/fmcw.js';
 import { CLIPPING_FLOOR_SHARE } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
 import type { RampChannel } from '../ramp-channel.js';
+import { ClutterResidue } from './clutter-residue.js';
 import type { DopplerMap } from './range-doppler.js';
 import { ChirpFrame } from './range-doppler.js';
 
@@ -29,6 +31,8 @@ export interface RampRow {
   readonly unexplained: Spectrum;
   /** The noise power of one sweep. */
   readonly floor: Spectrum;
+  /** The same, or the clutter residue where that is greater. */
+  readonly background: Spectrum;
 }
 
 export interface Row {
@@ -44,9 +48,10 @@ export interface Row {
 export class Waterfall {
   /** The latest first. Each new row makes a new list. */
   rows: readonly Row[] = [];
-  /** The scores of a longer past, in the same order. */
-  readonly past: (readonly Spectrum[])[] = [];
+  /** A longer past, in the same order. */
+  readonly #past: (readonly Pick<RampRow, 'scores' | 'floor'>[])[] = [];
   readonly #floors: NoiseFloor[];
+  readonly #residues: ClutterResidue[];
   readonly #chirps = new ChirpFrame();
   /** Of the power in the sweeps of the open row. */
   #means: Spectrum[] = [];
@@ -56,6 +61,21 @@ export class Waterfall {
 
   constructor({ ramps }: Geometry) {
     this.#floors = Array.from({ length: ramps }, () => new NoiseFloor());
+    this.#residues = this.#floors.map(() => new ClutterResidue());
+  }
+
+  /** The noise power of one sweep on each ramp, once there is a row. */
+  get floors(): Spectrum[] | undefined {
+    return this.rows.at(0)?.ramps.map(({ floor }) => floor);
+  }
+
+  /** What a place had a while ago: the mean over the oldest third of the past, and over the ramps. */
+  earlierAt(place: Motion, kind: 'scores' | 'floor', geometry: Geometry): number {
+    const oldest = this.#past.slice(Math.floor((2 * this.#past.length) / 3));
+    let sum = 0;
+    for (const ramps of oldest)
+      for (const [ramp, row] of ramps.entries()) sum += row[kind].at(geometry.binOf(place, ramp));
+    return sum / (oldest.length * geometry.ramps);
   }
 
   /** Adds a sweep, and says whether that made a new row. `masks` are the strong tones of each ramp. */
@@ -65,7 +85,7 @@ export class Waterfall {
     if (!channels[0].primed) return false;
     // A frame of chirps is a row by itself, and only the next frame shows that it has ended.
     const endsFrame = followsS === undefined && this.#chirps.isCoherent;
-    if (endsFrame) this.#endRow(sweep, masks);
+    if (endsFrame) this.#endRow(sweep, channels, masks);
     if (this.#sweeps === 0) this.#means = channels.map(({ change }) => change.blank());
     for (let ramp = 0; ramp < channels.length; ramp++)
       blend(this.#means[ramp].power, channels[ramp].change.power, 1 / (this.#sweeps + 1));
@@ -74,17 +94,23 @@ export class Waterfall {
     this.#sweeps++;
     this.#sumS += timeS;
     const isDue = !endsFrame && timeS - this.#endedS >= ROW_S;
-    if (isDue) this.#endRow(sweep, masks);
+    if (isDue) this.#endRow(sweep, channels, masks);
     return endsFrame || isDue;
   }
 
-  #endRow(sweep: FmcwSweep, masks: readonly (readonly Peak[])[]): void {
+  #endRow(sweep: FmcwSweep, channels: readonly RampChannel[], masks: readonly (readonly Peak[])[]): void {
     const sweeps = this.#sweeps;
     const timeS = this.#sumS / sweeps;
     const doppler = this.#chirps.takeMap(sweeps);
     const ramps = this.#means.map((snr, ramp): RampRow => {
       const floor = this.#floors[ramp].estimate(snr, sweeps, timeS, masks[ramp]);
-      const { noise, masked } = maskedFloor(floor, snr, masks[ramp], sweep.clipped);
+      const { scene } = channels[ramp];
+      const share = scene ? this.#residues[ramp].shareIn(snr, scene, floor, sweeps) : 0;
+      const background = scene && share > 0 ? floor.blank() : floor;
+      if (scene && share > 0)
+        for (let k = 0; k < floor.power.length; k++)
+          background.power[k] = Math.max(floor.power[k], share * scene.power[k]);
+      const { noise, masked } = maskedFloor(background, snr, masks[ramp], sweep.clipped);
       const scores = snr.blank();
       normalise(snr.power, noise.power, sweeps, scores.power);
       // The range-Doppler map shows a faint echo better, and the sum of powers keeps the shape of a strong one.
@@ -96,11 +122,11 @@ export class Waterfall {
       for (const k of masked) scores.power[k] = Math.max(0, scores.power[k]);
       const unexplained = snr.blank();
       unexplained.power.set(scores.power);
-      return { snr, scores, unexplained, floor };
+      return { snr, scores, unexplained, floor, background };
     });
     this.rows = [{ timeS, sweeps, ramps, doppler }, ...this.rows.slice(0, ROWS - 1)];
-    this.past.unshift(ramps.map(({ scores }) => scores));
-    if (this.past.length > PAST_ROWS) this.past.pop();
+    this.#past.unshift(ramps.map(({ scores, floor }) => ({ scores, floor })));
+    if (this.#past.length > PAST_ROWS) this.#past.pop();
     this.#sweeps = 0;
     this.#sumS = 0;
     this.#endedS = sweep.timeS;

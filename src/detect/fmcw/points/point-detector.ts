@@ -1,10 +1,10 @@
 import { mean } from '../../../dsp/statistics.js';
-import type { Measurement, Prediction } from '../../../model/detection.js';
+import type { PointMeasurement, Prediction } from '../../../model/measurement.js';
 import { fromDb } from '../../../model/units.js';
 import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, harmonicOrder } from '../../distortion.js';
 import { hasTwinAcrossZero, humHzOf, runsThroughApex } from '../interference.js';
-import type { Reflector } from '../scene/reflectors.js';
+import type { Reflector } from '../scene/reflector.js';
 import type { Tone } from '../tone.js';
 import type { Candidate, Pair, PairingContext } from './pairing.js';
 import { Pairer } from './pairing.js';
@@ -28,7 +28,7 @@ export interface PointInput extends PairingContext {
 }
 
 export interface Point {
-  readonly measurement: Measurement;
+  readonly measurement: PointMeasurement;
   readonly prediction?: Prediction;
 }
 
@@ -43,7 +43,7 @@ export class PointDetector {
       tones.map((tone): Candidate => {
         const reason = spurReasonOf(tone, tones, ramp, input);
         if (reason && ramp === 0 && tone.bin > 0) withheld.push({ reason, rangeM: geometry.rangeOf(tone.bin) });
-        return { tone, mayBeSpur: reason !== undefined };
+        return { tone, status: reason ? 'suspect' : 'clear' };
       }),
     );
     const pairs =
@@ -55,29 +55,27 @@ export class PointDetector {
           );
 
     const points: Point[] = [];
-    for (const { tones, reading, prediction, coherent, mayBeSpur, oneRamp } of pairs) {
+    for (const { tones, prediction, coherent, status } of pairs) {
       const isFollowed = !!prediction && followed.includes(prediction);
       const isNear = (reflector: Reflector): boolean =>
-        reflector.absentS === undefined &&
-        tones.every(({ bin }, ramp) => Math.abs(bin - reflector.tones[ramp].bin) < SAME_REFLECTOR_BINS);
+        !reflector.isAbsent &&
+        tones.every(({ bin }, ramp) => Math.abs(bin - reflector.clusters[ramp].tone.bin) < SAME_REFLECTOR_BINS);
       if (!isFollowed && reflectors.some(isNear)) continue;
       const measured = tones.filter(({ power }) => power > 0);
       const power = mean(measured.map((tone) => tone.power));
       if (measured.length === 0) continue;
+      const echo = geometry.echoOf(tones, power, mean(measured.map(({ snr }) => snr)));
       const isSpur = !geometry.iq && tones.length === 2 && runsThroughApex(tones[0], tones[1], geometry);
       if (isSpur && !coherent)
-        withheld.push({ reason: humHzOf(tones[0], geometry) ? 'hum' : 'spur', rangeM: reading.rangeM });
-      const echo = {
-        origin: 'tone',
-        power,
-        snr: mean(measured.map(({ snr }) => snr)),
-        phasesRad: oneRamp ? undefined : tones.map(({ phaseRad }) => phaseRad),
+        withheld.push({ reason: humHzOf(tones[0], geometry) ? 'hum' : 'spur', rangeM: echo.rangeM });
+      const measurement = Object.assign(echo, {
+        kind: 'point',
+        status: isSpur && prediction?.status !== 'confirmed' ? 'suspect' : status,
+        phasesRad: status === 'blended' || status === 'blind' ? undefined : tones.map(({ phaseRad }) => phaseRad),
         changing: isFollowed || mean(tones.map(({ bin }, ramp) => input.changeAt(ramp, bin))) > CHANGING_SHARE * power,
         coherent,
-        doubtful: mayBeSpur || oneRamp || (isSpur && prediction?.status !== 'confirmed'),
-        oneRamp,
-      } as const;
-      points.push({ measurement: geometry.measurementOf(tones, echo, reading), prediction });
+      } as const);
+      points.push({ measurement, prediction });
     }
     return { points, withheld };
   }
@@ -93,15 +91,15 @@ function spurReasonOf(
   if (geometry.iq && hasTwinAcrossZero(tone, tones)) return humHzOf(tone, geometry) ? 'hum' : 'spur';
   if (tones.some((loud) => harmonicOrder(tone, loud, tones, geometry.length, clipped))) return 'harmonic';
   const hides = ({ power }: Tone): boolean => tone.power < CLIPPING_FLOOR_SHARE * power;
-  return clipped && (tones.some(hides) || reflectors.some((one) => hides(one.tones[ramp]))) ? 'clipping' : undefined;
+  return clipped && (tones.some(hides) || reflectors.some((one) => hides(one.clusters[ramp].tone)))
+    ? 'clipping'
+    : undefined;
 }
 
 /** A sawtooth has nothing to pair, so each tone is a target by itself. */
-function unpaired({ tone, mayBeSpur = false }: Candidate, { geometry, predictions }: PointInput): Pair[] {
+function unpaired({ tone, status }: Candidate, { geometry, predictions }: PointInput): Pair[] {
   const distanceOf = (one: Prediction): number => Math.abs(geometry.seenBinOf(one, 0) - tone.bin);
   const [prediction] = predictions.filter((one) => distanceOf(one) < 1).sort((a, b) => distanceOf(a) - distanceOf(b));
-  if (tone.bin < 0 || (mayBeSpur && prediction?.status !== 'confirmed')) return [];
-  return [
-    { tones: [tone], reading: geometry.readingOf([tone]), prediction, coherent: false, mayBeSpur, oneRamp: false },
-  ];
+  if (tone.bin < 0 || (status !== 'clear' && prediction?.status !== 'confirmed')) return [];
+  return [{ tones: [tone], prediction, coherent: false, status }];
 }

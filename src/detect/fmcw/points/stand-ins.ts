@@ -1,11 +1,11 @@
-import type { Prediction } from '../../../model/detection.js';
-import { jointSd } from '../../../model/reading.js';
+import { jointSd } from '../../../model/kinematics.js';
+import type { Prediction } from '../../../model/measurement.js';
 import type { Geometry } from '../geometry.js';
 import { UNMEASURED_SD_BINS } from '../geometry.js';
 import type { Candidate } from './pairing.js';
 
 /** A tone this near to a track's predicted beat may be that beat, or hide it. */
-const CLAIM_BINS = 0.7;
+const REACH_BINS = 0.7;
 /** The blend of two beats errs the same way for many sweeps, so it counts as this many times their distance. */
 const BLEND_PERSISTENCE = 3;
 
@@ -22,18 +22,19 @@ export function withStandIns(
 ): readonly Candidate[] {
   if (points.length === 0) return candidates;
   const bins = points.map((point) => geometry.seenBinOf(point, ramp));
-  const claimed = bins.map((bin) => nearestTo(bin, candidates));
-  const isShared = (candidate: Candidate): boolean => claimed.indexOf(candidate) !== claimed.lastIndexOf(candidate);
+  const nearest = bins.map((bin) => nearestTo(bin, candidates));
+  const isShared = (candidate: Candidate): boolean => nearest.indexOf(candidate) !== nearest.lastIndexOf(candidate);
   const offered = candidates.filter((candidate) => !isShared(candidate));
   points.forEach((point, k) => {
-    const candidate = claimed[k];
+    const candidate = nearest[k];
     if (candidate && isShared(candidate)) {
-      const rivals = bins.filter((_, other) => claimed[other] === candidate);
+      const rivals = bins.filter((_, other) => nearest[other] === candidate);
       const sdBins = jointSd(candidate.tone.sdBins, BLEND_PERSISTENCE * (Math.max(...rivals) - Math.min(...rivals)));
-      offered.push({ tone: { ...candidate.tone, sdBins }, standsInFor: point });
+      offered.push({ tone: { ...candidate.tone, sdBins }, status: 'blended', standsInFor: point });
     } else if (!candidate && geometry.isBlind(point, ramp)) {
       offered.push({
         tone: { bin: bins[k], sdBins: UNMEASURED_SD_BINS, power: 0, snr: 0, phaseRad: 0 },
+        status: 'blind',
         standsInFor: point,
       });
     }
@@ -42,13 +43,13 @@ export function withStandIns(
 }
 
 function nearestTo(bin: number, candidates: readonly Candidate[]): Candidate | undefined {
-  let nearest: Candidate | undefined;
-  let leastBins = CLAIM_BINS;
+  let found: Candidate | undefined;
+  let leastBins = REACH_BINS;
   for (const candidate of candidates) {
     const apartBins = Math.abs(candidate.tone.bin - bin);
     if (apartBins >= leastBins) continue;
-    nearest = candidate;
+    found = candidate;
     leastBins = apartBins;
   }
-  return nearest;
+  return found;
 }

@@ -63,7 +63,7 @@ export class ToneFinder {
   follow(signal: Signal, predictedBins: readonly number[]): readonly Phasor[] {
     this.#signal = signal;
     this.#windowed.load(signal);
-    this.#predicted = predictedBins.filter((bin) => isInBand(bin, this.#hann.length, this.#iq)).slice(0, MAX_TONES);
+    this.#predicted = predictedBins.filter((bin) => this.#canFit(bin)).slice(0, MAX_TONES);
     this.#refit(this.#predicted);
     return this.#fit.tones;
   }
@@ -83,18 +83,24 @@ export class ToneFinder {
     return tones.map((windowed, k) => this.#toneOf(windowed, sharp[k], this.#noises[k]));
   }
 
-  /** Fits these tones, and drops the weakest claim until all that remain are real. */
+  /** Fits these tones, and drops the least significant until all that remain are real. */
   #refit(bins: readonly number[]): void {
     this.#fit = this.#windowed.fit(bins, MOST_ROUNDS);
     this.#analyseResidual();
     this.#noises = this.#fit.tones.map(({ bin }) =>
       sampleVariance(this.#cfar.noise(this.#spectrum, bin) + LEAST_POWER, this.#hann, this.#iq),
     );
-    for (let worst = this.#weakestClaim(); worst >= 0; worst = this.#weakestClaim()) {
+    for (let worst = this.#leastSignificant(); worst >= 0; worst = this.#leastSignificant()) {
       this.#fit = this.#windowed.fit(binsOf(this.#fit.tones).toSpliced(worst, 1), MOST_ROUNDS);
       this.#noises.splice(worst, 1);
     }
     if (this.#fit.tones.length < bins.length) this.#analyseResidual();
+  }
+
+  /** With I and Q, a tone that has been found can be followed through the Nyquist frequency. */
+  #canFit(bin: number): boolean {
+    const { length } = this.#hann;
+    return isInBand(bin, length, this.#iq) || (this.#iq && Math.abs(bin) > length / 4);
   }
 
   #analyseResidual(): void {
@@ -133,22 +139,22 @@ export class ToneFinder {
     return found;
   }
 
-  /** The index of the tone that has the least claim to be there, or −1 if none falls short. */
-  #weakestClaim(): number {
+  /** The index of the tone that is the least significant, or −1 if none falls short. */
+  #leastSignificant(): number {
     let worst = -1;
     let least = 1;
     for (let k = 0; k < this.#fit.tones.length; k++) {
-      const claim = this.#claimOf(this.#fit.tones[k], this.#noises[k]) || 0;
-      if (claim >= least) continue;
+      const margin = this.#marginOf(this.#fit.tones[k], this.#noises[k]) || 0;
+      if (margin >= least) continue;
       worst = k;
-      least = claim;
+      least = margin;
     }
     return worst;
   }
 
   /** A tone's power over what noise, the leakage or a stronger tone could put there. */
-  #claimOf(tone: FittedTone, noise: number): number {
-    if (!isInBand(tone.bin, this.#hann.length, this.#iq)) return 0;
+  #marginOf(tone: FittedTone, noise: number): number {
+    if (!this.#canFit(tone.bin)) return 0;
     const power = powerOf(tone);
     let bar = Math.max(
       LEAST_SIGNIFICANCE * noise * tone.amplitudeVariance,

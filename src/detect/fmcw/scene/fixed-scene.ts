@@ -1,67 +1,84 @@
+import { Fourier } from '../../../dsp/fourier.js';
 import { Goertzel } from '../../../dsp/goertzel.js';
-import type { Phasor } from '../../../dsp/phasor.js';
-import { NO_TONE, powerOf, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
-import type { Spectrum } from '../../../dsp/spectrum.js';
-import { Window } from '../../../dsp/window.js';
-import { LONGEST_COAST_S } from '../../../model/detection.js';
+import type { Complex } from '../../../dsp/phasor.js';
+import { binsOf, NO_TONE, subtractTones, sumOfTones } from '../../../dsp/phasor.js';
+import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
+import { sidelobeShare, Window } from '../../../dsp/window.js';
+import type { ReflectorMeasurement } from '../../../model/measurement.js';
 import type { Signal } from '../../../model/signal.js';
-import { silence } from '../../../model/signal.js';
+import { accumulate, silence } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
+import { fromDb } from '../../../model/units.js';
+import type { Withheld } from '../../detector.js';
 import type { Geometry } from '../geometry.js';
 import { LeakageFilter } from '../leakage.js';
 import type { Tone } from '../tone.js';
-import { RESOLVED_BINS } from './clusters.js';
-import { FADE_SHARE, ReflectorWatch } from './reflector-watch.js';
-import type { Reflector } from './reflectors.js';
-import { driftOf, earlierOf, looksAlike, meanBinOf, mirroredClusters, verdictOn } from './reflectors.js';
-import { noiseFactorOf, SceneFitter } from './scene-fit.js';
-import type { RampMean } from './sweep-average.js';
+import { type Cluster, pairedEchoesOf } from './clusters.js';
+import { clutterIn, clutterPeaksOf, DEFAULT_MIN_SCR_DB, GUARD_BINS, loudestClutterOf } from './clutter.js';
+import { type FittedScene, identifyReflectors } from './identify.js';
+import type { Reflector } from './reflector.js';
+import { type MeanRamp, noiseFactorOf, SceneFitter } from './scene-fit.js';
 import { SweepAverage } from './sweep-average.js';
+import { isSteadyEcho } from './verdicts.js';
 
 /** While nothing changes, the scene is fitted again after this many blocks. A full mean has little more to show. */
 const BLOCKS_PER_FIT = { growing: 3, full: 6 };
-const partsOf = (reflectors: readonly Reflector[], ramp: number): Phasor[] =>
-  reflectors.flatMap(({ clusters, absentS }) => (absentS === undefined ? clusters[ramp].parts : []));
+/** Fitting the peaks of speckle takes most of the time, so what was found to be clutter is tried again only this often. */
+const SURVEY_S = 2;
+/** The fit of a mover is never exact. What it leaves in the mean along its way is under this share of its sidelobes. */
+const TRAIL_SHARE = 0.1;
 
 /**
- * The fixed scene: the reflectors in the mean of the recent sweeps. It is fitted a few times a second, and its model
- * is subtracted from every sweep.
+ * The fixed scene: the reflectors and the clutter in the mean of the recent sweeps. It is fitted a few times a second,
+ * and its model is subtracted from every sweep.
  */
 export class FixedScene {
   reflectors: readonly Reflector[] = [];
-  /** Everything that the latest fit found on each ramp, whether or not it is a reflector. Absent before the first. */
+  /** What stood out in the latest fit of each ramp, and the loudest peak of its clutter. Absent before the first fit. */
   tones?: readonly (readonly Tone[])[];
+  /** The peaks of the latest fit that are no targets. Those of the clutter are given only in the sweep of that fit. */
+  withheld: readonly Withheld[] = [];
+  /** The range of a reflector that a nonlinear ramp has spread over several bins, if there is one. */
+  smearedM?: number;
   /** Whether the latest fit had no room for some of the peaks. */
   isFull = false;
-  /** What the reflectors and the leakage put on each ramp. Each fit makes new signals. */
+  /** What the leakage, the reflectors and the clutter put on each ramp. Each change makes new signals. */
   model: readonly Signal[];
-  /** The mean of each ramp at the latest fit. Unlike the model, it also holds the clutter that is no clean tone. */
-  mean?: readonly Signal[];
-  readonly watch: ReflectorWatch;
   readonly #drifts: Goertzel[];
   readonly #leakage: LeakageFilter;
   readonly #average: SweepAverage;
   readonly #fitters: SceneFitter[];
   readonly #factor: number;
+  /** For each ramp of the present sweep, what the model leaves of each reflector. */
+  readonly #residuals: Complex[][] = [];
+  readonly #flutterShare: number;
+  #unshown: readonly Withheld[] = [];
+  #fourier?: Fourier;
+  /** The tones of the tracked movers on each ramp, now and at the end of each block of the mean. */
+  readonly #movers: (readonly Peak[])[] = [];
+  #trail: { readonly timeS: number; readonly peak: Peak }[] = [];
+  #spanS = 0;
   #blocksSinceFit = 0;
-  #lastKey = 0;
-  #clippedS = -Infinity;
+  #surveyedS = -Infinity;
 
-  constructor(geometry: Geometry, falseAlarmRate: number) {
+  constructor(geometry: Geometry, falseAlarmRate: number, minScrDb: number) {
     const { ramps, length, iq } = geometry;
     this.#factor = noiseFactorOf(falseAlarmRate, geometry);
-    this.watch = new ReflectorWatch(geometry, this.#factor);
+    this.#flutterShare = fromDb(minScrDb - DEFAULT_MIN_SCR_DB);
     const hann = Window.hann(length);
     this.#drifts = Array.from({ length: ramps }, () => new Goertzel(hann, iq));
     this.#leakage = new LeakageFilter(length, iq);
     this.#average = new SweepAverage(geometry, falseAlarmRate);
-    this.#fitters = Array.from({ length: ramps }, () => new SceneFitter(geometry, this.#factor));
+    this.#fitters = Array.from({ length: ramps }, () => new SceneFitter(geometry, this.#factor, minScrDb));
     this.model = this.#fitters.map(() => silence(length, iq));
   }
 
-  /** Takes one ramp without its tracked movers, and what the MTI filter passed of it. */
-  add(ramp: number, signal: Signal, change: Spectrum): void {
+  /** Takes one ramp without its tracked movers, what the model leaves of that, and what the MTI filter passed. */
+  add(ramp: number, signal: Signal, residual: Signal, change: Spectrum, movers: readonly Peak[]): void {
+    this.#movers[ramp] = movers;
     this.#average.add(ramp, signal, change);
+    const bins = this.reflectors.map(({ modelled }) => modelled[ramp].bin);
+    this.#residuals[ramp] = this.#leakage.amplitudesAt(residual, bins);
   }
 
   /** A mover that has just been tracked is still in the earlier sweeps, where it would hide faint reflectors. */
@@ -69,104 +86,127 @@ export class FixedScene {
     this.#average.restart();
   }
 
-  /** Ends a sweep, and says whether the scene was fitted again. */
-  endSweep({ timeS, clipped }: FmcwSweep, floors: readonly Spectrum[], geometry: Geometry): boolean {
-    if (clipped) this.#clippedS = timeS;
-    const state = this.#average.endSweep(timeS);
+  /** Ends a sweep, and gives the reflectors that are there in it. The model may then be a new one. */
+  endSweep(
+    { timeS, clipped }: FmcwSweep,
+    floors: readonly Spectrum[] | undefined,
+    geometry: Geometry,
+  ): ReflectorMeasurement[] {
+    const state = this.#average.endSweep(timeS, clipped);
+    if (state) this.#trail.push(...this.#movers.flat().map((peak) => ({ timeS, peak })));
+    if (!floors) return [];
+    this.withheld = this.#unshown;
+    const sweep = { timeS, floors, geometry, factor: this.#factor, meanSpanS: this.#spanS };
+    const measurements: ReflectorMeasurement[] = [];
+    let isDue = state === 'begun';
+    for (const [k, reflector] of this.reflectors.entries()) {
+      const residuals = this.#residuals.map((own) => own[k]);
+      const measurement = reflector.isTarget ? reflector.measure(residuals, sweep) : undefined;
+      if (measurement) measurements.push(measurement);
+      if (measurement?.status === 'leaving') this.#release(reflector);
+    }
     const dueBlocks = this.#average.isFull ? BLOCKS_PER_FIT.full : BLOCKS_PER_FIT.growing;
-    if (!state || (state === 'grown' && ++this.#blocksSinceFit < dueBlocks)) return false;
+    isDue ||= state === 'grown' && ++this.#blocksSinceFit >= dueBlocks;
+    if (isDue && this.#average.canBeFitted) this.#refit(timeS, floors, geometry);
+    return measurements;
+  }
+
+  /** A reflector that moves off is a mover from now on, so neither the model nor the mean may keep it. */
+  #release(leaving: Reflector): void {
+    this.reflectors = this.reflectors.filter((reflector) => reflector !== leaving);
+    this.model = this.model.map((model, ramp) =>
+      subtractTones(model, NO_TONE, [leaving.modelled[ramp]], silence(model.i.length, !!model.q)),
+    );
+    this.#average.restart();
+  }
+
+  /** Fits the mean, and brings the reflectors and the model up to date. */
+  #refit(timeS: number, floors: readonly Spectrum[], geometry: Geometry): void {
+    const { signals, apartS } = this.#average.drift;
     this.#blocksSinceFit = 0;
-    this.#fit(timeS, floors, geometry);
-    return true;
+    this.#spanS = 2 * apartS;
+    this.#trail = this.#trail.filter((one) => timeS - one.timeS <= this.#spanS);
+    const scene = this.#fitMean(timeS, floors, geometry);
+    const drift = {
+      differences: signals.map((signal, ramp) => this.#drifts[ramp].load(this.#leakage.remove(signal))),
+      apartS,
+      blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * scene.periodS),
+    };
+    const { found, recalled } = identifyReflectors(
+      this.reflectors,
+      scene,
+      (clusters) =>
+        !this.#flutters(clusters, scene.means) &&
+        !this.#isOnTrail(clusters[0].tone) &&
+        isSteadyEcho(clusters, drift, geometry, this.#factor),
+    );
+    this.reflectors = [...found, ...recalled];
+    this.model = this.model.map((_, ramp) => this.#modelOf(scene, ramp, found, recalled));
+    this.tones = scene.fits.map(({ residual }, ramp) => [
+      ...scene.tones[ramp],
+      ...loudestClutterOf(residual, scene.means[ramp].noiseAt, scene.sweeps, this.#factor),
+    ]);
+    this.isFull = scene.fits.some(({ isFull }) => isFull);
+    this.#noteWithheld(scene);
+    const smeared = found.find(({ isTarget, clusters }) => isTarget && clusters.every(({ smear }) => smear));
+    this.smearedM = smeared && geometry.rangeOf(smeared.bin);
   }
 
-  #fit(timeS: number, floors: readonly Spectrum[], geometry: Geometry): void {
-    const { sweeps, ramps } = this.#average.whole;
-    // The scatter of few sweeps is a rough estimate, so it is never taken to be under the floor across range.
-    const noiseAt = (ramp: number, bin: number): number =>
-      Math.max(ramps[ramp].noise.at(bin), floors[ramp].at(bin)) / sweeps;
-    const { signals: differences, apartS } = this.#average.drift;
-    const spanS = 2 * apartS;
-    const clipped = timeS - this.#clippedS <= spanS;
-    const fits = this.#fitters.map((fitter, ramp) =>
-      fitter.fit(ramps[ramp].signal, (bin) => noiseAt(ramp, bin), sweeps, clipped),
-    );
-    const periodS = spanS / sweeps;
-    const loaded = differences.map((difference, ramp) => this.#drifts[ramp].load(this.#leakage.remove(difference)));
-    const drift = { differences: loaded, apartS, blindMps: (geometry.sensor.wavelengthM ?? 0) / (2 * periodS) };
+  #fitMean(timeS: number, floors: readonly Spectrum[], geometry: Geometry): FittedScene {
+    const { sweeps, clipped, ramps } = this.#average.whole;
+    const means = ramps.map(({ signal, noise }, ramp) => ({
+      signal,
+      sweeps,
+      clipped,
+      // The scatter of few sweeps is a rough estimate, so it is never taken to be under the floor across range.
+      noiseAt: (bin: number): number => Math.max(noise.at(bin), floors[ramp].at(bin)) / sweeps,
+      floorAt: (bin: number): number => floors[ramp].at(bin) / sweeps,
+    }));
+    const running = { knownBins: this.reflectors.map(({ bin }) => bin), isSurvey: timeS - this.#surveyedS > SURVEY_S };
+    if (running.isSurvey) this.#surveyedS = timeS;
+    const fits = this.#fitters.map((fitter, ramp) => fitter.fit(means[ramp], running));
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));
-    this.tones = tones;
-    this.mean = ramps.map(({ signal }) => signal);
-    const surroundings = { geometry, tones, periodS, sweeps, clipped };
-
-    const found = mirroredClusters(fits);
-    const earlier = earlierOf(found, this.reflectors);
-    const kept = found.flatMap((clusters, k): Reflector[] => {
-      const before = earlier[k];
-      const { steady, walks } = driftOf(clusters, drift, geometry, this.#factor);
-      const isClear =
-        steady && looksAlike(clusters) && clusters.every(({ significance }) => significance > this.#factor);
-      // What has drifted since it was found is a mover at a blind speed, or another reflector.
-      if (before && Math.abs(meanBinOf(clusters) - before.firstBin) > RESOLVED_BINS) return [];
-      if ((!before || before.absentS !== undefined) && (walks || !isClear)) return [];
-      const own = clusters.map(({ tone }) => tone);
-      // A mean that spans its return shows it too faint, while each sweep already shows it as it was.
-      if (before && this.watch.isBack(before) && own[0].power < before.tones[0].power / 2) return [];
-      return [
-        {
-          key: before?.key ?? ++this.#lastKey,
-          firstBin: before?.firstBin ?? meanBinOf(clusters),
-          tones: own,
-          clusters,
-          withheld: verdictOn(clusters, before, surroundings),
-        },
-      ];
-    });
-    const missing = this.reflectors.filter(
-      (one) =>
-        (one.absentS !== undefined || !earlier.includes(one)) &&
-        kept.every((other) => Math.abs(meanBinOf(other.clusters) - meanBinOf(one.clusters)) >= RESOLVED_BINS),
-    );
-    this.reflectors = [...kept, ...this.#recalled(missing, kept, ramps, noiseAt, timeS)];
-    this.watch.follow(this.reflectors, spanS);
-    this.isFull = fits.some(({ isFull }) => isFull);
-
-    this.model = fits.map(({ leakage: [offset, ...slow] }, ramp) =>
-      sumOfTones(offset, [...slow, ...partsOf(this.reflectors, ramp)], geometry.length, geometry.iq),
-    );
+    const [periodS, factor, leakage] = [this.#spanS / sweeps, this.#factor, this.#leakage];
+    return { timeS, geometry, means, fits, tones, sweeps, clipped, periodS, factor, leakage };
   }
 
-  /**
-   * What remains of the reflectors that a fit did not find again. In dense clutter a fit may split an echo in another
-   * way each time, and a passing mover may mask it or stand in its way. None of that means that it has gone.
-   */
-  #recalled(
-    missing: readonly Reflector[],
-    kept: readonly Reflector[],
-    ramps: readonly RampMean[],
-    noiseAt: (ramp: number, bin: number) => number,
-    timeS: number,
-  ): Reflector[] {
-    if (missing.length === 0) return [];
-    const unexplained = ramps.map(({ signal }, ramp) =>
-      subtractTones(signal, NO_TONE, partsOf(kept, ramp), silence(signal.i.length, signal.q !== undefined)),
-    );
-    return missing.flatMap((one): Reflector[] => {
-      if (one.absentS !== undefined) return timeS - one.absentS < LONGEST_COAST_S ? [one] : [];
-      const seen = one.clusters.map(({ tone }, ramp) => ({
-        tone,
-        amplitude: this.#leakage.amplitudesAt(unexplained[ramp], [tone.bin])[0],
-        noise: noiseAt(ramp, tone.bin),
-      }));
-      const isThere = seen.some(
-        ({ tone, amplitude, noise }) => powerOf(amplitude) > Math.max(FADE_SHARE * tone.power, this.#factor * noise),
-      );
-      if (!isThere) return [{ ...one, absentS: timeS }];
-      const clusters = one.clusters.map((cluster, ramp) => ({
-        ...cluster,
-        parts: [{ bin: cluster.tone.bin, re: seen[ramp].amplitude.re, im: seen[ramp].amplitude.im }],
-      }));
-      return [{ ...one, clusters }];
+  /** Foliage leaves a peak in the mean too, but one that is weaker than its own flutter from sweep to sweep. */
+  #flutters(clusters: readonly Cluster[], means: readonly MeanRamp[]): boolean {
+    return clusters.some(({ tone: { bin, power } }, ramp) => {
+      const { sweeps, noiseAt, floorAt } = means[ramp];
+      return power < this.#flutterShare * sweeps * (noiseAt(bin) - 2 * floorAt(bin));
     });
+  }
+
+  #isOnTrail({ bin, power }: Peak): boolean {
+    return this.#trail.some(({ peak }) => power < TRAIL_SHARE * peak.power * sidelobeShare(bin - peak.bin));
+  }
+
+  /** The leakage, the reflectors and the clutter of one ramp, as one signal. */
+  #modelOf(scene: FittedScene, ramp: number, found: readonly Reflector[], recalled: readonly Reflector[]): Signal {
+    const { leakage, rest, residual } = scene.fits[ramp];
+    const level = residual.smoothed(GUARD_BINS);
+    this.#fourier ??= new Fourier(level.points);
+    const clutter = clutterIn(rest, level, (bin) => this.#factor * scene.means[ramp].noiseAt(bin), this.#fourier);
+    // A recalled reflector may be in the clutter's model already, in whole or in part.
+    const wanted = recalled.map(({ modelled }) => modelled[ramp]);
+    const lacking = this.#leakage
+      .amplitudesAt(clutter, binsOf(wanted))
+      .map(({ re, im }, k) => ({ bin: wanted[k].bin, re: wanted[k].re - re, im: wanted[k].im - im }));
+    const tones = [...leakage.slice(1), ...found.flatMap(({ clusters }) => clusters[ramp].parts), ...lacking];
+    return accumulate(sumOfTones(leakage[0], tones, scene.geometry.length, scene.geometry.iq), clutter, 1);
+  }
+
+  #noteWithheld({ geometry, means: [mean], fits: [fit] }: FittedScene): void {
+    this.#unshown = this.reflectors.flatMap(({ withheld, clusters, bin }) =>
+      (withheld ? [bin] : pairedEchoesOf(clusters))
+        .filter((at) => at > 0)
+        .map((at) => ({ reason: withheld ?? 'paired-echo', rangeM: geometry.rangeOf(at) })),
+    );
+    const peaks = this.isFull ? [] : clutterPeaksOf(fit, (bin) => this.#factor * mean.noiseAt(bin));
+    const clutter = peaks
+      .filter((peak) => !this.#isOnTrail(peak))
+      .map(({ bin }): Withheld => ({ reason: 'clutter', rangeM: geometry.rangeOf(bin) }));
+    this.withheld = [...this.#unshown, ...clutter];
   }
 }

@@ -14,6 +14,8 @@ const MOST_BLOCKS = 25;
 const LEAST_BLOCKS = 2;
 /** A change by less than this share of what was there is drift or vibration, and the mean goes on. */
 export const DRIFT_SHARE = 0.25;
+/** The distortion of a few clipped sweeps averages away, so a mean counts as clipped only beyond this share of them. */
+export const MOST_CLIPPED_SHARE = 0.1;
 
 /** The clutter map moves by this factor for each block, so that it follows the median and ignores a single jump. */
 const MAP_STEP = 1.3;
@@ -23,6 +25,7 @@ const MOST_TOTAL_SWEEPS = 4096;
 /** The sums of all the sweeps up to some moment. Those of any span are then one subtraction away. */
 interface Totals {
   sweeps: number;
+  clippedSweeps: number;
   timeS: number;
   readonly ramps: readonly {
     readonly signal: Signal;
@@ -45,6 +48,7 @@ export interface RampMean {
 
 export interface Mean {
   readonly sweeps: number;
+  readonly clipped: boolean;
   readonly ramps: readonly RampMean[];
 }
 
@@ -66,6 +70,8 @@ export class SweepAverage {
   #clutterMaps?: Float64Array[];
   #open!: Totals;
   #openedS?: number;
+  /** The blocks in which a change was seen hold the scene before it too, so the next ones take their place. */
+  #mixedBlocks = 0;
 
   constructor(geometry: Geometry, falseAlarmRate: number) {
     this.#geometry = geometry;
@@ -83,16 +89,21 @@ export class SweepAverage {
     return this.#marks.length > MOST_BLOCKS;
   }
 
+  get canBeFitted(): boolean {
+    return this.#marks.length > LEAST_BLOCKS;
+  }
+
   add(ramp: number, signal: Signal, change: Spectrum): void {
     accumulate(this.#open.ramps[ramp].signal, signal, 1);
     addScaled(this.#open.ramps[ramp].scatter, change.power, 1);
   }
 
   /** Ends a sweep. If that completes a block, it says whether the mean has just begun or only grown. */
-  endSweep(timeS: number): 'begun' | 'grown' | undefined {
+  endSweep(timeS: number, clipped: boolean): 'begun' | 'grown' | undefined {
     const totals = this.#open;
     const marks = this.#marks;
     totals.timeS += timeS;
+    totals.clippedSweeps += Number(clipped);
     const sweeps = ++totals.sweeps - marks[marks.length - 1].sweeps;
     this.#openedS ??= timeS;
     // The first sweep has no scatter to show, so a block has at least two.
@@ -101,9 +112,11 @@ export class SweepAverage {
     const blocks = marks.length - 1;
     if (blocks > 1) this.#learnClutter(this.#latest(2, 1), this.#latest(1));
     if (blocks <= LEAST_BLOCKS) return blocks === LEAST_BLOCKS ? 'begun' : undefined;
-    if (blocks > MOST_BLOCKS) marks.shift();
+    if (blocks > MOST_BLOCKS || this.#mixedBlocks > 0) marks.shift();
+    if (this.#mixedBlocks > 0) return --this.#mixedBlocks > 0 ? undefined : 'begun';
     if (!this.#hasChanged()) return 'grown';
     this.#marks = marks.slice(-1 - LEAST_BLOCKS);
+    this.#mixedBlocks = LEAST_BLOCKS;
     return 'begun';
   }
 
@@ -116,11 +129,12 @@ export class SweepAverage {
       scatter: newSamples(transform.length >> 1),
       transform: newSamples(transform.length),
     };
-    this.#open = { sweeps: 0, timeS: 0, ramps: Array.from({ length: ramps }, () => none) };
+    this.#open = { sweeps: 0, clippedSweeps: 0, timeS: 0, ramps: Array.from({ length: ramps }, () => none) };
     this.#marks = [copyOf(this.#open)];
     this.#open = copyOf(this.#open);
     this.#openedS = undefined;
     this.#clutterMaps = undefined;
+    this.#mixedBlocks = 0;
   }
 
   get whole(): Mean {
@@ -130,7 +144,8 @@ export class SweepAverage {
       for (let k = 0; k < noise.power.length; k++) noise.power[k] = this.#noiseIn(span, ramp, k);
       return { signal: meanOf(span, ramp), noise };
     });
-    return { sweeps: sweepsIn(span), ramps };
+    const clipped = span[1].clippedSweeps - span[0].clippedSweeps > MOST_CLIPPED_SHARE * sweepsIn(span);
+    return { sweeps: sweepsIn(span), clipped, ramps };
   }
 
   /** The mean of the later half of the sweeps less that of the earlier half, and the time between the two. */
@@ -235,7 +250,7 @@ function meanOf(span: SweepSpan, ramp: number): Signal {
   return accumulate(accumulate(mean, signal, gain), span[0].ramps[ramp].signal, -gain);
 }
 
-function copyOf({ sweeps, timeS, ramps }: Totals): Totals {
+function copyOf({ sweeps, clippedSweeps, timeS, ramps }: Totals): Totals {
   const copy = (values: Float64Array): Float64Array => {
     const copied = newSamples(values.length);
     copied.set(values);
@@ -243,6 +258,7 @@ function copyOf({ sweeps, timeS, ramps }: Totals): Totals {
   };
   return {
     sweeps,
+    clippedSweeps,
     timeS,
     ramps: ramps.map(({ signal, scatter, transform }) => ({
       signal: mapSignal(signal, copy),
@@ -254,6 +270,7 @@ function copyOf({ sweeps, timeS, ramps }: Totals): Totals {
 
 function takeFrom(totals: Totals, base: Totals): void {
   totals.sweeps -= base.sweeps;
+  totals.clippedSweeps -= base.clippedSweeps;
   totals.timeS -= base.timeS;
   totals.ramps.forEach(({ signal, scatter, transform }, ramp) => {
     accumulate(signal, base.ramps[ramp].signal, -1);

@@ -1,17 +1,19 @@
 import { expect, it } from 'vitest';
 import type { Geometry } from '../../../../src/detect/fmcw/geometry.js';
 import { Pairer } from '../../../../src/detect/fmcw/points/pairing.js';
-import type { Prediction } from '../../../../src/model/detection.js';
+import type { Prediction } from '../../../../src/model/measurement.js';
 import { geometryOf, tonesOf } from '../../../support/tones.js';
 
 const NEAR = { rangeM: 10, velocityMps: 2 };
 const FAR = { rangeM: 14, velocityMps: -3 };
-const motionsOf = (pairs: { reading: typeof NEAR }[]) =>
-  pairs.map(({ reading }) => [reading.rangeM, reading.velocityMps].map((value) => Number(value.toFixed(2))));
 
-function pair(geometry: Geometry, echoes: ReturnType<typeof tonesOf>[], mayBeSpur = false, predictions = []) {
-  const ramps = [echoes.map(([up]) => ({ tone: up, mayBeSpur })), echoes.map(([, down]) => ({ tone: down })).reverse()];
-  return motionsOf(new Pairer().pair(ramps, { geometry, predictions }));
+function pair(geometry: Geometry, echoes: ReturnType<typeof tonesOf>[], status = 'clear', predictions = []) {
+  const ups = echoes.map(([tone]) => ({ tone, status }));
+  const downs = echoes.map(([, tone]) => ({ tone, status: 'clear' })).reverse();
+  return new Pairer().pair([ups, downs], { geometry, predictions }).map(({ tones }) => {
+    const { rangeM, velocityMps } = geometry.kinematicsOf(tones);
+    return [rangeM, velocityMps].map((value) => Number(value.toFixed(2)));
+  });
 }
 
 it('pairs two echoes by their levels', () => {
@@ -41,7 +43,7 @@ it('finds a Doppler shift that exceeds the range beat, in one real channel', () 
 
 it('makes no pair of a tone that may be interference, unless a track predicts it', () => {
   const geometry = geometryOf(true);
-  expect(pair(geometry, [tonesOf(geometry, NEAR, 1)], true)).toEqual([]);
+  expect(pair(geometry, [tonesOf(geometry, NEAR, 1)], 'suspect')).toEqual([]);
 });
 
 const predictionOf = (motion: typeof NEAR, status: string) =>
@@ -52,13 +54,13 @@ it('keeps the pair of a track through a fade of one ramp', () => {
   const [up, down] = tonesOf(geometry, NEAR, 1);
   const faded = [[up, { ...down, power: 1e-3 }]];
   expect(pair(geometry, faded)).toEqual([]);
-  expect(pair(geometry, faded, false, [predictionOf(NEAR, 'confirmed')])).toEqual([[10, 2]]);
+  expect(pair(geometry, faded, 'clear', [predictionOf(NEAR, 'confirmed')])).toEqual([[10, 2]]);
 });
 
-it('pairs tones the other way once their tracks have been refuted', () => {
+it('pairs tones the other way once their tracks are found to be mispaired', () => {
   const geometry = geometryOf(true);
   const echoes = [tonesOf(geometry, NEAR, 1), tonesOf(geometry, FAR, 3)];
-  const pairs = pair(geometry, echoes, false, [predictionOf(NEAR, 'refuted'), predictionOf(FAR, 'refuted')]);
+  const pairs = pair(geometry, echoes, 'clear', [predictionOf(NEAR, 'mispaired'), predictionOf(FAR, 'mispaired')]);
   expect(pairs).toHaveLength(2);
   expect(pairs).not.toContainEqual([10, 2]);
 });

@@ -97,5 +97,5 @@ it('names two faint reflectors that it takes for the paired echoes of a loud one
   const messages: string[] = [];
   const echoes = [still(18.8, 22), still(20, 50), still(21.2, 22)];
   Array.from(framesOf({ echoes, seed: 7, iq: true }, 2, {}, ({ message }) => messages.push(message)));
-  expect(messages).toEqual(expect.arrayContaining([expect.stringMatching(/peak at 18.8 m: it has a twin/)]));
+  expect(messages).toEqual(expect.arrayContaining([expect.stringMatching(/peak at 18.8 m: it is a paired echo/)]));
 });

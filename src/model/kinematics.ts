@@ -1,5 +1,5 @@
 /** A range and a velocity, with their uncertainty. */
-export interface Reading {
+export interface Kinematics {
   readonly rangeM: number;
   readonly velocityMps: number;
   readonly rangeSdM: number;
@@ -11,17 +11,17 @@ export interface Reading {
 /** Of two independent errors together. `Math.hypot` guards against overflow, and is many times slower for it. */
 export const jointSd = (a: number, b: number): number => Math.sqrt(a * a + b * b);
 
-/** The same reading with further, independent errors. */
-export function widened(reading: Reading, moreRangeSdM: number, moreVelocitySdMps: number): Reading {
-  const { rangeM, velocityMps } = reading;
-  const rangeSdM = jointSd(reading.rangeSdM, moreRangeSdM);
-  const velocitySdMps = jointSd(reading.velocitySdMps, moreVelocitySdMps);
+/** The same kinematics with further, independent errors. */
+export function widened(kinematics: Kinematics, moreRangeSdM: number, moreVelocitySdMps: number): Kinematics {
+  const { rangeM, velocityMps } = kinematics;
+  const rangeSdM = jointSd(kinematics.rangeSdM, moreRangeSdM);
+  const velocitySdMps = jointSd(kinematics.velocitySdMps, moreVelocitySdMps);
   return {
     rangeM,
     velocityMps,
     rangeSdM,
     velocitySdMps,
-    correlation: covarianceOf(reading) / (rangeSdM * velocitySdMps),
+    correlation: covarianceOf(kinematics) / (rangeSdM * velocitySdMps),
   };
 }
 
@@ -32,7 +32,7 @@ export interface Separation {
   readonly areaM2PerS: number;
 }
 
-export function separation(a: Reading, b: Reading): Separation {
+export function separation(a: Kinematics, b: Kinematics): Separation {
   const range = a.rangeSdM ** 2 + b.rangeSdM ** 2;
   const velocity = a.velocitySdMps ** 2 + b.velocitySdMps ** 2;
   const cross = covarianceOf(a) + covarianceOf(b);
@@ -45,6 +45,6 @@ export function separation(a: Reading, b: Reading): Separation {
   };
 }
 
-function covarianceOf({ rangeSdM, velocitySdMps, correlation }: Reading): number {
+function covarianceOf({ rangeSdM, velocitySdMps, correlation }: Kinematics): number {
   return correlation * rangeSdM * velocitySdMps;
 }

@@ -1,8 +1,8 @@
-import type { Prediction } from '../../../model/detection.js';
+import { POINT_EXTENT_BINS } from '../../../dsp/window.js';
+import type { Prediction } from '../../../model/measurement.js';
 import type { Motion } from '../../../physics/fmcw.js';
 import type { Geometry } from '../geometry.js';
 import { binOnPath } from './path-search.js';
-import { POINT_EXTENT_BINS } from './ridge.js';
 import type { Row } from './waterfall.js';
 
 /** A track goes on while this many rows along its path pass the false-alarm rate of one test. */
@@ -13,7 +13,7 @@ const REACH_EXTENTS = 2;
 export const DRAGGING_SHARE = 0.25;
 
 /** The part of the waterfall that a target accounts for. */
-export interface Footprint extends Motion {
+export interface RangeGate extends Motion {
   readonly rangeRateMps: number;
   readonly extentBins: number;
   /** For how many rows it has been there. */
@@ -21,17 +21,17 @@ export interface Footprint extends Motion {
   readonly power: number;
   readonly key?: number;
   readonly moving?: boolean;
-  readonly arrived?: boolean;
+  readonly contrast?: number;
 }
 
-const reachOf = ({ extentBins }: Footprint): number => REACH_EXTENTS * extentBins + 1;
+const reachOf = ({ extentBins }: RangeGate): number => REACH_EXTENTS * extentBins + 1;
 
-export function footprintOfPath({ rangeM, velocityMps, rows }: Motion & { readonly rows: number }): Footprint {
+export function gateOfPath({ rangeM, velocityMps, rows }: Motion & { readonly rows: number }): RangeGate {
   return { rangeM, velocityMps, rangeRateMps: velocityMps, extentBins: POINT_EXTENT_BINS, power: 0, rows };
 }
 
 /** Of a track, `ageS` before its prediction. */
-export function footprintOf(track: Prediction, ageS: number, geometry: Geometry): Footprint {
+export function gateOf(track: Prediction, ageS: number, geometry: Geometry): RangeGate {
   const { key, rangeM, velocityMps, rangeRateMps, power, moving } = track;
   return {
     key,
@@ -45,19 +45,19 @@ export function footprintOf(track: Prediction, ageS: number, geometry: Geometry)
   };
 }
 
-export function overlaps(a: Footprint, b: Footprint, ramp: number, geometry: Geometry): boolean {
+export function overlaps(a: RangeGate, b: RangeGate, ramp: number, geometry: Geometry): boolean {
   return Math.abs(geometry.seenBinOf(a, ramp) - geometry.seenBinOf(b, ramp)) < Math.max(reachOf(a), reachOf(b));
 }
 
-export function overlapsOnBoth(a: Footprint, b: Footprint, geometry: Geometry): boolean {
+export function overlapsOnBoth(a: RangeGate, b: RangeGate, geometry: Geometry): boolean {
   return overlaps(a, b, 0, geometry) && overlaps(a, b, geometry.ramps - 1, geometry);
 }
 
-export function blank({ ramps }: Row, footprint: Footprint, ageS: number, geometry: Geometry): void {
-  const reach = reachOf(footprint);
+export function blank({ ramps }: Row, gate: RangeGate, ageS: number, geometry: Geometry): void {
+  const reach = reachOf(gate);
   for (let ramp = 0; ramp < ramps.length; ramp++) {
     const { unexplained } = ramps[ramp];
-    const bin = binOnPath(footprint, ageS, ramp, geometry);
+    const bin = binOnPath(gate, ageS, ramp, geometry);
     const last = Math.floor((bin + reach) * unexplained.pointsPerBin);
     for (let k = Math.ceil((bin - reach) * unexplained.pointsPerBin); k <= last; k++)
       unexplained.power[unexplained.indexOf(k)] = 0;

@@ -1,74 +1,22 @@
-import { bestMatches } from '../../../dsp/assignment.js';
 import type { Goertzel } from '../../../dsp/goertzel.js';
 import { powerOf } from '../../../dsp/phasor.js';
 import { mean } from '../../../dsp/statistics.js';
-import { jointSd } from '../../../model/reading.js';
-import { toDb } from '../../../model/units.js';
+import { jointSd } from '../../../model/kinematics.js';
 import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, SAME_FREQUENCY_BINS } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
 import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
 import { OVERLAP_BINS } from '../leakage.js';
 import type { Tone } from '../tone.js';
-import type { Cluster } from './clusters.js';
-import { RESOLVED_BINS } from './clusters.js';
-import type { RampFit } from './scene-fit.js';
+import { type Cluster, looksAlike } from './clusters.js';
 import { DRIFT_SHARE } from './sweep-average.js';
 
-/** A still echo's beats agree within this, even behind a poor filter. A mover at a blind speed has them a bin apart. */
-const MIRROR_BINS = 0.6;
-/** Noise alone parts the levels of a reflector that is barely detected by nearly this much. */
-const ALIKE_DB = 5;
 /** Hum that is nearer than this to a multiple of the sweep rate stays in the mean. */
 const IN_STEP_HZ = 2;
 /** How far neighbours can pull the fitted frequency of a harmonic of hum. */
 const CROWDED_SD_BINS = 0.1;
 /** The curvature of a Hann window's main lobe at its top, per bin squared. */
 const HANN_CURVATURE = Math.PI ** 2 / 3 - 2;
-
-/** Something in the mean sweep that holds still on every ramp. */
-export interface Reflector {
-  readonly key: number;
-  /** Where it was found. */
-  readonly firstBin: number;
-  /** One for each ramp. */
-  readonly tones: readonly Tone[];
-  readonly clusters: readonly Cluster[];
-  /** Since when the mean has not shown it. It is watched a little longer, in case something only stood in its way. */
-  readonly absentS?: number;
-  /** Why it is no target, if it is none. */
-  readonly withheld?: Withheld['reason'];
-}
-
-/** Joins the clusters of the two ramps that have the same frequency. A sawtooth's stand alone. */
-export function mirroredClusters([up, down]: readonly RampFit[]): Cluster[][] {
-  if (!down) return up.clusters.map((cluster) => [cluster]);
-  const gains = up.clusters.map((a) => down.clusters.map((b) => MIRROR_BINS - Math.abs(a.tone.bin - b.tone.bin)));
-  return bestMatches(gains).map(([row, column]) => [up.clusters[row], down.clusters[column]]);
-}
-
-/** A new reflector must be nearly the same on both ramps, which the chance peaks of dense clutter are not. */
-export function looksAlike([{ tone: up }, other]: readonly Cluster[]): boolean {
-  const down = other?.tone ?? up;
-  const sdBins = jointSd(up.sdBins, down.sdBins);
-  return Math.abs(up.bin - down.bin) < MIRROR_BINS / 2 + 2 * sdBins && Math.abs(toDb(up.power / down.power)) < ALIKE_DB;
-}
-
-export const meanBinOf = (clusters: readonly Cluster[]): number => mean(clusters.map(({ tone }) => tone.bin));
-
-/** Where a reflector has paired echoes on every ramp, in bins. Each could also be a faint reflector of its own. */
-export function pairedEchoesOf({ clusters }: Reflector): number[] {
-  const [first, ...others] = clusters.map(({ pairedBins }) => pairedBins);
-  return first.filter((bin) => others.every((bins) => bins.some((other) => Math.abs(other - bin) < MIRROR_BINS)));
-}
-
-/** For each group of clusters, the reflector that it continues, if any. */
-export function earlierOf(found: readonly Cluster[][], known: readonly Reflector[]): (Reflector | undefined)[] {
-  const knownBins = known.map(({ clusters }) => meanBinOf(clusters));
-  const gains = found.map(meanBinOf).map((bin) => knownBins.map((other) => RESOLVED_BINS - Math.abs(bin - other)));
-  const matches = new Map(bestMatches(gains));
-  return found.map((_, row) => known[matches.get(row) ?? -1]);
-}
 
 /** How the later half of the mean differs from the earlier. */
 export interface Drift {
@@ -80,19 +28,20 @@ export interface Drift {
 }
 
 /**
- * Whether an echo's amplitude is the same in both halves of the mean, and whether its range walks from one to the other.
+ * Whether an echo may be a new reflector: it is clear, alike on its ramps, and the same in both halves of the mean.
  * A mover at a blind speed keeps its amplitude, and only its range gives it away.
  */
-export function driftOf(
+export function isSteadyEcho(
   clusters: readonly Cluster[],
   { differences, apartS, blindMps }: Drift,
   { binM }: Geometry,
   factor: number,
-): { steady: boolean; walks: boolean } {
+): boolean {
+  if (!looksAlike(clusters) || clusters.some(({ significance }) => significance <= factor)) return false;
   let change = 0;
   let walkBins = 0;
-  for (const [ramp, { parts }] of clusters.entries()) {
-    const [{ bin, re, im }] = parts;
+  for (const [ramp, { amplitude }] of clusters.entries()) {
+    const { bin, re, im } = amplitude;
     const difference = differences[ramp].amplitudeAt(bin);
     const power = re * re + im * im;
     change += powerOf(difference) / power / clusters.length;
@@ -104,7 +53,7 @@ export function driftOf(
     (blindMps * apartS) / binM / 2,
     (4 * 2 * Math.hypot(...clusters.map(({ tone }) => tone.sdBins))) / clusters.length,
   );
-  return { steady: change < DRIFT_SHARE + (factor / 2) * noise, walks: Math.abs(walkBins) > leastBins };
+  return change < DRIFT_SHARE + (factor / 2) * noise && Math.abs(walkBins) <= leastBins;
 }
 
 export interface Surroundings {
@@ -120,16 +69,19 @@ export interface Surroundings {
 /** Why something that holds still is no echo, if it is none. `before` is the verdict of the last fit. */
 export function verdictOn(
   clusters: readonly Cluster[],
-  before: Reflector | undefined,
+  before: { readonly withheld?: Withheld['reason'] } | undefined,
   surroundings: Surroundings,
-): Reflector['withheld'] {
+): Withheld['reason'] | undefined {
   const { geometry, tones, clipped } = surroundings;
   if (clusters.some(({ underLeakage }) => underLeakage)) return 'sidelobe';
   const own = clusters.map(({ tone }) => tone);
   const onEveryRamp = (test: (tone: Tone, all: readonly Tone[]) => boolean): boolean =>
     own.every((tone, ramp) => test(tone, tones[ramp]));
-  if (onEveryRamp((tone, all) => all.some((loud) => isHarmonic(tone, loud, all, geometry, clipped)))) return 'harmonic';
-  if (clipped && onEveryRamp((tone, all) => all.some(({ power }) => tone.power < CLIPPING_FLOOR_SHARE * power)))
+  // What was a target before the signal began to clip is no product of that.
+  const mayBeClipping = clipped && (!before || before.withheld !== undefined);
+  if (onEveryRamp((tone, all) => all.some((loud) => isHarmonic(tone, loud, all, geometry, mayBeClipping))))
+    return 'harmonic';
+  if (mayBeClipping && onEveryRamp((tone, all) => all.some(({ power }) => tone.power < CLIPPING_FLOOR_SHARE * power)))
     return 'clipping';
 
   const [up, down] = own;
@@ -138,9 +90,10 @@ export function verdictOn(
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
   // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases. The lowest
-  // ones hide in the leakage, from where they pull both ramps alike.
+  // ones hide in the leakage, from where they pull both ramps alike, which only an exact fit can show.
+  const alikeBins = down ? 2 * jointSd(up.sdBins, down.sdBins) : 0;
   const isCrowded =
-    (Math.abs(up.bin) < OVERLAP_BINS && down && Math.abs(up.bin - down.bin) < 2 * jointSd(up.sdBins, down.sdBins)) ||
+    (Math.abs(up.bin) < OVERLAP_BINS && alikeBins < CROWDED_SD_BINS && Math.abs(up.bin - down?.bin) < alikeBins) ||
     tones[0].some(
       (other) =>
         other !== up &&
