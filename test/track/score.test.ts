@@ -75,7 +75,11 @@ describe('a tone', () => {
     expect(lifeOf(3, () => tone(10, 0, { changing: false })).endS).toBeLessThan(1.5));
 
   it('that scatters is a glint, and is dropped while it is tentative', () =>
-    expect(lifeOf(1, (timeS, step) => tone(10 + timeS / 4 + jitterM(step), 0.25)).endS).toBeLessThan(0.2));
+    expect(lifeOf(1, (timeS, step) => tone(10 + timeS / 4 + jitterM(step), 0.25)).last).toEqual({
+      timeS: expect.closeTo(0, 1),
+      confirmed: false,
+      kind: 'point',
+    }));
 
   it('that was shown for standing still is dropped once it scatters', () => {
     const life = lifeOf(3, (timeS, step) => tone(10 + (timeS > 1 ? jitterM(step) : 0), 0));

@@ -72,7 +72,7 @@ export class ExtendedTarget extends Mover {
     return measurement.kind === 'extended' && confirmed ? gatedAffinity(measurement, this.motion, this.history) : 0;
   }
 
-  update(measurement: Measurement, timeS: number, elapsedS: number, { confirmed }: TrackLife): ExtendedTarget {
+  update(measurement: Measurement, timeS: number, elapsedS: number): ExtendedTarget {
     if (measurement.kind !== 'extended' || measurement.status === 'masked') return this;
     if (this.#followedGlint && measurement.status === 'clear') {
       this.#followedGlint = false;
@@ -85,8 +85,6 @@ export class ExtendedTarget extends Mover {
       this.#weighMotion(measurement, timeS, elapsedS);
     }
     this.motion.update(measurement, measurement.aliased);
-    // A path is found by a Doppler shift that matches its slope, so one that turns out not to was an accident.
-    if (!confirmed && this.isMispaired) this.score.weigh(-Infinity);
     this.history.add({ timeS, measurement, steady: false });
     return this;
   }
