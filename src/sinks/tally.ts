@@ -49,6 +49,8 @@ export class Tally {
     for (const track of frame.tracks) {
       const { id, snrDb = -Infinity } = track;
       if (track.state === 'measured' && !isMover(track) && snrDb >= (still?.snrDb ?? -Infinity)) still = track;
+      // A vehicle that is abeam has no Doppler shift for a moment.
+      if (id === this.#still?.id && isMover(track)) this.#still = undefined;
       if (id > this.#highestId) this.#tracks++;
       this.#highestId = Math.max(this.#highestId, id);
     }

@@ -28,6 +28,11 @@ describe('run', () => {
     expect((await run(keys, '--targets', 'moving')).stderr).not.toMatch(/still target/);
   });
 
+  it('does not call a vehicle still for having been abeam', async () => {
+    const { stderr } = await beatnote('run', 'mock:road', '--speed', 'max', '--duration', '30s', '--csv', '-');
+    expect(stderr).not.toMatch(/still target/);
+  });
+
   it('sums up speeds only where there are several passes, or they were asked for', async () => {
     const [one, other] = [5, 20].map((range) => ({ range, velocity: range / 2, rcs: 10 }));
     expect((await run({ target: [one] })).stderr).not.toMatch(/pass/);

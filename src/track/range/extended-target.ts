@@ -107,6 +107,8 @@ export class ExtendedTarget extends Mover {
       : Math.max(this.motion.velocityScatterMps.sd, CLUTTER_DOPPLER_BINS * resolution.velocityMps);
     const sds2 =
       sensor.rangeOnly && !aliased ? 0 : (offMps(0) ** 2 - offMps(this.estimate.velocityMps) ** 2) / sdMps ** 2;
-    this.weighTravel(measurement, resolution.rangeM, timeS, elapsedS, 1 + clamp(sds2 / CLEAR_DOPPLER_SDS ** 2, 0, 1));
+    // Hum has one frequency on both ramps, which reads as a clear Doppler shift at no range.
+    const clearness = measurement.rangeM > resolution.rangeM ? clamp(sds2 / CLEAR_DOPPLER_SDS ** 2, 0, 1) : 0;
+    this.weighTravel(measurement, resolution.rangeM, timeS, elapsedS, 1 + clearness);
   }
 }

@@ -36,6 +36,8 @@ const FIRST_BIAS_SHARE = 0.15;
 const BODY_DOPPLER_BINS = 0.3;
 /** A centroid that is farther from its prediction than this squared Mahalanobis distance is given less weight. */
 const HUBER_DISTANCE2 = 3;
+/** A louder one has more likely manoeuvred, as a vehicle seems to when it draws away from abeam. */
+const LOUD_DB = 25;
 /** The filter must know the velocity this many standard deviations inside the nearest wrong answers. */
 const UNWRAP_SDS = 3;
 /** A true velocity lies beyond this many standard deviations of its prediction about once in 16,000 times. */
@@ -202,13 +204,14 @@ export class MotionModel {
     const { rangeOnly } = measured.sensor;
     if (measured.status === 'clear') this.#learn(measured);
     if (rangeOnly) this.#filter.updateRange(this.scattered(measured), rangeOnly.couplingS);
-    else this.#filter.update(measured.kind === 'extended' ? this.#discounted(measured) : this.scattered(measured));
+    else this.#filter.update(this.#discounted(measured));
     if (aliased) this.#updateAliased(aliased);
   }
 
-  /** Huber's weighting. A centroid is measured wherever it is asked for, and one that lies far off has met another echo. */
-  #discounted(measured: Kinematics): Kinematics {
+  /** Huber's weighting. A centroid is measured wherever it is asked for, and a faint one that lies far off has met another echo. */
+  #discounted(measured: Measurement): Kinematics {
     const scattered = this.scattered(measured);
+    if (measured.kind !== 'extended' || (measured.snrDb ?? 0) > LOUD_DB) return scattered;
     const times = Math.sqrt(Math.max(1, separation(this.prediction, scattered).distance2 / HUBER_DISTANCE2));
     return { ...scattered, rangeSdM: times * scattered.rangeSdM, velocitySdMps: times * scattered.velocitySdMps };
   }

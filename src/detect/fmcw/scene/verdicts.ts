@@ -90,10 +90,9 @@ export function verdictOn(
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
   // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases. The lowest
-  // ones hide in the leakage, from where they pull both ramps alike, which only an exact fit can show.
-  const alikeBins = down ? 2 * jointSd(up.sdBins, down.sdBins) : 0;
+  // ones hide in the leakage, from where they pull both ramps alike.
   const isCrowded =
-    (Math.abs(up.bin) < OVERLAP_BINS && alikeBins < CROWDED_SD_BINS && Math.abs(up.bin - down?.bin) < alikeBins) ||
+    (Math.abs(up.bin) < OVERLAP_BINS && down && Math.abs(up.bin - down.bin) < 2 * jointSd(up.sdBins, down.sdBins)) ||
     tones[0].some(
       (other) =>
         other !== up &&
