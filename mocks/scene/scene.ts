@@ -66,6 +66,8 @@ export interface SceneTarget extends Motion {
   /** How far to the side it passes. Its range and velocity are then those along its road. */
   readonly offsetM?: number;
   readonly wheels?: number;
+  /** It is a person, who covers this distance in two steps. */
+  readonly strideM?: number;
   /** The share of its echo's power that comes back once more, after bouncing off the radar and off it again. */
   readonly bounceShare?: number;
   /** By how much it weakens the echoes of the targets behind it. */

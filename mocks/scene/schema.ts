@@ -66,6 +66,7 @@ const target = table({
   range: quantity('length', anyValue),
   offset: quantity('length', positive).optional(),
   wheels: z.int().min(0).max(12).default(0),
+  stride: quantity('length', positive).optional(),
   velocity: quantity('speed', anyValue).default(0),
   azimuth: quantity('angle', anyValue).default(0),
   rcs: quantity('cross section', positive).optional(),
@@ -86,6 +87,7 @@ const target = table({
     message: 'must be above zero, unless the target passes at an offset',
     path: ['range'],
   })
+  .refine(({ stride, wheels }) => !(stride && wheels), 'give a stride or wheels, and not both')
   .refine(({ swing, period }) => swing === 0 || period !== undefined, 'a swing needs a period')
   .refine(({ from, until, repeat }) => from < Math.min(until, repeat), '"from" must come before "until" and "repeat"')
   .refine(
@@ -111,6 +113,7 @@ function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget 
     flutterMps: keys.flutter,
     offsetM: keys.offset,
     wheels: keys.wheels,
+    strideM: keys.stride,
     bounceShare: keys.bounce,
     shadowLoss: keys.shadow,
   };

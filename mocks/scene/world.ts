@@ -1,7 +1,7 @@
 import type { Motion } from '../../src/physics/fmcw.js';
 import { beaconReceivedW, receivedW } from '../../src/physics/link-budget.js';
 import type { Random } from './random.js';
-import { type Scatterer, scatterersOf } from './scatterers.js';
+import { motionOfPart, type Scatterer, scatterersOf } from './scatterers.js';
 import {
   alongPathAt,
   type FrontEnd,
@@ -79,14 +79,7 @@ export class World {
       const litShare = this.#litShareAt(out.rangeM, timeS);
       const first = echoes.length;
       for (const part of scatterers) {
-        const rockRad = part.rockRadPerS * timeS + part.rockRad;
-        const { rangeM, velocityMps } = lineOfSight(
-          {
-            rangeM: along.rangeM + part.offsetM + part.rockM * Math.sin(rockRad),
-            velocityMps: along.velocityMps + part.rockM * part.rockRadPerS * Math.cos(rockRad),
-          },
-          target.offsetM,
-        );
+        const { rangeM, velocityMps } = lineOfSight(motionOfPart(part, along, timeS), target.offsetM);
         echoes.push({
           volts: peakVolts((litShare * watts * part.rcsM2) / rcsM2, this.#frontEnd),
           rangeM: centre.rangeM + rangeM - out.rangeM,

@@ -3,10 +3,16 @@ import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { framesOf, judge } from '../support/judge.js';
 
-// Pulses, scans, the road, the office and the radar that needs calibrating have their own tests.
+// Pulses, scans, the road, the people, the office and the radar that needs calibrating have their own tests.
 const STARING = suppliedScenes().filter((name) => {
   const { pulses, frontEnd, targets, clutter } = loadScene(name);
-  return !pulses && !clutter && !frontEnd.scan && !frontEnd.bandwidthError && !targets.some(({ offsetM }) => offsetM);
+  return (
+    !pulses &&
+    !clutter &&
+    !frontEnd.scan &&
+    !frontEnd.bandwidthError &&
+    !targets.some(({ offsetM, strideM }) => offsetM || strideM)
+  );
 });
 
 it.each(STARING)('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
