@@ -8,6 +8,7 @@ import { withoutTone } from '../sdr/tone.js';
 import type { SourceContext, SweepSource } from '../source.js';
 import { burstCutter } from './bursts.js';
 import { cwCutter } from './cw.js';
+import { DeadChannelCheck } from './dead-channel.js';
 import { rampCutter } from './ramps.js';
 import { type SampleStream, SampleWindow } from './sample-stream.js';
 import { withUpperBeats } from './upper-beats.js';
@@ -57,9 +58,13 @@ export async function frameStream(
     }
     for (const sweep of cutter.finish()) yield stamped(sweep);
   }
+  const check = new DeadChannelCheck(cutter.roles, options, notify);
   return {
-    roles: cutter.roles,
-    sweeps: sweeps(),
+    get roles(): readonly ChannelRole[] {
+      return check.roles;
+    },
+    sweeps:
+      cutter.roles.includes('q') && !options.dechirp ? check.checked(sweeps(), heard.progress !== undefined) : sweeps(),
     get lostSweeps(): number {
       return cutter.lostSweeps;
     },
