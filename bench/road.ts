@@ -14,7 +14,7 @@ import { Processor } from '../src/pipeline/processor.js';
 // since the mock itself works out every sample and would take an hour for an hour.
 
 const ROAD = loadScene('road');
-const FAR_M = 90;
+const [FAR_M, PAVEMENT_M] = [90, 25];
 const STEP_S = 1e-3;
 /** Vehicles in one lane are at least this far apart in time, all along the road. */
 const LEAST_HEADWAY_S = 2;
@@ -26,6 +26,7 @@ export interface Vehicle extends SceneTarget {
 export interface RoadRun {
   readonly mode: 'fmcw' | 'cw';
   readonly iq: boolean;
+  readonly spurs?: readonly Spur[];
 }
 
 /** A vehicle that is abeam of the radar at `abeamS`. */
@@ -71,7 +72,55 @@ export function randomTraffic(seed: number, durationS: number, perHour: number):
     .sort((a, b) => a.abeamS - b.abeamS);
 }
 
-export function* roadSweeps(vehicles: readonly Vehicle[], durationS: number, { mode, iq }: RoadRun): Generator<Sweep> {
+/** Someone who walks along the pavement, and is abeam of the radar at `abeamS`. */
+export function walker(abeamS: number, velocityMps: number): Vehicle {
+  const [fromM, untilM] = velocityMps < 0 ? [PAVEMENT_M, -2] : [-2, PAVEMENT_M];
+  const [fromS, untilS] = [fromM, untilM].map((metres) => abeamS + metres / velocityMps);
+  return { ...vehicle(abeamS, velocityMps, 1.5, 0.5, 0.3), wheels: 0, strideM: 1.4, rangeM: fromM, fromS, untilS };
+}
+
+/** A road in a town: cyclists and people as well, and cars in platoons a second or so apart. */
+export function townTraffic(seed: number, durationS: number): Vehicle[] {
+  const random = new Random(seed);
+  const all: Vehicle[] = [];
+  for (let abeamS = 25; abeamS < durationS - 30; abeamS += random.uniform(8, 20)) {
+    const sign = random.uniform() < 0.5 ? -1 : 1;
+    const kind = random.uniform();
+    if (kind < 0.2) all.push(walker(abeamS, sign * random.uniform(1.1, 1.8)));
+    else if (kind < 0.4) all.push(vehicle(abeamS, sign * random.uniform(4.5, 7), 2.5, 0.7, 1.5));
+    else {
+      const mps = sign * random.uniform(9, 15);
+      for (let cars = Math.floor(random.uniform(1, 5)); cars > 0; cars--, abeamS += random.uniform(1, 1.6))
+        all.push(vehicle(abeamS, mps * random.uniform(0.995, 1.005), sign < 0 ? 3 : 6));
+    }
+  }
+  return all;
+}
+
+/** Interference on the I lead. */
+export interface Spur {
+  readonly hz: number;
+  /** Over the noise of one sample. */
+  readonly amplitude: number;
+  isOn(timeS: number): boolean;
+}
+
+/** A steady tone, one that is switched, and a rectifier's hum that starts after a minute. */
+export const SPURS: readonly Spur[] = [
+  { hz: 1000, amplitude: 1, isOn: (): boolean => true },
+  { hz: 2711, amplitude: 1, isOn: (timeS): boolean => timeS % 47 > 41 },
+  ...[1, 2, 3, 4, 5, 6].map((order) => ({
+    hz: 100 * order,
+    amplitude: 3 / order,
+    isOn: (timeS: number): boolean => timeS > 60,
+  })),
+];
+
+export function* roadSweeps(
+  vehicles: readonly Vehicle[],
+  durationS: number,
+  { mode, iq, spurs = [] }: RoadRun,
+): Generator<Sweep> {
   const random = new Random(1);
   const waveform =
     mode === 'cw' ? { ...ROAD.waveform, bandwidthHz: 0, rampS: 0.01, sampleRateHz: 16e3 } : ROAD.waveform;
@@ -91,6 +140,15 @@ export function* roadSweeps(vehicles: readonly Vehicle[], durationS: number, { m
   const ramp = (startS: number, slope: 1 | -1): Signal => {
     const signal = silence(length, iq);
     for (const samples of channelsOf(signal)) for (let n = 0; n < length; n++) samples[n] = noiseSd * random.gaussian();
+    for (const { hz, amplitude } of spurs.filter((spur) => spur.isOn(startS)))
+      addTone(
+        { i: signal.i },
+        0,
+        length,
+        amplitude * noiseSd,
+        2 * Math.PI * ((hz * startS) % 1),
+        (2 * Math.PI * hz) / sampleRateHz,
+      );
     const inView = worlds.filter(({ one }) => startS > one.fromS && startS < one.untilS);
     for (let first = 0; first < length; first += step) {
       const along = (first + step / 2) / length;
@@ -138,9 +196,14 @@ function addTone(
   }
 }
 
-/** The passes that a run with `--min-speed 15km/h` would write. */
-export function passesOf(vehicles: readonly Vehicle[], durationS: number, run: RoadRun): Pass[] {
-  const processor = new Processor({ minSpeedMps: 15 / 3.6 }, () => undefined);
+/** The passes that a run with `--min-speed` would write. */
+export function passesOf(
+  vehicles: readonly Vehicle[],
+  durationS: number,
+  run: RoadRun,
+  minSpeedMps = 15 / 3.6,
+): Pass[] {
+  const processor = new Processor({ minSpeedMps }, () => undefined);
   const passes: Pass[] = [];
   for (const sweep of roadSweeps(vehicles, durationS, run)) passes.push(...processor.process(sweep).passes);
   return [...passes, ...processor.passes.open()];

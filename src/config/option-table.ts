@@ -419,9 +419,9 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     value: quantity('level', 'dB')('signal-to-clutter ratio', 0, 100),
     help: 'of a still target over clutter (default 12dB)',
     reference:
-      'How far a fixed echo must stand out of [the clutter around it](solver.md#reflector-or-clutter) to be a target. Default 12dB, and `0dB` shows every peak. For triangles and sawtooths.',
+      'How far a fixed echo must stand out of [the clutter around it](solver.md#reflector-or-clutter) to be a target. Default 12dB, and `0dB` shows every peak. In CW, it is how far a peak must stand over a steady line at its speed, and `0dB` shows a steady mover. Not for pulses or reports.',
     cannotApply: (kind): string | false =>
-      kind !== 'triangle' && kind !== 'sawtooth' && 'only triangles and sawtooths are averaged into a fixed scene',
+      (kind === 'pulsed' || kind === 'report') && "no clutter is learned from pulses or from a module's reports",
   },
   angleRad: {
     flag: '--angle <angle>',

@@ -1,3 +1,4 @@
+import type { Approaches } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
 import type { Tone } from './fmcw/tone.js';
 
@@ -5,7 +6,16 @@ export const DEFAULT_FALSE_ALARM_RATE = 1e-4;
 
 /** Something that was seen, and is not reported as a target. */
 export interface Withheld {
-  readonly reason: 'clutter' | 'hum' | 'spur' | 'harmonic' | 'clipping' | 'sidelobe' | 'paired-echo' | 'stationary';
+  readonly reason:
+    | 'clutter'
+    | 'hum'
+    | 'spur'
+    | 'steady'
+    | 'harmonic'
+    | 'clipping'
+    | 'sidelobe'
+    | 'paired-echo'
+    | 'stationary';
   /** Where it would have been reported. CW has only the velocity. */
   readonly rangeM?: number;
   readonly velocityMps?: number;
@@ -23,6 +33,8 @@ export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'r
   readonly smearedM?: number;
   /** Whether the strongest echo lies at a negative range, as when I and Q are exchanged. */
   readonly mirrored?: boolean;
+  /** In CW, the vehicles that have drawn level with the radar. */
+  readonly approaches?: Approaches;
   /** Every tone that was fitted on each ramp, whether or not it is part of a target. */
   readonly tones?: readonly (readonly Tone[])[];
 }

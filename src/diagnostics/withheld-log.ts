@@ -59,7 +59,7 @@ export class WithheldLog {
     // Interference also goes nowhere, which is not worth a second note.
     if (reason === 'stationary' && near.some((known) => known.reason !== reason)) return false;
     // Interference keeps its frequency, so what only looks like it here and there, as wheels do, is not named.
-    const isSteady = reason === 'hum' || reason === 'spur';
+    const isSteady = reason === 'hum' || reason === 'spur' || reason === 'steady';
     let place = near.find(
       (known) => known.reason === reason && (known.named || !isSteady || Math.abs(known.at - at) < reach / 8),
     );

@@ -11,6 +11,8 @@ const REASONS: Record<Withheld['reason'], string> = {
   clutter: 'clutter, which does not stand out of the echoes around it; --min-scr 0dB shows every peak',
   hum: 'mains hum, which takes no notice of the sweep; shield the leads, or try another ramp time',
   spur: 'a spur, a steady interference that no echo would give; check the supply and the USB cable',
+  steady:
+    'a spur, or else a mover that never changes, such as a belt, which one channel cannot tell apart; --min-scr 0dB shows it',
   harmonic: 'a harmonic of a louder echo, or that echo bouncing twice; lower the gain to be sure',
   clipping: 'no stronger than the distortion of a signal that clips; lower the gain',
   sidelobe: 'no stronger than the sidelobes of the leakage; take a background with `beatnote calibrate`',

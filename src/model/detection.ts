@@ -12,25 +12,46 @@ export interface Detection {
   readonly azimuthDeg?: number;
 }
 
-/** A peak in a CW spectrum. */
+/** A mover in a CW spectrum. */
 export interface SpeedMeasurement {
+  /**
+   * A point is a peak of one window, and an integrated one a peak of the mean of several. An extended one is the median of
+   * a spread of speeds, as limbs and wheels give.
+   */
+  readonly kind: 'point' | 'integrated' | 'extended';
+  /** A suspect one may be interference. It can continue a track for a while, but not begin one. */
+  readonly status: 'clear' | 'suspect';
   readonly velocityMps: number;
+  /** For an extended one, that of its spread. */
   readonly sdMps: number;
   /** The velocity of one bin of the shortest window. */
   readonly resolutionMps: number;
-  /** The standard deviation of the speeds of a body that is too close to be one peak. */
-  readonly extentMps?: number;
   /** The echo's power in dB of full scale. Unlike the SNR, it does not fall when another target raises the floor. */
   readonly levelDb: number;
+  /** Over the usual noise. */
   readonly snrDb: number;
+  /** Over what lies around it now, which the spray of a vehicle raises. */
+  readonly contrastDb: number;
   readonly hz: number;
   /** How long before the block's own time the middle of its window lies. */
   readonly ageS: number;
-  /** It is a spread of speeds, or was found by integration. However strong, it must last to make a track. */
-  readonly broad?: boolean;
-  /** It may be interference, or a part of a stronger target. It can continue a track, but not begin one. */
-  readonly doubtful: boolean;
 }
+
+/** In CW, the moment at which a vehicle is level with the radar. */
+export interface ClosestApproach {
+  readonly timeS: number;
+  readonly direction: 'toward' | 'away';
+}
+
+export interface Approaches {
+  /** Those that have just become certain. */
+  readonly certain: readonly ClosestApproach[];
+  /** Those that would be, if the signal ended now. */
+  pending(): readonly ClosestApproach[];
+}
+
+/** A closest approach is known within this time after it. */
+export const APPROACH_DELAY_S = 1.75;
 
 /** A track that is not seen is shown on its prediction for this long at most. */
 export const LONGEST_COAST_S = 0.8;

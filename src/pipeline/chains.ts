@@ -11,7 +11,7 @@ import { turnDeg } from '../model/units.js';
 import { RANGE_PARTS, withheldBecause } from '../track/range/range-parts.js';
 import type { RangeScale } from '../track/range/range-rate-check.js';
 import { SCAN_PARTS } from '../track/scan/scan-track.js';
-import { SPEED_PARTS } from '../track/speed/speed-track.js';
+import { SPEED_PARTS } from '../track/speed/speed-parts.js';
 import type { Tracked, TrackState } from '../track/tracker.js';
 import { Tracker } from '../track/tracker.js';
 import type { DetectorSetup, RangeCapture, RangeDetector } from './detectors.js';
@@ -134,7 +134,7 @@ export class SpeedChain implements Chain<CwBlock> {
   process(block: CwBlock): Outcome {
     this.#tracker.predict(block.timeS);
     this.#detector ??= new CwDetector(block, this.#search);
-    const { measurements, withheld, speedProfile } = this.#detector.detect(block);
+    const { measurements, withheld, approaches, speedProfile } = this.#detector.detect(block);
     this.#tracker.update(measurements);
     const detections = measurements.map(({ velocityMps, snrDb, hz }) => ({
       velocityMps,
@@ -142,7 +142,7 @@ export class SpeedChain implements Chain<CwBlock> {
       upHz: hz,
       motion: 'moving' as const,
     }));
-    return { tracks: this.#tracker.tracks, detections, withheld, speedProfile };
+    return { tracks: this.#tracker.tracks, detections, withheld, approaches, speedProfile };
   }
 }
 

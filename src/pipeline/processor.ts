@@ -76,7 +76,7 @@ export class Processor {
     const detections = detectionsOf(outcome, gates);
     this.passes.gates = gates;
     this.passes.isSigned = capture.kind !== 'cw' || capture.samples.q !== undefined;
-    const passes = this.passes.add(timeS, unixTimeS, this.#selector.movers);
+    const passes = this.passes.add(timeS, unixTimeS, this.#selector.movers, outcome.approaches);
     this.#warnings.review(capture, outcome, { waveform, gates, overflow: this.#selector.overflow, tracks });
     this.silence.add(capture, outcome, { gates, shown: tracks.length, gated: this.#selector.gated });
     const { profile, speedProfile, rangeVelocity } = outcome;

@@ -1,7 +1,7 @@
 import { bestMatches } from '../dsp/assignment.js';
 import type { Track } from '../model/track.js';
 
-/** M-of-N logic looks at this many sweeps. */
+/** A track's share of hits is taken over this many sweeps. */
 const RECENT_SWEEPS = 20;
 
 /** What a track knows of its target: its filter and its measurements. Each mode has its own kind. */
@@ -51,7 +51,6 @@ export class TrackLife {
     return this.confirmedS !== undefined;
   }
 
-  /** M over N. */
   get hitShare(): number {
     return this.#recentHits / this.#recentSweeps;
   }

@@ -1,8 +1,6 @@
 import type { SearchOptions } from '../../config/options.js';
-import type { Peak, Spectrum } from '../../dsp/spectrum.js';
 import { LEAST_POWER } from '../../dsp/spectrum.js';
-import type { SpeedMeasurement } from '../../model/detection.js';
-import { WHEEL_TOP } from '../../model/detection.js';
+import type { ClosestApproach, SpeedMeasurement } from '../../model/detection.js';
 import type { SpeedProfile } from '../../model/frame.js';
 import type { Signal } from '../../model/signal.js';
 import type { CwBlock } from '../../model/sweep.js';
@@ -10,115 +8,156 @@ import { toDb } from '../../model/units.js';
 import { dopplerVelocityMps } from '../../physics/doppler.js';
 import type { Detected, Withheld } from '../detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
-import { CLIPPING_FLOOR_SHARE, harmonicOrder } from '../distortion.js';
-import type { DopplerPeak, WindowResult } from './peak-finder.js';
+import { DEFAULT_MIN_SCR_DB } from '../fmcw/scene/clutter.js';
+import { holdsTwoVehicles, isImage, isNearBody, isWithin, mayBeFlicker } from './bodies.js';
+import { ClosestApproachFinder } from './closest-approach.js';
+import { bestOf, distortionOf, type Finding, isSpill, isTwoSided } from './findings.js';
+import { MainsComb } from './mains-comb.js';
+import type { WindowResult } from './peak-finder.js';
 import { PeakFinder } from './peak-finder.js';
-import { spreadsIn } from './spread.js';
-import { TWO_SIDED_SHARE } from './spurs.js';
+import { type Spread, SpreadFinder } from './spread.js';
 
 /** One window as short as a ball's stay in the beam, and one long enough for a distant car. */
 const WINDOWS_S = [0.03, 0.1];
-/** A peak that is this much stronger in the short window than in the long one is coming, going or gliding. */
-const UNSTEADY = 2;
-/** A peak of this SNR in the long window has gone if the short one shows under this share of it. */
-const [SEEN_IN_SHORT_SNR, GONE_SHARE] = [60, 0.1];
-/** What a body or an abrupt start spills beside its peak: this share one short bin away, falling as the square. */
-const SPILL_SHARE = 0.15;
-/** A spread takes in the peaks within this many of its widths. */
-const SPREAD_WIDTHS = 2.5;
 
-/** A peak in the bins of the shortest window. */
-type Finding = DopplerPeak & { readonly ageS: number; readonly settled: boolean };
+/** What one window showed, and how long before the block's own time its middle lies. */
+type Look = WindowResult & { readonly finder: PeakFinder; readonly ageS: number };
 
 /**
  * Finds the speeds in the echo of an unswept carrier, from its short-time Fourier transform: v = f λ / 2. Blocks that
- * follow each other are joined into a short window and a long one, and the long one is also integrated.
+ * follow each other are joined into a short window and a long one. Points are sought in both, and spreads in the long one.
  */
 export class CwDetector {
   readonly #finders: PeakFinder[];
-  readonly #angleRad: number;
+  readonly #spreadFinders: SpreadFinder[];
+  readonly #approaches = new ClosestApproachFinder();
+  readonly #mains = new MainsComb();
+  /** These three are of the shortest window, in whose bins every finding is given. */
+  readonly #length: number;
+  readonly #binHz: number;
+  readonly #resolutionMps: number;
   #recent?: Signal;
   #lastS = 0;
 
-  constructor(
-    { samples, sampleRateHz, followsS }: CwBlock,
-    { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE, angleRad = 0 }: SearchOptions,
-  ) {
+  constructor({ samples, sampleRateHz, carrierHz, followsS }: CwBlock, search: SearchOptions) {
+    const { falseAlarmRate = DEFAULT_FALSE_ALARM_RATE, minScrDb = DEFAULT_MIN_SCR_DB, angleRad = 0 } = search;
     const joined = followsS === undefined ? [0] : WINDOWS_S.map((spanS) => Math.round(spanS * sampleRateHz));
     const lengths = [...new Set(joined.map((length) => Math.max(length, samples.i.length)))];
-    this.#angleRad = angleRad;
+    const longest = lengths[lengths.length - 1];
+    const iq = samples.q !== undefined;
+    this.#length = lengths[0];
+    this.#binHz = sampleRateHz / this.#length;
+    this.#resolutionMps = this.#binHz * dopplerVelocityMps(carrierHz, -1, angleRad);
     this.#finders = lengths.map(
-      (length) => new PeakFinder(length, samples.q !== undefined, falseAlarmRate, length === lengths.at(-1)),
+      (length) => new PeakFinder(length, iq, { falseAlarmRate, minScrDb }, length === longest),
+    );
+    this.#spreadFinders = (iq ? ([1, -1] as const) : ([1] as const)).map(
+      (side) => new SpreadFinder(side, longest >> 1, (this.#resolutionMps * this.#length) / longest),
     );
   }
 
   detect(block: CwBlock): Detected<SpeedMeasurement> {
-    const { carrierHz, sampleRateHz, durationS, timeS } = block;
-    const recent = this.#join(block);
-    const finders = this.#finders.filter(({ length }) => length <= recent.i.length);
-    const results = finders.map((finder) => finder.find(recent, sampleRateHz, timeS));
-    const { length } = this.#finders[0];
-    const [short = [], long] = results.map(({ peaks, settled }, k) => {
-      const scale = length / finders[k].length;
-      const windowAgeS = (finders[k].length / sampleRateHz - durationS) / 2;
-      return peaks.map(
-        (peak): Finding => ({
-          ...peak,
-          bin: scale * peak.bin,
-          sdBins: scale * peak.sdBins,
-          ageS: windowAgeS + (peak.ageS ?? 0),
-          settled,
-        }),
-      );
-    });
-    const binHz = sampleRateHz / length;
-    const mpsPerHz = dopplerVelocityMps(carrierHz, -1, this.#angleRad);
-    const resolutionMps = binHz * mpsPerHz;
-    const [longest, finder] = [results.at(-1), finders.at(-1)];
-    if (!longest || !finder) return { measurements: [] };
-    const scale = length / finder.length;
-    const spreads = spreadsIn(longest.spectrum, finder.clutter, scale * resolutionMps).map(
-      ({ bin, widthBins, power, snr }): Finding => ({
-        bin: scale * bin,
-        widthBins: scale * widthBins,
-        sdBins: scale * widthBins,
-        power,
-        snr,
-        ageS: (finder.length / sampleRateHz - durationS) / 2,
-        broad: true,
-        isSpur: false,
-        onRaisedFloor: false,
-        settled: true,
-      }),
-    );
-    const isInSpread = ({ bin }: Finding): boolean =>
-      spreads.some((spread) => Math.abs(bin - spread.bin) < SPREAD_WIDTHS * (spread.widthBins ?? 0));
-    const peaks = long ? bestOf(short, long, results[0].spectrum) : short;
-    const found = [...spreads, ...peaks.filter((peak) => !isInSpread(peak))];
+    const looks = this.#look(block);
+    const longest = looks.at(-1);
+    if (!longest) return { measurements: [] };
+    const isWhole = looks.length === this.#finders.length;
+    const scale = this.#length / longest.finder.length;
 
-    const measurements: SpeedMeasurement[] = [];
+    const [short, long] = looks.map((look) => this.#findingsOf(look));
+    const peaks = long ? bestOf(short, long, looks[0].spectrum) : short;
+    this.#mains.learn(
+      (long ?? short).map(({ bin }) => bin * this.#binHz),
+      block.timeS,
+    );
+
+    const spreads = isWhole ? this.#spreadsIn(longest, scale, block.timeS) : [];
+    const bodies = spreads.filter((spread) => !isImage(spread, longest));
+    const measurements = bodies.map((body) => {
+      const { bin, widthBins, power, snr } = body;
+      const figures = { bin: scale * bin, sdBins: scale * widthBins, power, snr, contrast: snr, ageS: longest.ageS };
+      return this.#measure('extended', mayBeFlicker(body, scale * this.#resolutionMps) ? 'suspect' : 'clear', figures);
+    });
+
     const withheld: Withheld[] = [];
-    for (const peak of found) {
-      const { bin, sdBins, widthBins, power, snr, ageS, isSpur, broad } = peak;
-      const velocityMps = bin * resolutionMps;
-      const reason = distortionOf(peak, found, length, block.clipped) ?? (isSpur && peak.settled ? 'spur' : undefined);
-      if (reason && reason !== 'image') withheld.push({ reason, velocityMps });
-      if (reason || isSpill(peak, found)) continue;
-      const doubtful = isSpur || isWheel(peak, found);
-      measurements.push({
-        hz: bin * binHz,
-        velocityMps,
-        sdMps: sdBins * resolutionMps,
-        resolutionMps,
-        extentMps: widthBins && widthBins * resolutionMps,
-        levelDb: toDb(power),
-        snrDb: toDb(snr),
-        ageS,
-        doubtful,
-        broad,
-      });
+    for (const peak of peaks) {
+      const isInSpread = spreads.some((spread) => isWithin(spread, peak.bin / scale));
+      if (isInSpread && (peak.isIntegrated || bodies.some((body) => isNearBody(body, peak.bin / scale, 1 / scale))))
+        continue;
+      const reason = distortionOf(peak, peaks, this.#length, block.clipped) ?? this.#interferenceOf(peak, longest);
+      // Among limbs and wheels, some peak always looks like a harmonic or a spur, which is not worth a note.
+      if (reason && reason !== 'image' && !isInSpread)
+        withheld.push({ reason, velocityMps: peak.bin * this.#resolutionMps });
+      if (reason || isSpill(peak, peaks)) continue;
+      const isSuspect = peak.isSpur || (block.samples.q !== undefined && isTwoSided(peak, peaks));
+      measurements.push(
+        this.#measure(peak.isIntegrated ? 'integrated' : 'point', isSuspect ? 'suspect' : 'clear', peak),
+      );
     }
-    return { measurements, withheld, speedProfile: (): SpeedProfile => profileOf(longest, scale * resolutionMps) };
+    return {
+      measurements,
+      withheld,
+      approaches: {
+        certain: isWhole ? this.#approaches.add(this.#spreadFinders, block.timeS - longest.ageS) : [],
+        pending: (): ClosestApproach[] => this.#approaches.pending(),
+      },
+      speedProfile: (): SpeedProfile => profileOf(longest, scale * this.#resolutionMps),
+    };
+  }
+
+  /** The short window first. After a gap, the long one waits until it is full again. */
+  #look(block: CwBlock): Look[] {
+    const { sampleRateHz, durationS, timeS } = block;
+    const recent = this.#join(block);
+    return this.#finders
+      .filter(({ length }) => length <= recent.i.length)
+      .map((finder) => ({
+        ...finder.find(recent, sampleRateHz, timeS),
+        finder,
+        ageS: (finder.length / sampleRateHz - durationS) / 2,
+      }));
+  }
+
+  #findingsOf({ peaks, finder, ageS }: Look): Finding[] {
+    const scale = this.#length / finder.length;
+    return peaks.map((peak) => ({
+      ...peak,
+      bin: scale * peak.bin,
+      sdBins: scale * peak.sdBins,
+      ageS: ageS + (peak.ageS ?? 0),
+    }));
+  }
+
+  #spreadsIn({ spectrum, peaks, finder }: Look, scale: number, timeS: number): Spread[] {
+    const lines = peaks.filter(({ isIntegrated }) => !isIntegrated);
+    return this.#spreadFinders
+      .flatMap((side) => side.find(spectrum, finder.clutter, lines, timeS))
+      .filter((spread) => !holdsTwoVehicles(spread, lines, scale * this.#resolutionMps));
+  }
+
+  #interferenceOf({ bin, isSpur }: Finding, { finder, spectrum }: Look): Withheld['reason'] | undefined {
+    if (this.#mains.explains(bin * this.#binHz)) return 'hum';
+    if (!isSpur || !finder.clutter.settled) return undefined;
+    return spectrum.lowestBin < 0 ? 'spur' : 'steady';
+  }
+
+  #measure(
+    kind: SpeedMeasurement['kind'],
+    status: SpeedMeasurement['status'],
+    { bin, sdBins, power, snr, contrast, ageS }: Omit<Finding, 'isSpur' | 'isIntegrated'>,
+  ): SpeedMeasurement {
+    const resolutionMps = this.#resolutionMps;
+    return {
+      kind,
+      status,
+      hz: bin * this.#binHz,
+      velocityMps: bin * resolutionMps,
+      sdMps: sdBins * resolutionMps,
+      resolutionMps,
+      levelDb: toDb(power),
+      snrDb: toDb(snr),
+      contrastDb: toDb(contrast),
+      ageS,
+    };
   }
 
   #join({ samples, followsS = 0, afterGap, timeS }: CwBlock): Signal {
@@ -136,44 +175,6 @@ export class CwDetector {
     this.#recent = { i: join(earlier?.i, samples.i), q: samples.q && join(earlier?.q, samples.q) };
     return this.#recent;
   }
-}
-
-/** Each peak from the window that suits it: the long one, unless the peak is brief or glides. */
-function bestOf(short: readonly Finding[], long: readonly Finding[], shortSpectrum: Spectrum): Finding[] {
-  const isNear = (a: Peak, b: Peak): boolean => Math.abs(a.bin - b.bin) < 1.5;
-  const brief = short.filter((peak) =>
-    long.every((other) => !isNear(peak, other) || peak.power > UNSTEADY * other.power),
-  );
-  const hasGone = ({ bin, power, snr }: Finding): boolean =>
-    snr > SEEN_IN_SHORT_SNR && shortSpectrum.at(bin) < GONE_SHARE * power;
-  return [...brief, ...long.filter((peak) => !hasGone(peak) && !brief.some((other) => isNear(peak, other)))];
-}
-
-/** What the receiver could have made of a stronger peak. An integrated image is told by the single windows of its source. */
-function distortionOf(
-  peak: Finding,
-  all: readonly Finding[],
-  length: number,
-  clipped: boolean,
-): 'image' | 'harmonic' | 'clipping' | undefined {
-  const isImage = (source: Finding): boolean =>
-    Math.abs(peak.bin + source.bin) < 0.5 + 3 * peak.sdBins &&
-    peak.power < (peak.broad ? 1 : TWO_SIDED_SHARE) * source.power;
-  if (all.some(isImage)) return 'image';
-  // A body's harmonics are as broad as it is, so they are given the slack of a clipped tone.
-  const blurred = { bin: peak.bin, power: peak.power, sdBins: peak.sdBins + 0.1 };
-  if (all.some((loud) => harmonicOrder(blurred, loud, all, length, clipped))) return 'harmonic';
-  return clipped && all.some(({ power }) => peak.power < CLIPPING_FLOOR_SHARE * power) ? 'clipping' : undefined;
-}
-
-function isSpill({ bin, power }: Finding, all: readonly Finding[]): boolean {
-  return all.some((other) => power < (SPILL_SHARE * other.power) / Math.max(1, (other.bin - bin) ** 2));
-}
-
-/** A body that is abeam shows little speed of its own, and its spray reaches far beyond twice that. */
-function isWheel({ bin, power, onRaisedFloor }: Finding, all: readonly Finding[]): boolean {
-  const reaches = (body: Finding): boolean => !!body.widthBins || Math.abs(bin) < WHEEL_TOP * Math.abs(body.bin);
-  return onRaisedFloor && all.some((body) => !body.isSpur && body.power > power && reaches(body));
 }
 
 function profileOf({ spectrum, thresholdAt }: WindowResult, stepMps: number): SpeedProfile {

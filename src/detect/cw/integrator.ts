@@ -31,7 +31,12 @@ export class Integrator {
   }
 
   /** Gives the peaks of the mean. Windows that overlap by more than half share their noise, and are passed over. */
-  add(spectrum: Spectrum, windowS: number, timeS: number): readonly (Peak & { readonly noise: number })[] {
+  add(
+    spectrum: Spectrum,
+    windowS: number,
+    timeS: number,
+    leastNoiseAt: (bin: number) => number,
+  ): readonly (Peak & { readonly noise: number })[] {
     const stepS = timeS - this.#lastS;
     if (sharesNoise(stepS, windowS)) return this.#peaks;
     const weight = this.#mean ? Math.min(0.5, stepS / MEMORY_S) : 0;
@@ -53,7 +58,8 @@ export class Integrator {
       [-3, 3].every((apart) => Math.abs(bin + apart) < 1 || level > (least / 2) * integrated.at(bin + apart));
     this.#peaks = integrated
       .peaks(standsOut, least)
-      .map(({ bin, power }) => ({ bin, power: power * floor.at(bin), noise: floor.at(bin) }));
+      .map(({ bin, power }) => ({ bin, power: power * floor.at(bin), noise: floor.at(bin) }))
+      .filter(({ bin, power }) => power > least * leastNoiseAt(bin));
     return this.#peaks;
   }
 }

@@ -7,10 +7,9 @@ import { HANN_NOISE_BINS, Window } from '../../dsp/window.js';
 import type { Signal } from '../../model/signal.js';
 import { mapSignal } from '../../model/signal.js';
 import { fromDb } from '../../model/units.js';
-import { MOST_IMAGE_SHARE } from '../distortion.js';
+import { BandEdge } from './band-edge.js';
 import { ClutterMap } from './clutter-map.js';
 import { Integrator } from './integrator.js';
-import { SpurList } from './spurs.js';
 
 /** Nearer to zero, a peak cannot be told from the offset. */
 const LEAST_BINS = 1.5;
@@ -20,8 +19,6 @@ const FLICKER_BINS = 40;
 const FLICKER_CELLS = [3, 4, 5, 7];
 /** With no cell below it to judge by, a peak in one real channel needs this much more. */
 const UNGUARDED = fromDb(18);
-/** Where the floor is this far above its usual level, it is the spread of wheels or limbs. */
-const RAISED = 3.5;
 /** An integrated peak this near to one of a single window is the same. */
 const SAME_BINS = 3;
 /** Of a frequency found under a Hann window, at an SNR of one. */
@@ -29,14 +26,13 @@ const SD_BINS = 0.75;
 
 export interface DopplerPeak extends Peak {
   readonly sdBins: number;
+  /** Over the usual noise, and over what lies around it now. */
   readonly snr: number;
-  /** It has been just so from the start. */
+  readonly contrast: number;
+  /** It lies on a line of the clutter map. */
   readonly isSpur: boolean;
-  readonly onRaisedFloor: boolean;
-  /** It is the top of a spread of speeds, or of an integration, and must last to make a track. */
-  readonly broad?: boolean;
-  /** Of a spread. */
-  readonly widthBins?: number;
+  /** It was found by integration, so it does not show in this window alone. */
+  readonly isIntegrated: boolean;
   /** How much older it is than its window. */
   readonly ageS?: number;
 }
@@ -44,27 +40,37 @@ export interface DopplerPeak extends Peak {
 export interface WindowResult {
   readonly peaks: readonly DopplerPeak[];
   readonly spectrum: Spectrum;
-  /** Whether its spurs have held for long enough to be called interference. */
-  readonly settled: boolean;
+  /** The spectrum's complex points, as real and imaginary parts in turn. The next window overwrites them. */
+  readonly transform: Float64Array;
   thresholdAt(bin: number): number;
+}
+
+export interface PeakSearch {
+  readonly falseAlarmRate: number;
+  readonly minScrDb: number;
 }
 
 /** Finds the peaks in the Doppler spectra of windows of one length, by an ordered-statistic CFAR. */
 export class PeakFinder {
   readonly length: number;
+  readonly clutter: ClutterMap;
   readonly #window: Window;
   readonly #analyser: SpectrumAnalyser;
   readonly #cfar: Cfar;
-  readonly #spurs: SpurList;
-  readonly clutter = new ClutterMap();
+  readonly #falseAlarmRate: number;
+  readonly #leastScr: number;
   readonly #integrator?: Integrator;
+  #edge?: BandEdge;
+  #lastS = 0;
 
-  constructor(length: number, iq: boolean, falseAlarmRate: number, integrates: boolean) {
+  constructor(length: number, iq: boolean, { falseAlarmRate, minScrDb }: PeakSearch, integrates: boolean) {
     this.length = length;
     this.#window = Window.hann(length);
     this.#analyser = new SpectrumAnalyser(this.#window, iq);
     this.#cfar = new Cfar(iq ? length : length / 2, falseAlarmRate);
-    this.#spurs = new SpurList(this.#cfar);
+    this.#falseAlarmRate = falseAlarmRate;
+    this.#leastScr = minScrDb > 0 ? fromDb(minScrDb) : 0;
+    this.clutter = new ClutterMap(() => this.#analyser.blank(), this.#cfar);
     this.#integrator = integrates ? new Integrator(falseAlarmRate) : undefined;
   }
 
@@ -73,42 +79,39 @@ export class PeakFinder {
     const spectrum = this.#analyser.analyse(
       mapSignal(signal, (samples) => this.#centred(samples.subarray(-this.length))),
     );
-    this.#spurs.learn(spectrum, timeS);
     const windowS = this.length / sampleRateHz;
     this.clutter.learn(spectrum, windowS, timeS);
-    const thresholdAt = (bin: number): number => this.#cfar.threshold(spectrum, bin) * this.#flickerAt(spectrum, bin);
+    this.#edge ??= new BandEdge(windowS);
+    const edge = this.#edge;
+    edge.learn(spectrum, timeS - this.#lastS);
+    this.#lastS = timeS;
+    const leastNoiseAt = (bin: number): number => edge.leastNoiseAt(bin);
+    const thresholdAt = (bin: number): number =>
+      Math.max(
+        this.#cfar.threshold(spectrum, bin) * this.#flickerAt(spectrum, bin),
+        -Math.log(this.#falseAlarmRate) * leastNoiseAt(bin),
+      );
     const passes = (bin: number, power: number): boolean =>
       Math.abs(bin) > LEAST_BINS && this.#cfar.passes(spectrum, bin, power) && power > thresholdAt(bin);
     const peaks = spectrum.peaks(passes, this.#cfar.floor(spectrum)).map((peak) => {
-      const noise = Math.max(LEAST_POWER, this.#cfar.noise(spectrum, peak.bin));
-      return this.#describe(peak, noise, this.#flickerAt(spectrum, peak.bin));
+      const noise = Math.max(LEAST_POWER, this.#cfar.noise(spectrum, peak.bin), leastNoiseAt(peak.bin));
+      return this.#describe(peak, noise * this.#flickerAt(spectrum, peak.bin));
     });
 
-    for (const faint of this.#integrator?.add(spectrum, windowS, timeS) ?? []) {
+    for (const faint of this.#integrator?.add(spectrum, windowS, timeS, leastNoiseAt) ?? []) {
       const isGuarded = spectrum.lowestBin < 0 ? Math.abs(faint.bin) > LEAST_BINS : faint.bin > FLICKER_CELLS[1];
       if (!isGuarded || peaks.some(({ bin }) => Math.abs(bin - faint.bin) < SAME_BINS)) continue;
-      peaks.push({
-        ...this.#describe(faint, faint.noise, 1),
-        broad: true,
-        onRaisedFloor: true,
-        ageS: this.#integrator?.ageS,
-      });
+      peaks.push({ ...this.#describe(faint, faint.noise), isIntegrated: true, ageS: this.#integrator?.ageS });
     }
-    return { peaks, spectrum, settled: this.#spurs.settled, thresholdAt };
+    return { peaks, spectrum, transform: this.#analyser.transform, thresholdAt };
   }
 
-  #describe(peak: Peak, noise: number, flicker: number): DopplerPeak {
+  #describe(peak: Peak, noise: number): DopplerPeak {
     const { bin, power } = peak;
-    const snr = (HANN_NOISE_BINS * power) / (noise * flicker);
-    const onRaisedFloor = noise > RAISED * this.clutter.around(bin);
-    return {
-      bin,
-      power,
-      snr,
-      sdBins: SD_BINS / Math.sqrt(snr),
-      isSpur: this.#spurs.explains(peak, noise),
-      onRaisedFloor,
-    };
+    const contrast = (HANN_NOISE_BINS * power) / noise;
+    const snr = this.clutter.settled ? (HANN_NOISE_BINS * power) / this.clutter.around(bin) : contrast;
+    const isSpur = this.clutter.explains(peak, this.#leastScr);
+    return { bin, power, snr, contrast, sdBins: SD_BINS / Math.sqrt(contrast), isSpur, isIntegrated: false };
   }
 
   /** How much stronger the flicker noise at a bin is than the noise around it. */
@@ -118,9 +121,7 @@ export class PeakFinder {
     // Noise is alike on both sides of zero, so with I and Q the other side shows it where no lower cell can.
     if (below.length < 2 && spectrum.lowestBin >= 0) return UNGUARDED;
     const level =
-      below.length < 2
-        ? MOST_IMAGE_SHARE * this.clutter.at(-bin)
-        : median(below.map((lower) => spectrum.at(Math.sign(bin) * lower)));
+      below.length < 2 ? this.clutter.at(-bin) : median(below.map((lower) => spectrum.at(Math.sign(bin) * lower)));
     return Math.max(1, level / (this.#cfar.noise(spectrum, bin) + LEAST_POWER));
   }
 

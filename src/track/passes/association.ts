@@ -1,7 +1,8 @@
 import { median } from '../../dsp/statistics.js';
 import { nearestInTime } from '../../dsp/thinned-list.js';
+import type { ClosestApproach } from '../../model/detection.js';
 import { WHEEL_TOP } from '../../model/detection.js';
-import { abeamEndOf, flatPartOf } from './road-speed.js';
+import { abeamEndOf, flatPartOf, trendOf } from './road-speed.js';
 import type { Trajectory, TrajectoryPoint } from './trajectory.js';
 
 // Track-to-track association: which trajectories are pieces of one object, and which are only its by-products.
@@ -24,6 +25,8 @@ const TOGETHER_SHARE = 0.7;
 const BY_PRODUCT_S = 2;
 /** A vehicle's front and back are abeam within this time of each other. */
 const STUB_S = 1;
+/** A faint echo from a vehicle far along the road is at least this much under its loudest, and from no farther than this. */
+const [FAR_DB, FARTHEST_M] = [8, 150];
 
 const usualMps = (trajectory: Trajectory): number =>
   median(flatPartOf(trajectory).map(({ velocityMps }) => Math.abs(velocityMps)));
@@ -37,6 +40,7 @@ export function longestGapS(trajectory: Trajectory): number {
 export function isOneObject(earlier: Trajectory, later: Trajectory, isOpen = false): boolean {
   const gapS = later.first.timeS - earlier.last.timeS;
   if (earlier.hasRange !== later.hasRange || gapS > longestGapS(earlier)) return false;
+  if (earlier.approach && later.approach) return false;
   if (Math.min(earlier.durationS, later.durationS) < LEAST_PIECE_S) return false;
   if (comesAndGoes(earlier, later, gapS)) return true;
   return earlier.hasRange ? sharesPath(earlier, later, gapS) : sharesCurve(earlier, later, gapS, isOpen);
@@ -98,13 +102,31 @@ function sharesCurve(earlier: Trajectory, later: Trajectory, gapS: number, isOpe
   const [earlierEnd, laterEnd] = [abeamEndOf(earlier), abeamEndOf(later)];
   const sameSide = earlier.last.velocityMps * later.first.velocityMps > 0;
   // A track may be lost where its S-curve is steepest, which leaves the rest of the curve as a stub.
-  if (sameSide && !earlierEnd && isStubOf(later, earlier) && later.loudest.timeS > earlier.loudest.timeS) return true;
-  if (sameSide && !laterEnd && isStubOf(earlier, later) && earlier.loudest.timeS < later.loudest.timeS) return true;
+  const isNoSlower = (line: Trajectory, end: 'first' | 'last', stub: Trajectory): boolean =>
+    sameSide && Math.abs(line.lineAt(end).velocityMps) > (1 - BODY_SHARE / 2) * usualMps(stub);
+  if (
+    !earlierEnd &&
+    laterEnd !== 'first' &&
+    isStubOf(later, earlier) &&
+    isNoSlower(earlier, 'last', later) &&
+    later.loudest.timeS > earlier.loudest.timeS
+  )
+    return true;
+  if (
+    !laterEnd &&
+    earlierEnd !== 'last' &&
+    isStubOf(earlier, later) &&
+    isNoSlower(later, 'first', earlier) &&
+    earlier.loudest.timeS < later.loudest.timeS
+  )
+    return true;
   if (gapS < -LEAST_HEADWAY_S)
     return (
       !(earlierEnd && laterEnd) && mostly(later, earlier, (a, b) => isSameVelocity(a.velocityMps, b.velocityMps, 0))
     );
   if (earlierEnd === 'last' || laterEnd === 'first' || (earlierEnd && laterEnd)) return false;
+  if ((earlier.approach && trendOf(later) === 'toward') || (later.approach && trendOf(earlier) === 'away'))
+    return false;
   // A narrow beam shows no S-curves, and then a long gap more likely parts two vehicles.
   if (gapS > LONGEST_FADE_S && !earlierEnd && !laterEnd && !isOpen) return false;
   const isBent = (one: Trajectory): boolean => one.durationS < BY_PRODUCT_S && abeamEndOf(one) !== undefined;
@@ -115,7 +137,9 @@ function sharesCurve(earlier: Trajectory, later: Trajectory, gapS: number, isOpe
 
 /** Whether a trajectory is a wheel, a harmonic or a second bounce of another. */
 export function isByProduct(part: Trajectory, whole: Trajectory): boolean {
-  if (whole.durationS < part.durationS || part.hasRange !== whole.hasRange) return false;
+  if (part.approach || part.hasRange !== whole.hasRange) return false;
+  if (whole.approach && isFarPartOf(part, whole, whole.approach)) return true;
+  if (whole.durationS < part.durationS) return false;
   const mps = usualMps(whole);
   if (isStubOf(part, whole)) return true;
   const isMeanwhile = part.first.timeS > whole.first.timeS - STUB_S && part.last.timeS < whole.last.timeS + STUB_S;
@@ -134,6 +158,18 @@ export function isByProduct(part: Trajectory, whole: Trajectory): boolean {
     return isHarmonic || (isOnBody && Math.abs(own.velocityMps) < WHEEL_TOP * mps);
   });
   return explained.length > TOGETHER_SHARE * part.points.length;
+}
+
+/** Whether it is a faint stretch of the way of a vehicle that drew level, which may have changed its speed since. */
+function isFarPartOf(part: Trajectory, vehicle: Trajectory, { timeS, direction }: ClosestApproach): boolean {
+  const side = direction === 'toward' ? -1 : 1;
+  const [own, other] = [vehicle, part].map((one) => median(flatPartOf(one).map(({ velocityMps }) => velocityMps)));
+  return (
+    [part.first, part.last].every((end) => side * (end.timeS - timeS) > 0) &&
+    Math.abs((part.loudest.timeS - timeS) * own) < FARTHEST_M &&
+    (part.loudest.snrDb ?? 0) < (vehicle.loudest.snrDb ?? 0) - FAR_DB &&
+    isSameVelocity(own, other, 0, BODY_SHARE)
+  );
 }
 
 /** A body that is abeam has parts at every speed, and any of them may be tracked for a moment. */

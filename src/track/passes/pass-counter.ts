@@ -1,30 +1,31 @@
 import type { SearchOptions } from '../../config/options.js';
-import { median, remember } from '../../dsp/statistics.js';
-import { isMover } from '../../model/detection.js';
+import { median, remember, sortBy } from '../../dsp/statistics.js';
+import { APPROACH_DELAY_S, type Approaches, type ClosestApproach, isMover } from '../../model/detection.js';
 import type { Pass } from '../../model/pass.js';
 import { count } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
 import { isByProduct, isOneObject, longestGapS } from './association.js';
-import { abeamEndOf, flatPartOf, rangeRateOf, roadSpeedOf } from './road-speed.js';
-import { Trajectory, type TrajectoryPoint } from './trajectory.js';
+import { crosses, isInSpray, LEAD_S, leadingPoints, runsThrough, sprayOf, weightOfLead } from './leads.js';
+import { roadSpeedOf } from './road-speed.js';
+import { type Spray, Trajectory, type TrajectoryPoint } from './trajectory.js';
+import { directionFromEcho, isObject, isTone } from './verdict.js';
 
 /** A track that has been missing or still for this long has ended. */
 const ENDED_AFTER_S = 1;
+/** In CW, it is kept until every moment that it could lead into is known. */
+const CW_ENDED_AFTER_S = APPROACH_DELAY_S + LEAD_S;
 const REVIEW_EVERY_S = 0.25;
 /** A pass that has been given is remembered, in case a later trajectory turns out to be its by-product. */
 const REMEMBERED = 16;
-/** A track that is both briefer and fainter than this is more likely a glint of something far off than an object. */
-const [LEAST_DURATION_S, SURE_SNR_DB] = [{ withRange: 0.5, without: 1 }, 25];
-/** In CW, nothing goes this far with neither its echo nor its speed changing by more than this share. A spur does. */
-const [STEADY_M, STEADY_SHARE] = [50, 0.003];
-/** An object's range changes as its Doppler says, over a second or so, to within this factor. That of foliage or a ghost does not. */
-const [RANGE_RATE_FACTOR, RANGE_RATE_S] = [1.5, 1];
 /** More than the two ends of a long vehicle make its Doppler jump. */
 const JUMP_MPS = 5;
-/** An echo that grows or fades by this much shows which way it went. */
-const DIRECTION_DB = 6;
 
 const NONE: readonly Pass[] = [];
+
+interface Entry {
+  trajectory: Trajectory;
+  aliveS: number;
+}
 
 /** A track, under anything that tells it from the others. */
 export interface KeyedTrack {
@@ -37,21 +38,27 @@ export interface KeyedTrack {
  * and an object is given as a pass once nothing can continue it. Its memory does not grow with the length of a run.
  */
 export class PassCounter {
-  /** How many trajectories were too brief and faint to count, or went nowhere. */
-  leftOut = 0;
   /** Which speeds to keep. */
   gates: Pick<SearchOptions, 'minSpeedMps' | 'maxSpeedMps'> = {};
   /** Whether a positive velocity is known to mean away, as it does unless CW has one real channel. */
   isSigned = false;
-  readonly #tracked = new Map<unknown, { trajectory: Trajectory; aliveS: number }>();
+  readonly #tracked = new Map<unknown, Entry>();
   /** Objects whose tracks have ended, and that a new track may yet continue. */
   #waiting: Trajectory[] = [];
   readonly #given: Trajectory[] = [];
+  readonly #sprays: Spray[] = [];
+  #approaches?: Approaches;
+  #leftOut = 0;
   #lastId = 0;
   #reviewS = -Infinity;
 
   /** Takes the tracks of one instant, and gives the passes that are now complete. */
-  add(timeS: number, unixTimeS: number | undefined, tracks: readonly KeyedTrack[]): readonly Pass[] {
+  add(
+    timeS: number,
+    unixTimeS: number | undefined,
+    tracks: readonly KeyedTrack[],
+    approaches?: Approaches,
+  ): readonly Pass[] {
     for (const { key, figures } of tracks) {
       const { state, rangeM, velocityMps, velocitySdMps, snrDb } = figures;
       if (!isMover(figures)) continue;
@@ -65,6 +72,8 @@ export class PassCounter {
       else this.#tracked.set(key, { trajectory: new Trajectory(point), aliveS: timeS });
       this.isSigned ||= rangeM !== undefined;
     }
+    this.#approaches = approaches;
+    for (const approach of approaches?.certain ?? []) this.#claim(approach);
     if (timeS < this.#reviewS) return NONE;
     this.#reviewS = timeS + REVIEW_EVERY_S;
     return this.#review(timeS);
@@ -72,22 +81,35 @@ export class PassCounter {
 
   /** The passes that are under way, as they would be given if the run ended now. */
   open(): Pass[] {
+    return this.#ended().passes;
+  }
+
+  /** How many trajectories were too brief and faint to count, or went nowhere, if the run ended now. */
+  get leftOut(): number {
+    return this.#leftOut + this.#ended().leftOut;
+  }
+
+  #ended(): { passes: Pass[]; leftOut: number } {
     const copy = new PassCounter();
     Object.assign(copy, { gates: this.gates, isSigned: this.isSigned });
-    for (const [key, entry] of this.#tracked) copy.#tracked.set(key, entry);
+    for (const [key, entry] of this.#tracked) copy.#tracked.set(key, { ...entry, trajectory: entry.trajectory.copy() });
     copy.#waiting = [...this.#waiting];
     copy.#given.push(...this.#given);
+    copy.#sprays.push(...this.#sprays);
     copy.#lastId = this.#lastId;
-    return copy.#review(Infinity);
+    for (const approach of this.#approaches?.pending() ?? []) copy.#claim(approach);
+    return { passes: copy.#review(Infinity), leftOut: copy.#leftOut };
   }
 
   #review(timeS: number): Pass[] {
     for (const [key, { trajectory, aliveS }] of this.#tracked) {
-      if (timeS - aliveS < ENDED_AFTER_S) continue;
+      if (timeS - aliveS < (trajectory.hasRange ? ENDED_AFTER_S : CW_ENDED_AFTER_S)) continue;
       this.#tracked.delete(key);
-      this.#wait(trajectory);
+      const own = this.#clearOfSpray(trajectory);
+      if (own && !own.approach && isTone(own)) this.#leftOut++;
+      else if (own) this.#wait(own);
     }
-    const current = [...this.#tracked.values()].map(({ trajectory }) => trajectory);
+    const current = this.#current();
     const gone = this.#waiting
       .filter(
         (one) => timeS - one.last.timeS > longestGapS(one) && !current.some((other) => arePieces(one, other, true)),
@@ -102,29 +124,75 @@ export class PassCounter {
     });
   }
 
-  /** Joins a trajectory to every piece of its object, the nearest in time first. */
+  /** What a track showed in another vehicle's spray was that vehicle's, so a wheel or a panel is left with nothing. */
+  #clearOfSpray(trajectory: Trajectory): Trajectory | undefined {
+    const { approach } = trajectory;
+    if (this.#sprays.length === 0) return trajectory;
+    return trajectory.keeping(
+      (point) => (approach && isInSpray(point, approach)) || !this.#sprays.some((spray) => isInSpray(point, spray)),
+    );
+  }
+
+  /** Marks the trajectory that leads into a vehicle's closest approach or out of it, and cuts those that go on through it. */
+  #claim(approach: ClosestApproach): void {
+    const pointsOf = ({ trajectory }: Entry): TrajectoryPoint[] =>
+      isTone(trajectory) ? [] : leadingPoints(trajectory, approach, this.isSigned);
+    const [lead] = sortBy([...this.#tracked.values()], (entry) => -weightOfLead(pointsOf(entry)));
+    if (!lead || pointsOf(lead).length === 0 || runsThrough(lead.trajectory, approach)) return;
+    const earlier = lead.trajectory.approach;
+    // A ball fills the slow speeds both as it is struck and as it is stopped.
+    if (earlier && approach.direction === 'toward' && approach.timeS - earlier.timeS < LEAD_S) return;
+    const spray = sprayOf(approach, pointsOf(lead));
+    remember(this.#sprays, spray, REMEMBERED);
+    for (const entry of [...this.#tracked.values()])
+      if (entry !== lead && crosses(entry.trajectory, approach, this.isSigned)) this.#cut(entry, approach.timeS);
+    // A track can go over from a vehicle that leaves to one that comes.
+    if (earlier && approach.direction === 'toward') this.#cut(lead, (earlier.timeS + approach.timeS) / 2);
+    const before = this.#cut(lead, approach.timeS);
+    ((approach.direction === 'toward' && before) || lead.trajectory).approach ??= spray;
+  }
+
+  /** Gives the earlier part, if there are two. */
+  #cut(entry: Entry, timeS: number): Trajectory | undefined {
+    const { trajectory } = entry;
+    if (trajectory.first.timeS > timeS || trajectory.last.timeS <= timeS) return undefined;
+    const [before, after] = trajectory.splitAt(timeS);
+    entry.trajectory = after;
+    this.#tracked.set(before, { trajectory: before, aliveS: timeS });
+    return before;
+  }
+
+  #current(): Trajectory[] {
+    return [...this.#tracked.values()].flatMap(({ trajectory }) => this.#clearOfSpray(trajectory) ?? []);
+  }
+
+  /** Joins a trajectory to every piece of its object, the nearest in time first. In CW, a louder track has first claim. */
   #wait(trajectory: Trajectory): void {
-    const piece = this.#waiting.findLast((one) => arePieces(one, trajectory));
+    const rivals = trajectory.hasRange ? [] : this.#current().filter((one) => usualDb(one) > usualDb(trajectory));
+    const piece = this.#waiting.findLast(
+      (one) =>
+        arePieces(one, trajectory) &&
+        !rivals.some((rival) => rival.first.timeS > one.first.timeS && arePieces(one, rival)),
+    );
     this.#waiting = this.#waiting.filter((one) => one !== piece);
     if (piece) this.#wait(piece.joinedTo(trajectory));
     else this.#waiting.push(trajectory);
   }
 
   #passOf(trajectory: Trajectory): Pass | undefined {
-    const { first, last, loudest, nearestRangeM, durationS } = trajectory;
+    const { first, last, loudest, nearestRangeM, approach } = trajectory;
     const { velocityMps, sdMps } = roadSpeedOf(trajectory);
     const { minSpeedMps = 0, maxSpeedMps = Infinity } = this.gates;
     if (Math.abs(velocityMps) < minSpeedMps || Math.abs(velocityMps) > maxSpeedMps) return undefined;
-    const isBrief = durationS < LEAST_DURATION_S[trajectory.hasRange ? 'withRange' : 'without'];
-    if ((isBrief && (loudest.snrDb ?? 0) < SURE_SNR_DB) || !travels(trajectory)) {
-      this.leftOut++;
+    if (!isObject(trajectory)) {
+      this.#leftOut++;
       return undefined;
     }
     return {
       id: ++this.#lastId,
       unixTimeS: first.unixTimeS,
-      firstS: first.timeS,
-      lastS: last.timeS,
+      firstS: approach?.direction === 'away' ? Math.min(first.timeS, approach.timeS) : first.timeS,
+      lastS: approach?.direction === 'toward' ? Math.max(last.timeS, approach.timeS) : last.timeS,
       velocityMps,
       velocitySdMps: sdMps,
       firstRangeM: first.rangeM,
@@ -139,29 +207,11 @@ export class PassCounter {
 export const leftOutText = (movers: number): string =>
   `left out of the passes: ${count(movers, 'mover')} that went nowhere, or showed only briefly and faintly`;
 
+const usualDb = ({ points }: Trajectory): number => median(points.map(({ snrDb = 0 }) => snrDb));
+
 const arePieces = (a: Trajectory, b: Trajectory, isOpen = false): boolean =>
   a.first.timeS <= b.first.timeS ? isOneObject(a, b, isOpen) : isOneObject(b, a);
 
 /** No body changes its speed so at once. The track has gone over to a pair of tones from two targets. */
 const isJump = (before: TrajectoryPoint, now: TrajectoryPoint): boolean =>
   Math.abs(now.velocityMps - before.velocityMps) > JUMP_MPS * (1 + now.timeS - before.timeS);
-
-function travels(trajectory: Trajectory): boolean {
-  const { hasRange, points, durationS } = trajectory;
-  const speeds = points.map(({ velocityMps }) => Math.abs(velocityMps));
-  const mps = median(speeds);
-  if (hasRange) return Math.abs(Math.log(rangeRateOf(points, RANGE_RATE_S) / mps)) < Math.log(RANGE_RATE_FACTOR);
-  const isSteady =
-    median(speeds.map((one) => Math.abs(one / mps - 1))) < STEADY_SHARE && !directionFromEcho(trajectory);
-  return !isSteady || mps * durationS < STEADY_M;
-}
-
-/** What comes toward the radar is abeam, and loudest, at its end. */
-function directionFromEcho(trajectory: Trajectory): Pass['direction'] {
-  const end = abeamEndOf(trajectory);
-  if (end) return end === 'last' ? 'toward' : 'away';
-  const levelsDb = flatPartOf(trajectory).map(({ snrDb = 0 }) => snrDb);
-  const third = Math.ceil(levelsDb.length / 3);
-  const riseDb = median(levelsDb.slice(-third)) - median(levelsDb.slice(0, third));
-  return Math.abs(riseDb) > DIRECTION_DB ? (riseDb > 0 ? 'toward' : 'away') : undefined;
-}

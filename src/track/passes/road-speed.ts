@@ -12,6 +12,8 @@ const MOST_ERROR_SHARE = 0.6;
 const ABEAM_WITHIN_S = 1.5;
 /** A speed under this share of the usual one is off the flat part. */
 const FLAT_SHARE = 0.8;
+/** An echo that grows or fades by this much shows which way it went. */
+const TREND_DB = 6;
 const NEAR_SHARE = 1 / 3;
 /** Taken over this long, a range rate is within this share, although the echo wanders over its body. */
 const [RANGE_RATE_S, RANGE_RATE_SHARE] = [3, 0.03];
@@ -36,6 +38,7 @@ export function flatPartOf({ points }: Trajectory): TrajectoryPoint[] {
 
 /** The end at which a trajectory shows its own S-curve: where it is loudest, its speed falls toward zero. */
 export function abeamEndOf(trajectory: Trajectory): 'first' | 'last' | undefined {
+  if (trajectory.approach) return trajectory.approach.direction === 'toward' ? 'last' : 'first';
   const flat = flatPartOf(trajectory);
   const leastMps = Math.min(...flat.map(speedOf));
   const { timeS: loudS } = trajectory.loudest;
@@ -44,6 +47,14 @@ export function abeamEndOf(trajectory: Trajectory): 'first' | 'last' | undefined
   );
   if (bent.length === 0) return undefined;
   return median(bent.map(({ timeS }) => timeS)) < median(flat.map(({ timeS }) => timeS)) ? 'first' : 'last';
+}
+
+/** Which way it went, if its echo grew or faded enough to say. */
+export function trendOf(trajectory: Trajectory): 'toward' | 'away' | undefined {
+  const levelsDb = flatPartOf(trajectory).map(({ snrDb = 0 }) => snrDb);
+  const third = Math.ceil(levelsDb.length / 3);
+  const riseDb = median(levelsDb.slice(-third)) - median(levelsDb.slice(0, third));
+  return Math.abs(riseDb) > TREND_DB ? (riseDb > 0 ? 'toward' : 'away') : undefined;
 }
 
 /** The speed along the road, from the geometry that fits best by least absolute error. */
@@ -98,14 +109,19 @@ export function rangeRateOf(
 }
 
 /** Each gives the cosine at a point, for one way of going by. */
-function* geometriesOf({ nearestRangeM, loudest }: Trajectory): Generator<(point: TrajectoryPoint) => number> {
+function* geometriesOf({
+  nearestRangeM,
+  loudest,
+  approach,
+}: Trajectory): Generator<(point: TrajectoryPoint) => number> {
   if (nearestRangeM !== undefined) {
     // A long vehicle's nearest corner is nearer than the path of its middle.
     for (let offsetM = 1.3 * nearestRangeM; offsetM > nearestRangeM / 8; offsetM /= 1.05)
       yield ({ rangeM = 0 }): number => Math.sqrt(Math.max(0, 1 - (offsetM / rangeM) ** 2));
     return;
   }
-  for (let abeamS = loudest.timeS - ABEAM_WITHIN_S; abeamS < loudest.timeS + ABEAM_WITHIN_S; abeamS += 0.1)
+  const [nearS, withinS] = approach ? [approach.timeS, ABEAM_WITHIN_S / 3] : [loudest.timeS, ABEAM_WITHIN_S];
+  for (let abeamS = nearS - withinS; abeamS < nearS + withinS; abeamS += withinS / 15)
     for (let kneeS = 0.1; kneeS < 3; kneeS *= 1.25)
       yield ({ timeS }): number => Math.abs(timeS - abeamS) / Math.hypot(timeS - abeamS, kneeS);
 }

@@ -1,5 +1,6 @@
 import { median } from '../../dsp/statistics.js';
 import { ThinnedList } from '../../dsp/thinned-list.js';
+import type { ClosestApproach } from '../../model/detection.js';
 import type { Track } from '../../model/track.js';
 
 /** A track changes little in this time, so one point stands for all of it. */
@@ -14,12 +15,19 @@ export interface TrajectoryPoint extends Pick<Track, 'rangeM' | 'velocityMps' | 
   readonly unixTimeS?: number;
 }
 
+/** A closest approach, with the time to each side of it in which that vehicle's spray covers every other echo. */
+export interface Spray extends ClosestApproach {
+  readonly reachS: number;
+}
+
 /** Where a mover was and how fast it went, as one track or several that were joined have measured it. */
 export class Trajectory {
   first: TrajectoryPoint;
   last: TrajectoryPoint;
   loudest: TrajectoryPoint;
   nearestRangeM?: number;
+  /** In CW, the moment that it leads into or out of. */
+  approach?: Spray;
   #points = new ThinnedList<TrajectoryPoint>(MOST_POINTS);
   #nextS = -Infinity;
 
@@ -56,18 +64,39 @@ export class Trajectory {
   /** A new trajectory with the points of both. Where they overlap, those of the longer are kept. */
   joinedTo(other: Trajectory): Trajectory {
     const [longer, shorter] = [this, other].sort((a, b) => b.durationS - a.durationS);
-    const pointsOf = ({ points, first, last, loudest }: Trajectory): TrajectoryPoint[] => [
-      ...points,
-      first,
-      last,
-      loudest,
-    ];
-    const outside = pointsOf(shorter).filter(({ timeS }) => timeS < longer.first.timeS || timeS > longer.last.timeS);
-    const all = [...pointsOf(longer), ...outside].sort((a, b) => a.timeS - b.timeS);
-    const joined = new Trajectory(all[0]);
-    for (const point of all) joined.add(point);
+    const outside = shorter.#allPoints().filter(({ timeS }) => timeS < longer.first.timeS || timeS > longer.last.timeS);
+    const joined = Trajectory.#of([...longer.#allPoints(), ...outside]);
+    joined.approach = this.approach ?? other.approach;
     if (this.hasRange) joined.nearestRangeM = Math.min(this.nearestRangeM ?? 0, other.nearestRangeM ?? 0);
     return joined;
+  }
+
+  /** New trajectories of the points before a time within it, and of those after. */
+  splitAt(atS: number): [Trajectory, Trajectory] {
+    const all = this.#allPoints();
+    const before = Trajectory.#of(all.filter(({ timeS }) => timeS <= atS));
+    before.approach = this.approach;
+    return [before, Trajectory.#of(all.filter(({ timeS }) => timeS > atS))];
+  }
+
+  /** A new trajectory of some of its points, if any are left. */
+  keeping(isKept: (point: TrajectoryPoint) => boolean): Trajectory | undefined {
+    const points = this.#allPoints().filter(isKept);
+    return points.length > 0 ? Object.assign(Trajectory.#of(points), { approach: this.approach }) : undefined;
+  }
+
+  copy(): Trajectory {
+    return this.joinedTo(this);
+  }
+
+  #allPoints(): TrajectoryPoint[] {
+    return [...this.points, this.first, this.last, this.loudest];
+  }
+
+  static #of(points: TrajectoryPoint[]): Trajectory {
+    const trajectory = new Trajectory(points.sort((a, b) => a.timeS - b.timeS)[0]);
+    for (const point of points) trajectory.add(point);
+    return trajectory;
   }
 
   /** The straight line with which it began or ended, by medians. A long body's range is surer than its Doppler. */

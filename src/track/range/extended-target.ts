@@ -1,12 +1,12 @@
 import { clamp } from '../../dsp/statistics.js';
 import type { Kinematics } from '../../model/kinematics.js';
 import { type ExtendedMeasurement, type Measurement, unwrapped } from '../../model/measurement.js';
+import { CONFIRM_SCORE, TrackScore } from '../score.js';
 import type { TrackLife } from '../tracker.js';
 import { gatedAffinity } from './gate.js';
 import { TrackHistory } from './history.js';
 import { LEAST_MANOEUVRE_M2_PER_S3, MotionModel } from './motion-model.js';
 import { Mover } from './mover.js';
-import { CONFIRM_SCORE, TrackScore } from './score.js';
 
 /** A centroid is noisy, so its filter allows for little manoeuvre until it finds itself lagging, and then for much. */
 const [USUAL_MANOEUVRE_M2_PER_S3, MOST_MANOEUVRE_M2_PER_S3] = [0.2, 2];

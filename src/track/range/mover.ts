@@ -2,10 +2,10 @@ import { isMover } from '../../model/detection.js';
 import type { Kinematics } from '../../model/kinematics.js';
 import type { Echo, Prediction } from '../../model/measurement.js';
 import { fromDb } from '../../model/units.js';
+import type { TrackScore } from '../score.js';
 import type { TrackLife } from '../tracker.js';
 import type { TrackHistory } from './history.js';
 import type { MotionModel } from './motion-model.js';
-import type { TrackScore } from './score.js';
 import { Travel } from './travel.js';
 
 /** A Doppler velocity may be off by this share of itself, as where the stated bandwidth is wrong. */

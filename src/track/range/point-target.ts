@@ -1,6 +1,7 @@
 import { isMover, MOVING_MPS } from '../../model/detection.js';
 import type { Kinematics } from '../../model/kinematics.js';
 import type { Measurement, Plot, PointMeasurement, ReflectorMeasurement } from '../../model/measurement.js';
+import { CONFIRM_SCORE, MOST_PER_S, MOST_SCORE, TrackScore } from '../score.js';
 import type { TrackLife } from '../tracker.js';
 import { ExtendedTarget } from './extended-target.js';
 import { gatedAffinity } from './gate.js';
@@ -8,7 +9,6 @@ import { TrackHistory } from './history.js';
 import { LEAST_MANOEUVRE_M2_PER_S3, MANOEUVRE_M2_PER_S3, MotionModel } from './motion-model.js';
 import { Mover } from './mover.js';
 import { velocityByPhase } from './phase.js';
-import { CONFIRM_SCORE, MOST_PER_S, MOST_SCORE, TrackScore } from './score.js';
 
 /** A point's range strays from its prediction by no more than this share of a bin, or this many times its noise. */
 const [STRAY_BINS, STRAY_SDS] = [0.07, 2.5];

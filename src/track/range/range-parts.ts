@@ -1,8 +1,8 @@
 import type { Measurement } from '../../model/measurement.js';
+import { CONFIRM_SCORE, DELETE_SCORE, MOST_SCORE } from '../score.js';
 import type { Tracked, TrackerParts } from '../tracker.js';
 import { RangeTrack } from './range-track.js';
 import { isMultipleOf, mayBePartOf, survivorOf } from './same-object.js';
-import { CONFIRM_SCORE, DELETE_SCORE, MOST_SCORE } from './score.js';
 
 /** Behind something that may hide it, a reflector is missed so easily that a miss counts for only this share. */
 const HIDDEN_MISS_SHARE = 0.1;

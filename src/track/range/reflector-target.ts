@@ -1,6 +1,6 @@
 import type { Measurement, ReflectorMeasurement } from '../../model/measurement.js';
+import { MOST_SCORE, TrackScore } from '../score.js';
 import { PointTarget } from './point-target.js';
-import { MOST_SCORE, TrackScore } from './score.js';
 
 /** A target of the fixed scene. The mean of many sweeps has already shown it and measured it, so it needs no filter. */
 export class ReflectorTarget {

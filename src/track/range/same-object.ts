@@ -1,10 +1,10 @@
 import { isMover, LONGEST_COAST_S, MOVING_MPS } from '../../model/detection.js';
 import { jointSd } from '../../model/kinematics.js';
 import { toDb } from '../../model/units.js';
+import { CONFIRM_SCORE } from '../score.js';
 import type { Tracked } from '../tracker.js';
 import type { Mover } from './mover.js';
 import type { RangeTrack } from './range-track.js';
-import { CONFIRM_SCORE } from './score.js';
 
 // One object can give several tracks: its parts, its second bounce, and the reflector that it was before it moved off.
 

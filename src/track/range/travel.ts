@@ -1,5 +1,5 @@
 import { clamp } from '../../dsp/statistics.js';
-import { CONFIRM_SCORE, MOST_PER_S } from './score.js';
+import { CONFIRM_SCORE, MOST_PER_S } from '../score.js';
 
 /** A step counts for no more than this many times what a true mover's does, so a jump to another echo proves little. */
 const MOST_STEP = 1.5;

@@ -1,15 +1,22 @@
 /** A constant-acceleration Kalman filter on (v, a), which measures v − a × age, since a window's middle lies in the past. */
 export class SpeedFilter {
-  velocityMps: number;
+  velocityMps = 0;
   #accelerationMps2 = 0;
-  #velocityVariance: number;
+  #velocityVariance = 0;
   #covariance = 0;
-  #accelerationVariance: number;
+  #accelerationVariance = 0;
 
   constructor(velocityMps: number, sdMps: number, accelerationSdMps2: number) {
-    this.#accelerationVariance = accelerationSdMps2 ** 2;
+    this.restart(velocityMps, sdMps, accelerationSdMps2);
+  }
+
+  /** Forgets all but this velocity. */
+  restart(velocityMps: number, sdMps: number, accelerationSdMps2: number): void {
     this.velocityMps = velocityMps;
+    this.#accelerationMps2 = 0;
     this.#velocityVariance = sdMps ** 2;
+    this.#covariance = 0;
+    this.#accelerationVariance = accelerationSdMps2 ** 2;
   }
 
   /** The velocity `ageS` ago, and its variance. */

@@ -86,3 +86,23 @@ it('changes to CW and back while it runs', async () => {
   }
   expect(changes).toBe(2);
 });
+
+it('names the speed of a steady mover in one channel, and the option that shows it', async () => {
+  const { notices } = await heard([{ mps: 2.37 }], 1, 3);
+  expect(notices.map(({ message }) => message)).toContainEqual(
+    expect.stringMatching(/at 2\.4 m\/s: .* belt.*--min-scr 0dB/),
+  );
+  expect(velocitiesOf(await heard([{ mps: 2.37 }], 1, 3, { minScrDb: 0 }))).toEqual(about(2.37));
+});
+
+it('does not let the track of a ball go over to a slow echo', async () => {
+  const { frames } = await heard(
+    [
+      { mps: 12, fromS: 1.5, untilS: 1.9 },
+      { mps: 2.6, fromS: 1.9, untilS: 3 },
+    ],
+    1,
+    3.2,
+  );
+  expect(velocitiesOf({ frames })).toEqual(about(2.6, 12));
+});

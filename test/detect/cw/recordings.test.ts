@@ -2,7 +2,16 @@ import { expect, it } from 'vitest';
 import { judgeRecording, needsShared } from '../../support/needs.js';
 import { readAll } from '../../support/scenes.js';
 
-it.for(['cw-traffic', 'cw-car-leaving'])('holds on the real recording %s', async (name, context) => {
+it.for([
+  'cw-traffic',
+  'cw-car-leaving',
+  'car-among-spurs',
+  'car-from-rest',
+  'ball',
+  'busy-road',
+  'walker-iq',
+  'runner',
+])('holds on the real recording %s', async (name, context) => {
   expect(await judgeRecording(context, name)).toContain('1 of 1 cases hold');
 });
 

@@ -110,7 +110,11 @@ it('counts what it leaves out: foliage, a spur, and a brief faint glint', () => 
 });
 
 it('counts a ball that is loud for a moment, though its thrower moves', () => {
-  const thrower = { fromS: 0, untilS: 3, at: () => ({ velocityMps: 1.5, snrDb: 50 }) };
+  const thrower = {
+    fromS: 0,
+    untilS: 3,
+    at: (timeS: number) => ({ velocityMps: 1.5, snrDb: 50 - 3 * Math.abs(timeS - 0.5) }),
+  };
   expect(speedsOf([thrower, { fromS: 2, untilS: 2.1, at: () => ({ velocityMps: 35 }) }])).toEqual([35, 1.5]);
 });
 
@@ -150,11 +154,14 @@ it('lets the range rate choose among the Doppler levels of a long body, but not 
   expect(speedsOf([{ fromS: 1, untilS: 10, at: wrongBandwidth }])).toEqual([10]);
 });
 
-/** A steady line in CW, as a narrow beam shows it. */
+/** A steady line in CW, which swells and fades as it crosses a narrow beam. */
 const line = (fromS: number, untilS: number, velocityMps: number, snrDb = 30): Drawn => ({
   fromS,
   untilS,
-  at: () => ({ velocityMps, snrDb }),
+  at: (timeS) => ({
+    velocityMps,
+    snrDb: snrDb - 8 + 8 * Math.sin((Math.PI * (timeS - fromS)) / (untilS - fromS)) ** 2,
+  }),
 });
 const along = (fromS: number, untilS: number, firstM: number, velocityMps: number): Drawn => ({
   fromS,
@@ -218,4 +225,11 @@ it('trusts the farther points where no geometry fits', () => {
     velocityMps: -(14.5 - timeS / 6 + 0.4 * Math.sin(40 * timeS)),
   });
   expect(passesOf([{ fromS: 0, untilS: 6, at }])[0].velocityMps).toBeCloseTo(-14.15, 1);
+});
+
+it('counts a mover that is too brief also when the run ends just after it', () => {
+  const counter = new PassCounter();
+  const figures = { state: 'measured', velocityMps: 13, velocitySdMps: 0.05, snrDb: 15 } as const;
+  for (let timeS = 0; timeS < 0.15; timeS += 0.02) counter.add(timeS, undefined, [{ key: 1, figures }]);
+  expect([counter.open(), counter.leftOut]).toEqual([[], 1]);
 });

@@ -33,6 +33,8 @@ it('follows each car up its own S-curve with one track, and gives its wheels non
   expect(lasting.map((rows) => [rows[0][0], rows[0][1] < 6, rows.at(-1)[1]])).toEqual([
     [expect.closeTo(2, 0), true, expect.closeTo(9.5, 0)],
     [expect.closeTo(6, 0), true, expect.closeTo(11, 0)],
+    // The first car shows again once the second no longer masks it.
+    [expect.any(Number), false, expect.closeTo(9.5, 1)],
   ]);
 });
 

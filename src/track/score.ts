@@ -1,5 +1,5 @@
-import { LONGEST_COAST_S } from '../../model/detection.js';
-import type { Measurement } from '../../model/measurement.js';
+import { LONGEST_COAST_S } from '../model/detection.js';
+import type { Measurement } from '../model/measurement.js';
 
 // Scores are natural logarithms of the odds that a track follows a target.
 
@@ -47,7 +47,7 @@ export class TrackScore {
   }
 
   /** `elapsedS` is the time since the track was last looked for. */
-  hit({ status }: Measurement, elapsedS: number): void {
+  hit({ status }: Pick<Measurement, 'status'>, elapsedS: number): void {
     const gain = HIT_WEIGHTS[status] * Math.min(MOST_PER_HIT, MOST_PER_S * elapsedS);
     this.overNoise = Math.min(MOST_SCORE, this.overNoise + gain);
   }
