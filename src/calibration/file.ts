@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { copyFile, readlink, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { parseJson } from '../config/json.js';
 import { oneOf, table } from '../config/keys.js';
+import { inTurn, makeFolderOf } from '../config/lock.js';
 import { alwaysAdvances, NONLINEARITY_TERMS } from '../dsp/nonlinearity.js';
 import { BeatnoteError, fileError, systemCodeOf } from '../model/errors.js';
 import type { Signal } from '../model/signal.js';
@@ -85,16 +86,34 @@ export async function writeCalibration(path: string, calibration: Calibration): 
   const text = JSON.stringify(fileOf(calibration), undefined, 2).replace(/\[[-+\d.e,\s]+\]/g, (list) =>
     list.replace(/\s+/g, ''),
   );
-  const draft = `${path}.${process.pid}.tmp`;
+  // Renaming over a link would replace the link, and leave its file as it was.
+  const real = await targetOf(path);
+  const draft = `${real}.${process.pid}.tmp`;
   try {
-    // Windows refuses to make a drive's root, even though it exists.
-    if (!existsSync(dirname(path))) await mkdir(dirname(path), { recursive: true });
+    makeFolderOf(real);
     await writeFile(draft, `${text}\n`);
-    await replace(path, draft);
+    await replace(real, draft);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);
     throw fileError('write', path, error);
   }
+}
+
+/** Changes a calibration file as it is now, which another command may have added to meanwhile. */
+export async function changeCalibration(
+  path: string,
+  change: (earlier?: Calibration) => Calibration,
+): Promise<Calibration> {
+  return inTurn(await targetOf(path), async () => {
+    const calibration = change(existsSync(path) ? (await readCalibration(path)).calibration : undefined);
+    await writeCalibration(path, calibration);
+    return calibration;
+  });
+}
+
+/** The file that a path names, also where a link's file has yet to be made. */
+async function targetOf(path: string): Promise<string> {
+  return realpath(path).catch(async () => resolve(dirname(path), await readlink(path).catch(() => basename(path))));
 }
 
 /** Windows refuses to rename over a file that an editor or a virus scanner has open, but lets it be written. */

@@ -5,7 +5,7 @@ import type { Notice } from '../model/notice.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';
-import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
@@ -36,7 +36,7 @@ export function addCalibrateCommand(program: Command): void {
     const command = calibrate
       .command(name)
       .description(description)
-      .argument('<source>', SOURCE_HELP)
+      .argument('<source...>', SOURCE_HELP, joinSources)
       .addHelpText('after', EXAMPLES)
       .requiredOption('--calibration <file>', 'the JSON file to make or add to');
     const radarOptions = addRadarFlags(command, { search: false });

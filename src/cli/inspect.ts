@@ -3,7 +3,7 @@ import type { Inspection } from '../diagnostics/inspector.js';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { interruptibly } from './interrupt.js';
-import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
@@ -15,7 +15,7 @@ export function addInspectCommand(program: Command): void {
   const command = program
     .command('inspect')
     .description('say what is in a signal, and what is wrong with it')
-    .argument('<source>', SOURCE_HELP)
+    .argument('<source...>', SOURCE_HELP, joinSources)
     .option('--json', 'for programs to read')
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: false });

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';
-import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 import type { ReadingFlags } from './take-reading.js';
 
 const EXAMPLES = `
@@ -15,7 +15,7 @@ export function addMeasureCommand(program: Command): void {
   const command = program
     .command('measure')
     .description('give one reading of each target, with its uncertainty')
-    .argument('<source>', SOURCE_HELP)
+    .argument('<source...>', SOURCE_HELP, joinSources)
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true, listed: false });
   const flags = [

@@ -1,3 +1,4 @@
+import type { RadarOptions } from '../config/options.js';
 import { usageError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
 import { type Notify, note, warning } from '../model/notice.js';
@@ -5,13 +6,14 @@ import type { Pass } from '../model/pass.js';
 import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
 import type { SpeedUnit } from '../model/units.js';
+import { inputsOf } from '../pipeline/inputs.js';
 import type { Instrument } from '../pipeline/instrument.js';
 import type { FormatName } from '../sinks/logs/formats.js';
 import { idOffsetOf, type LogPlan, type LogRequest, planLogs } from '../sinks/logs/log-plan.js';
 import { Logs } from '../sinks/logs/logs.js';
 import { RateLimit } from '../sinks/logs/rate-limit.js';
 import { DETECTIONS, PASSES, TRACKS } from '../sinks/logs/tables.js';
-import { checkNewFile, isFolder, statOf } from '../sinks/new-file.js';
+import { checkNewFile, checkPlot, isFolder, statOf } from '../sinks/new-file.js';
 import type { Plot } from '../sinks/plot/plot.js';
 import { RunRecording } from './run-recording.js';
 
@@ -54,10 +56,10 @@ export class Outputs {
   }
 
   /** Refuses what cannot be written, and touches nothing yet. */
-  static async plan(source: string, flags: OutputFlags, notify: Notify): Promise<Outputs> {
-    const policy = { ...flags, source };
+  static async plan(source: string, options: RadarOptions, flags: OutputFlags, notify: Notify): Promise<Outputs> {
+    const policy = { ...flags, inputs: await inputsOf(source, options) };
     const { plot, record } = flags;
-    if (plot !== undefined) checkNewFile(plot, policy, ['.svg']);
+    if (plot !== undefined) checkPlot(plot, policy);
     if (record !== undefined && !isFolder(record)) checkNewFile(record, policy, [RECORDING.ending]);
     const requests = logRequests(flags);
     checkFlags(flags, requests);

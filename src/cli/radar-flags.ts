@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { NumberValue, OptionKey } from '../config/option-table.js';
 import { OPTION_KEYS, OPTIONS } from '../config/option-table.js';
 import type { RadarOptions } from '../config/options.js';
+import { usageError } from '../model/errors.js';
 import { choice, collect, oneOf, parsed, positiveNumber, quantity, quantityIn, wholeNumber } from './parsers.js';
 
 export const SOURCE_HELP = 'a serial port, a file, -, mock[:SCENE], audio[:NAME], tcp://HOST:PORT or iio://HOST';
@@ -55,4 +57,13 @@ export function addRadarFlags(
   }
   return () =>
     Object.fromEntries(flags.map(({ key, option }) => [key, command.getOptionValue(option.attributeName())]));
+}
+
+/** Several sources can only be the files of one capture, one for each channel. */
+export function joinSources(source: string, earlier?: string): string {
+  if (earlier === undefined) return source;
+  if (existsSync(source)) return `${earlier}+${source}`;
+  throw usageError(
+    `too many arguments: ${source} follows the source, and is no file; give one source, or one file for each channel`,
+  );
 }

@@ -41,7 +41,7 @@ async function report(logs: string[], flags: ReportFlags): Promise<void> {
   const { speedUnit = 'm/s', plot } = flags;
   const gates = { minSpeedMps: flags.minSpeed, maxSpeedMps: flags.maxSpeed };
   checkOptions(gates);
-  if (plot !== undefined) checkNewFile(plot, flags, ['.svg']);
+  if (plot !== undefined) checkNewFile(plot, { force: flags.force, inputs: logs }, ['.svg']);
   const { countLogs } = await import('../pipeline/report.js');
   const { hourLines, trafficJson, trafficLines } = await import('../sinks/traffic-text.js');
   const traffic = await countLogs(logs, gates, ({ level, message }) => printMessage(level, message));

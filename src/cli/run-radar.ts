@@ -20,7 +20,7 @@ export async function runRadar(
   stop: AbortController,
 ): Promise<void> {
   const messages = new Messages(flags.verbose);
-  const outputs = await Outputs.plan(source, flags, (notice) => messages.print(notice));
+  const outputs = await Outputs.plan(source, given, flags, (notice) => messages.print(notice));
   const isFile = (await parseSourceName(source)).kind === 'file';
   const isPlayed = isFile && flags.web !== undefined;
 

@@ -4,7 +4,7 @@ import { FORMATS } from '../sinks/logs/formats.js';
 import { interruptibly } from './interrupt.js';
 import type { OutputFlags } from './outputs.js';
 import { choice, collect, parsed, portNumber, quantity } from './parsers.js';
-import { addRadarFlags, SOURCE_HELP } from './radar-flags.js';
+import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 
 const EXAMPLES = `
 Examples:
@@ -19,7 +19,7 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
     .description('track range and velocity, live or to a log')
-    .argument('<source>', SOURCE_HELP)
+    .argument('<source...>', SOURCE_HELP, joinSources)
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true });
   const outputs = [

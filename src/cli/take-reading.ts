@@ -6,15 +6,16 @@ import type { MeasuredTarget } from '../model/measured.js';
 import { count, signed } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { describeWaveform } from '../model/waveform.js';
+import { inputsOf } from '../pipeline/inputs.js';
 import { takeReading } from '../pipeline/measure.js';
 import type { FullReading } from '../pipeline/reading-taker.js';
 import { stdoutDestination, writeWhole } from '../sinks/destination.js';
-import type { LogPlan } from '../sinks/logs/log-plan.js';
+import type { LogPlan, LogPolicy } from '../sinks/logs/log-plan.js';
 import { planLog } from '../sinks/logs/log-plan.js';
 import type { LabelledReading } from '../sinks/logs/readings.js';
-import { READINGS, writeReading } from '../sinks/logs/readings.js';
+import { addReading, READINGS } from '../sinks/logs/readings.js';
 import { Messages, printMessage } from '../sinks/messages.js';
-import { checkNewFile } from '../sinks/new-file.js';
+import { checkPlot } from '../sinks/new-file.js';
 import { drawProfile } from '../sinks/plot/profile-figure.js';
 import { quoted, readingJson, readingText } from '../sinks/reading-text.js';
 
@@ -34,8 +35,15 @@ export interface ReadingFlags {
 /** Takes one reading, and gives it to every output that was asked for. */
 export async function showReading(source: string, options: RadarOptions, flags: ReadingFlags): Promise<void> {
   const { json, plot, label, expect, distanceError } = flags;
-  const table = await planTable(source, flags);
-  if (plot !== undefined) checkNewFile(plot, { force: flags.force, source }, ['.svg']);
+  const policy = { force: flags.force, append: flags.append !== undefined, inputs: await inputsOf(source, options) };
+  // A table that cannot be continued is no reason to lose the reading.
+  let tableFault: BeatnoteError | undefined;
+  const table = await planTable(flags, policy).catch((error) => {
+    if (!(error instanceof BeatnoteError && error.code === 'format')) throw error;
+    tableFault = error;
+    return undefined;
+  });
+  if (plot !== undefined) checkPlot(plot, policy);
   const messages = new Messages(flags.verbose);
   // With --expect, the tape that is meant is today's, and the calibration keeps what it was told of its own.
   const distanceErrorM = expect === undefined ? distanceError : undefined;
@@ -55,7 +63,7 @@ export async function showReading(source: string, options: RadarOptions, flags: 
     );
   if (table) {
     const unixTimeS = reading.unixTimeS ?? Date.now() / 1000;
-    const rows = await writeReading(table, {
+    const rows = await addReading(table.path, policy, {
       ...reading,
       unixTimeS,
       label,
@@ -65,12 +73,13 @@ export async function showReading(source: string, options: RadarOptions, flags: 
     if (table.path !== '-') printMessage('note', `wrote ${count(rows, 'row')} to ${table.path}`);
   }
   if (plot !== undefined) await writePlot(plot, label ?? basename(source), reading);
+  if (tableFault) throw tableFault;
   if (expect !== undefined) checkExpected(expect, distanceError ?? DEFAULT_DISTANCE_ERROR_M, reading.targets);
 }
 
 /** Refuses what cannot be done before anything is measured. */
-async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<LabelledReading> | undefined> {
-  const { csv, append, label, json, force, plot, expect, distanceError } = flags;
+async function planTable(flags: ReadingFlags, policy: LogPolicy): Promise<LogPlan<LabelledReading> | undefined> {
+  const { csv, append, label, json, plot, expect, distanceError } = flags;
   if (!((expect ?? 1) > 0 && (distanceError ?? 1) > 0))
     throw usageError('--expect and --distance-error must be above zero, as in --expect 3m');
   if (typeof append === 'string' && csv !== undefined)
@@ -78,8 +87,7 @@ async function planTable(source: string, flags: ReadingFlags): Promise<LogPlan<L
   const target = typeof append === 'string' ? append : csv;
   if (target === '-' && json)
     throw usageError('--json and the table both go to standard output; name a file for the table');
-  if (target !== undefined)
-    return planLog({ table: READINGS, target }, { source, force, append: append !== undefined });
+  if (target !== undefined) return planLog({ table: READINGS, target }, policy);
   if (append || (label !== undefined && plot === undefined))
     throw usageError(`--${append ? 'append' : 'label'} needs a table; add --csv readings.csv`);
   return undefined;

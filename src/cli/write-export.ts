@@ -20,7 +20,7 @@ export async function writeExport(
   if (!isRecording(source)) throw usageError(`${source} is no recording; make one with \`beatnote run --record\``);
   const checked = (path: string): string => {
     for (const part of sigmfPaths(path)) {
-      checkNewFile(part, { source, force }, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data']);
+      checkNewFile(part, { inputs: [source], force }, ['.wav', '.sigmf', '.sigmf-meta', '.sigmf-data']);
     }
     return path;
   };

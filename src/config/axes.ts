@@ -1,6 +1,6 @@
 import { type BeatnoteError, usageError } from '../model/errors.js';
 
-export const AXIS_NAMES = ['frame', 'antenna', 'chirp', 'sample', 'channel'] as const;
+export const AXIS_NAMES = ['frame', 'antenna', 'chirp', 'sample', 'channel', 'skip'] as const;
 export type AxisName = (typeof AXIS_NAMES)[number];
 
 export interface ArrayAxis {
@@ -9,7 +9,7 @@ export interface ArrayAxis {
   readonly size?: number;
 }
 
-/** Reads `frame,chirp,sample`, or with sizes `chirp=16,sample=240`. */
+/** Reads `frame,chirp,sample`, or with sizes `chirp=16,sample=240`. Of an axis named `skip`, only the first entry is used. */
 export function parseAxes(text: string): ArrayAxis[] {
   const refuse = (why: string): BeatnoteError => usageError(`--axes ${text} ${why}`);
   const axes = text.split(',').map((item): ArrayAxis => {
@@ -21,7 +21,8 @@ export function parseAxes(text: string): ArrayAxis[] {
       );
     return { name, size: size ? Number(size) : undefined };
   });
-  if (new Set(axes.map(({ name }) => name)).size < axes.length) throw refuse('names an axis twice; name each once');
+  const used = axes.filter(({ name }) => name !== 'skip');
+  if (new Set(used.map(({ name }) => name)).size < used.length) throw refuse('names an axis twice; name each once');
   if (!axes.some(({ name }) => name === 'sample')) throw refuse('has no sample axis; add it');
   return axes;
 }

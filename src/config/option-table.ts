@@ -1,4 +1,4 @@
-import { RAW_NAMES } from '../model/sample-type.js';
+import { RAW_NAMES, REAL_RAW_NAMES } from '../model/sample-type.js';
 import type { Capture } from '../model/sweep.js';
 import type { DimensionName } from '../model/units.js';
 import {
@@ -201,7 +201,7 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
   sampleRateHz: {
     flag: '--sample-rate <rate>',
     group: 'Sweep',
-    value: quantity('sample rate', 'S/s')('sample rate', 500, 1e9),
+    value: quantity('sample rate', 'S/s')('sample rate', 10, 1e10),
     help: 'such as 20kHz',
     reference: 'Samples a second on each channel.',
   },
@@ -289,16 +289,18 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     flag: '--array <name>',
     group: 'Arrays',
     value: { type: 'text' },
-    help: 'which one, of an .npz or .mat',
-    reference: 'Which [array](files.md#arrays) of an `.npz` or `.mat`. Default: the only one that could be samples.',
+    help: 'which one, of a file with several',
+    reference:
+      'Which [array](files.md#arrays) of an `.npz`, `.mat` or HDF5 file, or which key of a JSON file. Default: the only one that could be samples.',
     unusedBy: ({ hasBursts }): string | false => !hasBursts && 'it holds no arrays',
   },
   axes: {
     flag: '--axes <names>',
     group: 'Arrays',
     value: { type: 'text' },
-    help: 'in order, from frame, antenna, chirp, sample, channel',
-    reference: 'What each axis of an array is. Default: `sample` for a vector, and `chirp,sample` for a matrix.',
+    help: 'in order, from frame, antenna, chirp, sample, channel, skip',
+    reference:
+      'What each axis of an array is. Default: `sample` for a vector, and `chirp,sample` for a matrix. With sizes, it describes [any text, JSON or raw file](files.md#any-other-layout).',
     unusedBy: ({ hasBursts }): string | false => !hasBursts && 'it holds no arrays',
   },
   frameRateHz: {
@@ -320,10 +322,18 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
   raw: {
     flag: '--raw <type>',
     group: 'SDR',
-    value: choice(RAW_NAMES),
+    value: choice([...RAW_NAMES, ...REAL_RAW_NAMES]),
     help: 'with no header',
-    reference: 'The sample type of [an SDR file or pipe](sdr.md#files-and-pipes) that has no header.',
+    reference:
+      'The sample type of a file or pipe that has no header: [complex](sdr.md#files-and-pipes) or [real](files.md#any-other-layout).',
     unusedBy: ({ isStream, via }): string | false => (!isStream || via === 'own') && 'it has a format of its own',
+  },
+  headerBytes: {
+    flag: '--header-bytes <N>',
+    group: 'SDR',
+    value: { ...bare('number of bytes', 0, 1e9), whole: true },
+    help: 'to pass over, with --raw',
+    reference: 'How many bytes at the start of a `--raw` file are no samples.',
   },
   dechirp: {
     flag: '--dechirp',

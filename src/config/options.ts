@@ -1,5 +1,5 @@
 import type { Notify } from '../model/notice.js';
-import type { RawName } from '../model/sample-type.js';
+import type { RawName, RealRawName } from '../model/sample-type.js';
 import type { Capture } from '../model/sweep.js';
 import type { FrontEndTuning } from '../model/tuning.js';
 import type { Triangle, Waveform } from '../model/waveform.js';
@@ -49,7 +49,9 @@ export interface SourceOptions extends SweepRequest {
   /** What cables and circuits add to every range. It is subtracted, and wins over a calibration's. */
   readonly rangeOffsetM?: number;
   /** The sample type of a file or pipe that has no header. */
-  readonly raw?: RawName;
+  readonly raw?: RawName | RealRawName;
+  /** How many bytes to pass over at the start of a raw file. */
+  readonly headerBytes?: number;
   /** Which array of an `.npz` or `.mat`, as in `data` or `capture.samples`. Default: the only one that could be samples. */
   readonly array?: string;
   /** What each axis of an array is, as in `frame,antenna,chirp,sample`. A raw file needs sizes too: `chirp=16,sample=240`. */

@@ -9,8 +9,9 @@ export class ThinnedList<T> {
     this.#most = most;
   }
 
-  add(item: T): void {
-    if (this.#count++ % this.#stride !== 0 || this.items.push(item) < this.#most) return;
+  /** `keep` makes what is stored of an item, and is called only for those that are. */
+  add(item: T, keep = (one: T): T => one): void {
+    if (this.#count++ % this.#stride !== 0 || this.items.push(keep(item)) < this.#most) return;
     this.items = this.items.filter((_, k) => k % 2 === 0);
     this.#stride *= 2;
   }

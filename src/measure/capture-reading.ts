@@ -6,8 +6,9 @@ import { isMover, MOVING_MPS } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
+import { mapSignal } from '../model/signal.js';
 import type { Capture, FmcwSweep } from '../model/sweep.js';
-import { isFmcw, waveformOf } from '../model/sweep.js';
+import { isFmcw, signalsOf, waveformOf, withSignals } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { toDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
@@ -87,7 +88,7 @@ export class CaptureReading {
   add({ frame, capture }: Processed): void {
     this.#lastS = capture.timeS;
     this.#tracks.add(frame);
-    this.#pictures.add({ frame, capture, timeS: frame.timeS });
+    this.#pictures.add({ frame, capture, timeS: frame.timeS }, detached);
     if (capture.kind !== 'report' && capture.azimuthDeg !== undefined && this.#turnedDeg < 360) {
       this.#turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? capture.azimuthDeg, capture.azimuthDeg));
       this.#lastDeg = capture.azimuthDeg;
@@ -101,12 +102,14 @@ export class CaptureReading {
     const isInStep =
       capture.kind === 'sawtooth' && this.#chirps.length === this.sweeps && (this.sweeps === 0 || capture.followsS);
     if (isInStep && this.#spanS < BRIEF_S && this.sweeps * capture.up.i.length < MOST_BRIEF_SAMPLES)
-      this.#chirps.push(capture);
+      this.#chirps.push(copyOf(capture));
     this.sweeps++;
   }
 
   conclude(search: StillSearch, notify: Notify): CaptureContents {
-    const middleS = this.first.timeS + this.#spanS / 2;
+    // No track can be carried into a pause, so where the middle lies in one, the nearest sweep stands for it.
+    const [halfS, nearestS] = [this.first.timeS + this.#spanS / 2, this.middle.frame.timeS];
+    const middleS = Math.abs(nearestS - halfS) > Math.max(BRIEF_S / 2, this.#spanS / 32) ? nearestS : halfS;
     const periodS = this.sweeps > 1 ? this.#spanS / (this.sweeps - 1) : undefined;
     const scene =
       this.blocks &&
@@ -127,6 +130,13 @@ export class CaptureReading {
     // A scanning antenna confirms a track only on a later turn.
     if (estimates.length === 0)
       estimates.push(...singleDetections({ frames: this.#firstTurn, middleS, resolution, couplingS: 0 }));
+    // Between sweeps that are far apart, even a creeping target drops out of the mean, and yet is too slow for a track.
+    if (estimates.length === 0 && (periodS ?? 0) > BRIEF_S) {
+      const frames = this.#pictures.items
+        .map(({ frame }) => frame)
+        .filter(({ timeS }) => Math.abs(timeS - middleS) < 3 * (periodS ?? 0));
+      estimates.push(...repeatedDetections({ frames, middleS, resolution, couplingS: 0 }));
+    }
     const unseen = elsewhen.filter(isMover);
     if (unseen.length > 0) {
       const what = `${count(unseen.length, 'moving track')} came or went away from the middle of the capture, the first near ${unseen[0].timeS.toFixed(1)} s`;
@@ -185,6 +195,21 @@ export class CaptureReading {
       );
     return found.filter((one) => isMover(one) && hasOwnBeats(one));
   }
+}
+
+/** A sweep's samples share their buffer with much that is needless, which keeping them would keep alive. */
+const copyOf = <T extends FmcwSweep>(sweep: T): T =>
+  withSignals(
+    sweep,
+    signalsOf(sweep).map((signal) => mapSignal(signal, (samples) => samples.slice())),
+  );
+
+/** The picture of an FMCW sweep is drawn afresh, and the frame's own would keep the detector's history alive. */
+function detached<T extends Processed>(one: T): T {
+  const { frame, capture } = one;
+  return isFmcw(capture)
+    ? { ...one, capture: copyOf(capture), frame: { ...frame, profile: undefined, rangeVelocity: undefined } }
+    : one;
 }
 
 function resolutionIn(capture: Capture): Resolution {

@@ -6,7 +6,9 @@ import { resolveOptions } from '../config/resolve.js';
 import { usageError } from '../model/errors.js';
 import { note } from '../model/notice.js';
 import type { Source } from '../model/source.js';
+import type { Capture } from '../model/sweep.js';
 import { warnOnce } from './instrument.js';
+import { signalStartS } from './reading-taker.js';
 import { isLive, nameOf, parseSourceName } from './source-name.js';
 import { STEP_S, StepTaker } from './step-taker.js';
 import { SweepReader } from './sweep-reader.js';
@@ -20,7 +22,7 @@ export interface CalibrateOptions extends RadarOptions {
 export async function calibrate(source: Source, step: CalibrationStep, given: CalibrateOptions): Promise<void> {
   const { calibration: path, onNotice: notify = warnOnce() } = given;
   if (typeof path !== 'string') throw usageError('calibration must be the path of the file to make or add to');
-  const { readCalibration, writeCalibration } = await import('../calibration/file.js');
+  const { changeCalibration, readCalibration } = await import('../calibration/file.js');
   const options = await resolveOptions(given);
   checkStep(step);
   const earlier = existsSync(path) ? (await readCalibration(path)).calibration : undefined;
@@ -29,18 +31,21 @@ export async function calibrate(source: Source, step: CalibrationStep, given: Ca
     { ...options, reconnect: isLive(await parseSourceName(source)) ? false : undefined },
     notify,
   );
-  let guard = earlier && new CalibrationGuard(path, earlier, reader.options, notify);
+  const guard = earlier && new CalibrationGuard(path, earlier, reader.options, notify);
   const untilS = reader.live && options.durationS === undefined ? STEP_S : Infinity;
   const taker = new StepTaker(reader.options, notify);
+  let first: Capture | undefined;
   for await (const capture of reader) {
-    if (capture.timeS > untilS) break;
-    guard?.check(calibratable(capture));
-    guard = undefined;
+    if (!first) guard?.check(calibratable(capture));
+    first ??= capture;
+    if (capture.timeS - signalStartS(first.timeS, 0) > untilS) break;
     taker.add(capture);
   }
   options.signal?.throwIfAborted();
 
-  const calibration = taker.conclude(nameOf(source), step, earlier);
-  await writeCalibration(path, calibration);
+  const calibration = await changeCalibration(path, (now) => {
+    if (now && first && !earlier) new CalibrationGuard(path, now, reader.options, notify).check(calibratable(first));
+    return taker.conclude(nameOf(source), step, now);
+  });
   notify(note('calibration', `${path}: ${describeCalibration(calibration)}`));
 }

@@ -9,12 +9,13 @@ import { type Capture, signalsOf } from '../model/sweep.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
-import { openByContent, openRawArray, refuseArrayOptions } from '../sources/files/open-file.js';
+import { filesIn, openChannelFiles } from '../sources/files/channel-files.js';
+import { openByContent, refuseArrayOptions } from '../sources/files/open-file.js';
+import { openRaw } from '../sources/files/open-raw.js';
 import { openOwnSamples } from '../sources/own/samples.js';
 import { openOwnSweeps } from '../sources/own/sweeps.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
-import { openRaw } from '../sources/sdr/raw.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
 import { frameStream } from '../sources/sync/frame-stream.js';
 import { RetunableStream } from '../sources/sync/retunable-stream.js';
@@ -97,6 +98,10 @@ export async function openSource(
   const refuse = (why: string): BeatnoteError => usageError(`${name} ${why}`);
   const driver = findDevice(options.device);
   if (options.faults?.length && kind !== 'mock') throw refuse('is no mock; give --fault to `beatnote mock`');
+  if (options.headerBytes !== undefined && !(options.raw ?? rawNameOf(name)))
+    throw refuse('is not read as raw samples; add --raw, or leave out --header-bytes');
+  const files = kind === 'file' ? filesIn(name) : [];
+  if (files.length > 1) return openChannelFiles(files, (path, own) => openFile(path, driver, own), context);
   if (kind === 'file') return openFile(name, driver, context);
   if (source.own) return 'sweeps' in source.own ? openOwnSweeps(source.own, options) : openOwnSamples(source.own, name);
   refuseArrayOptions(name, driver.hasAntennas ? { ...options, antenna: undefined } : options);
@@ -128,7 +133,7 @@ async function openFile(path: string, driver: Device, context: SourceContext): P
   const { device, raw = rawNameOf(path) } = context.options;
   // These two are loaded on demand, since their libraries would slow every other start.
   if (isRecording(path)) return (await import('../sources/files/recording/replay.js')).openRecording(path, context);
-  if (raw && context.options.axes !== undefined) return openRawArray(path, raw, context);
+  if (raw && context.options.axes !== undefined) return openRaw(path, raw, context);
   if (raw || driver.openLog || SIGMF_ENDING.test(path)) refuseArrayOptions(path, context.options);
   if (raw) return openRaw(path, raw, context);
   if (SIGMF_ENDING.test(path)) return (await import('../sources/sdr/sigmf.js')).openSigmf(path, context);

@@ -25,6 +25,15 @@ import type { Instrument } from './instrument.js';
 
 /** How much of a live source a reading takes, unless it is told otherwise. */
 export const READING_S = 2;
+/** What follows a longer pause is another capture, of a scene that may have changed. */
+const LONGEST_PAUSE_S = 5;
+/** A link that keeps breaking would otherwise never give a reading. */
+const MOST_RESTARTS = 3;
+/** A first sweep that comes later than this was waited for, and that time was no signal. */
+const LATE_S = 0.5;
+
+/** When the signal began, for a first sweep at `timeS` that was asked for at `askedS`. */
+export const signalStartS = (timeS: number, askedS: number): number => (timeS - askedS > LATE_S ? timeS : askedS);
 
 /** What to draw for a reading: the mean of all its sweeps, or the one in its middle if the mean would lose a mover. */
 export interface ReadingPicture extends Pick<Frame, 'waveform' | 'shape' | 'speedProfile'> {
@@ -46,6 +55,7 @@ export class ReadingTaker {
   readonly #lengthS: number;
   readonly #notify: Notify;
   #fromS?: number;
+  #restarts = 0;
   #taken?: { readonly reading: CaptureReading; readonly frame: Frame; readonly setup: Instrument['setup'] };
 
   constructor(radar: Instrument, lengthS: number, notify: Notify) {
@@ -57,8 +67,20 @@ export class ReadingTaker {
   /** Returns false, and leaves the frame out, once the reading is complete. */
   add(processed: Processed): boolean {
     const { frame, capture } = processed;
-    const [taken, { setup, solvedS }] = [this.#taken, this.#radar];
-    this.#fromS ??= solvedS;
+    const { setup, solvedS } = this.#radar;
+    const pauseS = frame.timeS - (this.#taken?.frame.timeS ?? frame.timeS);
+    if (capture.gapS && this.#taken && this.#lengthS < Infinity && ++this.#restarts <= MOST_RESTARTS) {
+      this.#notify(note('outage', `the signal was away for ${pauseS.toFixed(1)} s, so the reading begins again`));
+      this.#taken = undefined;
+      this.#fromS = undefined;
+    }
+    const taken = this.#taken;
+    this.#fromS ??= signalStartS(frame.timeS, solvedS);
+    if (taken && (pauseS > LONGEST_PAUSE_S || (capture.gapS && this.#lengthS < Infinity))) {
+      const found = `there is a pause of ${pauseS.toFixed(1)} s after ${count(taken.reading.sweeps, 'sweep')}, so the reading ends there`;
+      this.#notify(warning('pause', `${found}; \`beatnote run\` shows all of it`));
+      return false;
+    }
     if (taken && frame.timeS - this.#fromS > this.#lengthS) return false;
     if (taken && (!hasSameSettings(taken.reading.first, capture) || taken.setup.corrector !== setup.corrector)) {
       const when = `the sweep changes at ${frame.timeS.toFixed(2)} s`;

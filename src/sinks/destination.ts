@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { closeSync, existsSync, fstatSync, mkdirSync, openSync, truncateSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, fstatSync, openSync, truncateSync, writeFileSync } from 'node:fs';
+import { beingWritten, makeFolderOf, tryLock } from '../config/lock.js';
 import { fileError, systemCodeOf } from '../model/errors.js';
 
 /** Somewhere to send whole lines or records. */
@@ -16,7 +16,7 @@ export async function writeWhole(path: string, text: string): Promise<void> {
   await file.write(text).finally(() => file.close());
 }
 
-/** Writes at once and unbuffered, so that a run that is killed, or fills the disk, leaves whole lines. */
+/** Writes at once and unbuffered, so that a run that is killed, or fills the disk, leaves whole lines. A second writer is refused. */
 export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destination {
   const attempt = <T>(action: () => T): T => {
     try {
@@ -26,12 +26,18 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
     }
   };
   const descriptor = attempt(() => {
-    // Windows refuses to make a drive's root, even though it exists.
-    if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
-    return openSync(path, flags);
+    makeFolderOf(path);
+    // A file is emptied only once it is known that nobody else is writing it.
+    return openSync(path, flags === 'wx' ? 'ax' : 'a');
   });
   const found = fstatSync(descriptor);
-  let wholeBytes = found.size;
+  const unlock = found.isFile() ? attempt(() => tryLock(path)) : (): void => undefined;
+  if (!unlock) {
+    closeSync(descriptor);
+    throw beingWritten(path);
+  }
+  if (found.isFile() && flags === 'w') attempt(() => truncateSync(path, 0));
+  let wholeBytes = fstatSync(descriptor).size;
   return {
     async write(data: string | Uint8Array): Promise<boolean> {
       try {
@@ -45,7 +51,10 @@ export function fileDestination(path: string, flags: 'wx' | 'w' | 'a'): Destinat
       wholeBytes += Buffer.byteLength(data);
       return true;
     },
-    close: (): void => closeSync(descriptor),
+    close(): void {
+      closeSync(descriptor);
+      unlock();
+    },
   };
 }
 

@@ -1,11 +1,11 @@
-import { type Stats, statSync } from 'node:fs';
+import { fstatSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BeatnoteError, usageError } from '../model/errors.js';
 
 export interface FilePolicy {
   readonly force?: boolean;
-  /** The path being read, which must never be written. */
-  readonly source?: string;
+  /** The paths that are read, the source first, which must never be written. */
+  readonly inputs?: readonly string[];
 }
 
 /** Refuses a file that is written whole, such as a plot, unless it has one of any endings given and may be replaced. */
@@ -15,21 +15,24 @@ export function checkNewFile(path: string, policy: FilePolicy, endings?: readonl
   }
   const found = statOf(path);
   if (!found?.isFile()) return;
-  refuseSource(path, found, policy);
+  refuseInput(path, found, policy);
   if (!policy.force) throw new BeatnoteError('file', `${path} exists; add --force, or name another file`);
 }
 
-export function refuseSource(path: string, found: Stats, policy: FilePolicy): void {
-  const source = statOf(policy.source ?? '');
+/** A command that adds to its log is run again and again, and draws its picture anew each time. */
+export function checkPlot(path: string, policy: FilePolicy & { readonly append?: boolean }): void {
+  checkNewFile(path, { ...policy, force: policy.force || policy.append }, ['.svg']);
+}
+
+export function refuseInput(path: string, found: Stats, { inputs = [] }: FilePolicy): void {
   // Some file systems, as on a memory card under Windows, give every file the same number.
-  if (
-    source?.ino === found.ino &&
-    source.dev === found.dev &&
-    source.size === found.size &&
-    source.mtimeMs === found.mtimeMs
-  ) {
-    throw usageError(`${path} is the source, and writing to it would destroy it; name another file`);
-  }
+  const isSame = (input?: Stats): boolean =>
+    input?.ino === found.ino && input.dev === found.dev && input.size === found.size && input.mtimeMs === found.mtimeMs;
+  const index = inputs.map((input) => (input === '-' ? fstatSync(0) : statOf(input))).findIndex(isSame);
+  if (index >= 0)
+    throw usageError(
+      `${path} is ${index === 0 ? 'the source' : 'an input of this run'}, and writing to it would destroy it; name another file`,
+    );
 }
 
 export const isFolder = (target: string): boolean => /[/\\]$/.test(target) || !!statOf(target)?.isDirectory();

@@ -97,3 +97,49 @@ it('gives the quantiles that sorting gives', () => {
     }),
   );
 });
+
+it("leaves out a spreadsheet's total, a row that is cut, and a cell that is far too long", async () => {
+  const last = LOG.trimEnd().split('\n').at(-1);
+  for (const row of [
+    ',,,,49.875,,,,,,',
+    last.split(',').slice(0, 5).join(','),
+    last.replace(/,[^,]*,[^,]*,[^,]*,[^,]*,/, `,9,1,2,"${'1.'.repeat(2e5)}",`),
+  ])
+    expect(await summaryOf(`${LOG}${row}\n`)).toMatchObject({
+      passes: 5,
+      warnings: [expect.stringMatching(/left out 1 row/)],
+    });
+});
+
+it('counts a run once from its passes and its tracks, and from either in another form', async () => {
+  const folder = tempFolder();
+  const [passes, tracks] = ['passes.jsonl', 'tracks.csv'].map((name) => join(folder, name));
+  await beatnote(
+    'run',
+    'mock:road',
+    '--duration',
+    '15s',
+    '--speed',
+    'max',
+    '--passes',
+    passes,
+    '--csv',
+    tracks,
+    '--log-rate',
+    '10Hz',
+  );
+  const both = await beatnote('report', tracks, passes, passes, '--json');
+  expect([JSON.parse(both.stdout).passes, both.stderr]).toEqual([2, expect.stringMatching(/from the same run/)]);
+  const [header, ...rows] = readFileSync(tracks, 'utf8').trimEnd().split('\n');
+  expect(await summaryOf([header, ...rows.toReversed()].join('\n'))).toMatchObject({ passes: 2 });
+  expect(await summaryOf(readFileSync(passes, 'utf8').slice(30))).toMatchObject({
+    passes: 1,
+    warnings: [expect.stringMatching(/line 1/)],
+  });
+});
+
+it('refuses rubbish on its standard input', async () => {
+  const { child, ended } = launch(process.execPath, [BIN, 'report', '-']);
+  child.stdin.end('no log at all\n');
+  expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/is no log of passes or tracks/) });
+});

@@ -3,14 +3,13 @@ import { mismatchOf } from '../../calibration/calibration.js';
 import { writeCalibration } from '../../calibration/file.js';
 import { calibratable, setupOf } from '../../calibration/guard.js';
 import { type CalibrationStep, describeCalibration } from '../../calibration/steps.js';
-import { BeatnoteError } from '../../model/errors.js';
+import { BeatnoteError, messageOf } from '../../model/errors.js';
 import type { Processed } from '../../model/frame.js';
 import { type Notice, type Notify, note, warning } from '../../model/notice.js';
 import type { Instrument } from '../../pipeline/instrument.js';
 import { READING_S, ReadingTaker } from '../../pipeline/reading-taker.js';
 import { STEP_S, StepTaker } from '../../pipeline/step-taker.js';
-import { planLog } from '../../sinks/logs/log-plan.js';
-import { READINGS, writeReading } from '../../sinks/logs/readings.js';
+import { addReading } from '../../sinks/logs/readings.js';
 import type { Report } from '../../sinks/page/protocol.js';
 import { forThePage } from '../../sinks/page/refusals.js';
 import { readingText } from '../../sinks/reading-text.js';
@@ -85,10 +84,17 @@ export function readingTask(source: string, label?: string, folder?: string): St
       const lines = readingText(reading, scale, 'mm').replaceAll('   ', ' · ').split('\n').filter(Boolean);
       for (const line of lines.splice(reading.targets.length)) notify(note('reading', line));
       if (folder === undefined) return lines;
-      const plan = await planLog({ table: READINGS, target: join(folder, 'readings.csv') }, { source, append: true });
+      const path = join(folder, 'readings.csv');
       const unixTimeS = reading.unixTimeS ?? Date.now() / 1000;
-      await writeReading(plan, { ...reading, unixTimeS, label, source, calibration: radar.calibration?.name });
-      notify(note('output', `Added to ${plan.path}.`));
+      // The reading is shown whatever becomes of the table.
+      await addReading(
+        path,
+        { inputs: [source], append: true },
+        { ...reading, unixTimeS, label, source, calibration: radar.calibration?.name },
+      ).then(
+        () => notify(note('output', `Added to ${path}.`)),
+        (error) => notify(warning('output', messageOf(error))),
+      );
       return lines;
     };
     return { add: (processed): boolean => taker.add(processed), conclude };

@@ -3,8 +3,9 @@ import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { BeatnoteError, fileError, usageError } from '../../model/errors.js';
 import type { Frame } from '../../model/frame.js';
-import { type FilePolicy, isFolder, refuseSource, stampedPath, statOf } from '../new-file.js';
+import { type FilePolicy, isFolder, refuseInput, stampedPath, statOf } from '../new-file.js';
 import { FORMATS, type FormatName, type LogFormat } from './formats.js';
+import { differenceOf, resavedCsv } from './resaved.js';
 import { type Table, versionWith } from './tables.js';
 
 const MAX_HEADER_BYTES = 4096;
@@ -15,7 +16,7 @@ export interface LogRequest<T = Frame> {
   readonly target: string;
 }
 
-interface LogPolicy extends FilePolicy {
+export interface LogPolicy extends FilePolicy {
   /** Default: JSON lines for a name that ends in .jsonl, and otherwise CSV. */
   readonly format?: FormatName;
   readonly append?: boolean;
@@ -66,7 +67,7 @@ export async function planLog<T>({ table, target }: LogRequest<T>, policy: LogPo
   // A named pipe or /dev/null has nothing to lose.
   if (!found.isFile()) return { ...fresh, flags: 'w' };
 
-  refuseSource(target, found, policy);
+  refuseInput(target, found, policy);
   if (policy.force) return { ...fresh, flags: 'w' };
   if (!policy.append)
     throw new BeatnoteError('file', `${target} exists; add --append or --force, or name another file`);
@@ -83,13 +84,14 @@ export function idOffsetOf(plans: readonly LogPlan[], name = 'tracks'): number {
 async function continuation<T>(
   { path, table, format }: LogPlan<T>,
   size: number,
-): Promise<Pick<LogPlan<T>, 'table' | 'preamble' | 'lastId'>> {
+): Promise<Pick<LogPlan<T>, 'table' | 'format' | 'preamble' | 'lastId'>> {
+  let head = '';
   let columns: string[] = [];
   let lastId = 0;
   let endsInNewline = false;
   try {
-    for await (const head of createReadStream(path, { end: MAX_HEADER_BYTES }))
-      columns = format.columnsOf(String(head).split('\n')[0].trim());
+    for await (const bytes of createReadStream(path, { end: MAX_HEADER_BYTES })) head += bytes;
+    columns = format.columnsOf(head.split('\n')[0].trim());
     if (table.idColumn && versionWith(table, columns)) {
       for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
         lastId = Math.max(lastId, format.idOf(line, columns, table.idColumn) || 0);
@@ -99,13 +101,12 @@ async function continuation<T>(
   } catch (error) {
     throw fileError('read', path, error);
   }
+  const preamble = endsInNewline ? '' : '\n';
   const version = versionWith(table, columns);
-  if (!version) {
-    const expected = `a ${format.extension} log of ${table.name}`;
-    throw new BeatnoteError(
-      'format',
-      `cannot append to ${path}: it does not begin as ${expected} does; name another file`,
-    );
-  }
-  return { table: version, preamble: endsInNewline ? '' : '\n', lastId };
+  const resaved = table.isEdited && format === FORMATS.csv ? resavedCsv(head, table.columns) : undefined;
+  if (resaved) return { table, format: resaved, preamble, lastId };
+  if (version) return { table: version, format, preamble, lastId };
+  const expected = `a ${format.extension} log of ${table.name}`;
+  const fault = `it does not begin as ${expected} does, since ${differenceOf(head, table.columns)}`;
+  throw new BeatnoteError('format', `cannot append to ${path}: ${fault}; name another file`);
 }

@@ -1,6 +1,8 @@
+import { inTurn } from '../../config/lock.js';
 import type { MeasureResult } from '../../model/measured.js';
 import { fileDestination, stdoutDestination } from '../destination.js';
-import type { LogPlan } from './log-plan.js';
+import { statOf } from '../new-file.js';
+import { type LogPlan, type LogPolicy, planLog } from './log-plan.js';
 import type { Cell, Table } from './tables.js';
 import { optional, uncertainty, utcCell } from './tables.js';
 
@@ -15,6 +17,7 @@ export interface LabelledReading extends MeasureResult {
 /** One row for each target. A reading with none keeps its place with a row that has no figures. */
 export const READINGS: Table<LabelledReading> = {
   name: 'readings',
+  isEdited: true,
   columns: [
     'time_utc',
     'label',
@@ -44,8 +47,15 @@ export const READINGS: Table<LabelledReading> = {
     ]),
 };
 
+/** Another reading may have begun the table since it was planned, so it is planned again in its turn. */
+export function addReading(path: string, policy: LogPolicy, reading: LabelledReading): Promise<number> {
+  const write = async (): Promise<number> =>
+    writeReading(await planLog({ table: READINGS, target: path }, policy), reading);
+  return path === '-' || statOf(path)?.isFile() === false ? write() : inTurn(path, write);
+}
+
 /** Resolves to the number of rows. */
-export async function writeReading(
+async function writeReading(
   { path, flags, preamble, table, format }: LogPlan<LabelledReading>,
   reading: LabelledReading,
 ): Promise<number> {

@@ -10,6 +10,8 @@ export type Cell = string | undefined;
 /** The columns of a log, and the rows that each thing that is logged gives. */
 export interface Table<T = Frame> {
   readonly name: string;
+  /** Whether people keep it in a spreadsheet between runs, so that it is continued in whatever form that has left it. */
+  readonly isEdited?: boolean;
   readonly columns: readonly string[];
   /** The column of ids that an appended run goes on from. */
   readonly idColumn?: string;

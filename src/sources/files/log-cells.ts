@@ -2,11 +2,14 @@
 
 /** Spreadsheets count days from the end of 1899. */
 const SPREADSHEET_DAYS_BEFORE_1970 = 25_569;
+/** No number is longer, and a longer cell would take long to search. */
+const MOST_CELL_CHARACTERS = 64;
 const LOCAL_DATE = /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4}),? +(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?$/i;
 
 /** NaN for what is no number. The mark that comes last is the decimal one, and any other parts thousands. */
 export function numberIn(cell: string | undefined): number | undefined {
   if (cell === undefined) return undefined;
+  if (cell.length > MOST_CELL_CHARACTERS) return Number.NaN;
   const text = cell
     .replace('−', '-')
     .replace(/^\((.*)\)$/, '-$1')

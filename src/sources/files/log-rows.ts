@@ -17,12 +17,15 @@ export async function* logRowsOf(
   isHeader: (names: readonly string[]) => boolean,
 ): AsyncGenerator<LogRow> {
   let header: { readonly names: string[]; readonly separator: string } | undefined;
-  let isJson = false;
+  let [isJson, isEmpty, wasFull] = [false, true, false];
   for await (const { number, text } of linesOf(input)) {
-    if (!header && text.startsWith('{')) {
+    isEmpty = false;
+    // A line of JSON that was cut at either end still has its keys.
+    if (!header && (text.startsWith('{') || text.includes('":'))) {
       const cells = jsonCellsOf(text);
-      isJson ||= isHeader(Object.keys(cells));
-      if (!isJson) break;
+      const names = Object.keys(cells);
+      isJson ||= isHeader(names);
+      if (!isJson && (names.length > 0 || number > MOST_PREAMBLE_LINES)) break;
       yield { line: number, cells };
       continue;
     }
@@ -37,8 +40,11 @@ export async function* logRowsOf(
       const fields = fieldsOf(text, separator);
       // A line is trimmed, which takes away the empty first cell of a log with tabs and no dates.
       const shift = separator === '\t' && /^(time_utc|)$/.test(names[0]) && !/[:/]|^\d{5}[.,]/.test(fields[0]) ? 1 : 0;
+      // Trimming takes the last empty cells from a line with tabs or spaces, and some programs leave them out of every line.
+      const isCut: boolean = wasFull && fields.length < names.length && !/\s/.test(separator);
+      wasFull = isCut || fields.length === names.length;
       const cells =
-        fields.length + shift > names.length
+        isCut || fields.length + shift > names.length
           ? {}
           : Object.fromEntries(names.map((name, k) => [name, fields[k - shift] || undefined]));
       if (fields.some(Boolean) && !text.startsWith('#')) yield { line: number, cells };
@@ -46,7 +52,7 @@ export async function* logRowsOf(
       yield { line: number, cells: {} };
     } else if (number > MOST_PREAMBLE_LINES) break;
   }
-  if (!header && !isJson && input.progress !== undefined)
+  if (!header && !isJson && (!isEmpty || input.progress !== undefined))
     throw new BeatnoteError(
       'format',
       `${input.name} is no log of passes or tracks; make one with \`beatnote run\` and --passes or --csv`,

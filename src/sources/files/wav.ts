@@ -71,6 +71,10 @@ export async function readWav(input: Input, notify: Notify): Promise<SampleStrea
   }
 }
 
+/** Whether some first bytes are those of a kind of file that has a name. */
+export const isNamedKind = (magic: string): boolean =>
+  /^(RIFF|RIFX|RF64|\x89MCAP)/.test(magic) || OTHER_FILES.some(([pattern]) => pattern.test(magic));
+
 function whatElse(magic: string): string {
   if (magic === '') return 'is empty; record or copy it again';
   if (magic.startsWith('\x89MCAP')) return 'is a recording; give it as a file whose name ends in .mcap';

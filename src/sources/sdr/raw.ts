@@ -1,19 +1,11 @@
-import { usageError } from '../../model/errors.js';
-import { RAW_TYPES, type RawName } from '../../model/sample-type.js';
-import { Input } from '../files/input.js';
+import type { SampleType } from '../../model/sample-type.js';
+import type { Input } from '../files/input.js';
 import { readFrames } from '../files/interleaved.js';
 import { linearReader, type SampleReader } from '../files/sample-readers.js';
-import type { SourceContext } from '../source.js';
 import type { SampleStream } from '../sync/sample-stream.js';
 
-/** I and Q with no header, from a file or a pipe. */
-export async function openRaw(path: string, raw: RawName, { options, signal }: SourceContext): Promise<SampleStream> {
-  const { sampleRateHz } = options;
-  if (!sampleRateHz) {
-    throw usageError(`${raw} samples do not say their rate; give --sample-rate (such as 4MHz)`);
-  }
-  const input = await Input.open(path, signal);
-  const type = RAW_TYPES[raw];
+/** I and Q with no header, as SDR tools write them. */
+export function iqStreamOf(input: Input, type: SampleType, sampleRateHz: number): SampleStream {
   return {
     name: input.name,
     sampleRateHz,

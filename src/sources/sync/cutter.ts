@@ -7,6 +7,8 @@ import type { SampleWindow } from './sample-stream.js';
 export interface Cutter {
   readonly roles: readonly ChannelRole[];
   readonly lostSweeps: number;
+  /** How many samples its sweeps have covered, with those that were counted as lost, and how many one of them covers. */
+  readonly coverage?: { readonly samples: number; readonly periodSamples: number };
   /** The sweeps that the window now holds whole. It then lets go of their samples. */
   cut(): Iterable<Sweep>;
   /** At the end of the stream. */

@@ -33,6 +33,7 @@ export async function cwCutter(
   const cutter = {
     roles,
     lostSweeps: 0,
+    coverage: { samples: 0, periodSamples: hop },
     *cut(): Generator<Sweep> {
       for (; window.length >= hop; window.dropBefore(window.start + hop)) {
         const signal = mapSignal(signalIn(window, roles), (samples) => samples.slice(0, hop));
@@ -42,6 +43,7 @@ export async function cwCutter(
           afterGap = true;
           continue;
         }
+        cutter.coverage.samples += hop;
         afterGap ||= window.timeline.pausesIn(window.start - 1, window.start).length > 0;
         if (isWhole(signal))
           yield { ...sawtoothOrCw(signal, waveform, timeS), followsS: afterGap ? undefined : waveform.rampS, afterGap };

@@ -56,6 +56,7 @@ export class Framer implements Cutter {
   /** The longest pause since the last sweep. */
   #pause?: 'timed' | 'untimed';
   #pausesUntil = 0;
+  #coveredSamples = 0;
 
   constructor(window: SampleWindow, framing: Framing, notify: Notify) {
     const { roles, periodSamples, upShare, newRecovery } = framing.sync;
@@ -66,6 +67,10 @@ export class Framer implements Cutter {
     this.#notify = notify;
     this.#periodSamples = periodSamples;
     this.#lengths = (upShare < 1 ? [upShare, 1 - upShare] : [1]).map((share) => new RampLengths(share * periodSamples));
+  }
+
+  get coverage(): Cutter['coverage'] {
+    return { samples: this.#coveredSamples, periodSamples: this.#periodSamples };
   }
 
   /** From now on, takes the ramps for each other. */
@@ -137,6 +142,7 @@ export class Framer implements Cutter {
     this.#accounted = end;
     this.#pause = undefined;
     this.#periodSamples = end - start;
+    this.#coveredSamples += end - start;
     return Object.assign(sweep, { afterGap, followsS: follows || !last ? periodS : undefined });
   }
 
@@ -197,6 +203,7 @@ export class Framer implements Cutter {
 
   #lose(sweeps: number): void {
     this.lostSweeps += sweeps;
+    this.#coveredSamples += sweeps * this.#periodSamples;
     const from = this.#accounted ?? 0;
     this.#accounted = from + this.#periodSamples * sweeps;
     const what = `dropped ${count(sweeps, 'sweep')} at ${this.#window.timeline.at(from).timeS.toFixed(2)} s`;

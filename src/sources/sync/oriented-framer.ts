@@ -79,6 +79,9 @@ export async function orientedFramer(
     get lostSweeps(): number {
       return framer.lostSweeps;
     },
+    get coverage(): Cutter['coverage'] {
+      return framer.coverage;
+    },
     cut: (): Iterable<FmcwSweep> => checked(framer.cut()),
     *finish(): Generator<FmcwSweep> {
       yield* checked(framer.finish());

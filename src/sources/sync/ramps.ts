@@ -5,6 +5,7 @@ import { note, warning } from '../../model/notice.js';
 import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../../model/sweep.js';
 import { formatSi } from '../../model/units.js';
 import { statedBand } from '../band.js';
+import { betterAxesThanPeriod } from '../plausible/rows.js';
 import type { SourceContext } from '../source.js';
 import { restIn } from './beat-rests.js';
 import { checkRoles } from './channel-roles.js';
@@ -25,6 +26,16 @@ export async function rampCutter(stream: SampleStream, window: SampleWindow, con
   const { carrierHz, bandwidthHz } = statedBand(stream.name, options);
   checkRoles(stream, options.channels, 'ramps');
   const { sync, look } = await findSync(stream, window, options);
+  const better =
+    !sync.source &&
+    look.channels.length === 1 &&
+    !look.chirpSamples &&
+    betterAxesThanPeriod(look.channels[0], sync.periodSamples);
+  if (better && stream.timeline && !stream.live)
+    throw new BeatnoteError(
+      'signal',
+      `${stream.name} does not repeat as its sweeps should, but ${better.why}; add ${better.flags}`,
+    );
   const sawtooth = options.mode === 'sawtooth' || sync.upShare === 1;
   const lengths = (sync.upShare < 1 ? [sync.upShare, 1 - sync.upShare] : [1]).map(
     (share) => share * sync.periodSamples,

@@ -29,9 +29,14 @@ export class Timeline {
     return { timeS: timeS + (sample - from) * periodS, periodS };
   }
 
-  /** The marks that follow a pause, after one sample and up to another. */
+  /** After one sample, and up to another. */
+  marksIn(after: number, until: number): TimeMark[] {
+    return this.#marks.slice(this.#indexOf(after) + 1, this.#indexOf(until) + 1);
+  }
+
+  /** Those of them that follow a pause. */
   pausesIn(after: number, until: number): TimeMark[] {
-    return this.#marks.slice(this.#indexOf(after) + 1, this.#indexOf(until) + 1).filter(({ pause }) => pause);
+    return this.marksIn(after, until).filter(({ pause }) => pause);
   }
 
   /** One that can forget by itself. */

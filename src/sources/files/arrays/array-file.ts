@@ -9,16 +9,17 @@ import type { ArrayFile } from './stored-array.js';
 /** Enough for the header of a MATLAB file. */
 const HEAD_BYTES = 128;
 
-/** The arrays of a file, if its first bytes show it to be of numpy or MATLAB. Libraries are loaded only when they are used. */
+/** The arrays of a file, if its first bytes show it to be of numpy, HDF5 or MATLAB. Libraries are loaded only when they are used. */
 export async function arrayFileOf(input: Input, path: string): Promise<ArrayFile | undefined> {
   const head = await input.peek(HEAD_BYTES);
   const text = head.toString('latin1');
   if (text.startsWith('\x93NUMPY')) return readNpy(input);
   if (text.startsWith('PK\x03\x04')) return (await import('./npz.js')).readNpz(input, path);
-  if (text.startsWith('MATLAB 7.') && ['\0\x02IM', '\x02\0MI'].includes(text.slice(124))) {
-    if (path === '-') throw usageError('a MATLAB 7.3 file cannot be read from a pipe; give its name');
+  const isMatlab = text.startsWith('MATLAB 7.') && ['\0\x02IM', '\x02\0MI'].includes(text.slice(124));
+  if (isMatlab || text.startsWith('\x89HDF\r\n')) {
+    if (path === '-') throw usageError('an HDF5 or MATLAB 7.3 file cannot be read from a pipe; give its name');
     input.close();
-    return (await import('./hdf5.js')).readHdf5(path);
+    return (await import('./hdf5.js')).readHdf5(path, isMatlab);
   }
   const read = ['\0\x01IM', '\x01\0MI'].includes(text.slice(124)) ? readMat5 : version4VariableIn(head) && readMat4;
   if (!read) return undefined;

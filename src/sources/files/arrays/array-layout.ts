@@ -1,6 +1,5 @@
 import type { AxisName } from '../../../config/axes.js';
 import { parseAxes } from '../../../config/axes.js';
-import type { SourceOptions } from '../../../config/options.js';
 import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import type { ArrayFile, StoredArray } from './stored-array.js';
@@ -17,13 +16,15 @@ export interface AxisExtent {
 }
 
 /** An axis that the array lacks has the size 1. */
-export type ArrayLayout = Readonly<Record<AxisName, AxisExtent>> & { readonly named: readonly AxisName[] };
+export type ArrayLayout = Readonly<Record<Exclude<AxisName, 'skip'>, AxisExtent>> & {
+  readonly named: readonly AxisName[];
+};
 
 /** The array that was asked for, or else the only one that could be samples. */
 export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string): StoredArray {
   const likely = arrays.filter(({ shape }) => shape.some((size) => size >= MIN_RAMP_SAMPLES) && sizeOf(shape) > 0);
   const only = likely.length === 1 ? likely[0] : undefined;
-  const found = wanted === undefined ? only : arrays.find((array) => array.name === wanted);
+  const found = wanted === undefined ? only : arrays.find((array) => array.name === wanted.replace(/^\//, ''));
   if (found && sizeOf(found.shape) > 0) return found;
   const listed = [...arrays.map(describeArray), ...others.map((other) => `${other} (not numbers)`)];
   const holds = `${listed.slice(0, MOST_LISTED).join(', ') || 'nothing'}${listed.length > MOST_LISTED ? `, and ${listed.length - MOST_LISTED} more` : ''}`;
@@ -38,8 +39,11 @@ export function chooseArray({ name, arrays, others }: ArrayFile, wanted?: string
 }
 
 /** Says what each axis is. Axes of the size 1 need no name. */
-export function layoutOf(array: StoredArray, file: string, { axes: stated }: SourceOptions): ArrayLayout {
-  const { shape, columnMajor } = array;
+export function layoutOf(array: StoredArray, file: string, stated = array.axes): ArrayLayout {
+  const { columnMajor } = array;
+  // Where arrays follow each other, one more name is for the arrays themselves.
+  const isOneOfMany = !!array.following && stated !== undefined && parseAxes(stated).length > array.shape.length;
+  const shape = isOneOfMany ? [1, ...array.shape] : array.shape;
   const extents = shape.map((size, axis) => ({
     size,
     stride: sizeOf(columnMajor ? shape.slice(0, axis) : shape.slice(axis + 1)),
@@ -55,7 +59,7 @@ export function layoutOf(array: StoredArray, file: string, { axes: stated }: Sou
   const given = axes.length === extents.length ? extents : long;
   if (axes.length !== given.length)
     throw refuse(`has ${extents.length === 1 ? '1 axis' : `${extents.length} axes`}, and --axes names ${axes.length}`);
-  if (axes.some(({ size }, k) => size !== undefined && size !== given[k].size))
+  if (axes.some(({ size }, k) => size !== undefined && size !== given[k].size && !(isOneOfMany && k === 0)))
     throw refuse(`does not have the sizes of --axes ${stated}`);
   const extentOf = (name: AxisName): AxisExtent =>
     given[axes.findIndex((axis) => axis.name === name)] ?? { size: 1, stride: 0 };

@@ -11,22 +11,27 @@ const NUMERIC_CLASS = /^(double|single|u?int\d+)$/;
 /** The array is read in slices of about this many numbers. */
 const SLICE_NUMBERS = 2 ** 16;
 
-/** MATLAB's version 7.3, which is HDF5 with the axes reversed. Links to other files are never followed. */
-export async function readHdf5(path: string): Promise<ArrayFile> {
+/** HDF5. MATLAB's version 7.3 is that with the axes reversed. Links to other files are never followed. */
+export async function readHdf5(path: string, isMatlab: boolean): Promise<ArrayFile> {
   (await h5wasm.ready).activate_throwing_error_handler();
   const refuse = (error: unknown): BeatnoteError =>
     error instanceof BeatnoteError
       ? error
-      : damaged(path, `is a damaged MATLAB 7.3 file (${messageOf(error).split('\n')[0].slice(0, 80)})`);
+      : damaged(
+          path,
+          `is a damaged ${isMatlab ? 'MATLAB 7.3' : 'HDF5'} file (${messageOf(error).split('\n')[0].slice(0, 80)})`,
+        );
   const [arrays, others]: [StoredArray[], string[]] = [[], []];
   let visited = 0;
   const walk = (group: Group, prefix: string): void => {
     // MATLAB keeps the contents of cells under names that begin with #.
     for (const key of group.keys().filter((name) => !name.startsWith('#'))) {
-      if (++visited > MAX_ARRAYS) throw damaged(path, `has over ${MAX_ARRAYS} variables`);
+      // A large group must not hide the samples beside it.
+      if (++visited > MAX_ARRAYS && prefix) return;
+      if (visited > 3 * MAX_ARRAYS) throw damaged(path, `has over ${MAX_ARRAYS} variables`);
       const item = group.get(key);
-      const array = item instanceof Dataset ? arrayOf(item, prefix + key, refuse) : undefined;
-      if (item instanceof Group) walk(item, `${prefix}${key}.`);
+      const array = item instanceof Dataset ? arrayOf(item, prefix + key, isMatlab, refuse) : undefined;
+      if (item instanceof Group) walk(item, `${prefix}${key}${isMatlab ? '.' : '/'}`);
       else if (array) arrays.push(array);
       else others.push(prefix + key);
     }
@@ -46,11 +51,16 @@ export async function readHdf5(path: string): Promise<ArrayFile> {
   }
 }
 
-function arrayOf(dataset: Dataset, name: string, refuse: (error: unknown) => Error): StoredArray | undefined {
+function arrayOf(
+  dataset: Dataset,
+  name: string,
+  isMatlab: boolean,
+  refuse: (error: unknown) => Error,
+): StoredArray | undefined {
   const { metadata, attrs } = dataset;
   const [shape, parts] = [metadata.shape ?? [], metadata.compound_type?.members ?? [metadata]];
   const isNumeric =
-    NUMERIC_CLASS.test(String(attrs.MATLAB_class?.value)) &&
+    (!isMatlab || NUMERIC_CLASS.test(String(attrs.MATLAB_class?.value))) &&
     parts.every(({ type }) => type === INTEGER || type === FLOAT);
   if (
     !isNumeric ||
@@ -85,9 +95,9 @@ function arrayOf(dataset: Dataset, name: string, refuse: (error: unknown) => Err
   }
   return {
     name,
-    shape: shape.toReversed(),
+    shape: isMatlab ? shape.toReversed() : shape,
     complex: parts.length === 2,
-    columnMajor: true,
+    columnMajor: isMatlab,
     type: { kind, bytes: parts[0].size },
     numbers,
   };

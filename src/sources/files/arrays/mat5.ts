@@ -36,6 +36,7 @@ const [MATRIX, COMPRESSED] = [14, 15];
 const [CELL_CLASS, STRUCT_CLASS, FIRST_NUMERIC_CLASS] = [1, 2, 6];
 const [COMPLEX_FLAG, LOGICAL_FLAG] = [0x800, 0x200];
 const HEADER_BYTES = 128;
+const LEAST_SAMPLES_BYTES = 1024;
 const MAX_DEPTH = 16;
 /** Of a name, a shape or a list of fields, which are held. */
 const MAX_LABEL_BYTES = 2 ** 20;
@@ -114,7 +115,11 @@ class Version5Reader {
     const shape = Array.from({ length: Math.min(MAX_AXES + 1, sizes.length >> 2) }, (_, axis) =>
       wordAt(sizes, 4 * axis, this.#bigEndian),
     );
-    if (this.arrays.length + this.others.length >= MAX_ARRAYS) throw fault(`has over ${MAX_ARRAYS} variables`);
+
+    // A struct of settings or results may have any number of small members, which must not hide the samples beside it.
+    if (this.arrays.length + this.others.length >= MAX_ARRAYS && variable.lengthBytes < LEAST_SAMPLES_BYTES) return;
+    if (this.arrays.length + this.others.length >= 2 * MAX_ARRAYS && path) return;
+    if (this.arrays.length + this.others.length >= 3 * MAX_ARRAYS) throw fault(`has over ${MAX_ARRAYS} variables`);
 
     if ((kind === STRUCT_CLASS || kind === CELL_CLASS) && depth < MAX_DEPTH) {
       const fields = kind === CELL_CLASS ? [''] : this.#fieldsOf(await nextBytes(), await nextBytes());

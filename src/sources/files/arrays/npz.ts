@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
+import { crc32Final, crc32Init, crc32Update } from '@foxglove/crc';
 import yauzl from 'yauzl';
 import { BeatnoteError, messageOf } from '../../../model/errors.js';
 import { Input } from '../input.js';
 import { numbersIn, readNpyHeader } from './npy.js';
 import type { ArrayFile, StoredArray } from './stored-array.js';
-import { damaged, MAX_ARRAY_BYTES, MAX_ARRAYS, sizeOf } from './stored-array.js';
+import { damaged, MAX_ARRAY_BYTES, MAX_ARRAYS } from './stored-array.js';
 
 /**
  * A ZIP of .npy arrays. A member is streamed, and the library ends one that unpacks to more than it declares. Only a pipe,
@@ -50,12 +51,16 @@ export async function readNpz(input: Input, path: string): Promise<ArrayFile> {
               .then(readNpyHeader)
               .catch(() => undefined);
       opened.pop()?.close();
-      if (!header || sizeOf(header.shape) * header.type.bytes > entry.uncompressedSize) {
+      if (!header || header.dataBytes > entry.uncompressedSize) {
         others.push(name);
         continue;
       }
       async function* numbers(): AsyncGenerator<Float64Array> {
-        const member = await openMember(entry).catch((error) => Promise.reject(refuse(error)));
+        const reopen = (): Promise<Input> => openMember(entry).catch((error) => Promise.reject(refuse(error)));
+        // Damage must show before any result does, so the member is read twice.
+        if ((await checksumOf(await reopen())) !== entry.crc32)
+          throw damaged(input.name, `is damaged: the checksum of ${entry.fileName} is wrong`);
+        const member = await reopen();
         const own = await readNpyHeader(member);
         if (own) yield* numbersIn(member, own);
       }
@@ -66,4 +71,10 @@ export async function readNpz(input: Input, path: string): Promise<ArrayFile> {
     close();
     throw refuse(error);
   }
+}
+
+async function checksumOf(member: Input): Promise<number> {
+  let sum = crc32Init();
+  for await (const bytes of member.takeInPieces(Infinity)) sum = crc32Update(sum, bytes);
+  return crc32Final(sum);
 }

@@ -23,6 +23,11 @@ export class NumberWindow {
     this.#slab = times.every(({ stride }) => stride <= outer.stride) ? outer.stride : sizeOf(array.shape);
   }
 
+  /** How many elements have been read from the file. */
+  get elements(): number {
+    return Math.floor((this.#start + this.#length) / this.#parts);
+  }
+
   /** Reads on to the element `last`, and lets go of what nothing from `first` on needs. It is false if the file ends before. */
   async reach(first: number, last: number): Promise<boolean> {
     const [from, until] = [this.#parts * Math.floor(first / this.#slab) * this.#slab, this.#parts * (last + 1)];

@@ -19,7 +19,20 @@ export interface StoredArray {
   readonly type: SampleType;
   /** Its numbers in the file's own order and units, with each imaginary part after its real part. Read it once. */
   numbers(): AsyncIterable<Float64Array>;
+  /** What its axes are, where the format itself shows that. */
+  readonly axes?: string;
+  /** The arrays that were saved after it in the same way. Each is read before the next is asked for. */
+  following?(): AsyncIterable<StoredArray>;
 }
+
+/** Gives numbers that are held already as an array's. */
+export const held = (numbers: Float64Array): StoredArray['numbers'] =>
+  async function* (): AsyncGenerator<Float64Array> {
+    yield numbers;
+  };
+
+/** Numbers from text have no full scale. */
+export const TEXT_TYPE: SampleType = { kind: 'float', bytes: 8 };
 
 /** The arrays of one file. */
 export interface ArrayFile {
@@ -27,6 +40,8 @@ export interface ArrayFile {
   readonly arrays: readonly StoredArray[];
   /** The names of what else it holds, such as text and pickles, which is never loaded. */
   readonly others: readonly string[];
+  /** The share read so far, where the shape does not say. */
+  progress?(): number | undefined;
   close(): void;
 }
 
@@ -57,6 +72,10 @@ const STORES: Record<SampleType['kind'], Record<number, new (buffer: ArrayBuffer
 
 /** The numbers in some bytes, in their own units. Nothing, for a type that no such file has. */
 export function decoderOf({ kind, bytes, bigEndian }: SampleType): ((data: Uint8Array) => Float64Array) | undefined {
+  if (kind === 'float' && bytes === 2) {
+    const decode = decoderOf({ kind: 'unsigned', bytes, bigEndian });
+    return decode && ((data): Float64Array => decode(data).map(halfFloatOf));
+  }
   const Store = STORES[kind][bytes];
   if (!Store) return undefined;
   return (data) => {
@@ -69,4 +88,11 @@ export function decoderOf({ kind, bytes, bigEndian }: SampleType): ((data: Uint8
       ? Float64Array.from(stored, Number)
       : new Float64Array(stored as ArrayLike<number>);
   };
+}
+
+/** IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */
+function halfFloatOf(bits: number): number {
+  const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, (bits & 1023) / 1024];
+  if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
+  return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
 }

@@ -3,6 +3,7 @@ import type { TextLine } from '../lines.js';
 import type { Stamp } from '../stamp.js';
 import type { ParsedCell } from './cells.js';
 import { cellsOf, isFigure, labelsIn, showsDecimalCommas } from './cells.js';
+import { groupingIn } from './thousands.js';
 
 /** Text that comes back after the same number of rows in this share of its returns marks bursts. */
 const REGULAR_SHARE = 0.8;
@@ -37,6 +38,8 @@ export class TableLayout {
   /** A line with a column whose numbers are written as an accountant's, as in `(0.5)` or `0.5-`. */
   readonly misspelt?: TextLine;
   readonly #decimalCommas: boolean;
+  /** Takes out the marks that group the thousands of a column. */
+  readonly #grouping?: (line: string) => string;
   /** The lines that part bursts, without their digits. */
   readonly #markers: ReadonlySet<string>;
   #lastNumber?: number;
@@ -44,7 +47,8 @@ export class TableLayout {
   /** It has no columns if most of the lines hold no numbers. */
   constructor(lines: readonly TextLine[]) {
     this.#decimalCommas = showsDecimalCommas(lines.slice(lines.length >> 1).map(({ text }) => text));
-    const cells = lines.map(({ text }) => cellsOf(text, this.#decimalCommas));
+    this.#grouping = groupingIn(lines.map(({ text }) => text));
+    const cells = lines.map((line) => this.#cellsOf(line));
     // A preamble may have numbers of its own, so the later half of the lines decides.
     const late = cells.slice(cells.length >> 1);
     const counts: number[] = [];
@@ -75,7 +79,8 @@ export class TableLayout {
     const header = this.preamble
       .slice(-HEADER_LINES)
       .map((line) => withUnitsJoined(line.cells))
-      .filter((row) => row.length >= width);
+      // A setting such as `Time interval:, 125us` names no column.
+      .filter((row) => row.length >= width && !/:$/.test(String(row[0])) && !isFigure(row[places.at(-1) ?? 0]));
     const labels = labelsIn(lines[this.firstRow]?.text ?? '');
     this.columns = (first < 0 ? [] : places).map((place, k) => {
       const cell = cells[this.firstRow][place];
@@ -100,10 +105,12 @@ export class TableLayout {
   entriesOf(line: TextLine): Entry[] {
     const isAfterBlank = this.#markers.has(BLANK) && line.number > (this.#lastNumber ?? Infinity) + 1;
     this.#lastNumber = line.number;
-    const entry =
-      this.#numbersIn(cellsOf(line.text, this.#decimalCommas)) ??
-      (this.#markers.has(skeletonOf(line)) ? 'pause' : line);
+    const entry = this.#numbersIn(this.#cellsOf(line)) ?? (this.#markers.has(skeletonOf(line)) ? 'pause' : line);
     return isAfterBlank ? ['pause', entry] : [entry];
+  }
+
+  #cellsOf({ text }: TextLine): ParsedCell[] {
+    return cellsOf(this.#grouping?.(text) ?? text, this.#decimalCommas);
   }
 
   /** Two lines that have run together have too many numbers. Text beside them, as in a Tektronix file, may have some too. */
@@ -134,7 +141,7 @@ function markersIn(lines: readonly TextLine[], isRow: readonly boolean[], firstR
     void rowsBefore.set(skeleton, [...(rowsBefore.get(skeleton)?.slice(-64) ?? []), rows]);
   let rows = 0;
   for (const [k, line] of lines.entries()) {
-    if (k > firstRow && line.number > lines[k - 1].number + 1) see(BLANK, rows);
+    if (k > Math.max(0, firstRow) && line.number > lines[k - 1].number + 1) see(BLANK, rows);
     if (k >= firstRow && isRow[k]) rows++;
     else see(skeletonOf(line), rows);
   }

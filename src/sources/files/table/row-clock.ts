@@ -2,10 +2,12 @@ import { remember } from '../../../dsp/statistics.js';
 import type { TimeMark } from '../../sync/timeline.js';
 import { Timeline } from '../../sync/timeline.js';
 import type { Timing } from './time-column.js';
-import { forwardStep } from './time-column.js';
+import { coarseningAt, forwardStep, precisionOf } from './time-column.js';
 
 /** The rate is measured afresh after this long, and after this many times the rounding of the stamps. */
 const [STEERING_S, STEERING_RESOLUTIONS] = [2, 100];
+/** How the stamps are rounded is checked once in so many rows. It is prime, so that they are not always the round ones. */
+const PRECISION_EVERY = 61;
 
 interface TimedRow {
   readonly timeS: number;
@@ -29,6 +31,8 @@ export class RowClock {
   #samples = 0;
   #pause?: TimeMark['pause'];
   #burstS = 0;
+  #digits = 0;
+  #coarseningS = 0;
   /** The last stamp as it was written, and as a time of the stream, with the rows since. */
   #last?: { stampS: number; timeS: number; rows: number };
   #steered = { sample: 0, timeS: 0 };
@@ -41,6 +45,11 @@ export class RowClock {
     this.#periodS = periodS;
     this.#timing = timing;
     this.#burstPeriodS = burstPeriodS;
+  }
+
+  /** Whether the stamps have too few significant digits left to tell one row from the next. */
+  get hasRunOutOfDigits(): boolean {
+    return this.#coarseningS > Math.max(1.5 * this.#periodS, 1.5 * (this.#timing?.resolutionS ?? 0));
   }
 
   /** The next row begins a burst. */
@@ -70,10 +79,22 @@ export class RowClock {
     const isBack = stepS < -timing.resolutionS;
     this.wentBack ||= isBack && !this.#pause;
     if (isBack) this.#pause = 'untimed';
-    else if (last && (this.#pause || stepS - last.rows * this.#periodS > timing.pauseS)) this.#pause = 'timed';
+    else if (last && (this.#pause || this.#isLate(stepS - last.rows * this.#periodS, stamp, timing)))
+      this.#pause = 'timed';
     const timeS = last && !isBack ? last.timeS + stepS : dueS;
     this.#last = { stampS, timeS, rows: 0 };
     return timeS;
+  }
+
+  #isLate(lateS: number, stamp: number, { pauseS }: Timing): boolean {
+    if (this.#samples % PRECISION_EVERY === 0 || lateS > pauseS) this.#learnRounding(stamp);
+    return lateS > pauseS + this.#coarseningS;
+  }
+
+  #learnRounding(stamp: number): void {
+    if (!this.#timing?.precision) return;
+    this.#digits = Math.max(this.#digits, this.#timing.precision.digits, precisionOf(stamp).digits);
+    this.#coarseningS = this.#timing.unitS * coarseningAt(stamp, { ...this.#timing.precision, digits: this.#digits });
   }
 
   #resume(stampedS: number | undefined, dueS: number): void {
@@ -92,7 +113,7 @@ export class RowClock {
   /** A sketch's loop may speed up or slow down. Half of the error is taken out over the next stretch, so that time never jumps. */
   #steer(timeS: number, dueS: number): void {
     const [samples, spanS] = [this.#samples - this.#steered.sample, timeS - this.#steered.timeS];
-    const resolutionS = this.#timing?.resolutionS ?? 0;
+    const resolutionS = Math.max(this.#timing?.resolutionS ?? 0, this.#coarseningS);
     if (spanS < Math.max(STEERING_S, STEERING_RESOLUTIONS * resolutionS)) return;
     this.#steered = { sample: this.#samples, timeS };
     const isOff = Math.abs(timeS - dueS) > resolutionS + this.#periodS;

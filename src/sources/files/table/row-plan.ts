@@ -1,8 +1,10 @@
-import type { SourceOptions } from '../../../config/options.js';
 import { BeatnoteError, usageError } from '../../../model/errors.js';
+import { warning } from '../../../model/notice.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
+import { betterAxesInRun } from '../../plausible/rows.js';
+import type { SourceContext } from '../../source.js';
 import { MAX_CHANNELS } from '../interleaved.js';
 import type { Entry, TableLayout } from './layout.js';
 import { rateInPreamble } from './preamble.js';
@@ -14,6 +16,8 @@ import { onlyRises, type Timing, timingOf } from './time-column.js';
 const END_COLUMNS = 2;
 /** Over fewer lines, a sample of a burst may rise by chance. */
 const LEAST_RISING_LINES = 8;
+
+const SAME_RATE_SHARE = 0.005;
 
 /** How the rows of one table become samples. */
 export interface RowPlan {
@@ -35,8 +39,9 @@ export function planRows(
   name: string,
   layout: TableLayout,
   entries: readonly Entry[],
-  options: SourceOptions,
+  context: SourceContext,
 ): RowPlan {
+  const { options } = context;
   const bursts: number[][][] = [[]];
   for (const entry of entries) {
     if (entry === 'pause') bursts.push([]);
@@ -44,22 +49,37 @@ export function planRows(
   }
   const width = layout.columns.length;
   const isWide = width > MAX_CHANNELS || (width >= MIN_RAMP_SAMPLES && options.channels?.length !== width);
-  return (isWide ? burstOnEachLine : sampleOnEachLine)(name, layout, bursts, options);
+  return (isWide ? burstOnEachLine : sampleOnEachLine)(name, layout, bursts, context);
 }
 
 type Bursts = readonly (readonly (readonly number[])[])[];
 
 const valuesOf = (bursts: Bursts, column: number): number[][] => bursts.map((rows) => rows.map((row) => row[column]));
 
-function statedRate(name: string, { sampleRateHz }: SourceOptions, layout: TableLayout, holds: string): number {
-  const rateHz = rateInPreamble(layout.preamble) ?? sampleRateHz;
+/** The words of a banner are a guess, so the user's own rate stands against them. */
+function statedRate(
+  name: string,
+  layout: TableLayout,
+  bursts: Bursts,
+  holds: string,
+  { options, notify }: SourceContext,
+): number {
+  const [{ sampleRateHz }, bannerHz] = [options, rateInPreamble(layout.preamble)];
+  if (sampleRateHz && bannerHz && Math.abs(bannerHz / sampleRateHz - 1) > SAME_RATE_SHARE) {
+    const rates = `${name} seems to give its rate as ${formatSi(bannerHz, 'S/s')}, but the stated ${formatSi(sampleRateHz, 'S/s')} is used`;
+    notify(warning('sample-rate', `${rates}; leave out --sample-rate if the file is right`));
+  }
+  const rateHz = sampleRateHz ?? bannerHz;
   if (rateHz) return rateHz;
+  const better = layout.columns.length === 1 && betterAxesInRun(Float64Array.from(bursts.flat(2)));
+  const layoutAdvice = better ? `. It ${better.why}, so also add ${better.flags}` : '';
   throw usageError(
-    `${name} has ${holds}, and no time to say how many samples make a second; give --sample-rate, as in --sample-rate 2kHz`,
+    `${name} has ${holds}, and no time to say how many samples make a second; give --sample-rate, as in --sample-rate 2kHz${layoutAdvice}`,
   );
 }
 
-function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, options: SourceOptions): RowPlan {
+function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, context: SourceContext): RowPlan {
+  const { options, notify } = context;
   const { columns } = layout;
   // Roles may name every column, or only those that hold samples.
   const roles = options.channels?.length === columns.length ? options.channels : undefined;
@@ -98,8 +118,11 @@ function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opt
         : scales[kept.indexOf(k)].label,
   );
   const holds = `${count(columns.length, 'column')}, read as ${labels.join('; ')}`;
-  const sampleRateHz = timing ? Number((1 / timing.periodS).toPrecision(8)) : statedRate(name, options, layout, holds);
-  const isTimed = !!timing || rateInPreamble(layout.preamble) !== undefined;
+  const sampleRateHz = timing
+    ? Number((1 / timing.periodS).toPrecision(8))
+    : statedRate(name, layout, bursts, holds, context);
+  const isTimed = !!timing || (!options.sampleRateHz && rateInPreamble(layout.preamble) !== undefined);
+  if (timing?.doubt) notify(warning('time-unit', `${name} ${timing.doubt}`));
   const clock = new RowClock(1 / sampleRateHz, timing, options.frameRateHz && 1 / options.frameRateHz);
   const stamp = timing && columns[timing.column].stamp;
   return {
@@ -119,7 +142,8 @@ function sampleOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opt
 }
 
 /** Several channels take turns along the line. */
-function burstOnEachLine(name: string, layout: TableLayout, bursts: Bursts, options: SourceOptions): RowPlan {
+function burstOnEachLine(name: string, layout: TableLayout, bursts: Bursts, context: SourceContext): RowPlan {
+  const { options } = context;
   const { columns } = layout;
   const rows = bursts.flat();
   const atEnds = [...columns.keys()].filter((k) => k < END_COLUMNS || k >= columns.length - END_COLUMNS);
@@ -133,7 +157,7 @@ function burstOnEachLine(name: string, layout: TableLayout, bursts: Bursts, opti
   const holds = `a burst of ${kept.length} numbers on each line${channelCount > 1 ? `, with ${channelCount} channels in turn` : ''}`;
   if (!Number.isInteger(samples))
     throw usageError(`${name} has ${holds}, which does not come out even; check --channels`);
-  const sampleRateHz = statedRate(name, options, layout, holds);
+  const sampleRateHz = statedRate(name, layout, bursts, holds, context);
 
   // The unit of a burst's time is the smallest in which the bursts do not overlap.
   const [timing] = aside.flatMap((k): Timing[] => {

@@ -7,6 +7,7 @@ import type { SourceContext } from '../../source.js';
 import type { SampleStream } from '../../sync/sample-stream.js';
 import type { Input } from '../input.js';
 import { lineBatchesOf, type TextLine } from '../lines.js';
+import { plainLineOf } from '../text/plain-line.js';
 import type { Entry } from './layout.js';
 import { TableLayout } from './layout.js';
 import { planRows } from './row-plan.js';
@@ -56,13 +57,13 @@ export function tableStreamOf(source: LineSource, context: SourceContext): Promi
 
 async function open(source: LineSource, context: SourceContext): Promise<SampleStream> {
   const { name, live } = source;
-  const { options, notify } = context;
+  const { notify } = context;
   const { judged: lines, following } = await firstLinesOf(source);
   const layout = new TableLayout(lines);
   if (layout.columns.length === 0 || layout.misspelt) throw source.empty(layout.misspelt ?? lines[lines.length >> 1]);
   // A port opens in mid-line.
   const first = lines.slice(layout.firstRow + Number(!!live)).flatMap((line) => layout.entriesOf(line));
-  const plan = planRows(name, layout, first, options);
+  const plan = planRows(name, layout, first, context);
   const { clock, sampleRateHz } = plan;
   for (const line of following) first.push(...layout.entriesOf(line));
   notify(note('settings', plan.description));
@@ -98,13 +99,19 @@ async function open(source: LineSource, context: SourceContext): Promise<SampleS
         const before = held.length;
         ended = next.done === true;
         for (const line of next.done ? [] : next.value)
-          for (const entry of layout.entriesOf(line)) for (const sample of samplesOf(entry)) held.push(sample);
+          for (const entry of layout.entriesOf(plainLineOf(line)))
+            for (const sample of samplesOf(entry)) held.push(sample);
         liveSamples += held.length - before;
       }
       if (clock.wentBack)
         warnOnce(
           'clock',
           `the time in ${name} goes back, and is carried on from the line before; split it there if it is two runs`,
+        );
+      if (clock.hasRunOutOfDigits)
+        warnOnce(
+          'digits',
+          `the times in ${name} have too few digits to tell its later rows apart, so a lost row cannot be seen there; save them with more`,
         );
       if (clock.hasUntimedPause)
         warnOnce(
@@ -162,7 +169,7 @@ async function firstLinesOf({ batches, live }: LineSource): Promise<{ judged: Te
   while (!isEnough()) {
     const { done, value } = await batches.next();
     if (done) break;
-    for (const line of value) {
+    for (const line of value.map(plainLineOf)) {
       (isEnough() ? following : judged).push(line);
       characters += line.text.length;
     }

@@ -1,19 +1,24 @@
 import { mean, median } from '../../../dsp/statistics.js';
 import type { TableColumn } from './layout.js';
 
-const UNITS: readonly (readonly [pattern: RegExp, seconds: number, name: string])[] = [
+type Unit = readonly [pattern: RegExp, seconds: number, name: string, doubt?: string];
+
+const UNITS: readonly Unit[] = [
   [/(\b|_)(ms|msec|millis\w*)\b/i, 1e-3, 'ms'],
   [/(\b|_|\W|^)([uμ]s|usec|micros\w*)\b/i, 1e-6, 'µs'],
   [/(\b|_)(ns|nanos\w*)\b/i, 1e-9, 'ns'],
   [/(\b|_)(s|secs?|seconds?)\b/i, 1, 's'],
 ];
 const TIME_NAME = /\b(t|time\w*|tiempo|temps|tempo|zeit|tijd)\b/i;
+const INDEX_NAME = /\b(index|idx|sequence|sample|count)\b/i;
 const SIGNAL_NAME = /\b(dac|adc|ramp|tune|vtune|sync|beat|ch\s?\w|channel|canal|m?v|volts?)\b/i;
 /** `micros()` and `millis()` start again at this count. */
 const COUNTER_WRAP = 2 ** 32;
 const DAY_S = 86_400;
 /** No sketch and no radar takes fewer samples a second than this, so seconds that would give fewer are a smaller unit. */
 export const LEAST_RATE_HZ = 200;
+/** No sketch prints more lines a second than this. */
+const FASTEST_LINES_HZ = 20_000;
 /** A stated rate picks the unit of a column that has no name, if it is right to within this factor. */
 const STATED_FACTOR = 3;
 /** Steps that differ by more than this share of the period, and by more than their rounding, are uneven sampling. */
@@ -34,6 +39,23 @@ export interface Timing {
   readonly pauseS: number;
   readonly wrapS: number;
   readonly isUneven: boolean;
+  /** Where the stamps are numbers: the most significant digits that one has, and the finest place that one uses. */
+  readonly precision?: { readonly digits: number; readonly finest: number };
+  /** Why its unit may be wrong, and what to do. */
+  readonly doubt?: string;
+}
+
+/** How many significant digits a number is written with, and the value of its last place. */
+export function precisionOf(value: number): { digits: number; place: number } {
+  const [mantissa, exponent] = Number(value.toPrecision(15)).toExponential().split('e');
+  const digits = mantissa.replace(/\D/g, '').length;
+  return { digits, place: 10 ** (Number(exponent) - digits + 1) };
+}
+
+/** `%g` and `csvwrite` keep so many digits, so their stamps get coarser as they grow. It is zero until they have. */
+export function coarseningAt(stamp: number, { digits, finest }: NonNullable<Timing['precision']>): number {
+  const place = 10 ** (Math.floor(Math.log10(Math.abs(stamp))) - digits + 1);
+  return place > 2 * finest ? place : 0;
 }
 
 /** The values of one column in each burst, or in the whole table. */
@@ -90,7 +112,18 @@ export function timingOf(
     .map((step, k) => step - sizes[k])
     .filter((difference) => difference > 1e-6 * period);
   const spread = sizes[Math.floor(0.99 * (sizes.length - 1))] - sizes[0];
-  const rounding = isCoarse ? usual : differences.reduce((least, difference) => Math.min(least, difference), spread);
+  const stamps = column.stamp ? [] : stretches.flat().filter((value) => value && Number.isFinite(value));
+  const written = stamps.map(precisionOf);
+  const precision = column.stamp
+    ? undefined
+    : {
+        digits: written.reduce((most, { digits }) => Math.max(most, digits), 1),
+        finest: written.reduce((least, { place }) => Math.min(least, place), Infinity),
+      };
+  const finest = differences.reduce((least, difference) => Math.min(least, difference), spread);
+  const rounding = isCoarse
+    ? usual
+    : Math.max(finest, Math.min(spread, precision ? coarseningAt(stamps.at(-1) ?? 0, precision) : 0));
   const isUneven = !isCoarse && spread > Math.max(UNEVEN_SHARE * period, 2.5 * rounding);
   const [, unitS, name] = unit;
   return {
@@ -102,6 +135,8 @@ export function timingOf(
     pauseS: (isCoarse || isUneven ? longest - period : spread + period / 2) * unitS,
     wrapS: wrapOf(column) * unitS,
     isUneven,
+    precision,
+    doubt: unit[3],
   };
 }
 
@@ -125,8 +160,9 @@ function unitOf(
   period: number,
   rises: readonly number[],
   statedHz?: number,
-): (typeof UNITS)[number] | undefined {
+): Unit | undefined {
   const [ms, us, ns, s] = UNITS;
+  if (!stamp && period === 1 && INDEX_NAME.test(name)) return undefined;
   const named = stamp ? s : UNITS.find(([pattern]) => pattern.test(name));
   if (named) return named;
   if (period === 1 && !TIME_NAME.test(name)) return undefined;
@@ -134,6 +170,10 @@ function unitOf(
     ([, unitS]) => statedHz && Math.abs(Math.log(period * unitS * statedHz)) < Math.log(STATED_FACTOR),
   );
   if (nearStated || (statedHz && !TIME_NAME.test(name))) return nearStated;
+  if (rises.every(Number.isInteger) && period * LEAST_RATE_HZ > 1000 && period * FASTEST_LINES_HZ < 1e6) {
+    const found = `has times that step by ${Number(period.toPrecision(3))}, which are taken for millis(), since no sketch prints micros() so fast`;
+    return [ms[0], ms[1], ms[2], `${found}; if they are microseconds, name the column us, or give --sample-rate`];
+  }
   // Whole seconds are too coarse for anyone to have logged as a plain number.
   return (rises.every(Number.isInteger) ? [ms, us, ns] : [s, ms, us]).find(
     ([, unitS]) => period * unitS * LEAST_RATE_HZ <= 1,
