@@ -3,6 +3,7 @@ const steps = [
   ['cli', 'web'],
   ['pipeline', 'sinks'],
   ['calibration'],
+  ['framing'],
   ['sources'],
   ['measure'],
   ['diagnostics'],

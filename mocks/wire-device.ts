@@ -1,6 +1,8 @@
 /** A mock as its port sees it: bytes in, frames of bytes out. It has no clock; its caller passes the time. */
 export interface WireDevice {
   readonly running: boolean;
+  /** @internal Whether it sends a sync beside its samples. */
+  readonly hasSync?: boolean;
   /** Its cable is out, so the link must close. */
   readonly unplugged?: boolean;
   /** Where time must run on from one connection to the next: the seconds since a Unix time. */

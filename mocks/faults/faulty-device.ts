@@ -1,3 +1,4 @@
+import { usageError } from '../../src/model/errors.js';
 import type { Scene } from '../scene/scene.js';
 import type { WireDevice } from '../wire-device.js';
 import { type Fault, FaultSchedule } from './schedule.js';
@@ -39,7 +40,7 @@ export class FaultyBench {
       this.#startS ??= this.nowS;
       return this.nowS - this.#startS;
     };
-    const lasting = { ...scene, resumeS };
+    const lasting = { ...scene, resumeS, wiring: new Set(this.schedule.counts.keys()) };
     this.boot = (): WireDevice => make(lasting);
   }
 
@@ -74,6 +75,9 @@ class FaultyDevice implements WireDevice {
     this.#bench = bench;
     this.#device = bench.boot();
     this.#nowS = bench.nowS;
+    const ofSync = [...bench.schedule.counts.keys()].find((fault) => fault.endsWith('-sync'));
+    if (ofSync && !this.#device.hasSync)
+      throw usageError(`--fault ${ofSync} needs a mock with a sync; add --device lines`);
   }
 
   get running(): boolean {
@@ -97,7 +101,7 @@ class FaultyDevice implements WireDevice {
   }
 
   receive(bytes: Uint8Array): Uint8Array[] {
-    return this.#bench.outage ? [] : this.#spoiled(this.#device.receive(bytes));
+    return this.#bench.outage ? [] : this.#spoiled(this.#device.receive(this.#atBaud(bytes)));
   }
 
   advance(signalS: number, hostS: number): Uint8Array[] {
@@ -140,6 +144,17 @@ class FaultyDevice implements WireDevice {
       else if (fault === 'drop') spoiled[which] = Buffer.concat([before, after]);
       else spoiled[which] = Buffer.concat([before, fault === 'banner' ? BANNER : Uint8Array.of(below(256)), from]);
     }
-    return spoiled;
+    return spoiled.map((frame) => this.#atBaud(frame));
+  }
+
+  /** A receiver at half the rate takes two bytes for one, and samples every second bit of them. */
+  #atBaud(bytes: Uint8Array): Uint8Array {
+    if (!this.#bench.schedule.counts.has('wrong-baud')) return bytes;
+    const halved = (byte = 0xff): number =>
+      ((byte >> 1) & 1) | ((byte >> 2) & 2) | ((byte >> 3) & 4) | ((byte >> 4) & 8);
+    return Uint8Array.from(
+      { length: Math.ceil(bytes.length / 2) },
+      (_, k) => halved(bytes[2 * k]) | (halved(bytes[2 * k + 1]) << 4),
+    );
   }
 }

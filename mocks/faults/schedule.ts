@@ -1,9 +1,24 @@
 import { usageError } from '../../src/model/errors.js';
 import { parseQuantity } from '../../src/model/units.js';
 import { Random } from '../scene/random.js';
+import { WIRING_FAULTS } from '../scene/wiring.js';
 
-/** The mean time from one to the next, in seconds, unless the user gives another. `stale` is a lasting state. */
-const USUAL_EVERY_S = { flip: 2, drop: 2, insert: 2, banner: 10, stall: 10, reset: 10, unplug: 10, stale: Infinity };
+const LASTING = Object.fromEntries(WIRING_FAULTS.map((fault) => [fault, Infinity])) as Record<
+  (typeof WIRING_FAULTS)[number],
+  number
+>;
+/** The mean time from one to the next, in seconds, unless the user gives another. Those that never come are lasting states. */
+const USUAL_EVERY_S = {
+  flip: 2,
+  drop: 2,
+  insert: 2,
+  banner: 10,
+  stall: 10,
+  reset: 10,
+  unplug: 10,
+  stale: Infinity,
+  ...LASTING,
+};
 const LEAST_EVERY_S = 1e-3;
 
 export type Fault = keyof typeof USUAL_EVERY_S;
@@ -24,6 +39,8 @@ export class FaultSchedule {
       if (!Object.hasOwn(USUAL_EVERY_S, fault)) {
         throw usageError(`unknown fault "${name}"; use ${Object.keys(USUAL_EVERY_S).join(', ')}`);
       }
+      if (every !== undefined && fault in LASTING)
+        throw usageError(`--fault ${name} lasts for the whole run; leave out :${every}`);
       const everyS = every === undefined ? USUAL_EVERY_S[fault] : parseQuantity(every, 'time');
       if (everyS < LEAST_EVERY_S) throw usageError(`--fault ${text} is too often; give 1ms or more`);
       this.counts.set(fault, 0);

@@ -1,7 +1,9 @@
 import type { DacTuning, FrontEndTuning, PllTuning } from '../../src/model/tuning.js';
 import { CONTINUOUS_TRIANGLE, decodeWords, registerOf, sweepOf } from '../../src/sources/devices/adf4158/registers.js';
+import type { Instant } from '../scene/instant.js';
 import type { Scene } from '../scene/scene.js';
-import { type Instant, Simulator } from '../scene/simulator.js';
+import { Simulator } from '../scene/simulator.js';
+import { BenchAmplifier } from './bench-amplifier.js';
 import type { Wiring } from './board.js';
 
 const ADC = { adcBits: 10, adcRangeV: 5 };
@@ -16,6 +18,8 @@ type Transmitting = Omit<Instant, 'timeS'>;
 export class EmulatedFrontEnd implements Wiring {
   readonly #scene: Scene;
   readonly #tuning: FrontEndTuning;
+  /** A PLL's board has an amplifier of its own. */
+  readonly #isAsDrawn: boolean;
   #simulator: Simulator;
   #startS = 0;
   #code = 0;
@@ -23,10 +27,11 @@ export class EmulatedFrontEnd implements Wiring {
   readonly #pllWords = new Map<number | undefined, number>();
   #pll = { fields: decodeWords([]), sinceS: 0 };
 
-  constructor(scene: Scene, tuning: FrontEndTuning) {
+  constructor(scene: Scene, tuning: FrontEndTuning, isAsDrawn: boolean) {
+    this.#isAsDrawn = isAsDrawn && tuning.kind === 'dac';
     this.#scene = { ...scene, frontEnd: { ...scene.frontEnd, ...ADC } };
     this.#tuning = tuning;
-    this.#simulator = new Simulator(this.#scene);
+    this.#simulator = this.#newSimulator();
   }
 
   onDac(word: number): void {
@@ -45,7 +50,7 @@ export class EmulatedFrontEnd implements Wiring {
 
   onEnable(on: boolean, timeS: number): void {
     if (!on) return;
-    this.#simulator = new Simulator(this.#scene);
+    this.#simulator = this.#newSimulator();
     this.#startS = timeS;
   }
 
@@ -55,6 +60,10 @@ export class EmulatedFrontEnd implements Wiring {
     const codes = transmitting && this.#simulator.sample({ ...transmitting, timeS: timeS - this.#startS });
     const isWired = channel === 0 || (channel === 1 && this.#scene.frontEnd.iq);
     return codes && isWired ? codes[channel] : 2 ** (ADC.adcBits - 1);
+  }
+
+  #newSimulator(): Simulator {
+    return new Simulator(this.#scene, this.#isAsDrawn ? (): BenchAmplifier => new BenchAmplifier() : undefined);
   }
 
   #byDac({ minCode, maxCode, centreHz, spanHz }: DacTuning): Transmitting {

@@ -1,7 +1,8 @@
+import type { Amplifier, Instant } from './instant.js';
 import type { FrontEnd } from './scene.js';
 
 /** One RC stage, solved exactly for an input that goes straight from each sample to the next. */
-class LowPass {
+export class LowPass {
   readonly #timeConstantS: number;
   #input = 0;
   #output = 0;
@@ -23,7 +24,7 @@ class LowPass {
  * The filters of one channel's IF amplifier: an RC high-pass and an RC low-pass. They remember the ramp before, so each
  * turn of the sweep is followed by a transient.
  */
-export class IfFilter {
+export class IfFilter implements Amplifier {
   readonly #removed?: LowPass;
   readonly #kept?: LowPass;
   #lastS = -Infinity;
@@ -33,7 +34,7 @@ export class IfFilter {
     this.#kept = ifLowPassHz ? new LowPass(ifLowPassHz) : undefined;
   }
 
-  pass(volts: number, timeS: number): number {
+  pass(volts: number, { timeS }: Pick<Instant, 'timeS'>): number {
     // A device that starts its scene again has long been settled.
     const elapsedS = timeS > this.#lastS ? timeS - this.#lastS : Infinity;
     this.#lastS = timeS;

@@ -3,6 +3,8 @@ import type { Motion } from '../../src/physics/fmcw.js';
 
 /** A simulated world and the radar that looks at it. docs/mock.md describes each field. */
 export interface Scene {
+  /** @internal The faults of its bench that are switched on. */
+  readonly wiring?: ReadonlySet<string>;
   readonly description: string;
   readonly seed: number;
   /** The device's defaults; a host may ask for others. */

@@ -1,13 +1,14 @@
-import type { Waveform } from '../../src/model/waveform.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { noiseW } from '../../src/physics/link-budget.js';
 import { Clutter, type Complex } from './clutter.js';
 import { EchoInterpolator } from './echo-interpolator.js';
 import { IfFilter } from './if-filter.js';
+import type { Amplifier, Instant } from './instant.js';
 import { Oscillator } from './oscillator.js';
 import { Random } from './random.js';
 import type { Scene } from './scene.js';
 import { cosineOf, sineOf } from './sine.js';
+import { inputGainAt } from './wiring.js';
 import { peakVolts, World } from './world.js';
 
 /** The path from the transmitter straight into the receiver, as a range. */
@@ -23,15 +24,6 @@ function filterGain(share: number): number {
   let power = share;
   for (let doubling = 0; doubling < 5; doubling++) power *= power;
   return 1 / Math.sqrt(1 + power);
-}
-
-/** What the transmitter is doing at one instant. */
-export interface Instant {
-  readonly timeS: number;
-  readonly waveform: Waveform;
-  /** From 0 at the bottom of the sweep to 1 at the top. */
-  readonly height: number;
-  readonly rising: boolean;
 }
 
 /**
@@ -50,12 +42,12 @@ export class Simulator {
   readonly #codes: number;
   readonly #oscillator: Oscillator;
   /** Of I and of Q. */
-  readonly #filters: readonly IfFilter[];
+  readonly #filters: readonly Amplifier[];
   readonly #clutter?: Clutter;
   /** The slope for which the clutter was last tabulated, as the share of the filter's corner that each metre gives. */
   #clutterSharePerM?: number;
 
-  constructor(scene: Scene) {
+  constructor(scene: Scene, newAmplifier = (): Amplifier => new IfFilter(scene.frontEnd)) {
     const { frontEnd } = scene;
     this.#scene = scene;
     this.#random = new Random(scene.seed);
@@ -68,7 +60,7 @@ export class Simulator {
     // These draw their own numbers, so adding them to a scene leaves its targets and its noise as they were.
     this.#oscillator = new Oscillator(frontEnd, new Random(~scene.seed));
     this.#clutter = scene.clutter && new Clutter(scene.clutter, scene, new Random(scene.seed + 2 ** 30));
-    this.#filters = [new IfFilter(frontEnd), new IfFilter(frontEnd)];
+    this.#filters = [newAmplifier(), newAmplifier()];
   }
 
   /** The ADC codes of I and Q. */
@@ -80,15 +72,18 @@ export class Simulator {
     // Q's oscillator is a little more or less than a quarter of a cycle behind that of I.
     const skewCycles = qSkewRad / (2 * Math.PI);
     const skewedV = Math.sqrt(qGain) * (im * cosineOf(skewCycles) + re * sineOf(skewCycles));
-    const inPhaseV = this.#filters[0].pass(gain * re, timeS);
-    const quadratureV = this.#filters[1].pass(gain * skewedV, timeS);
+    const inPhaseV = this.#filters[0].pass(gain * re, instant);
+    const quadratureV = this.#filters[1].pass(gain * skewedV, instant);
 
     const commonV = offsetV + (humV && humV * humOf(mainsHz * timeS));
     const noiseV = this.#noiseV * Math.sqrt(waveform.sampleRateHz);
-    return [
-      this.#quantise(inPhaseV + commonV + noiseV * this.#random.gaussian()),
-      this.#quantise(quadratureV + commonV + noiseV * this.#random.gaussian()),
-    ];
+    const { wiring } = this.#scene;
+    const inputGain = wiring ? inputGainAt(wiring, timeS) : 1;
+    const i = this.#quantise(inputGain * (inPhaseV + commonV + noiseV * this.#random.gaussian()));
+    const q = this.#quantise(
+      inputGain * ((wiring?.has('dead-q') ? 0 : quadratureV) + commonV + noiseV * this.#random.gaussian()),
+    );
+    return wiring?.has('swapped-iq') ? [q, i] : [i, q];
   }
 
   /** What an ideal mixer makes of the echoes, the clutter and the leakage, in volts. */

@@ -77,6 +77,7 @@ export function mismatchOf(made: Setup, now: Setup): string | undefined {
     ['sample rate', 'sampleRateHz', 'S/s', RATE_TOLERANCE],
   ] as const;
   for (const [name, key, unit, tolerance] of figures) {
+    if (key === 'carrierHz' && isOfEarlierKlc6(made, now)) continue;
     if (Math.abs(now[key] / made[key] - 1) > tolerance) {
       return `${name} ${formatSi(made[key], unit)}, not ${formatSi(now[key], unit)}`;
     }
@@ -87,4 +88,12 @@ export function mismatchOf(made: Setup, now: Setup): string | undefined {
   if (made.swapIq !== now.swapIq) return `--swap-iq ${made.swapIq ? 'on' : 'off'}`;
   if (made.upWhenHigh !== now.upWhenHigh) return `--up-when ${made.upWhenHigh ? 'high' : 'low'}`;
   return undefined;
+}
+
+/** The k-lc6 profile once put the middle of its codes this much too high, and calibrations keep the carrier that it gave. */
+const [KLC6_ERROR_HZ, KLC6_SPAN_HZ] = [24.125e9 - 24.0736e9, 97e6];
+
+function isOfEarlierKlc6(made: Setup, now: Setup): boolean {
+  const isInItsBand = Math.abs(made.carrierHz - 24.125e9) + made.bandwidthHz / 2 < 0.501 * KLC6_SPAN_HZ;
+  return isInItsBand && Math.abs(made.carrierHz - now.carrierHz - KLC6_ERROR_HZ) < 2e3;
 }

@@ -1,7 +1,13 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Inspection } from '../diagnostics/inspector.js';
+import { Scope } from '../diagnostics/scope.js';
+import { BeatnoteError } from '../model/errors.js';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
+import { writeWhole } from '../sinks/destination.js';
+import { printMessage } from '../sinks/messages.js';
+import { checkPlot } from '../sinks/new-file.js';
 import { interruptibly } from './interrupt.js';
 import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 
@@ -17,13 +23,34 @@ export function addInspectCommand(program: Command): void {
     .description('say what is in a signal, and what is wrong with it')
     .argument('<source...>', SOURCE_HELP, joinSources)
     .option('--json', 'for programs to read')
+    .option('--plot <file.svg>', 'draw the raw channels, with the edges that were found')
+    .option('--force', 'replace a file that exists')
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: false });
-  command.action((source: string, { json }: { json?: boolean }) =>
+  command.action((source: string, { json, plot, force }: { json?: boolean; plot?: string; force?: boolean }) =>
     interruptibly(async ({ signal }) => {
-      const { inspect } = await import('../pipeline/inspect.js');
-      const inspection = await inspect(source, { ...radarOptions(), signal });
+      const [{ inspectWith }, { inputsOf }] = await Promise.all([
+        import('../pipeline/inspect.js'),
+        import('../pipeline/inputs.js'),
+      ]);
+      const options = { ...radarOptions(), signal };
+      if (plot !== undefined) checkPlot(plot, { force, inputs: await inputsOf(source, options) });
+      const scope = new Scope();
+      const inspection = await inspectWith(scope, source, options);
       process.stdout.write(`${json ? asJson(inspection) : asText(inspection)}\n`);
+      if (plot === undefined) return;
+      const { trace } = scope;
+      if (!trace) throw new BeatnoteError('signal', `${source} gave no samples to draw; leave out --plot`);
+      const { drawScope } = await import('../sinks/plot/scope-figure.js');
+      await writeWhole(
+        plot,
+        drawScope(
+          basename(source),
+          trace,
+          inspection.channels.map(({ role }) => role),
+        ),
+      );
+      printMessage('note', `drew ${plot}`);
     }),
   );
 }

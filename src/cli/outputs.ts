@@ -1,13 +1,14 @@
 import type { RadarOptions } from '../config/options.js';
 import { usageError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
-import { type Notify, note, warning } from '../model/notice.js';
+import { type Notice, type Notify, note, warning } from '../model/notice.js';
 import type { Pass } from '../model/pass.js';
 import { RECORDING } from '../model/recording.js';
 import { count } from '../model/text.js';
 import type { SpeedUnit } from '../model/units.js';
 import { inputsOf } from '../pipeline/inputs.js';
 import type { Instrument } from '../pipeline/instrument.js';
+import { EVENTS, EventWatch } from '../sinks/logs/events.js';
 import type { FormatName } from '../sinks/logs/formats.js';
 import { idOffsetOf, type LogPlan, type LogRequest, planLogs } from '../sinks/logs/log-plan.js';
 import { Logs } from '../sinks/logs/logs.js';
@@ -21,6 +22,7 @@ export interface OutputFlags {
   readonly csv?: string[];
   readonly passes?: string[];
   readonly detections?: string[];
+  readonly events?: string[];
   readonly format?: FormatName;
   readonly logRate?: number;
   readonly rotate?: 'daily';
@@ -42,6 +44,7 @@ export class Outputs {
   readonly #flags: OutputFlags;
   readonly #notify: Notify;
   readonly #rateLimit?: RateLimit;
+  readonly #events?: EventWatch;
   #logs?: Logs;
   #plot?: Plot;
   /** With `--rotate`, the Unix time of the next local midnight. */
@@ -51,6 +54,7 @@ export class Outputs {
     this.plans = plans;
     this.recording = new RunRecording(source, idOffsetOf(plans), notify);
     this.#flags = flags;
+    this.#events = flags.events && new EventWatch();
     this.#notify = notify;
     this.#rateLimit = flags.logRate === undefined ? undefined : new RateLimit(flags.logRate);
   }
@@ -86,15 +90,34 @@ export class Outputs {
 
   /** Resolves to false once a reader has gone. */
   async add({ frame, capture }: Processed): Promise<boolean | undefined> {
-    if (this.#flags.rotate && !(Number(frame.unixTimeS ?? 0) < Number(this.#rotateS))) await this.#rotate(frame);
+    const isNewFile = !!this.#flags.rotate && !(Number(frame.unixTimeS ?? 0) < Number(this.#rotateS));
+    if (isNewFile) await this.#rotate(frame);
+    this.#events?.see(frame, isNewFile);
     this.#plot?.add(frame);
     const logged = this.#rateLimit?.thin(frame) ?? frame;
     if (this.recording.path !== undefined) await this.recording.add(capture, logged);
-    return this.#logs?.write(logged);
+    return this.#logs?.write(this.#events ? { ...logged, events: this.#events.take() } : logged);
+  }
+
+  hear(notice: Notice): void {
+    this.recording.hear(notice);
+    this.#events?.hear(notice);
+    this.#writeEvents();
+  }
+
+  #writeEvents(): void {
+    const events = (this.#logs && this.#events?.take()) ?? [];
+    // The next frame, or the end of the run, reports a failure.
+    if (events.length > 0)
+      this.#logs
+        ?.write({ timeS: 0, tracks: [], detections: [], passes: [], clipped: false, events })
+        .catch(() => undefined);
   }
 
   /** Writes the passes that are still open, finishes each file whatever becomes of the others, and says what it holds. */
   async close(passes: readonly Pass[]): Promise<void> {
+    this.#events?.stop();
+    this.#writeEvents();
     const [logs, plot] = [this.#logs, this.#plot];
     const results = await Promise.allSettled([
       logs?.close(passes).then(() => this.#tellRows(logs.files)),
@@ -126,11 +149,20 @@ export class Outputs {
 }
 
 /** A pipe gets the tracks when no output is named. */
-function logRequests({ csv = [], passes = [], detections = [], record, plot, web }: OutputFlags): LogRequest[] {
+function logRequests({
+  csv = [],
+  passes = [],
+  detections = [],
+  events = [],
+  record,
+  plot,
+  web,
+}: OutputFlags): LogRequest[] {
   const hasLiveView = process.stdout.isTTY && process.env.TERM !== 'dumb';
   const requests = [
     ...csv.map((target) => ({ table: TRACKS, target })),
     ...passes.map((target) => ({ table: PASSES, target })),
+    ...events.map((target) => ({ table: EVENTS, target })),
     ...detections.map((target) => ({ table: DETECTIONS, target })),
   ];
   const isNamed = requests.length > 0 || [record, plot, web].some((flag) => flag !== undefined);

@@ -18,7 +18,10 @@ export function flagFor(key: OptionKey, help = OPTIONS[key].help): Option {
       return choice(flag, help, value.choices);
     case 'choices':
       return parsed(flag, `${help} ${value.choices.join(', ')}`, (text) =>
-        text.split(',').map((item) => oneOf(item, value.choices)),
+        text
+          .trim()
+          .split(/\s*,\s*|\s+/)
+          .map((item) => oneOf(item, value.choices)),
       );
     case 'name':
       return parsed(flag, help, (text) => text.toLowerCase());

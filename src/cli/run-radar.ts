@@ -29,7 +29,7 @@ export async function runRadar(
     ...options,
     onNotice(notice: Notice): void {
       messages.print(notice);
-      outputs.recording.hear(notice);
+      outputs.hear(notice);
     },
   });
   const tally = new Tally(radar);

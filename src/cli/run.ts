@@ -26,6 +26,7 @@ export function addRunCommand(program: Command): void {
     new Option('--csv <file|folder/|->', 'where tracks go; may be repeated').argParser(collect),
     new Option('--passes <file|folder/|->', 'one row for each moving object').argParser(collect),
     new Option('--detections <file|folder/|->', "where each sweep's detections go").argParser(collect),
+    new Option('--events <file|folder/|->', 'starts, stops, outages and warnings').argParser(collect),
     choice('--format <format>', 'of the outputs', Object.keys(FORMATS)),
     quantity('--log-rate <frequency>', 'write each track at most this often', 'frequency'),
     choice('--rotate <period>', 'start new files in the folders', ['daily']),

@@ -123,6 +123,15 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     reference: 'The device that sweeps while [a sound card](sound-card.md) or an SDR captures.',
     unusedBy: (source): string | false => isStored(source) && 'it has been captured already',
   },
+  trace: {
+    flag: '--trace <file>',
+    group: 'Source',
+    value: { type: 'text' },
+    help: 'keep all that a port or sound card sent, even if the run fails',
+    reference:
+      'Saves [what came from a port or a sound card](reporting-a-fault.md) before any parsing, and what was sent.',
+    notInProfiles: true,
+  },
   from: {
     flag: '--from <time|date>',
     group: 'Source',

@@ -116,6 +116,8 @@ export interface Adjustment {
 export type AdjustedCapture = Capture & { readonly adjustment?: Adjustment };
 
 export interface RadarOptions extends SourceOptions, SearchOptions {
+  /** A new file, which gets all that comes from a port or a sound card and all that is sent. It opens as a source. */
+  readonly trace?: string;
   /** The path of a file written by `beatnote calibrate`. False leaves out a recording's or a profile's. */
   readonly calibration?: string | false;
   /** What goes wrong with the mock, such as `flip` or `unplug:30s`. */

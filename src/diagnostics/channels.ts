@@ -65,13 +65,17 @@ export class ChannelMeter {
 
 function levelFinding(name: string, { sd, peak, offset, clippedShare }: Level): Notice | undefined {
   if (isSilent(sd)) return warning('dead-channel', `${name} is silent; check its lead and its amplifier`);
+  if (clippedShare > NOTABLE_CLIPPED_SHARE) {
+    const share = `${(100 * clippedShare).toPrecision(2)}% of its samples`;
+    const advice =
+      Math.abs(offset) > LARGE_OFFSET
+        ? `it rests at ${offset.toFixed(2)} of full scale, so bias it to the middle, and lower the gain`
+        : 'lower the gain, or move the strongest reflector away';
+    return warning('clipping', `${name} clips in ${share}; ${advice}`);
+  }
   if (Math.abs(offset) > LARGE_OFFSET) {
     const advice = 'bias it to the middle, or couple it through a capacitor';
     return warning('offset', `${name} rests at ${offset.toFixed(2)} of full scale, with little room left; ${advice}`);
-  }
-  if (clippedShare > NOTABLE_CLIPPED_SHARE) {
-    const share = `${(100 * clippedShare).toPrecision(2)}% of its samples`;
-    return warning('clipping', `${name} clips in ${share}; lower the gain, or move the strongest reflector away`);
   }
   return peak < FAINT_PEAK ? warning('faint', `${name} peaks at only ${dbfs(peak)}; raise the gain`) : undefined;
 }

@@ -8,6 +8,7 @@ import { looksAlike, meanBinOf, mirroredClusters } from '../detect/fmcw/scene/cl
 import { clutterPeaksOf } from '../detect/fmcw/scene/clutter.js';
 import { noiseFactorOf, SceneFitter } from '../detect/fmcw/scene/scene-fit.js';
 import { skirtShare } from '../detect/fmcw/scene/smear.js';
+import { residueOf, TransientFitter } from '../detect/fmcw/scene/transient.js';
 import { verdictOn } from '../detect/fmcw/scene/verdicts.js';
 import { NO_TONE, powerOf, subtractTones } from '../dsp/phasor.js';
 import { mean } from '../dsp/statistics.js';
@@ -75,10 +76,14 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const { sweeps, blocks, noise } = capture;
   const whole = correct(capture.mean.sweep);
   const geometry = new Geometry(whole, search.offsetM);
-  const signals = risingRampsOf(whole);
-  const noiseAt = (ramp: number, bin: number): number =>
-    noise[ramp].at(bin) / sweeps + noise[ramp].floor.at(bin) / backgroundSweeps;
+  const fitter = new TransientFitter(geometry.length);
+  const ramps = risingRampsOf(whole);
+  const transients = ramps.map((signal, ramp) => fitter.fit(signal, ramp === 1));
+  const signals = ramps.map((signal, ramp) => (transients[ramp] ? subtract(signal, transients[ramp]) : signal));
   const factor = noiseFactorOf(falseAlarmRate, geometry);
+  const residues = transients.map((transient) => residueOf(transient) / factor);
+  const noiseAt = (ramp: number, bin: number): number =>
+    noise[ramp].at(bin) / sweeps + noise[ramp].floor.at(bin) / backgroundSweeps + residues[ramp];
   const means = signals.map((signal, ramp) => ({
     signal,
     sweeps,
@@ -94,7 +99,7 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
 
   const deviations = blocks.map((block) =>
     risingRampsOf(correct(block.sweep)).map((signal, ramp) =>
-      mapSignal(subtract(signal, signals[ramp]), (samples) =>
+      mapSignal(subtract(signal, ramps[ramp]), (samples) =>
         samples.map((x) => x * Math.sqrt((block.sweeps * blocks.length) / sweeps)),
       ),
     ),

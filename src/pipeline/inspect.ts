@@ -4,6 +4,8 @@ import { overlaid } from '../config/options.js';
 import { resolveOptions } from '../config/resolve.js';
 import { ChannelMeter } from '../diagnostics/channels.js';
 import { type Inspection, Inspector } from '../diagnostics/inspector.js';
+import { Scope } from '../diagnostics/scope.js';
+import { type FramedStream, frameStream } from '../framing/frame-stream.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notice, type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
@@ -12,9 +14,9 @@ import { withIqSwapped } from '../model/sweep.js';
 import { findDevice } from '../sources/devices/registry.js';
 import { arrayFileOf, reportArrays } from '../sources/files/arrays/array-file.js';
 import { Input } from '../sources/files/input.js';
+import type { SampleStream } from '../sources/sample-stream.js';
 import type { SourceContext, SweepSource } from '../sources/source.js';
-import { type FramedStream, frameStream } from '../sources/sync/frame-stream.js';
-import type { SampleStream } from '../sources/sync/sample-stream.js';
+import { traceHeaderOf } from '../sources/trace/replay.js';
 import { impliedOptions, type OptionCheck, openSource, optionCheck } from './open-source.js';
 import { isLive, parseSourceName } from './source-name.js';
 
@@ -23,11 +25,16 @@ const LIVE_DURATION_S = 3;
 const ANY_BAND = { carrierHz: 24.125e9, bandwidthHz: 240e6 };
 
 /** Reads a file, or a few seconds of a live source, and says what is in it and what is wrong with it. */
-export async function inspect(source: Source, options: RadarOptions = {}): Promise<Inspection> {
+export function inspect(source: Source, options: RadarOptions = {}): Promise<Inspection> {
+  return inspectWith(new Scope(), source, options);
+}
+
+/** The scope is left holding the first of the samples. */
+export async function inspectWith(scope: Scope, source: Source, options: RadarOptions): Promise<Inspection> {
   const arrays = typeof source === 'string' ? await arraysIn(source, options) : undefined;
-  if (!arrays) return inspectSignal(source, options);
+  if (!arrays) return inspectSignal(source, options, scope);
   // What a file holds is worth knowing even before the options are right for it.
-  const inspection = await inspectSignal(source, options).catch((error): Inspection => {
+  const inspection = await inspectSignal(source, options, scope).catch((error): Inspection => {
     if (!(error instanceof BeatnoteError)) throw error;
     return {
       sampleRateHz: 0,
@@ -59,16 +66,19 @@ async function arraysIn(name: string, { raw }: RadarOptions): Promise<Inspection
   }
 }
 
-async function inspectSignal(opened: Source, given: RadarOptions): Promise<Inspection> {
+async function inspectSignal(opened: Source, given: RadarOptions, scope: Scope): Promise<Inspection> {
   const resolved = await resolveOptions(given);
   const named = await parseSourceName(opened);
   const { kind, name } = named;
   const stated = overlaid(await impliedOptions(named, resolved), resolved);
-  const takesBand = !isLive(named)
-    ? !isRecording(name)
-    : kind === 'audio'
-      ? !stated.rampGenerator
-      : findDevice(stated.device).hasSync;
+  // A trace needs what its own source did.
+  const traced = kind === 'file' ? await traceHeaderOf(name) : undefined;
+  const takesBand =
+    !isLive(named) && !traced
+      ? !isRecording(name)
+      : kind === 'audio' || traced?.source.startsWith('audio')
+        ? !stated.rampGenerator
+        : findDevice(stated.device).hasSync;
   const lacksBand = takesBand && !(stated.carrierHz && stated.bandwidthHz);
   const durationS = stated.durationS ?? (isLive(named) ? LIVE_DURATION_S : Infinity);
   const options = { ...stated, ...(lacksBand && ANY_BAND), durationS };
@@ -83,10 +93,15 @@ async function inspectSignal(opened: Source, given: RadarOptions): Promise<Inspe
   options.signal?.addEventListener('abort', stop);
   try {
     const { inspector, lostSweeps } = await ('sweeps' in source
-      ? readSweeps(source, new Inspector(), { options: overlaid(source.recorded?.options, options), notify }, check)
+      ? readSweeps(
+          source,
+          new Inspector(),
+          { options: overlaid(source.recorded?.options, options), notify, scope },
+          check,
+        )
       : readSamples(
           source,
-          { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify },
+          { options: stated.dechirp ? stated : overlaid(options, source.recorded ?? {}), notify, scope },
           check,
         ));
     options.signal?.throwIfAborted();
@@ -101,6 +116,8 @@ async function inspectSignal(opened: Source, given: RadarOptions): Promise<Inspe
   }
 }
 
+type Context = SourceContext & { readonly scope: Scope };
+
 interface Examined {
   readonly inspector: Inspector;
   readonly lostSweeps: number;
@@ -109,7 +126,7 @@ interface Examined {
 async function readSweeps(
   source: SweepSource,
   inspector: Inspector,
-  { options }: SourceContext,
+  { options, scope }: Context,
   check?: OptionCheck,
 ): Promise<Examined> {
   const { durationS = Infinity, swapIq } = options;
@@ -117,18 +134,20 @@ async function readSweeps(
     check?.(capture);
     check = undefined;
     if (capture.timeS - (source.startS ?? 0) > durationS) break;
+    scope.addSweep(capture);
     inspector.add(capture.kind === 'report' ? capture : withIqSwapped(capture, swapIq));
   }
   return { inspector, lostSweeps: source.lostSweeps };
 }
 
 /** Every sample is measured, whether or not sweeps can be cut from them. */
-async function readSamples(stream: SampleStream, context: SourceContext, check: OptionCheck): Promise<Examined> {
+async function readSamples(stream: SampleStream, context: Context, check: OptionCheck): Promise<Examined> {
   const { durationS = Infinity } = context.options;
   const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz, stream.unbounded);
   async function* watched(): AsyncGenerator<Float64Array[]> {
     for await (const block of stream.blocks) {
       channels.add(block);
+      context.scope.addSamples(block, stream.sampleRateHz);
       yield block;
       if (channels.durationS >= durationS) return;
     }

@@ -4,6 +4,7 @@ import { serialOpener } from '../sources/devices/links/serial.js';
 import { openTcpLink } from '../sources/devices/links/tcp.js';
 import type { Device } from '../sources/devices/registry.js';
 import { IIOD_PORT } from '../sources/sdr/iio/client.js';
+import type { TraceWriter } from '../sources/trace/writer.js';
 import type { SourceName } from './source-name.js';
 
 /** Loaded on demand, since its TOML and schema libraries would slow every other start. */
@@ -13,7 +14,15 @@ export const mocks = (): Promise<typeof import('./mock-source.js')> => import('.
 export class LinkOpener {
   readonly #openers = new Map<string, () => Promise<Link>>();
 
+  /** Where `--trace` asks for one. */
+  trace?: TraceWriter;
+
   async open(source: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
+    const link = await this.#open(source, driver, options);
+    return this.trace?.tap(link) ?? link;
+  }
+
+  async #open(source: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
     const { kind, name } = source;
     if (kind === 'tcp' || kind === 'iio')
       return openTcpLink(name, options.signal, kind === 'iio' ? IIOD_PORT : undefined);

@@ -8,7 +8,7 @@ import type { Scene } from '../../mocks/scene/scene.js';
 import type { RadarOptions } from '../config/options.js';
 import { usageError } from '../model/errors.js';
 import type { Link } from '../sources/devices/links/link.js';
-import type { SampleStream } from '../sources/sync/sample-stream.js';
+import type { SampleStream } from '../sources/sample-stream.js';
 import type { SourceName } from './source-name.js';
 
 /** One that `loadScene` has already made is taken as it is. */

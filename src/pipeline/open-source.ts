@@ -1,6 +1,9 @@
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import { unusedOptions } from '../config/resolve.js';
+import { DeadChannelCheck } from '../framing/dead-channel.js';
+import { frameStream } from '../framing/frame-stream.js';
+import { RetunableStream } from '../framing/retunable-stream.js';
 import { type BeatnoteError, usageError } from '../model/errors.js';
 import { type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
@@ -8,6 +11,7 @@ import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
 import { type Capture, signalsOf } from '../model/sweep.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
+import { ClockSteering } from '../sources/clock-steering.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { filesIn, openChannelFiles } from '../sources/files/channel-files.js';
 import { openByContent, refuseArrayOptions } from '../sources/files/open-file.js';
@@ -15,11 +19,11 @@ import { openRaw } from '../sources/files/open-raw.js';
 import { openOwnSamples } from '../sources/own/samples.js';
 import { openOwnSweeps } from '../sources/own/sweeps.js';
 import { Reconnecting, type Reopen } from '../sources/reconnecting.js';
+import type { SampleStream } from '../sources/sample-stream.js';
 import { connectPhaser } from '../sources/sdr/iio/phaser.js';
-import type { RampGenerator, SourceContext, SweepSource } from '../sources/source.js';
-import { frameStream } from '../sources/sync/frame-stream.js';
-import { RetunableStream } from '../sources/sync/retunable-stream.js';
-import type { SampleStream } from '../sources/sync/sample-stream.js';
+import { type RampGenerator, type SourceContext, type SweepSource, withSweeps } from '../sources/source.js';
+import { openTrace, traceHeaderOf } from '../sources/trace/replay.js';
+import { TraceWriter } from '../sources/trace/writer.js';
 import { LinkOpener, mocks } from './link-opener.js';
 import { isLive, parseSourceName, type SourceName } from './source-name.js';
 
@@ -65,7 +69,10 @@ export async function openSweeps(
   const open = async (options: RadarOptions, notify: Notify): Promise<SweepSource> => {
     const opened = await openSource(source, options, notify, links);
     check ??= optionCheck(source, opened, given, notify);
-    if ('sweeps' in opened) return opened;
+    if ('sweeps' in opened) {
+      const dead = new DeadChannelCheck(['i', 'q'], { channels: ['i', 'q'] }, notify);
+      return isLive(source) ? withSweeps(opened, dead.checked(opened.sweeps, false)) : opened;
+    }
     const context = { options, notify };
     const { generator } = opened;
     return (generator ? RetunableStream.open(opened, generator, context) : frameStream(opened, context)).catch(
@@ -75,14 +82,21 @@ export async function openSweeps(
       },
     );
   };
-  const first = await open(options, notify);
+  // The mock in this process keeps its own time, at any pace.
+  const openSteered: typeof open = async (options, notify) => {
+    const opened = await open(options, notify);
+    const hasClock = isLive(source) && source.kind !== 'mock';
+    return hasClock ? withSweeps(opened, new ClockSteering(source.name, notify).steered(opened.sweeps)) : opened;
+  };
+  const first = await openSteered(options, notify);
   if (!isLive(source) || options.reconnect === false) return [first, check];
-  const reopen: Reopen = (settings, notify, signal) => open({ ...options, ...settings, signal }, notify);
+  const reopen: Reopen = (settings, notify, signal) => openSteered({ ...options, ...settings, signal }, notify);
   return [new Reconnecting(first, reopen, { options, notify }), check];
 }
 
-/** The options that a source implies. Some mocks cannot say what they send, but their scenes can. */
+/** The options that a source implies. Some mocks cannot say what they send, but their scenes can, and a trace has those of its run. */
 export async function impliedOptions(source: SourceName, options: RadarOptions): Promise<RadarOptions> {
+  if (source.kind === 'file') return (await traceHeaderOf(source.name))?.options ?? {};
   return source.kind === 'mock' ? (await mocks()).optionsOfScene(source, options) : {};
 }
 
@@ -100,6 +114,11 @@ export async function openSource(
   if (options.faults?.length && kind !== 'mock') throw refuse('is no mock; give --fault to `beatnote mock`');
   if (options.headerBytes !== undefined && !(options.raw ?? rawNameOf(name)))
     throw refuse('is not read as raw samples; add --raw, or leave out --header-bytes');
+  if (options.trace !== undefined && !isLive(source))
+    throw refuse('is no port or sound card, and is its own evidence; leave out --trace');
+  if (options.trace !== undefined) links.trace ??= new TraceWriter(options.trace, name, options, notify);
+  const traced = kind === 'file' ? await traceHeaderOf(name) : undefined;
+  if (traced) return openTrace(name, traced, context);
   const files = kind === 'file' ? filesIn(name) : [];
   if (files.length > 1) return openChannelFiles(files, (path, own) => openFile(path, driver, own), context);
   if (kind === 'file') return openFile(name, driver, context);
@@ -109,8 +128,10 @@ export async function openSource(
   if (kind !== 'mock' && options.speed !== undefined) throw refuse('is live and keeps its own pace; leave out --speed');
 
   const generator = options.rampGenerator === undefined ? undefined : await parseSourceName(options.rampGenerator);
-  if (kind === 'audio')
-    return openAudio(detail, context, generator && (await openGenerator(generator, links, context)));
+  if (kind === 'audio') {
+    const card = await openAudio(detail, context, generator && (await openGenerator(generator, links, context)));
+    return links.trace?.tapCard(card) ?? card;
+  }
   if (kind === 'iio') {
     if (generator?.kind !== 'iio') throw refuse("only captures; add --ramp-generator iio://HOST, the Phaser's address");
     const pluto = await links.open(source, driver, options);

@@ -2,6 +2,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
+import { ALIVE_EVERY_S } from '../model/run-event.js';
 import { count } from '../model/text.js';
 import { Input } from '../sources/files/input.js';
 import { isAmbiguousDate, numberIn, unixTimeIn } from '../sources/files/log-cells.js';
@@ -24,8 +25,9 @@ interface Row {
 }
 
 const isLogHeader = (names: readonly string[]): boolean =>
-  names.includes('velocity_mps') &&
-  (names.includes('pass_id') || (names.includes('track_id') && names.includes('t_s')));
+  (names.includes('event') && names.includes('time_utc')) ||
+  (names.includes('velocity_mps') &&
+    (names.includes('pass_id') || (names.includes('track_id') && names.includes('t_s'))));
 
 /** Sums up logs of passes, or of tracks, which are first joined into passes. A folder stands for the logs in it. */
 export async function countLogs(targets: readonly string[], gates: Gates, notify: Notify): Promise<TrafficCount> {
@@ -50,6 +52,10 @@ export async function countLogs(targets: readonly string[], gates: Gates, notify
     const rows = rowsOf(path, notify);
     const first = await rows.next();
     if (first.done) continue;
+    if ('event' in first.value.cells) {
+      await addEvents(startingWith(first.value, rows), traffic);
+      continue;
+    }
     if ('pass_id' in first.value.cells) {
       let [fromS, untilS] = [Infinity, -Infinity];
       for await (const { figures } of startingWith(first.value, rows)) {
@@ -68,6 +74,20 @@ export async function countLogs(targets: readonly string[], gates: Gates, notify
   tracks.endRun();
   if (tracks.leftOut > 0) notify(note('passes', leftOutText(tracks.leftOut)));
   return traffic;
+}
+
+/** The radar was watching between two signs of life, unless one of them says otherwise. */
+async function addEvents(rows: AsyncIterable<Row>, traffic: TrafficCount): Promise<void> {
+  let sinceS: number | undefined;
+  for await (const { figures, cells } of rows) {
+    const [kind, { unixTimeS }] = [cells.event?.toLowerCase() ?? '', figures];
+    if (kind === 'warning' || unixTimeS === undefined) continue;
+    // A clock that was set in between says nothing of how long it was.
+    const isWatched =
+      !['start', 'back'].includes(kind) && sinceS !== undefined && unixTimeS - sinceS < 2 * ALIVE_EVERY_S;
+    if (isWatched) traffic.addWatch(sinceS ?? unixTimeS, unixTimeS);
+    sinceS = ['stop', 'outage'].includes(kind) ? undefined : unixTimeS;
+  }
 }
 
 async function* startingWith<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
@@ -145,7 +165,7 @@ async function distinctLogsAt(targets: readonly string[], notify: Notify): Promi
 async function logsAt(target: string): Promise<string[]> {
   if (!(await stat(target).catch(() => undefined))?.isDirectory()) return [target];
   const names = (await readdir(target)).filter((name) => /\.(csv|jsonl)$/i.test(name)).sort();
-  const [logs] = ['passes', 'tracks']
+  const [logs] = ['passes', 'tracks', 'events']
     .map((kind) => names.filter((name) => name.startsWith(kind)))
     .filter(({ length }) => length > 0);
   if (!logs)
@@ -153,10 +173,16 @@ async function logsAt(target: string): Promise<string[]> {
       'file',
       `${target} has no file that begins with passes or tracks; name the logs themselves`,
     );
-  return logs.map((name) => join(target, name));
+  return [...logs, ...names.filter((name) => name.startsWith('events') && !logs.includes(name))].map((name) =>
+    join(target, name),
+  );
 }
 
 function figuresOf(cells: LogRow['cells']): Counted | undefined {
+  if (cells.event !== undefined) {
+    const unixTimeS = unixTimeIn(cells.time_utc);
+    return Math.abs(unixTimeS ?? 0) < 1e11 ? { unixTimeS, firstS: 0, velocityMps: 0 } : undefined;
+  }
   const [velocityMps = Number.NaN, firstS = 0] = [cells.velocity_mps, cells.first_t_s ?? cells.t_s].map(numberIn);
   // A spreadsheet's row of totals has a velocity, but is no one's.
   const id = cells.pass_id ?? cells.track_id;

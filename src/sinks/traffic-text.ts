@@ -29,9 +29,12 @@ export function trafficLines(summary: TrafficSummary, unit: SpeedUnit): string[]
 export function hourLines({ hours }: TrafficSummary): string[] {
   if (hours.length === 0) return [];
   const title = hours.some(({ unixTimeS }) => unixTimeS !== undefined) ? `hour (${timeZone()})` : 'of the run';
+  const isWatched = hours.some(({ watchedS }) => watchedS !== undefined);
+  const watchedOf = ({ watchedS }: HourCounts): string[] =>
+    watchedS === undefined ? [] : [`${Math.round(watchedS / 36)}%`];
   const rows = [
-    [title, 'passes', 'toward', 'away'],
-    ...hours.map((hour) => [hourName(hour), hour.passes, hour.toward, hour.away].map(String)),
+    [title, 'passes', 'toward', 'away', ...(isWatched ? ['watched'] : [])],
+    ...hours.map((hour) => [hourName(hour), hour.passes, hour.toward, hour.away, ...watchedOf(hour)].map(String)),
   ];
   const width = Math.max(...rows.map(([name]) => name.length));
   return rows.map(([name, ...counts]) => name.padEnd(width) + counts.map((count) => count.padStart(8)).join(''));
@@ -56,10 +59,11 @@ export function trafficJson({
     median_mps: rounded(medianMps),
     p85_mps: rounded(percentile85Mps),
     highest_mps: rounded(highestMps),
-    hours: hours.map(({ unixTimeS, startS, ...counts }) => ({
+    hours: hours.map(({ unixTimeS, startS, watchedS, ...counts }) => ({
       time_utc: utcCell(unixTimeS) ?? null,
       t_s: startS ?? null,
       ...counts,
+      watched_s: watchedS,
     })),
   };
 }

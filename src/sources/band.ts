@@ -56,7 +56,16 @@ export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptio
   if (allowOutOfBand) return `${fault}; transmit only in a shielded room, or with a licence`;
   if (excessHz > 1e9) throw new BeatnoteError('setting', `${fault}; add --allow-out-of-band if you may transmit there`);
   // A little narrower than the band, since a PLL rounds its sweep.
-  const fitting = `--carrier ${(lowHz + highHz) / 2e9}GHz --bandwidth ${(highHz - lowHz) / 1e6 - 2}MHz`;
+  const dac = options.tuning?.kind === 'dac' ? options.tuning : undefined;
+  const fromHz = Math.max(lowHz, dac ? dac.centreHz - Math.abs(dac.spanHz) / 2 : 0);
+  const untilHz = Math.min(highHz, dac ? dac.centreHz + Math.abs(dac.spanHz) / 2 : Infinity);
+  const fittingMhz = Math.floor((untilHz - fromHz) / 1e6) - 2;
+  if (fittingMhz < 1)
+    throw new BeatnoteError(
+      'setting',
+      `${fault}, and the profile cannot tune into it; add --allow-out-of-band if you may`,
+    );
+  const fitting = `--carrier ${Math.round((fromHz + untilHz) / 2e5) / 1e4}GHz --bandwidth ${fittingMhz}MHz`;
   throw new BeatnoteError('setting', `${fault}; try ${fitting}, or --allow-out-of-band if you may`);
 }
 

@@ -44,3 +44,13 @@ export interface SourceContext {
   /** Gives up on opening. Once open, a source is ended by `close`. */
   readonly signal?: AbortSignal;
 }
+
+/** The same source, with its sweeps passed through something. */
+export function withSweeps(source: SweepSource, sweeps: AsyncIterable<Capture>): SweepSource {
+  return new Proxy(source, {
+    get(target, key: keyof SweepSource): unknown {
+      const value = key === 'sweeps' ? sweeps : target[key];
+      return typeof value === 'function' ? value.bind(target) : value;
+    },
+  });
+}

@@ -37,12 +37,13 @@ const VALUES = {
   frameRateHz: 7,
   antenna: 2,
   raw: 'cs16',
+  headerBytes: 8,
   dechirp: true,
   toneHz: 1000,
   receiverGain: 10,
 };
 /** These change nothing that a short healthy run shows. */
-const UNSEEN = ['profile', 'durationS', 'speed', 'reconnect', 'allowOutOfBand'];
+const UNSEEN = ['profile', 'durationS', 'speed', 'reconnect', 'allowOutOfBand', 'trace'];
 
 it('tries every option of a source', () => {
   expect([...Object.keys(VALUES), ...UNSEEN].sort()).toEqual(

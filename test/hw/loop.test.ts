@@ -13,7 +13,9 @@ import { readAll, sceneOf } from '../support/scenes.js';
 
 const SCENE = sceneOf({ target: [{ range: 10, velocity: 1.5, rcs: 10 }] });
 
-const serve = (profile: string) => serveDevice(emulate(HEX, SCENE, loadProfile(profile).tuning as FrontEndTuning), 1);
+/** With an ideal amplifier, any error is the firmware's. bench.test.ts has the one that is drawn. */
+const serve = (profile: string) =>
+  serveDevice(emulate(HEX, SCENE, loadProfile(profile).tuning as FrontEndTuning, false), 1);
 
 it.each<RadarOptions & { profile: string }>([
   { profile: 'k-lc6' },

@@ -1,10 +1,10 @@
 import { Duplex, PassThrough, Transform } from 'node:stream';
 import { memoryLink } from '../../mocks/attach.js';
 import type { WireDevice } from '../../mocks/wire-device.js';
+import { frameStream } from '../../src/framing/frame-stream.js';
 import type { Frame, Notice, RadarOptions } from '../../src/index.js';
 import { Processor } from '../../src/pipeline/processor.js';
 import { findDevice } from '../../src/sources/devices/registry.js';
-import { frameStream } from '../../src/sources/sync/frame-stream.js';
 
 interface Line {
   /** What the device sends comes a byte at a time. */

@@ -145,6 +145,7 @@ export class FmcwDetector {
       predictions,
       followed,
       reflectors: scene.reflectors,
+      hasTransient: scene.hasTransient,
       isOriented: this.#isOriented(),
       tones: moving,
       clipped: sweep.clipped,

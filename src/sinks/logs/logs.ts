@@ -1,5 +1,6 @@
 import type { Frame } from '../../model/frame.js';
 import type { Pass } from '../../model/pass.js';
+import type { RunEvent } from '../../model/run-event.js';
 import { type Destination, fileDestination, stdoutDestination } from '../destination.js';
 import { stampedPath } from '../new-file.js';
 import { idOffsetOf, type LogPlan } from './log-plan.js';
@@ -50,7 +51,7 @@ export class Logs {
   }
 
   /** Resolves when there is room for more, and to false once a reader has gone. */
-  write(frame: Frame): Promise<boolean> {
+  write(frame: Frame & { readonly events?: readonly RunEvent[] }): Promise<boolean> {
     for (const log of this.#logs) log.waiting += log.text.linesOf(frame);
     if (this.#logs.some(({ waiting }) => waiting.length > BATCH_CHARACTERS)) this.#flush();
     else this.#soon ??= setImmediate(() => this.#flush());

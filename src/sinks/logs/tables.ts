@@ -28,6 +28,9 @@ export const TEXT_COLUMNS: ReadonlySet<string> = new Set([
   'label',
   'source',
   'calibration',
+  'event',
+  'code',
+  'message',
 ]);
 
 export const optional = (value: number | undefined, decimals: number): Cell =>

@@ -3,8 +3,9 @@ import { note, warning } from '../../model/notice.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
 import { FREE_RUNNING } from '../band.js';
+import type { SampleStream } from '../sample-stream.js';
 import type { RampGenerator, SourceContext } from '../source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
+import { permissionAdvice } from './advice.js';
 import { PaddingStripper } from './padding.js';
 import { AudioRecorder } from './recorder.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
@@ -105,6 +106,8 @@ class CardSamples {
   readonly #context: SourceContext;
   readonly #stripper: PaddingStripper;
   #frames = 0;
+  /** How many frames of exact zeros it has begun with. */
+  #zeros = 0;
   #checked = { frames: 0, strippedFrames: 0 };
 
   constructor(name: string, rateHz: number, context: SourceContext) {
@@ -117,6 +120,7 @@ class CardSamples {
   async *blocksOf(messages: AsyncIterable<RecorderMessage>): AsyncGenerator<Float64Array[]> {
     const { durationS = Infinity } = this.#context.options;
     for await (const message of messages) {
+      if (message.type === 'block') this.#checkSilence(message.channels);
       const block = message.type === 'block' ? this.#stripper.strip(message.channels) : [];
       if (!block[0]?.length) continue;
       this.#frames += block[0].length;
@@ -126,6 +130,14 @@ class CardSamples {
       // A run must end on time even when it has no sweeps to tell the time by.
       if (this.#frames / this.#rateHz > durationS + OVERRUN_S) return;
     }
+  }
+
+  #checkSilence(channels: readonly Float32Array[]): void {
+    const before = this.#zeros;
+    this.#zeros = channels.some((samples) => samples.some(Boolean)) ? -Infinity : before + channels[0].length;
+    const advice = permissionAdvice();
+    if (advice && before < this.#rateHz && this.#zeros >= this.#rateHz)
+      this.#context.notify(warning('permission', `${this.#name} has given only zeros for a second; ${advice}`));
   }
 
   /** The library keeps to the stated rate by the computer's clock, so its padding shows how far the card falls short. */

@@ -1,5 +1,6 @@
 // The process that owns the audio library, which prints noise, needs ALSA, and can abort whatever process it is in.
 import { messageOf, systemCodeOf } from '../../model/errors.js';
+import { loadingAdvice } from './advice.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
 /** Its own types leave out `mediaDevices`. */
@@ -80,7 +81,7 @@ async function execute(request: RecorderRequest): Promise<void> {
     if (systemCodeOf(error) === 'ERR_MODULE_NOT_FOUND')
       throw new Error('sound cards need an optional package; add it with `npm install node-web-audio-api@1.0`');
     const fault = messageOf(error).split('\n')[0];
-    throw new Error(`node-web-audio-api does not load (${fault}); on Linux, install libasound2`);
+    throw new Error(`node-web-audio-api does not load (${fault}); ${loadingAdvice()}`);
   })) as unknown as Library;
   if (request.type === 'record') await record(library, request);
   else send({ type: 'inputs', names: (await inputsOf(library)).map(({ label }) => label) });

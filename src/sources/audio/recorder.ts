@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { packagePath } from '../../config/supplied.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { AsyncQueue } from '../async-queue.js';
+import { permissionAdvice } from './advice.js';
 import type { RecorderMessage, RecorderRequest } from './recorder-messages.js';
 
 /** From the root of the package, since the built command is bundled and this file is then no longer beside it. */
@@ -31,7 +32,9 @@ export class AudioRecorder {
     this.#ended = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
     void this.#ended.then(() => {
       const how = this.#child.signalCode ?? `exit code ${this.#child.exitCode}`;
-      this.#fail(`the audio library crashed (${how}); run again, or record to a WAV file with another program`);
+      this.#fail(
+        `the audio library crashed (${how}); ${permissionAdvice() ?? 'run again'}, or record to a WAV file with another program`,
+      );
     });
 
     let silentS = 0;

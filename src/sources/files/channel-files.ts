@@ -3,8 +3,8 @@ import { usageError } from '../../model/errors.js';
 import { warning } from '../../model/notice.js';
 import { count } from '../../model/text.js';
 import { formatSi } from '../../model/units.js';
+import { type SampleStream, SampleWindow } from '../sample-stream.js';
 import type { SourceContext, SweepSource } from '../source.js';
-import { type SampleStream, SampleWindow } from '../sync/sample-stream.js';
 
 /** A rate that is measured from a column of times differs this little between the files of one capture. */
 const SAME_RATE_SHARE = 1e-3;

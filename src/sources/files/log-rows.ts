@@ -30,7 +30,7 @@ export async function* logRowsOf(
       continue;
     }
     // Logs that were joined end to end have their header several times.
-    if (/velocity_mps/i.test(text)) {
+    if (/velocity_mps|\bt_s\W+event\b/i.test(text)) {
       const separator = /[\t;,|]/.exec(text)?.[0] ?? ' ';
       const names = fieldsOf(text, separator).map((name) => name.toLowerCase());
       if (!isHeader(names)) break;

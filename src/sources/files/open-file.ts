@@ -6,12 +6,13 @@ import { encodingOf } from '../../model/text.js';
 import { openUradLog } from '../devices/urad/log.js';
 import { isUradLog } from '../devices/urad/log-line.js';
 import { betterWordsFor, JUDGED_BYTES } from '../plausible/words.js';
+import type { SampleStream } from '../sample-stream.js';
 import type { SourceContext, SweepSource } from '../source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
 import { arrayFileOf } from './arrays/array-file.js';
 import { arrayStreamOf } from './arrays/array-stream.js';
 import type { ArrayFile } from './arrays/stored-array.js';
 import { Input } from './input.js';
+import { refuseMangled } from './mangled.js';
 import { readTable } from './table/table-stream.js';
 import { textArraysOf } from './text/text-arrays.js';
 import { isNamedKind, readWav } from './wav.js';
@@ -28,6 +29,7 @@ export async function openByContent(path: string, context: SourceContext): Promi
   let arrays: ArrayFile | undefined;
   try {
     const head = await input.peek(HEAD_BYTES);
+    if (head.length === HEAD_BYTES && !textOf(head)) await refuseMangled(input, false);
     const isText = !!textOf(head);
     arrays = (await arrayFileOf(input, path)) ?? (isText ? await textArraysOf(input, context) : undefined);
     // Text has taken its shape from the sizes already.

@@ -3,13 +3,14 @@ import { usageError } from '../../model/errors.js';
 import { warning } from '../../model/notice.js';
 import { isComplexRaw, type RawName, type RealRawName, sampleTypeOf } from '../../model/sample-type.js';
 import { betterWordsFor, JUDGED_BYTES } from '../plausible/words.js';
+import type { SampleStream } from '../sample-stream.js';
 import { iqStreamOf } from '../sdr/raw.js';
 import type { SourceContext } from '../source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
 import { arrayStreamOf } from './arrays/array-stream.js';
 import { numbersIn } from './arrays/npy.js';
 import { shapedAs } from './arrays/stated-shape.js';
 import { Input } from './input.js';
+import { refuseMangled } from './mangled.js';
 
 /** Samples with no header, from a file or a pipe. With no `--axes`, the channels take turns. */
 export async function openRaw(path: string, raw: RawName | RealRawName, context: SourceContext): Promise<SampleStream> {
@@ -21,6 +22,7 @@ export async function openRaw(path: string, raw: RawName | RealRawName, context:
   const channelCount = complex ? 2 : (channels?.length ?? 1);
   const input = await Input.open(path, signal);
   try {
+    await refuseMangled(input, true);
     if (stated === undefined && !options.dechirp) await checkWords(input, channelCount, raw, context);
     await input.skip(headerBytes);
     if (complex && stated === undefined && sampleRateHz) return iqStreamOf(input, type, sampleRateHz);

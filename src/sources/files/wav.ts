@@ -1,7 +1,7 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { type Notify, warning } from '../../model/notice.js';
+import type { SampleStream } from '../sample-stream.js';
 import type { SourceContext } from '../source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
 import { Input } from './input.js';
 import { type Layout, MAX_CHANNELS, readFrames } from './interleaved.js';
 import { aLaw, linearReader, muLaw, type SampleReader } from './sample-readers.js';

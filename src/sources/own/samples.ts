@@ -1,5 +1,5 @@
 import type { OwnSamples } from '../../model/source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
+import type { SampleStream } from '../sample-stream.js';
 import { channelOf, isBeyondFullScale, isIterable, isList, readerOf, refuse } from './channels.js';
 
 /** A long array is passed on in parts of this size, so that it is never all copied at once. */

@@ -2,7 +2,7 @@ import type { SampleType } from '../../model/sample-type.js';
 import type { Input } from '../files/input.js';
 import { readFrames } from '../files/interleaved.js';
 import { linearReader, type SampleReader } from '../files/sample-readers.js';
-import type { SampleStream } from '../sync/sample-stream.js';
+import type { SampleStream } from '../sample-stream.js';
 
 /** I and Q with no header, as SDR tools write them. */
 export function iqStreamOf(input: Input, type: SampleType, sampleRateHz: number): SampleStream {

@@ -5,8 +5,8 @@ import { type Notify, note, warning } from '../../model/notice.js';
 import { formatSi } from '../../model/units.js';
 import { readFrames } from '../files/interleaved.js';
 import { linearReader, type SampleReader } from '../files/sample-readers.js';
+import type { SampleStream } from '../sample-stream.js';
 import type { SourceContext } from '../source.js';
-import type { SampleStream } from '../sync/sample-stream.js';
 import { findSigmf, type SigmfFiles } from './sigmf-files.js';
 
 const GAP_BLOCK_FRAMES = 16_384;

@@ -1,7 +1,7 @@
 import type { SourceOptions } from '../../config/options.js';
 import { turn } from '../../dsp/phasor.js';
 import { usageError } from '../../model/errors.js';
-import type { SampleStream } from '../sync/sample-stream.js';
+import type { SampleStream } from '../sample-stream.js';
 
 /** Moves the stated tone to zero, where the detector expects range zero. */
 export function withoutTone(stream: SampleStream, { toneHz, channels = ['i', 'q'] }: SourceOptions): SampleStream {

@@ -18,6 +18,8 @@ export interface HourCounts extends Counts {
   /** When the hour begins on the local clock. For passes with no date, `startS` counts from the start of the run. */
   readonly unixTimeS?: number;
   readonly startS?: number;
+  /** For how long the radar was watching in it, where a log of events says. */
+  readonly watchedS?: number;
 }
 
 export interface TrafficSummary extends Counts {
@@ -40,6 +42,8 @@ const counted = ({ passes, toward, away }: Counts, { direction }: Counted): Coun
 /** Sums passes up: how many in each direction and each hour, and how fast. */
 export class TrafficCount {
   #total = NONE;
+  /** For each local hour, which of its seconds were watched. */
+  readonly #watched = new Map<number, Uint8Array>();
   readonly #speeds = new Map<number, number>();
   readonly #hours = { unixTimeS: new Map<number, Counts>(), startS: new Map<number, Counts>() };
 
@@ -53,6 +57,21 @@ export class TrafficCount {
     hours.set(hourS, counted(hours.get(hourS) ?? NONE, pass));
   }
 
+  /** The radar was watching from one date to another. Runs that overlap are not counted twice. */
+  addWatch(fromS: number, untilS: number): void {
+    for (let hourS = localHourS(fromS); hourS < untilS; hourS += HOUR_S) {
+      const seconds = this.#watched.get(hourS) ?? new Uint8Array(HOUR_S);
+      this.#watched.set(hourS, seconds.fill(1, Math.max(0, Math.round(fromS - hourS)), Math.round(untilS - hourS)));
+      if (!this.#hours.unixTimeS.has(hourS)) this.#hours.unixTimeS.set(hourS, NONE);
+    }
+  }
+
+  #watchIn(hourS: number): Pick<HourCounts, 'watchedS'> {
+    return this.#watched.size > 0
+      ? { watchedS: this.#watched.get(hourS)?.reduce((sum, one) => sum + one, 0) ?? 0 }
+      : {};
+  }
+
   /** Each speed that was seen and how often, the slowest first. */
   get speeds(): [mps: number, passes: number][] {
     return [...this.#speeds]
@@ -62,7 +81,11 @@ export class TrafficCount {
 
   get summary(): TrafficSummary {
     const hours = (['startS', 'unixTimeS'] as const).flatMap((key) =>
-      withEmptyHours(this.#hours[key]).map(([seconds, counts]) => ({ [key]: seconds, ...counts })),
+      withEmptyHours(this.#hours[key]).map(([seconds, counts]) => ({
+        [key]: seconds,
+        ...counts,
+        ...(key === 'unixTimeS' && this.#watchIn(seconds)),
+      })),
     );
     if (this.#total.passes === 0) return { ...NONE, hours };
     const [medianMps, percentile85Mps, highestMps] = [0.5, 0.85, 1].map((share) => this.#quantileMps(share));

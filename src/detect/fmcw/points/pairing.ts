@@ -51,6 +51,8 @@ export interface PairingContext {
   readonly predictions: readonly Prediction[];
   /** Whether a reflector at a positive range has shown that I and Q are the right way round. */
   readonly isOriented?: boolean;
+  /** Whether the IF filter rings after each turn. */
+  readonly hasTransient?: boolean;
   /** What other evidence, such as a second slope, adds to the score of a pair. */
   evidence?(tones: readonly Tone[]): number;
 }

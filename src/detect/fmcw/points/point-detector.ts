@@ -50,7 +50,7 @@ export class PointDetector {
       geometry.ramps === 1
         ? candidates[0].flatMap((candidate) => unpaired(candidate, input))
         : this.#pairer.pair(
-            candidates.map((own, ramp) => withStandIns(own, followed, ramp, geometry)),
+            candidates.map((own, ramp) => withStandIns(own, followed, ramp, input)),
             input,
           );
 

@@ -1,8 +1,7 @@
 import { jointSd } from '../../../model/kinematics.js';
 import type { Prediction } from '../../../model/measurement.js';
-import type { Geometry } from '../geometry.js';
 import { UNMEASURED_SD_BINS } from '../geometry.js';
-import type { Candidate } from './pairing.js';
+import type { Candidate, PairingContext } from './pairing.js';
 
 /** A tone this near to a track's predicted beat may be that beat, or hide it. */
 const REACH_BINS = 0.7;
@@ -18,15 +17,17 @@ export function withStandIns(
   candidates: readonly Candidate[],
   points: readonly Prediction[],
   ramp: number,
-  geometry: Geometry,
+  { geometry, hasTransient }: PairingContext,
 ): readonly Candidate[] {
   if (points.length === 0) return candidates;
   const bins = points.map((point) => geometry.seenBinOf(point, ramp));
   const nearest = bins.map((bin) => nearestTo(bin, candidates));
   const isShared = (candidate: Candidate): boolean => nearest.indexOf(candidate) !== nearest.lastIndexOf(candidate);
-  const offered = candidates.filter((candidate) => !isShared(candidate));
+  // A high-pass filter rings after each turn with a mover's own echo too, and that pulls a slow beat far from its place.
+  const isPulled = (k: number): boolean => !!hasTransient && geometry.isBlind(points[k], ramp);
+  const offered = candidates.filter((one) => !isShared(one) && !nearest.some((own, k) => own === one && isPulled(k)));
   points.forEach((point, k) => {
-    const candidate = nearest[k];
+    const candidate = isPulled(k) ? undefined : nearest[k];
     if (candidate && isShared(candidate)) {
       const rivals = bins.filter((_, other) => nearest[other] === candidate);
       const sdBins = jointSd(candidate.tone.sdBins, BLEND_PERSISTENCE * (Math.max(...rivals) - Math.min(...rivals)));

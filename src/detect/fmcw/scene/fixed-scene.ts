@@ -6,7 +6,7 @@ import type { Peak, Spectrum } from '../../../dsp/spectrum.js';
 import { sidelobeShare, Window } from '../../../dsp/window.js';
 import type { ReflectorMeasurement } from '../../../model/measurement.js';
 import type { Signal } from '../../../model/signal.js';
-import { accumulate, silence } from '../../../model/signal.js';
+import { accumulate, silence, subtract } from '../../../model/signal.js';
 import type { FmcwSweep } from '../../../model/sweep.js';
 import { fromDb } from '../../../model/units.js';
 import type { Withheld } from '../../detector.js';
@@ -19,6 +19,7 @@ import { type FittedScene, identifyReflectors } from './identify.js';
 import type { Reflector } from './reflector.js';
 import { type MeanRamp, noiseFactorOf, SceneFitter } from './scene-fit.js';
 import { SweepAverage } from './sweep-average.js';
+import { residueOf, TransientFitter } from './transient.js';
 import { isSteadyEcho } from './verdicts.js';
 
 /** While nothing changes, the scene is fitted again after this many blocks. A full mean has little more to show. */
@@ -53,6 +54,8 @@ export class FixedScene {
   readonly #residuals: Complex[][] = [];
   readonly #flutterShare: number;
   #unshown: readonly Withheld[] = [];
+  readonly #transientFitter: TransientFitter;
+  #transients: (Signal | undefined)[] = [];
   #fourier?: Fourier;
   /** The tones of the tracked movers on each ramp, now and at the end of each block of the mean. */
   readonly #movers: (readonly Peak[])[] = [];
@@ -68,9 +71,14 @@ export class FixedScene {
     const hann = Window.hann(length);
     this.#drifts = Array.from({ length: ramps }, () => new Goertzel(hann, iq));
     this.#leakage = new LeakageFilter(length, iq);
+    this.#transientFitter = new TransientFitter(length);
     this.#average = new SweepAverage(geometry, falseAlarmRate);
     this.#fitters = Array.from({ length: ramps }, () => new SceneFitter(geometry, this.#factor, minScrDb));
     this.model = this.#fitters.map(() => silence(length, iq));
+  }
+
+  get hasTransient(): boolean {
+    return this.#transients.some(Boolean);
   }
 
   /** Takes one ramp without its tracked movers, what the model leaves of that, and what the MTI filter passed. */
@@ -141,7 +149,10 @@ export class FixedScene {
         isSteadyEcho(clusters, drift, geometry, this.#factor),
     );
     this.reflectors = [...found, ...recalled];
-    this.model = this.model.map((_, ramp) => this.#modelOf(scene, ramp, found, recalled));
+    this.model = this.model.map((_, ramp) => {
+      const [model, transient] = [this.#modelOf(scene, ramp, found, recalled), this.#transients[ramp]];
+      return transient ? accumulate(model, transient, 1) : model;
+    });
     this.tones = scene.fits.map(({ residual }, ramp) => [
       ...scene.tones[ramp],
       ...loudestClutterOf(residual, scene.means[ramp].noiseAt, scene.sweeps, this.#factor),
@@ -154,15 +165,20 @@ export class FixedScene {
 
   #fitMean(timeS: number, floors: readonly Spectrum[], geometry: Geometry): FittedScene {
     const { sweeps, clipped, ramps } = this.#average.whole;
+    const isSurvey = timeS - this.#surveyedS > SURVEY_S;
+    // A transient changes with the echoes, and where there was none it is sought only now and then.
+    if (isSurvey || this.hasTransient)
+      this.#transients = ramps.map(({ signal }, ramp) => this.#transientFitter.fit(signal, ramp === 1));
+    const residues = ramps.map((_, ramp) => residueOf(this.#transients[ramp]) / this.#factor);
     const means = ramps.map(({ signal, noise }, ramp) => ({
-      signal,
+      signal: this.#transients[ramp] ? subtract(signal, this.#transients[ramp]) : signal,
       sweeps,
       clipped,
       // The scatter of few sweeps is a rough estimate, so it is never taken to be under the floor across range.
-      noiseAt: (bin: number): number => Math.max(noise.at(bin), floors[ramp].at(bin)) / sweeps,
-      floorAt: (bin: number): number => floors[ramp].at(bin) / sweeps,
+      noiseAt: (bin: number): number => Math.max(noise.at(bin) / sweeps, floors[ramp].at(bin) / sweeps, residues[ramp]),
+      floorAt: (bin: number): number => Math.max(floors[ramp].at(bin) / sweeps, residues[ramp]),
     }));
-    const running = { knownBins: this.reflectors.map(({ bin }) => bin), isSurvey: timeS - this.#surveyedS > SURVEY_S };
+    const running = { knownBins: this.reflectors.map(({ bin }) => bin), isSurvey };
     if (running.isSurvey) this.#surveyedS = timeS;
     const fits = this.#fitters.map((fitter, ramp) => fitter.fit(means[ramp], running));
     const tones = fits.map(({ clusters }) => clusters.map(({ tone }) => tone));

@@ -27,6 +27,9 @@ const OPEN_FAULTS: readonly [RegExp, string][] = [
   [/ioctl/i, 'it is not a serial port; see `beatnote list`'],
 ];
 
+/** From this version of Node on, the binding's callbacks wait for the next timer, so one is kept running. */
+const [FIRST_STALLING_NODE, WAKE_MS] = [26, 2];
+
 export async function openSerialLink(path: string, baudRate: number): Promise<Link> {
   // Loaded on demand: a native addon should not be able to break work on files.
   const { SerialPort } = await import('serialport');
@@ -37,6 +40,12 @@ export async function openSerialLink(path: string, baudRate: number): Promise<Li
     const text = messageOf(cause);
     const fault = OPEN_FAULTS.find(([pattern]) => pattern.test(text))?.[1] ?? text;
     throw new BeatnoteError('link', `cannot open serial port ${path}: ${fault}`, { cause });
+  }
+  // Windows raises DTR alone, which holds an ESP32 in its bootloader. A port that has neither line says so, harmlessly.
+  if (process.platform === 'win32') await new Promise((resolve) => port.set({ dtr: true, rts: true }, resolve));
+  if (Number.parseInt(process.versions.node, 10) >= FIRST_STALLING_NODE) {
+    const waking = setInterval(() => undefined, WAKE_MS).unref();
+    port.on('close', () => clearInterval(waking));
   }
   return {
     name: `${path} at ${baudRate} baud`,

@@ -32,6 +32,8 @@ interface OpenTriangle {
 /** Joins blocks into whole triangles, and counts every triangle that it could not complete. */
 export class SweepAssembler {
   lostSweeps = 0;
+  /** What was wrong with the first block that could not be used, since this was last cleared. */
+  fault?: string;
   readonly #limits: Limits;
   #era?: Era;
   #open?: OpenTriangle;
@@ -74,23 +76,26 @@ export class SweepAssembler {
 
   push(block: Block): Sweep | undefined {
     const era = this.#era;
-    if (era?.reply.settings.generation !== block.generation) return undefined;
+    if (!era) return undefined;
+    const fault = faultIn(block, era, this.#limits);
+    if (fault) return this.#reject(fault);
     const { rampSamples, channels } = era.reply.settings;
     const samples = block.words.length / channels;
-    const isStray = block.flags & BlockFlag.downRamp && sweepSamplesOf(era) === rampSamples;
-    if (isStray || !Number.isInteger(samples) || block.rampOffset + samples > rampSamples) return undefined;
-
     const place = block.rampOffset + (block.flags & BlockFlag.downRamp ? rampSamples : 0);
     const firstSample = this.#unwrap(block.counter) - place;
-    if (firstSample < this.#accounted) return undefined;
+    if (firstSample < this.#accounted)
+      return this.#reject(`${placeOf(block)}, which put it before the last whole sweep`);
     this.#skipTo(era, firstSample);
     if (place === 0) {
+      if (this.#open && this.#open.filled < sweepSamplesOf(era))
+        this.#reject(`${placeOf(block)}, which begin a sweep before the last is whole`);
       const channel = (): Float64Array => new Float64Array(sweepSamplesOf(era));
       this.#open = { firstSample, filled: 0, signal: { i: channel(), q: channels === 2 ? channel() : undefined } };
     }
 
     const open = this.#open;
-    if (open?.firstSample !== firstSample || open.filled !== place) return undefined;
+    if (open?.firstSample !== firstSample || open.filled !== place)
+      return this.#reject(`${placeOf(block)}, which do not follow on from the block before`);
     const middleCode = 2 ** (this.#limits.adcBits - 1);
     for (let n = 0; n < samples; n++) {
       open.signal.i[place + n] = block.words[n * channels] / middleCode - 1;
@@ -103,6 +108,11 @@ export class SweepAssembler {
     if (!this.#heading) return sweep;
     const { sample, deg, degPerSample } = this.#heading;
     return { ...sweep, azimuthDeg: bearingDeg(deg + degPerSample * (firstSample + open.filled / 2 - sample)) };
+  }
+
+  #reject(fault: string): undefined {
+    this.fault ??= fault;
+    return undefined;
   }
 
   #enter(era: Era): void {
@@ -122,6 +132,21 @@ export class SweepAssembler {
     this.lostSweeps += lost;
     this.#accounted += lost * sweepSamples;
   }
+}
+
+const placeOf = ({ counter, rampOffset, flags }: Block): string =>
+  `counter ${counter}, rampOffset ${rampOffset} and flags ${flags}`;
+
+function faultIn({ generation, flags, rampOffset, words }: Block, era: Era, { adcBits }: Limits): string | undefined {
+  const { generation: inForce, rampSamples, channels } = era.reply.settings;
+  if (generation !== inForce) return `generation ${generation}, where the settings in force are ${inForce}`;
+  if (flags & BlockFlag.downRamp && sweepSamplesOf(era) === rampSamples)
+    return 'the downRamp flag, in a mode that has no down ramp';
+  if (words.length % channels !== 0) return `${words.length} words, which ${channels} channels cannot share`;
+  if (rampOffset + words.length / channels > rampSamples)
+    return `rampOffset ${rampOffset} and ${words.length / channels} samples, which overrun a ramp of ${rampSamples}`;
+  for (const code of words) if (code >> adcBits) return `the code ${code}, which is beyond its adcBits of ${adcBits}`;
+  return undefined;
 }
 
 function sweepSamplesOf({ reply: { settings } }: Era): number {

@@ -67,6 +67,8 @@ class NativeDriver implements RampGenerator {
   #heartbeat?: NodeJS.Timeout;
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
+  /** The beats since the last whole sweep in which blocks came, and how many frames had been missed by that sweep. */
+  #idle = { beats: 0, missingFrames: 0 };
   readonly #losses: ConsecutiveLosses;
   /** Whether the link has been left unread since the last loss, which then explains the next. */
   #wasBacklogged = false;
@@ -108,6 +110,7 @@ class NativeDriver implements RampGenerator {
     this.#device = { identity, assembler: new SweepAssembler(identity.limits) };
     await this.configure(options);
     this.#startUnixS = unixNowS(this.#link);
+    this.#idle.missingFrames = this.#session.missingFrames;
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
     await this.#command({ type: 'start' }, signal);
   }
@@ -193,11 +196,13 @@ class NativeDriver implements RampGenerator {
       const gapS = this.#wasRestarted ? timeS - this.#last.timeS : undefined;
       this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + timeS, gapS, lostSweeps });
       if (lostSweeps > this.#last.lostSweeps) this.#warnOfLoss(lostSweeps - this.#last.lostSweeps);
+      assembler.fault = undefined;
+      this.#idle = { beats: 0, missingFrames: this.#session.missingFrames };
       this.#last = { timeS, lostSweeps };
       this.#wasRestarted = false;
       this.#losses.reset();
     } else if (assembler.lostSweeps > lostBefore) {
-      const failure = this.#losses.add(`lacks samples; ${LOSS_ADVICE}`);
+      const failure = this.#losses.add(`lacks samples; ${this.#firmwareFault ?? LOSS_ADVICE}`);
       if (failure) this.sweeps.end(failure);
     }
     if (this.sweeps.size >= MAX_WAITING_SWEEPS && !this.#session.busy) {
@@ -206,9 +211,15 @@ class NativeDriver implements RampGenerator {
     }
   }
 
+  /** Where every frame has arrived whole, the cable is not to blame. */
+  get #firmwareFault(): string | undefined {
+    const fault = this.#session.missingFrames === this.#idle.missingFrames ? this.#device?.assembler.fault : undefined;
+    return fault && `no frame was damaged, but a block has ${fault}; check its firmware against the protocol`;
+  }
+
   #warnOfLoss(sweeps: number): void {
     const damage = `${count(this.#session.missingFrames, 'frame')} damaged or dropped so far; ${LOSS_ADVICE}`;
-    const why = this.#wasBacklogged ? BACKLOG_ADVICE : damage;
+    const why = this.#wasBacklogged ? BACKLOG_ADVICE : (this.#firmwareFault ?? damage);
     this.#context.notify(warning('loss', `lost ${count(sweeps, 'sweep')} from ${this.#link.name}: ${why}`));
     this.#wasBacklogged = false;
   }
@@ -233,6 +244,10 @@ class NativeDriver implements RampGenerator {
     this.#session.send({ type: 'keepAlive' });
     // With nothing to sample, a block comes only once a triangle.
     const patienceS = SILENCE_S + (this.#rampOnly ? this.waveform.rampS : 0);
+    const isIdle = !this.#rampOnly && !this.#link.stream.isPaused() && this.#silentBeats === 0;
+    const fault =
+      isIdle && ++this.#idle.beats * HEARTBEAT_MS > 1000 * (SILENCE_S + 8 * this.waveform.rampS) && this.#firmwareFault;
+    if (fault) this.sweeps.end(new BeatnoteError('device', `${this.#link.name} gives no whole sweep: ${fault}`));
     if (this.#link.stream.isPaused() || ++this.#silentBeats * HEARTBEAT_MS <= patienceS * 1000) return;
     const message = `${this.#link.name} sent no samples for ${SILENCE_S} s; it may have reset, so check its power and cable`;
     this.sweeps.end(new BeatnoteError('device', message));

@@ -1,4 +1,5 @@
 import type { Controls, SweepRequest } from '../../../config/options.js';
+import { phaseRateOf } from '../../../dsp/phase-rate.js';
 import { mean } from '../../../dsp/statistics.js';
 import { BeatnoteError, usageError } from '../../../model/errors.js';
 import type { Iq, Signal } from '../../../model/signal.js';
@@ -12,7 +13,6 @@ import { LIGHT_MPS } from '../../../physics/fmcw.js';
 import { permit } from '../../band.js';
 import { checkMode } from '../../modes.js';
 import type { SourceContext } from '../../source.js';
-import { phaseRateOf } from '../../sync/phase-rate-sync.js';
 import { lineCutter } from '../line-cutter.js';
 import type { Link } from '../links/link.js';
 import { announce, type Module } from '../module.js';

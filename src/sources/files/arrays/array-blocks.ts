@@ -1,7 +1,7 @@
 import { type Notify, warning } from '../../../model/notice.js';
 import type { SampleType } from '../../../model/sample-type.js';
 import { count } from '../../../model/text.js';
-import { Timeline } from '../../sync/timeline.js';
+import { Timeline } from '../../timeline.js';
 import type { ArrayLayout } from './array-layout.js';
 import { NumberWindow } from './number-window.js';
 import { type StoredArray, sizeOf } from './stored-array.js';

@@ -1,6 +1,6 @@
 import { remember } from '../../../dsp/statistics.js';
-import type { TimeMark } from '../../sync/timeline.js';
-import { Timeline } from '../../sync/timeline.js';
+import type { TimeMark } from '../../timeline.js';
+import { Timeline } from '../../timeline.js';
 import type { Timing } from './time-column.js';
 import { coarseningAt, forwardStep, precisionOf } from './time-column.js';
 

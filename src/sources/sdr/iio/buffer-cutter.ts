@@ -1,10 +1,10 @@
 import { Fourier } from '../../../dsp/fourier.js';
+import { phaseRateOf } from '../../../dsp/phase-rate.js';
 import { turn } from '../../../dsp/phasor.js';
 import { resample } from '../../../dsp/resample.js';
 import { mean, median, wrapAngle } from '../../../dsp/statistics.js';
 import type { Iq } from '../../../model/signal.js';
 import { mapSignal } from '../../../model/signal.js';
-import { phaseRateOf } from '../../sync/phase-rate-sync.js';
 
 /** Of a ramp: what is left out at each end, where the PLL settles and the edge is uncertain. */
 const TRIMMED_SHARE = 0.04;

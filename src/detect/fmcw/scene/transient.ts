@@ -1,0 +1,168 @@
+import { leastSquares } from '../../../dsp/cholesky.js';
+import { SpectrumAnalyser } from '../../../dsp/spectrum.js';
+import { dot, mean, variance } from '../../../dsp/statistics.js';
+import { Window } from '../../../dsp/window.js';
+import { channelsOf, type Signal } from '../../../model/signal.js';
+
+/** The time constants, as shares of the ramp, whose decays together match an IF filter's to a thousandth. */
+const DECAYS = [0.025, 0.04, 0.064, 0.1, 0.16, 0.3];
+/** A linear predictor of this order learns the echoes from the end of the ramp, and is tried on this share at its start. */
+const [PREDICTOR_ORDER, START_SHARE] = [6, 0.15];
+/** There is a transient if the predictor does this many times worse there, and the decays explain this many times what is left. */
+const [LEAST_SURPRISE, LEAST_EXPLAINED] = [30, 30];
+/** The echoes are fitted along with it, while each takes this share of what is left. A slower tone is one more decay. */
+const [MOST_TONES, LEAST_GAIN, LEAST_BIN] = [6, 0.3, 1.3];
+/** A tone under the first figure is sought in steps of the second. */
+const [SLOW_BINS, STEP_BINS] = [5, 0.25];
+const LEAST_SAMPLES = 64;
+
+/**
+ * At each turn of the sweep, the slope of the leakage and the frequency of every echo jump, and the IF amplifier's high-pass
+ * filter answers with a transient. It is the same in every sweep, so it is fitted to their mean as Σ aₖ exp(−t / τₖ), together
+ * with the strongest echoes.
+ */
+export class TransientFitter {
+  readonly #weights: Float64Array;
+  readonly #analyser: SpectrumAnalyser;
+  /** Orthonormal under the weights: first a parabola's three terms, which are the leakage itself, and then the decays. */
+  readonly #basis: Float64Array[] = [];
+
+  constructor(length: number) {
+    const window = Window.hann(length);
+    this.#weights = window.weights;
+    this.#analyser = new SpectrumAnalyser(window, false);
+    const shapes = [
+      ...[0, 1, 2].map(
+        (power) =>
+          (t: number): number =>
+            t ** power,
+      ),
+      ...DECAYS.map(
+        (tau) =>
+          (t: number): number =>
+            Math.exp(-t / tau),
+      ),
+    ];
+    for (const shape of shapes) {
+      let column: Float64Array = this.#weights.map((_, n) => shape((n + 0.5) / length));
+      // The decays are much alike, so once is not enough.
+      for (const known of [...this.#basis, ...this.#basis]) column = less(column, known, this.#inner(column, known));
+      const norm = Math.sqrt(this.#inner(column, column));
+      this.#basis.push(column.map((value) => value / norm));
+    }
+  }
+
+  /** Of a ramp as the detector has it, where a down ramp is reversed in time. Nothing, if it has no transient. */
+  fit({ i, q }: Signal, isReversed: boolean): Signal | undefined {
+    const inTime = (samples: Float64Array): Float64Array => (isReversed ? samples.toReversed() : samples);
+    const [first, second] = [i, q].map((samples) => samples && this.#fitChannel(inTime(samples)));
+    if (!first && !second) return undefined;
+    const none = new Float64Array(i.length);
+    return { i: inTime(first ?? none), q: q && inTime(second ?? none) };
+  }
+
+  #fitChannel(samples: Float64Array): Float64Array | undefined {
+    if (samples.length < LEAST_SAMPLES || !(surpriseAtStart(samples) > LEAST_SURPRISE)) return undefined;
+    let bins: number[] = [];
+    let best = this.#fitWith(samples, bins);
+    while (bins.length < MOST_TONES) {
+      const [peak] = this.#analyser
+        .analyse({ i: best.residual })
+        .peaks((bin) => bin > LEAST_BIN)
+        .sort((a, b) => b.power - a.power);
+      if (!peak) break;
+      // The decays take in most of a slow tone, and what they leave of it peaks elsewhere.
+      const guesses =
+        peak.bin > SLOW_BINS
+          ? [peak.bin]
+          : Array.from({ length: (SLOW_BINS + 1) / STEP_BINS }, (_, k) => LEAST_BIN + k * STEP_BINS);
+      const lefts = guesses.map((bin) => this.#fitWith(samples, [...bins, bin]).left);
+      const tried = [...bins, guesses[lefts.indexOf(Math.min(...lefts))] ?? peak.bin];
+      for (const k of [bins.length, ...bins.keys()])
+        tried[k] = lowestOf(
+          (bin) => this.#fitWith(samples, tried.with(k, bin)).left,
+          Math.max(LEAST_BIN, tried[k] - STEP_BINS),
+          tried[k] + STEP_BINS,
+        );
+      const fit = this.#fitWith(samples, tried);
+      if (!(fit.left < (1 - LEAST_GAIN) * best.left)) break;
+      [bins, best] = [tried, fit];
+    }
+    const decays = best.amounts.subarray(3, this.#basis.length);
+    if (!(dot(decays, decays) > LEAST_EXPLAINED * best.left)) return undefined;
+    return this.#basis.reduce(
+      (sum, column, k) => less(sum, column, -best.amounts[k]),
+      new Float64Array(samples.length),
+    );
+  }
+
+  #fitWith(
+    samples: Float64Array,
+    bins: readonly number[],
+  ): { amounts: Float64Array; residual: Float64Array; left: number } {
+    const tones = bins.flatMap((bin) =>
+      [Math.cos, Math.sin].map((wave) => samples.map((_, n) => wave((2 * Math.PI * bin * n) / samples.length))),
+    );
+    const columns = [...this.#basis, ...tones];
+    const amounts = leastSquares(columns, samples, this.#weights);
+    const residual = columns.reduce((rest, column, k) => less(rest, column, amounts[k]), samples);
+    return { amounts, residual, left: this.#inner(residual, residual) };
+  }
+
+  #inner(a: Float64Array, b: Float64Array): number {
+    let sum = 0;
+    for (let n = 0; n < a.length; n++) sum += this.#weights[n] * a[n] * b[n];
+    return sum;
+  }
+}
+
+function less(samples: Float64Array, column: Float64Array, amount: number): Float64Array {
+  const rest = new Float64Array(samples.length);
+  for (let n = 0; n < rest.length; n++) rest[n] = samples[n] - amount * column[n];
+  return rest;
+}
+
+/** How many times worse the start of a ramp is predicted than its later half. Steady echoes are predicted alike everywhere. */
+function surpriseAtStart(samples: Float64Array): number {
+  const lagged = (from: number, until: number): Float64Array[] => [
+    new Float64Array(until - from).fill(1),
+    ...Array.from({ length: PREDICTOR_ORDER }, (_, k) => samples.subarray(from + k + 1, until + k + 1)),
+  ];
+  const { length } = samples;
+  const [late, early] = [
+    [length >> 1, length - PREDICTOR_ORDER],
+    [0, Math.round(START_SHARE * length)],
+  ] as const;
+  const [ones] = lagged(...late);
+  const amounts = leastSquares(lagged(...late), samples.subarray(...late), ones);
+  const [earlyError, lateError] = [early, late].map(([from, until]) =>
+    mean(
+      lagged(from, until)
+        .reduce((rest, column, k) => less(rest, column, amounts[k]), samples.subarray(from, until))
+        .map((x) => x * x),
+    ),
+  );
+  return earlyError / lateError;
+}
+
+/** A golden-section search. */
+function lowestOf(cost: (x: number) => number, from: number, until: number): number {
+  const share = (3 - Math.sqrt(5)) / 2;
+  let [near, best, far] = [from, from + share * (until - from), until];
+  let least = cost(best);
+  for (let step = 0; step < 15; step++) {
+    const tried = best + share * (far - best);
+    const own = cost(tried);
+    if (own < least) [near, best, least] = [best, tried, own];
+    else [near, far] = [tried, near];
+  }
+  return best;
+}
+
+/** The DAC's steps and the converter's rounding come with the leakage, and leave tones of up to this share of its transient. */
+const RESIDUE_SHARE = 3e-5;
+
+/** The power under which a tone may be a part of a transient, and no echo. */
+export function residueOf(transient?: Signal): number {
+  return transient ? 2 * RESIDUE_SHARE * Math.max(...channelsOf(transient).map(variance)) : 0;
+}

@@ -1,0 +1,91 @@
+import { type Notify, warning } from '../model/notice.js';
+import type { Capture } from '../model/sweep.js';
+
+/** The clocks are compared by the earliest arrival in each stretch of this length, since a link only ever delays a sweep. */
+const STRETCH_S = 1;
+/** A sweep that was there within this long of being asked for had been waiting, and says nothing of when it came. */
+const LEAST_WAIT_S = 0.001;
+/** Dates are slewed by at most this share of the time that passes, and stepped when they are off by more than the second figure. */
+const [MOST_SLEW, STEP_S] = [0.02, 2];
+/** An error of less than this is the link's own delay. */
+const DELAY_S = 0.05;
+/** A ceramic resonator is within 0.5%. The rates differ if they do by more than this share, and by this much in all. */
+const [RATE_SHARE, LEAST_APART_S] = [0.01, 0.5];
+/** They must part in this many stretches running. A stall or an outage parts them once. */
+const LEAST_STRETCHES = 3;
+
+/** The computer's clocks: its date, which may be set, and one that only runs. */
+export interface HostClock {
+  unixS(): number;
+  steadyS(): number;
+}
+
+const SYSTEM: HostClock = { unixS: (): number => Date.now() / 1000, steadyS: (): number => performance.now() / 1000 };
+
+/** Steers the dates of a device's sweeps to the computer's clock, and leaves their `timeS` on the device's own. */
+export class ClockSteering {
+  readonly #name: string;
+  readonly #notify: Notify;
+  readonly #host: HostClock;
+  /** What is added to the device's dates, and what should be. */
+  #offsetS = 0;
+  #wantedS = 0;
+  #stretch?: { readonly fromS: number; dateLagS: number; lagS: number };
+  #parted?: { readonly fromS: number; readonly fromLagS: number; lagS: number; atS: number; stretches: number };
+  #lastS = 0;
+  #hasWarned = false;
+
+  constructor(name: string, notify: Notify, host = SYSTEM) {
+    this.#name = name;
+    this.#notify = notify;
+    this.#host = host;
+  }
+
+  async *steered(captures: AsyncIterable<Capture>): AsyncGenerator<Capture> {
+    let askedS = this.#host.steadyS();
+    for await (const capture of captures) {
+      yield this.#steer(capture, this.#host.steadyS() - askedS > LEAST_WAIT_S);
+      askedS = this.#host.steadyS();
+    }
+  }
+
+  #steer(capture: Capture, isFresh: boolean): Capture {
+    const { timeS, unixTimeS } = capture;
+    if (unixTimeS === undefined) return capture;
+    if (isFresh) this.#observe(timeS, unixTimeS);
+    const [errorS, mostS] = [this.#wantedS - this.#offsetS, MOST_SLEW * (timeS - this.#lastS)];
+    this.#offsetS += Math.abs(errorS) > STEP_S ? errorS : Math.max(-mostS, Math.min(mostS, errorS));
+    this.#lastS = timeS;
+    return this.#offsetS === 0 ? capture : { ...capture, unixTimeS: unixTimeS + this.#offsetS };
+  }
+
+  #observe(timeS: number, unixTimeS: number): void {
+    const nowS = this.#host.steadyS();
+    this.#stretch ??= { fromS: nowS, dateLagS: Infinity, lagS: Infinity };
+    const stretch = this.#stretch;
+    stretch.dateLagS = Math.min(stretch.dateLagS, this.#host.unixS() - unixTimeS);
+    stretch.lagS = Math.min(stretch.lagS, nowS - timeS);
+    if (nowS - stretch.fromS < STRETCH_S) return;
+    this.#stretch = undefined;
+    if (Math.abs(stretch.dateLagS - this.#wantedS) > DELAY_S) this.#wantedS = stretch.dateLagS;
+    this.#compareRates(stretch.lagS, nowS);
+  }
+
+  #compareRates(lagS: number, nowS: number): void {
+    const parted = this.#parted;
+    const rate = parted ? (lagS - parted.lagS) / (nowS - parted.atS) : 0;
+    const isParting = parted && Math.abs(rate) > RATE_SHARE && rate * (parted.lagS - parted.fromLagS) >= 0;
+    this.#parted = isParting
+      ? { ...parted, lagS, atS: nowS, stretches: parted.stretches + 1 }
+      : { fromS: nowS, fromLagS: lagS, lagS, atS: nowS, stretches: 0 };
+    const { fromS, fromLagS, stretches } = this.#parted;
+    if (this.#hasWarned || stretches < LEAST_STRETCHES || Math.abs(lagS - fromLagS) < LEAST_APART_S) return;
+    this.#hasWarned = true;
+    const pace = 1 - (lagS - fromLagS) / (nowS - fromS);
+    const found = `the clock of ${this.#name} runs at ${pace.toPrecision(3)} times the rate of this computer's`;
+    const advice = 'check the clock rate in its firmware, or --sample-rate';
+    this.#notify(
+      warning('clock', `${found}, so velocities read ${(1 / pace).toPrecision(3)} times their size; ${advice}`),
+    );
+  }
+}
