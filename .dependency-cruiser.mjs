@@ -2,7 +2,7 @@
 const steps = [
   ['cli', 'web'],
   ['pipeline', 'sinks'],
-  ['calibration'],
+  ['calibration', 'testing'],
   ['framing'],
   ['sources'],
   ['measure'],
@@ -32,7 +32,7 @@ export default {
     forbid('no-cycles', {}, { circular: true }),
     forbid(
       'mocks-only-for-the-mock-source-and-command',
-      { path: '^src/', pathNot: '^src/(pipeline/mock-source|cli/mock)\\.ts$' },
+      { path: '^src/', pathNot: '^src/(pipeline/(mock-source|simulate/[^/]+)|cli/mock)\\.ts$' },
       { path: '^mocks/' },
     ),
     forbid(

@@ -1,4 +1,5 @@
 export type { SceneDescription } from '../src/model/source.js';
+export type { MockCommand, MockState } from './faults/faulty-device.js';
 export { loadScene, parseScene, sceneOf } from './scene/load.js';
 export { type Scene, type Truth, truthAt } from './scene/scene.js';
-export { type MockAddress, type MockOptions, type MockServer, serveMock } from './serve.js';
+export { type MockAddress, type MockOptions, type MockServer, type SteeredMock, serveMock } from './serve.js';

@@ -10,7 +10,7 @@ import type { Link } from '../src/sources/devices/links/link.js';
 import { openSerialLink } from '../src/sources/devices/links/serial.js';
 import { attach } from './attach.js';
 import { makeMock } from './devices.js';
-import { withFaults } from './faults/faulty-device.js';
+import { FaultyBench, type MockCommand, type MockState } from './faults/faulty-device.js';
 import { openPty } from './pty.js';
 import type { Scene } from './scene/scene.js';
 import type { WireDevice } from './wire-device.js';
@@ -32,6 +32,14 @@ export interface MockServer {
   close(): Promise<void>;
 }
 
+/** A mock whose scene can be changed while it runs. */
+export interface SteeredMock extends MockServer {
+  /** With every change so far, so that `truthAt` holds for any time. */
+  readonly scene: Scene;
+  /** A command that cannot be obeyed throws, and the mock goes on. An empty one only asks for the time. */
+  steer(command: MockCommand): MockState;
+}
+
 export interface MockOptions {
   /** Default `native`. */
   readonly device?: string;
@@ -42,13 +50,14 @@ export interface MockOptions {
 }
 
 /** Serves a mock of a device that looks at a scene. */
-export async function serveMock(scene: Scene, address: MockAddress, options: MockOptions = {}): Promise<MockServer> {
+export async function serveMock(scene: Scene, address: MockAddress, options: MockOptions = {}): Promise<SteeredMock> {
   const { device, speed, faults } = options;
-  return serveDevice(
-    withFaults(scene, (seen) => makeMock(seen, device), faults),
-    address,
-    speed,
-  );
+  return serveBench(new FaultyBench(scene, (seen) => makeMock(seen, device), faults ?? []), address, speed);
+}
+
+export async function serveBench(bench: FaultyBench, address: MockAddress, speed?: number): Promise<SteeredMock> {
+  const server = await serveDevice(() => bench.plug(), address, speed);
+  return { ...server, scene: bench.scene, steer: (command): MockState => bench.steer(command) };
 }
 
 export async function serveDevice(make: () => WireDevice, address: MockAddress, speed = 1): Promise<MockServer> {

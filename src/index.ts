@@ -33,3 +33,5 @@ export { inspect } from './pipeline/inspect.js';
 export { type MeasureOptions, measure } from './pipeline/measure.js';
 export { openRadar, passes, type Radar } from './pipeline/radar.js';
 export { type Log, type LogOptions, openLog } from './sinks/logs/open-log.js';
+export type { Rows, ScoredRow } from './testing/score/rows.js';
+export { type Score, type ScoreOptions, score } from './testing/score/score.js';

@@ -24,11 +24,13 @@ ISR(USART_RX_vect) {
   inbox_head = (head + 1) & (INBOX_BYTES - 1);
 }
 
+bool link_has_bytes(void) { return inbox_tail != inbox_head; }
+
 bn_status link_receive(bn_message *message) {
   static bn_decoder decoder;
   bn_status status = BN_NO_FRAME;
   /* Counted, so that endless junk cannot keep the watchdog from being checked. */
-  for (uint8_t left = INBOX_BYTES; left > 0 && status == BN_NO_FRAME && inbox_tail != inbox_head; left--) {
+  for (uint8_t left = INBOX_BYTES; left > 0 && status == BN_NO_FRAME && link_has_bytes(); left--) {
     status = bn_decode(&decoder, inbox[inbox_tail], message);
     inbox_tail = (inbox_tail + 1) & (INBOX_BYTES - 1);
   }

@@ -2,9 +2,14 @@
 #ifndef LINK_H
 #define LINK_H
 
+#include <stdbool.h>
+
 #include "beatnote.h"
 
 void link_init(void);
+
+/* Whether bytes have arrived that are not yet decoded. */
+bool link_has_bytes(void);
 
 /* Decodes what has arrived, up to the end of one frame. */
 bn_status link_receive(bn_message *message);

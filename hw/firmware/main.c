@@ -1,5 +1,6 @@
 /* The commands of firmware-protocol/README.md, for an ATmega328P at 16 MHz. */
 #include <avr/interrupt.h>
+#include <avr/sleep.h>
 #include <string.h>
 
 #include "blocks.h"
@@ -133,10 +134,21 @@ static void watch(bool heard_host) {
   link_send(&reply);
 }
 
+/* All work comes from interrupts. The instruction after sei always runs first, so none can slip in before the sleep. */
+static void sleep_if_idle(void) {
+  cli();
+  if (!link_has_bytes() && !blocks_peek()) {
+    sei();
+    sleep_cpu();
+  }
+  sei();
+}
+
 int main(void) {
   sweep_init();
   link_init();
   TCCR0B = _BV(CS02) | _BV(CS00);
+  sleep_enable();
   sei();
   for (;;) {
     bn_status status = link_receive(&command);
@@ -144,5 +156,6 @@ int main(void) {
     watch(status != BN_NO_FRAME);
     bn_message *block = blocks_peek();
     if (block) send_block(block);
+    sleep_if_idle();
   }
 }

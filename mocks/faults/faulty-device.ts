@@ -1,7 +1,10 @@
 import { usageError } from '../../src/model/errors.js';
-import type { Scene } from '../scene/scene.js';
+import { BreachingDevice, type RuleName } from '../native/breaches.js';
+import { NativeMock } from '../native/device.js';
+import { type Scene, type Truth, truthAt } from '../scene/scene.js';
+import { SteeredScene, type TargetKeys } from '../scene/steering.js';
 import type { WireDevice } from '../wire-device.js';
-import { type Fault, FaultSchedule } from './schedule.js';
+import { type Fault, FaultSchedule, passingFaultNamed } from './schedule.js';
 
 /** How long each outage lasts. A stall outlasts the drivers' patience and the device's watchdog. */
 const OUTAGE_S: Partial<Record<Fault, number>> = { stall: 2.5, reset: 0.3, unplug: 1 };
@@ -9,6 +12,21 @@ const OUTAGE_S: Partial<Record<Fault, number>> = { stall: 2.5, reset: 0.3, unplu
 const STALE_S = 0.05;
 const MOST_WAITING_FAULTS = 1000;
 const BANNER = Buffer.from('\r\n\x1b[2J\x1b]0;boot\x07=radar boot v1.0\r\nready\r\n');
+/** A device that is connected passes the time far more often than this. */
+const IDLE_S = 0.2;
+
+/** A change to a running mock: a target to add or change, with the keys of a scene file, one to remove, or a fault to cause. */
+export interface MockCommand {
+  readonly target?: TargetKeys;
+  readonly remove?: string;
+  readonly fault?: string;
+}
+
+/** The scene's time, and what a perfect radar would report then. */
+export interface MockState {
+  readonly timeS: number;
+  readonly truth: Truth[];
+}
 
 /** Gives the way to make each connection to a mock. With faults, they share one scene, which runs on through outages. */
 export function withFaults(
@@ -26,22 +44,76 @@ export class FaultyBench {
   readonly schedule: FaultSchedule;
   readonly epochS = Date.now() / 1000;
   readonly boot: () => WireDevice;
+  /** With every change that it has been steered through. */
+  readonly scene: Scene;
+  /** Whether the scene runs on from one start of the device to the next. */
+  runsOn: boolean;
   nowS = 0;
   outage?: { readonly fault: Fault; readonly untilS: number };
   /** Faults that wait for bytes to spoil. */
   readonly waiting: Fault[] = [];
+  readonly #steered: SteeredScene;
   #workedS = 0;
   #startS?: number;
   #tickedMs = performance.now();
 
   constructor(scene: Scene, make: (scene: Scene) => WireDevice, faults: readonly string[]) {
     this.schedule = new FaultSchedule(faults, scene.seed);
+    this.runsOn = faults.length > 0;
+    this.#steered = new SteeredScene(scene);
     const resumeS = (): number => {
+      if (!this.runsOn) this.#startS = this.nowS;
       this.#startS ??= this.nowS;
-      return this.nowS - this.#startS;
+      return this.sceneS;
     };
-    const lasting = { ...scene, resumeS, wiring: new Set(this.schedule.counts.keys()) };
-    this.boot = (): WireDevice => make(lasting);
+    const kinds = [...this.schedule.counts.keys()];
+    this.scene = {
+      ...scene,
+      targets: this.#steered.targets,
+      resumeS,
+      wiring: kinds.length > 0 ? new Set(kinds) : undefined,
+    };
+    const broken = kinds.flatMap((fault) =>
+      fault.startsWith('break-') ? (fault.slice('break-'.length) as RuleName) : [],
+    );
+    this.boot = (): WireDevice => {
+      const device = make(this.scene);
+      if (broken.length > 0 && !(device instanceof NativeMock))
+        throw usageError("only the native mock can break the protocol's rules; leave out --device and --firmware");
+      return broken.length > 0 ? new BreachingDevice(device, broken) : device;
+    };
+  }
+
+  /** Since the scene was started. */
+  get sceneS(): number {
+    return this.nowS - (this.#startS ?? this.nowS);
+  }
+
+  /** From the first command on, the scene no longer begins anew at each start. */
+  steer(command: MockCommand): MockState {
+    const keys = typeof command === 'object' && command !== null ? Object.keys(command) : ['none'];
+    const { target, remove, fault } = Object(command);
+    const isKnown = keys.every((key) => ['target', 'remove', 'fault'].includes(key));
+    if (!isKnown || (target !== undefined && (typeof target !== 'object' || !target)))
+      throw usageError(
+        'a command is such as {"target":{"name":"reflector","range":"4m"}}, {"remove":"reflector"} or {"fault":"unplug"}',
+      );
+    const caused = fault === undefined ? undefined : passingFaultNamed(String(fault));
+    if (caused === 'stale') throw usageError('stale lasts for the whole run; give it as --fault stale');
+    // With nobody connected, no device has been passing the time.
+    const idleS = (performance.now() - this.#tickedMs) / 1000;
+    if (idleS > IDLE_S) this.passTo(this.nowS + idleS, false);
+    if (remove !== undefined) this.#steered.remove(String(remove), this.sceneS);
+    if (target) this.#steered.set(target, this.sceneS);
+    if (caused) this.#cause(caused);
+    this.runsOn ||= keys.length > 0;
+    return { timeS: this.sceneS, truth: truthAt(this.scene, this.sceneS) };
+  }
+
+  #cause(fault: Fault): void {
+    const lastsS = OUTAGE_S[fault];
+    if (lastsS) this.outage = { fault, untilS: this.nowS + lastsS };
+    else if (this.waiting.length < MOST_WAITING_FAULTS) this.waiting.push(fault);
   }
 
   plug(): WireDevice {
@@ -56,11 +128,7 @@ export class FaultyBench {
     if (this.outage && this.nowS >= this.outage.untilS) this.outage = undefined;
     if (!working || this.outage) return;
     this.#workedS += passedS;
-    for (const fault of this.schedule.dueBy(this.#workedS)) {
-      const lastsS = OUTAGE_S[fault];
-      if (lastsS) this.outage = { fault, untilS: this.nowS + lastsS };
-      else if (this.waiting.length < MOST_WAITING_FAULTS) this.waiting.push(fault);
-    }
+    for (const fault of this.schedule.dueBy(this.#workedS, this.sceneS)) this.#cause(fault);
   }
 }
 
@@ -107,7 +175,7 @@ class FaultyDevice implements WireDevice {
   advance(signalS: number, hostS: number): Uint8Array[] {
     const bench = this.#bench;
     // The host's patience is counted on its own clock, so the scene keeps to that while nothing is sent.
-    const passedS = this.running ? signalS : hostS;
+    const passedS = this.running || !bench.runsOn ? signalS : hostS;
     const wasReset = bench.outage?.fault === 'reset';
     const frames = this.#device.advance(passedS, hostS);
     this.#nowS += passedS;

@@ -19,6 +19,9 @@ import type { WireDevice } from '../wire-device.js';
 
 const CLOCK_HZ = 16e6;
 const RAM_BYTES = 2048;
+const [SLEEP, CLEAR_ON_COMPARE] = [0x9588, 4];
+/** A timer's second compare, or a change of its top, is noticed within this. */
+const LONGEST_STRIDE_CYCLES = 64;
 /** As hw/firmware/pins.h has them. */
 const [SYNC_PB, PLL_LE_PB, DAC_CS_PB, ENABLE_PD] = [1 << 0, 1 << 1, 1 << 2, 1 << 7];
 
@@ -32,6 +35,15 @@ export interface Wiring {
   convert(channel: number, timeS: number): number;
 }
 
+/** avr8js wakes an undivided timer at every cycle, which takes most of its time. One that counts to a top need only be woken there. */
+function countInStrides(cpu: CPU, timer: AVRTimer): void {
+  const addEvent = cpu.addClockEvent.bind(cpu);
+  cpu.addClockEvent = (callback, cycles): ReturnType<typeof addEvent> => {
+    const strides = callback === timer.count && cycles === 1 && timer.CS === 1 && timer.WGM === CLEAR_ON_COMPARE;
+    return addEvent(callback, strides ? Math.min(LONGEST_STRIDE_CYCLES, timer.TOP - timer.debugTCNT) : cycles);
+  };
+}
+
 /** An Uno in avr8js, running a binary instruction by instruction. */
 export class EmulatedBoard implements WireDevice {
   running = false;
@@ -40,11 +52,14 @@ export class EmulatedBoard implements WireDevice {
   readonly #cpu: CPU;
   readonly #inbox: number[] = [];
   readonly #outbox: number[] = [];
+  /** Where the program stands while it sleeps. An interrupt takes it from there. */
+  #asleepAt = -1;
 
   constructor(flash: Uint16Array, wiring: Wiring) {
     const cpu = new CPU(flash, RAM_BYTES);
     this.#cpu = cpu;
-    for (const config of [timer0Config, timer1Config, timer2Config]) new AVRTimer(cpu, config);
+    for (const config of [timer0Config, timer2Config]) new AVRTimer(cpu, config);
+    countInStrides(cpu, new AVRTimer(cpu, timer1Config));
     this.uart = new AVRUSART(cpu, usart0Config, CLOCK_HZ);
     this.uart.onByteTransmit = (byte: number): void => void this.#outbox.push(byte);
     this.uart.onRxComplete = (): void => this.#feedUart();
@@ -66,9 +81,18 @@ export class EmulatedBoard implements WireDevice {
   /** The firmware knows only its own clock, so the host's time plays no part. */
   advance(signalS: number): Uint8Array[] {
     const cpu = this.#cpu;
+    const events = cpu as unknown as { nextClockEvent?: { cycles: number } };
     this.#feedUart();
     for (const until = cpu.cycles + signalS * CLOCK_HZ; cpu.cycles < until; ) {
-      avrInstruction(cpu);
+      // avr8js takes a sleep for a no-op. Skipping to the next event is what lets the board keep up with real time.
+      if (cpu.pc === this.#asleepAt) {
+        cpu.cycles = Math.max(cpu.cycles, Math.min(Math.ceil(until), events.nextClockEvent?.cycles ?? Infinity));
+      } else {
+        this.#asleepAt = cpu.progMem[cpu.pc] === SLEEP ? cpu.pc + 1 : -1;
+        avrInstruction(cpu);
+        // As on the chip, the instruction after `sei` runs before any interrupt.
+        if (cpu.progMem[cpu.pc] === SLEEP) continue;
+      }
       cpu.tick();
     }
     return this.#outbox.length > 0 ? [Uint8Array.from(this.#outbox.splice(0))] : [];

@@ -67,9 +67,10 @@ export class EmulatedFrontEnd implements Wiring {
   }
 
   #byDac({ minCode, maxCode, centreHz, spanHz }: DacTuning): Transmitting {
+    const { sampleRateHz, rampS } = FILTERED_FOR;
     const share = (this.#code - minCode) / (maxCode - minCode);
     return {
-      waveform: { ...FILTERED_FOR, carrierHz: centreHz, bandwidthHz: Math.abs(spanHz) },
+      waveform: { sampleRateHz, rampS, carrierHz: centreHz, bandwidthHz: Math.abs(spanHz) },
       height: spanHz > 0 ? share : 1 - share,
       rising: this.#codeRose === spanHz > 0,
     };

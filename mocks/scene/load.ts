@@ -26,7 +26,7 @@ export function loadScene(nameOrPath = 'walker'): Scene {
   if (place === 'none') return { ...scene, targets: [{ ...first, untilS: -1 }, ...others] };
   const rangeM = parseQuantity(place, 'length');
   if (!(rangeM > 0)) throw usageError(`a target cannot be at ${place}; put it in front, as in ${name}@3m`);
-  return { ...scene, targets: [{ ...first, rangeM }, ...others] };
+  return { ...scene, targets: [{ ...first, rangeM, path: undefined }, ...others] };
 }
 
 /** Reads a scene from TOML text. `origin` names it in errors. */

@@ -68,6 +68,12 @@ export interface SceneTarget extends Motion {
   /** How far to the side it passes. Its range and velocity are then those along its road. */
   readonly offsetM?: number;
   readonly wheels?: number;
+  /** Times and ranges, between which it goes in straight lines, in place of its range and velocity. */
+  readonly path?: readonly (readonly [timeS: number, rangeM: number])[];
+  /** Where it is added to a recording: its power over what that holds around it. */
+  readonly overClutter?: number;
+  /** @internal Where the scene is steered, it is there only from the first of these times, which its own count from, to the second. */
+  readonly livesS?: readonly [number, number];
   /** It is a person, who covers this distance in two steps. */
   readonly strideM?: number;
   /** The share of its echo's power that comes back once more, after bouncing off the radar and off it again. */
@@ -99,13 +105,31 @@ const NEAREST_M = 0.05;
 const BEHIND_OFFSETS = 3;
 
 /** How far ahead a target is along its path, or nothing while it is out of view. */
-export function alongPathAt(target: SceneTarget, timeS: number): Motion | undefined {
-  const sinceS = (timeS % target.repeatS) - target.fromS;
+export function alongPathAt(target: SceneTarget, sceneS: number): Motion | undefined {
+  const { livesS, path } = target;
+  if (livesS && !(sceneS >= livesS[0] && sceneS < livesS[1])) return undefined;
+  const timeS = (sceneS - (livesS?.[0] ?? 0)) % target.repeatS;
+  const sinceS = timeS - target.fromS;
   if (sinceS < 0 || sinceS > target.untilS - target.fromS) return undefined;
   const radPerS = (2 * Math.PI) / target.periodS;
-  const rangeM = target.rangeM + target.velocityMps * sinceS + target.swingM * Math.sin(radPerS * sinceS);
+  const line = path && onPathAt(path, timeS);
+  const rangeM =
+    (line?.rangeM ?? target.rangeM + target.velocityMps * sinceS) + target.swingM * Math.sin(radPerS * sinceS);
   if (rangeM < (target.offsetM ? -BEHIND_OFFSETS * target.offsetM : NEAREST_M)) return undefined;
-  return { rangeM, velocityMps: target.velocityMps + target.swingM * radPerS * Math.cos(radPerS * sinceS) };
+  return { rangeM, velocityMps: (line ?? target).velocityMps + target.swingM * radPerS * Math.cos(radPerS * sinceS) };
+}
+
+/** Before its first time and after its last, it stands still. Two points at one time are a jump. */
+function onPathAt(path: NonNullable<SceneTarget['path']>, timeS: number): Motion {
+  let [low, high] = [-1, path.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (path[middle][0] <= timeS) low = middle;
+    else high = middle;
+  }
+  if (low < 0 || high === path.length) return { rangeM: path[Math.max(0, low)][1], velocityMps: 0 };
+  const velocityMps = (path[high][1] - path[low][1]) / (path[high][0] - path[low][0]);
+  return { rangeM: path[low][1] + velocityMps * (timeS - path[low][0]), velocityMps };
 }
 
 /** Motion along a path that passes `offsetM` to the side, as the radar sees it. */

@@ -63,7 +63,19 @@ const clutter = table({
 
 const target = table({
   name: z.string().default('target'),
-  range: quantity('length', anyValue),
+  range: quantity('length', anyValue).optional(),
+  path: z
+    .array(
+      z.tuple([quantity('time', notNegative), quantity('length', positive)], 'write each point as ["1s", "2m"]'),
+      'write it as [["0s", "2m"], ["1s", "3m"]]',
+    )
+    .min(1, 'needs a point')
+    .refine(
+      (points) => points.every(([timeS], k) => k === 0 || timeS >= points[k - 1][0]),
+      'its times must not go back',
+    )
+    .optional(),
+  over_clutter: quantity('gain', positive).optional(),
   offset: quantity('length', positive).optional(),
   wheels: z.int().min(0).max(12).default(0),
   stride: quantity('length', positive).optional(),
@@ -83,7 +95,12 @@ const target = table({
   bounce: share.optional(),
   shadow: quantity('gain', positive.min(1, 'is a loss, so it must be 0dB or more')).optional(),
 })
-  .refine(({ range, offset }) => range > 0 || offset !== undefined, {
+  .refine(({ range, path }) => (range === undefined) !== (path === undefined), {
+    message: 'is missing; give a range or a path, and not both',
+    path: ['range'],
+  })
+  .refine(({ path, velocity }) => !(path && velocity), 'a path sets the velocity; leave that out')
+  .refine(({ range = 1, offset }) => range > 0 || offset !== undefined, {
     message: 'must be above zero, unless the target passes at an offset',
     path: ['range'],
   })
@@ -99,7 +116,9 @@ function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget 
   const { rcs = 1, sphere, plate } = keys;
   return {
     name: keys.name,
-    rangeM: keys.range,
+    rangeM: keys.range ?? keys.path?.[0][1] ?? 0,
+    path: keys.path,
+    overClutter: keys.over_clutter,
     velocityMps: keys.velocity,
     azimuthRad: keys.azimuth,
     rcsM2: sphere ? sphereRcsM2(carrierHz, sphere) : plate ? plateRcsM2(carrierHz, plate) : rcs,

@@ -42,13 +42,29 @@ function secondBouncesOf(echoes: readonly Echo[], share: number): Echo[] {
 /** The targets, and the antennas that look at them. */
 export class World {
   readonly #frontEnd: FrontEnd;
-  readonly #bodies: { target: SceneTarget; scatterers: Scatterer[] }[];
-  readonly #shading: readonly SceneTarget[];
+  readonly #random: Random;
+  /** A scene that is steered adds to these as it goes. */
+  readonly #targets: readonly SceneTarget[];
+  #known = 0;
+  #bodies: { target: SceneTarget; scatterers: Scatterer[] }[] = [];
+  #shading: readonly SceneTarget[] = [];
 
   constructor({ frontEnd, targets }: Scene, random: Random) {
     this.#frontEnd = frontEnd;
-    this.#bodies = targets.map((target) => ({ target, scatterers: scatterersOf(target, random) }));
-    this.#shading = targets.filter(({ shadowLoss }) => shadowLoss);
+    this.#random = random;
+    this.#targets = targets;
+    this.#catchUp(0);
+  }
+
+  #catchUp(timeS: number): void {
+    const isThere = ({ livesS }: SceneTarget): boolean => !livesS || livesS[1] > timeS;
+    const added = this.#targets
+      .slice(this.#known)
+      .filter(isThere)
+      .map((target) => ({ target, scatterers: scatterersOf(target, this.#random) }));
+    this.#bodies = [...this.#bodies.filter(({ target }) => isThere(target)), ...added];
+    this.#shading = this.#bodies.map(({ target }) => target).filter(({ shadowLoss }) => shadowLoss);
+    this.#known = this.#targets.length;
   }
 
   headingRad(timeS: number): number | undefined {
@@ -58,6 +74,7 @@ export class World {
 
   echoesAt(timeS: number, carrierHz: number): Echo[] {
     const { transmitW, baselineM } = this.#frontEnd;
+    if (this.#known < this.#targets.length) this.#catchUp(timeS);
     const echoes: Echo[] = [];
     for (const { target, scatterers } of this.#bodies) {
       const along = alongPathAt(target, timeS);

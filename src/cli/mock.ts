@@ -1,8 +1,9 @@
+import { createInterface } from 'node:readline';
 import { type Command, Option } from 'commander';
 import type { Scene } from '../../mocks/scene/scene.js';
-import type { MockAddress } from '../../mocks/serve.js';
+import type { MockAddress, SteeredMock } from '../../mocks/serve.js';
 import type { WireDevice } from '../../mocks/wire-device.js';
-import { BeatnoteError, usageError } from '../model/errors.js';
+import { BeatnoteError, messageOf, usageError } from '../model/errors.js';
 import { printMessage } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { parsed, portNumber } from './parsers.js';
@@ -62,19 +63,49 @@ async function serve(flags: MockFlags, signal: AbortSignal): Promise<void> {
   const { baudRateOf } = await import('../pipeline/inventory.js');
   const baud = flags.port === undefined ? undefined : (flags.baud ?? baudRateOf(flags.device?.toLowerCase()));
   const address = addressOf({ ...flags, baud });
-  const { serveDevice } = await import('../../mocks/serve.js');
-  const { withFaults } = await import('../../mocks/faults/faulty-device.js');
+  const { serveBench } = await import('../../mocks/serve.js');
+  const { FaultyBench } = await import('../../mocks/faults/faulty-device.js');
   const scene = (await import('../../mocks/scene/load.js')).loadScene(flags.scene);
-  const server = await serveDevice(withFaults(scene, await deviceMaker(flags), flags.fault), address, flags.speed);
+  const server = await serveBench(
+    new FaultyBench(scene, await deviceMaker(flags), flags.fault ?? []),
+    address,
+    flags.speed,
+  );
   signal.addEventListener('abort', () => void server.close());
   if (!signal.aborted) {
     process.stdout.write(`${server.source}\n`);
     const profile = flags.firmware ? `; connect with --profile ${flags.profile ?? DEFAULT_PROFILE}` : '';
     printMessage('note', `serving until Ctrl-C${profile}`);
+    // A job in the background that read its terminal would be suspended.
+    const commands = process.stdin.isTTY ? undefined : createInterface({ input: process.stdin });
+    commands
+      ?.on('line', (line) => line.trim() && process.stdout.write(`${JSON.stringify(answerTo(line, server))}\n`))
+      .on('error', () => undefined);
     await server.ended;
+    if (commands) process.stdin.destroy();
   }
   await server.close();
   if (!signal.aborted) throw new BeatnoteError('link', `lost ${server.source}; check the connection and run again`);
+}
+
+function answerTo(line: string, server: SteeredMock): object {
+  const rounded = (value: number): number => Number(value.toFixed(6));
+  try {
+    const { timeS, truth } = server.steer(JSON.parse(line));
+    return {
+      t_s: rounded(timeS),
+      truth: truth.map(({ name, rangeM, velocityMps }) => ({
+        target: name,
+        range_m: rounded(rangeM),
+        velocity_mps: rounded(velocityMps),
+      })),
+    };
+  } catch (error) {
+    return {
+      t_s: rounded(server.steer({}).timeS),
+      error: error instanceof SyntaxError ? `that is not a line of JSON: ${error.message}` : messageOf(error),
+    };
+  }
 }
 
 async function deviceMaker({ device, model, firmware, profile }: MockFlags): Promise<(scene: Scene) => WireDevice> {

@@ -7,6 +7,7 @@ import { printMessage } from '../sinks/messages.js';
 import { forgiven } from './arguments.js';
 import { addCalcCommand } from './calc/calc.js';
 import { addCalibrateCommand } from './calibrate.js';
+import { addCheckCommand } from './check.js';
 import { addChirpCommand } from './chirp.js';
 import { addExportCommand } from './export.js';
 import { addInspectCommand } from './inspect.js';
@@ -15,6 +16,8 @@ import { addMeasureCommand } from './measure.js';
 import { addMockCommand } from './mock.js';
 import { addReportCommand } from './report.js';
 import { addRunCommand } from './run.js';
+import { addScoreCommand } from './score.js';
+import { addSimulateCommand } from './simulate.js';
 
 const EXAMPLES = `
 Examples:
@@ -48,7 +51,11 @@ export async function runProgram(args: readonly string[]): Promise<number> {
   addListCommand(program);
   addCalcCommand(program);
   addChirpCommand(program);
+  program.commandsGroup('Testing:');
   addMockCommand(program);
+  addSimulateCommand(program);
+  addScoreCommand(program);
+  addCheckCommand(program);
   program.helpCommand('help [command]', 'show the help of a command');
 
   try {

@@ -70,3 +70,11 @@ export function joinSources(source: string, earlier?: string): string {
     `too many arguments: ${source} follows the source, and is no file; give one source, or one file for each channel`,
   );
 }
+
+/** Adds only these flags, for a command that has no use for the others. */
+export function addFlagsOf(command: Command, keys: readonly OptionKey[]): () => RadarOptions {
+  const flags = keys.map((key) => ({ key, option: flagFor(key) }));
+  for (const { option } of flags) command.addOption(option);
+  return () =>
+    Object.fromEntries(flags.map(({ key, option }) => [key, command.getOptionValue(option.attributeName())]));
+}

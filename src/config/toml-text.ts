@@ -3,6 +3,7 @@ import { BeatnoteError } from '../model/errors.js';
 import { withDecimalPoint } from '../model/units.js';
 import { isKnownKey } from './keys.js';
 
+/** A longer line was written by a program, and is taken as it is. */
 const MAX_LINE_CHARACTERS = 4096;
 /** A key with a bare number or a truth value, and perhaps a semicolon or a comment after it. */
 const BARE_VALUE = /^(\s*[\w-]+\s*=\s*)([-+]?\d+(?:,\d+)?|true|false)(?=\s*(?:#|$))/i;
@@ -12,7 +13,7 @@ export function parseToml(toml: string, origin: string): unknown {
   const refuse = (line: number, why: string): BeatnoteError =>
     new BeatnoteError('format', `${origin}, line ${line}: ${why}`);
   const lines = linesIn(toml).map((line, k) => {
-    if (line.length > MAX_LINE_CHARACTERS) throw refuse(k + 1, 'it is too long; check that this is the right file');
+    if (line.length > MAX_LINE_CHARACTERS) return line;
     return line
       .replace(/[“”]/g, (quote) => (line.includes('"') ? quote : '"'))
       .replaceAll('\u00a0', ' ')

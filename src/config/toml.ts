@@ -6,7 +6,7 @@ import { type DimensionName, parseQuantity } from '../model/units.js';
 import { packagePath, suppliedNames } from './supplied.js';
 import { lineOf, parseToml } from './toml-text.js';
 
-/** A scene with the most targets takes a twentieth of this. */
+/** This holds a path of ten thousand points. */
 const MAX_BYTES = 256 * 1024;
 
 /** One kind of TOML file that users write, and of which the package supplies a few. */

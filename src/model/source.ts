@@ -36,7 +36,7 @@ export interface SceneDescription {
   readonly seed?: number;
   readonly radar?: Readonly<Record<string, number | string>>;
   readonly clutter?: Readonly<Record<string, number | string>>;
-  readonly target?: readonly Readonly<Record<string, number | string>>[];
+  readonly target?: readonly Readonly<Record<string, number | string | readonly (readonly (number | string)[])[]>>[];
 }
 
 /** A simulated radar before a scene. Unless `speed` says otherwise, it runs as fast as it can. */

@@ -23,6 +23,9 @@ const COMMANDS = [
   'calc rcs',
   'chirp',
   'mock',
+  'simulate',
+  'score',
+  'check',
 ];
 const helpOf = async (command: string) => (await beatnote(...command.split(' ').filter(Boolean), '--help')).stdout;
 
@@ -72,7 +75,20 @@ it('reads the scene and the profile that are shown', () => {
 
 it('has every flag and column in the reference', async () => {
   const helps = await Promise.all(
-    ['run', 'measure', 'report', 'inspect', 'calibrate range', 'calibrate rcs', 'export', 'chirp', 'mock'].map(helpOf),
+    [
+      'run',
+      'measure',
+      'report',
+      'inspect',
+      'calibrate range',
+      'calibrate rcs',
+      'export',
+      'chirp',
+      'mock',
+      'simulate',
+      'score',
+      'check',
+    ].map(helpOf),
   );
   const flags = new Set(helps.join('').match(/--[a-z-]+/g));
   const reference = pageText('docs/reference.md');

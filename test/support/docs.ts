@@ -22,11 +22,14 @@ export const pageText = (page: string) => readFileSync(join(ROOT, page), 'utf8')
 export const blocksIn = (text: string, language: string) =>
   Array.from(text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs')), ([, block]) => block);
 
-/** The arguments of each command that stands on a line of its own, and is no mere synopsis. */
+/** The arguments of each command that stands on a line of its own, and is no mere synopsis. Scripts are run whole, and so are left out. */
 export const commandsIn = (text: string) =>
-  Array.from(text.matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*| \|)?$/gm), ([, line]) =>
-    Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, inside]) => inside ?? word),
-  ).filter(([name]) => /^(run|measure|report|inspect|calibrate|export|list|calc|chirp|mock)$/.test(name));
+  Array.from(
+    text.replace(/```sh\n.*?```/gs, '').matchAll(/^ *beatnote (?!.*[A-Z]{5})([a-z]+ ?.*?)(?: +#.*| \|)?$/gm),
+    ([, line]) => Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, inside]) => inside ?? word),
+  ).filter(([name]) =>
+    /^(run|measure|report|inspect|calibrate|export|list|calc|chirp|mock|simulate|score|check)$/.test(name),
+  );
 
 const INPUTS: Record<string, () => string | Uint8Array> = {
   'walk.wav': () =>
@@ -35,6 +38,8 @@ const INPUTS: Record<string, () => string | Uint8Array> = {
   'Q_log.txt': () => `${'2049 2047 '.repeat(100)}1700000000.5\n`,
   'passes.csv': () => readFileSync(fixture('passes-v1.csv')),
   'my-room.toml': () => '[[target]]\nrange = "3m"',
+  'mine.csv': () => 't_s,range_m\n0,2\n1,3\n',
+  'truth.csv': () => 't_s,target,range_m\n0,cart,2\n1,cart,3\n',
   'night.mcap': () => readFileSync(fixture('recording-v1.mcap')),
 };
 
@@ -57,7 +62,7 @@ function standInFor(args: string[]) {
 /** Runs commands in order in one folder, with mocks for hardware, small files for a user's, and an end to endless runs. */
 export async function runCommands(commands: string[][]) {
   const cwd = tempFolder();
-  const made = commands.flatMap((args) => (args.includes('--record') ? args[args.indexOf('--record') + 1] : []));
+  const made = commands.flatMap((args) => args.filter((_, k) => ['--record', '--truth'].includes(args[k - 1])));
   for (const [name, make] of Object.entries(INPUTS)) if (!made.includes(name)) tempFile(name, make(), cwd);
   symlinkSync(join(ROOT, 'hw'), join(cwd, 'hw'), 'junction');
   // It has no sound card, and no way to this computer's own.
@@ -82,8 +87,8 @@ export async function runCommands(commands: string[][]) {
     }
     if (/^(run|inspect|measure|calibrate)$/.test(args[0]) && !args.includes('--duration'))
       args.push('--duration', '0.5s');
-    if (args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
-    const isAudio = args[1]?.startsWith('audio');
+    if (args[0] !== 'check' && args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
+    const isAudio = args.slice(1, 3).some((arg) => arg.startsWith('audio'));
     const samples = args[1] === '-' ? chirpCapture(DISTANT_CAR, 0.05).map((x) => 2048 * x) : [];
     // What looks for a sound card needs the environment that has none, and so a process of its own.
     const { code, stderr } = await (isAudio || args[0] === 'list'
@@ -91,7 +96,7 @@ export async function runCommands(commands: string[][]) {
       : runInProcess(args, { cwd, input: new Uint8Array(new Int16Array(samples).buffer) }));
     // With no sound card, that is as far as such a command can get.
     if (isAudio)
-      expect.soft([code, stderr], shown.join(' ')).toEqual([1, expect.stringMatching(/error: .*audio input/)]);
+      expect.soft([code, stderr], shown.join(' ')).toEqual([1, expect.stringMatching(/error: .*audio (in|out)put/)]);
     else expect.soft(code, `${shown.join(' ')}\n${stderr}`).toBe(0);
   }
 }

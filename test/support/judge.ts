@@ -1,7 +1,7 @@
 import { type Scene, truthAt } from '../../mocks/index.js';
-import { bestMatches } from '../../src/dsp/assignment.js';
 import { mean } from '../../src/dsp/statistics.js';
 import type { Track } from '../../src/index.js';
+import { pairUp } from '../../src/testing/score/score.js';
 
 const SETTLE_S = 0.5;
 const COAST_S = 1;
@@ -26,10 +26,9 @@ export function judge({ scene, frames }: Run, reach = 0.5) {
   let ghosts = 0;
   for (const { timeS, tracks } of frames) {
     const truths = truthAt(scene, timeS);
-    const gains = truths.map((truth) => tracks.map((track) => reach - distanceOf(track, truth)));
-    const matches = new Map(bestMatches(gains));
-    truths.forEach((truth, row) => {
-      const track = tracks[matches.get(row) ?? -1];
+    const matches = pairUp(truths, tracks, distanceOf, reach);
+    truths.forEach((truth) => {
+      const track = matches.get(truth);
       if (track) lastRealS.set(track.id, timeS);
       const settled = truthAt(scene, timeS - SETTLE_S).some(({ name }) => name === truth.name);
       if (settled) looks.get(truth.name)?.push(track && lookAt(track, truth));

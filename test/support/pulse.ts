@@ -1,9 +1,13 @@
+import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type TestContext, vi } from 'vitest';
+import { onTestFinished, type TestContext, vi } from 'vitest';
 import { BIN, launch, PATIENTLY } from './cli.js';
 import { tempFile, tempFolder } from './folder.js';
 import { needsProgram } from './needs.js';
+
+/** Without norewinds, it starts with two seconds of latency. */
+const NULL_SINK = 'module-null-sink rate=48000 channels=2 format=float32le norewinds=1';
 
 /** An environment whose ALSA has this configuration, and which knows no sound server but its own. */
 export function audioEnvironment(alsaConfig: string) {
@@ -24,13 +28,29 @@ export async function startPulse(context: TestContext, onlyRateHz?: number) {
   const { env, socket, start } = audioEnvironment(
     `pcm.default { ${onlyRateHz ? `type plug slave { pcm { type pulse } rate ${onlyRateHz} }` : 'type pulse'} hint { show on description "Test input" } }\nctl.default { type pulse }`,
   );
-  const modules = [
-    `module-native-protocol-unix socket=${socket} auth-anonymous=1`,
-    // Without norewinds, it starts with two seconds of latency.
-    'module-null-sink rate=48000 channels=2 format=float32le norewinds=1',
-  ];
+  const modules = [`module-native-protocol-unix socket=${socket} auth-anonymous=1`, NULL_SINK];
   const flags = ['-n', '--exit-idle-time=-1', '--disable-shm=true', '--use-pid-file=false'];
   launch('pulseaudio', [...flags, ...modules.flatMap((module) => ['-L', module])], { env });
   await vi.waitUntil(() => existsSync(socket), PATIENTLY);
-  return { start, play: (path: string) => launch('paplay', [path], { env }) };
+  /** From now on the input hears what is played only after `lead` has had its way with the frames. */
+  const through = async (lead: (frames: number[][]) => number[][]) => {
+    const pactl = (...args: string[]) => launch('pactl', args, { env }).ended;
+    await pactl('load-module', ...NULL_SINK.split(' '), 'sink_name=far');
+    await pactl('set-default-sink', 'null');
+    await pactl('set-default-source', 'far.monitor');
+    const format = ['--format=float32le', '--rate=48000', '--channels=2', '--raw'];
+    const far = launch('pacat', [...format, '--device=far', '--latency-msec=250'], { env });
+    const near = spawn('parec', [...format, '--device=null.monitor', '--latency-msec=20'], { env });
+    onTestFinished(() => void near.kill());
+    let left = Buffer.alloc(0);
+    near.stdout.on('data', (chunk) => {
+      const bytes = Buffer.concat([left, chunk]);
+      const frames = Array.from({ length: bytes.length >> 3 }, (_, n) =>
+        [0, 4].map((at) => bytes.readFloatLE(8 * n + at)),
+      );
+      left = bytes.subarray(8 * frames.length);
+      far.child.stdin.write(new Uint8Array(new Float32Array(lead(frames).flat()).buffer));
+    });
+  };
+  return { start, through, play: (path: string) => launch('paplay', [path], { env }) };
 }

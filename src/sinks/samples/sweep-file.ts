@@ -1,3 +1,4 @@
+import { clamp } from '../../dsp/statistics.js';
 import { shapeOf } from '../../model/frame.js';
 import { RAW_TYPES, SIGMF_ENDING } from '../../model/sample-type.js';
 import { channelsOf } from '../../model/signal.js';
@@ -81,7 +82,9 @@ export class SweepFile {
     const { first } = this;
     const sync = new Float64Array(signalsOf(first)[0].i.length);
     if (first.kind === 'triangle') return sync.fill(rising ? SYNC_LEVEL : -SYNC_LEVEL);
-    const width = first.kind === 'pulsed' ? first.sampleRateHz * first.pulseWidthS : PULSE_SHARE * sync.length;
-    return sync.map((_, n) => (n % (sync.length / pulsesIn(first)) < width ? SYNC_LEVEL : 0));
+    if (first.kind !== 'pulsed') return sync.fill(SYNC_LEVEL, 0, Math.ceil(PULSE_SHARE * sync.length));
+    // A row's first sample lies on the leading edge, so the trigger is half way up there.
+    const [width, row] = [first.sampleRateHz * first.pulseWidthS, sync.length / first.pulses];
+    return sync.map((_, n) => SYNC_LEVEL * clamp(0.5 + Math.min(n % row, width - (n % row)), 0, 1));
   }
 }

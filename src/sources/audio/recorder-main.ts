@@ -8,6 +8,8 @@ type Library = typeof import('node-web-audio-api') & { mediaDevices: MediaDevice
 
 /** With the library's own small buffer, it loses samples several times a second. */
 const LATENCY_S = 0.08;
+/** Playing begins this far ahead, on a boundary of Web Audio's own blocks. */
+const [LEAD_S, QUANTUM_FRAMES] = [0.5, 128];
 const BLOCK_FRAMES = 1024;
 /** The most that Web Audio allows. */
 const MOST_CHANNELS = 32;
@@ -16,16 +18,16 @@ function send(message: RecorderMessage): void {
   if (process.connected) process.send?.(message);
 }
 
-async function inputsOf({ mediaDevices }: Library): Promise<MediaDeviceInfo[]> {
-  return (await mediaDevices.enumerateDevices()).filter(({ kind }) => kind === 'audioinput');
+async function inputsOf({ mediaDevices }: Library, wanted: MediaDeviceKind = 'audioinput'): Promise<MediaDeviceInfo[]> {
+  return (await mediaDevices.enumerateDevices()).filter(({ kind }) => kind === wanted);
 }
 
-function choose(inputs: MediaDeviceInfo[], name: string): MediaDeviceInfo {
+function choose(inputs: MediaDeviceInfo[], name: string, noun = 'input'): MediaDeviceInfo {
   const alike = inputs.filter(({ label }) => label.toLowerCase().includes(name.toLowerCase()));
   const chosen = alike.find(({ label }) => label.length === name.length) ?? (alike.length === 1 ? alike[0] : undefined);
   if (chosen) return chosen;
   const names = (alike.length > 0 ? alike : inputs).map(({ label }) => `"${label}"`).join(', ');
-  throw new Error(`${alike.length > 0 ? 'several inputs have' : 'no input has'} that name; use one of ${names}`);
+  throw new Error(`${alike.length > 0 ? `several ${noun}s have` : `no ${noun} has`} that name; use one of ${names}`);
 }
 
 /**
@@ -76,6 +78,34 @@ async function record(library: Library, request: RecorderRequest & { type: 'reco
   source.connect(recorder).connect(context.destination);
 }
 
+/** Each block is scheduled for the very sample after the one before. */
+async function play(
+  library: Library,
+  { output, sampleRateHz: sampleRate }: RecorderRequest & { type: 'play' },
+): Promise<void> {
+  const outputs = await inputsOf(library, 'audiooutput');
+  if (outputs.length === 0) throw new Error('there is no audio output; plug one in');
+  const sinkId = output === undefined ? undefined : choose(outputs, output, 'output').deviceId;
+  const context = new library.AudioContext({
+    sampleRate,
+    latencyHint: LATENCY_S,
+    ...(sinkId && { sinkId }),
+  } as AudioContextOptions);
+  let frame: number | undefined;
+  process.on('message', (channels: Float32Array<ArrayBuffer>[]) => {
+    const buffer = context.createBuffer(channels.length, channels[0].length, sampleRate);
+    for (const [channel, samples] of channels.entries()) buffer.copyToChannel(samples, channel);
+    const source = context.createBufferSource();
+    source.buffer = buffer;
+    source.onended = (): void => send({ type: 'played' });
+    source.connect(context.destination);
+    frame ??= QUANTUM_FRAMES * Math.ceil(((context.currentTime + LEAD_S) * sampleRate) / QUANTUM_FRAMES);
+    source.start(frame / sampleRate);
+    frame += buffer.length;
+  });
+  send({ type: 'format', sampleRateHz: context.sampleRate, channelCount: context.destination.channelCount });
+}
+
 async function execute(request: RecorderRequest): Promise<void> {
   const library = (await import('node-web-audio-api').catch((error) => {
     if (systemCodeOf(error) === 'ERR_MODULE_NOT_FOUND')
@@ -84,6 +114,7 @@ async function execute(request: RecorderRequest): Promise<void> {
     throw new Error(`node-web-audio-api does not load (${fault}); ${loadingAdvice()}`);
   })) as unknown as Library;
   if (request.type === 'record') await record(library, request);
+  else if (request.type === 'play') await play(library, request);
   else send({ type: 'inputs', names: (await inputsOf(library)).map(({ label }) => label) });
 }
 

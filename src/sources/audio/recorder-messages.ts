@@ -1,6 +1,8 @@
 /** What the recorder process is asked, once. */
 export type RecorderRequest =
   | { readonly type: 'list' }
+  /** Blocks of two channels follow as messages of their own. */
+  | { readonly type: 'play'; readonly output?: string; readonly sampleRateHz: number }
   | {
       readonly type: 'record';
       readonly input?: string;
@@ -15,4 +17,6 @@ export type RecorderMessage =
   /** What is really delivered. */
   | { readonly type: 'format'; readonly sampleRateHz: number; readonly channelCount: number }
   | { readonly type: 'block'; readonly channels: Float32Array[] }
+  /** One more block has been played. */
+  | { readonly type: 'played' }
   | { readonly type: 'failure'; readonly why: string };

@@ -49,6 +49,11 @@ export class AudioRecorder {
     this.#child.send(request, () => undefined);
   }
 
+  /** For a request to play. */
+  give(channels: readonly Float32Array[]): void {
+    this.#child.send(channels, () => undefined);
+  }
+
   async close(): Promise<void> {
     this.messages.end();
     clearInterval(this.#timer);

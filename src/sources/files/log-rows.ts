@@ -15,6 +15,7 @@ export interface LogRow {
 export async function* logRowsOf(
   input: Input,
   isHeader: (names: readonly string[]) => boolean,
+  refusal = 'is no log of passes or tracks; make one with `beatnote run` and --passes or --csv',
 ): AsyncGenerator<LogRow> {
   let header: { readonly names: string[]; readonly separator: string } | undefined;
   let [isJson, isEmpty, wasFull] = [false, true, false];
@@ -30,7 +31,7 @@ export async function* logRowsOf(
       continue;
     }
     // Logs that were joined end to end have their header several times.
-    if (/velocity_mps|\bt_s\W+event\b/i.test(text)) {
+    if (/velocity_mps|range_m|\bt_s\W+event\b/i.test(text)) {
       const separator = /[\t;,|]/.exec(text)?.[0] ?? ' ';
       const names = fieldsOf(text, separator).map((name) => name.toLowerCase());
       if (!isHeader(names)) break;
@@ -53,10 +54,7 @@ export async function* logRowsOf(
     } else if (number > MOST_PREAMBLE_LINES) break;
   }
   if (!header && !isJson && (!isEmpty || input.progress !== undefined))
-    throw new BeatnoteError(
-      'format',
-      `${input.name} is no log of passes or tracks; make one with \`beatnote run\` and --passes or --csv`,
-    );
+    throw new BeatnoteError('format', `${input.name} ${refusal}`);
 }
 
 function fieldsOf(text: string, separator: string): string[] {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseJson } from '../../config/json.js';
+import type { Mode } from '../../config/options.js';
 import { BeatnoteError } from '../../model/errors.js';
 import { type SampleType, SIGMF_EXTENSION } from '../../model/sample-type.js';
 import { MAX_CHANNELS } from '../files/interleaved.js';
@@ -38,6 +39,8 @@ const schema = z.object({
       .optional(),
     'beatnote:bandwidth_hz': positive.optional(),
     'beatnote:ramp_s': positive.optional(),
+    'beatnote:ramp_samples': z.int().positive().optional(),
+    'beatnote:shape': z.enum(['triangle', 'sawtooth', 'cw', 'pulsed']).optional(),
   }),
   captures: z
     .array(
@@ -69,6 +72,8 @@ export interface SigmfMeta {
   readonly sampleRateHz?: number;
   readonly bandwidthHz?: number;
   readonly rampS?: number;
+  readonly rampSamples?: number;
+  readonly mode?: Mode;
   readonly startUnixS?: number;
   readonly dataset?: string;
   readonly trailingBytes: number;
@@ -100,6 +105,8 @@ export function parseSigmfMeta(bytes: Uint8Array, name: string): SigmfMeta {
     sampleRateHz: global['core:sample_rate'],
     bandwidthHz: global['beatnote:bandwidth_hz'],
     rampS: global['beatnote:ramp_s'],
+    rampSamples: global['beatnote:ramp_samples'],
+    mode: global['beatnote:shape'] === 'triangle' ? 'fmcw' : global['beatnote:shape'],
     startUnixS: Date.parse(captures[0]?.['core:datetime'] ?? '') / 1000 || undefined,
     dataset: global['core:dataset'],
     trailingBytes: global['core:trailing_bytes'],

@@ -15,7 +15,7 @@ const MAX_GAP_FRAMES = 1e8;
 export async function openSigmf(path: string, { options, notify, signal }: SourceContext): Promise<SampleStream> {
   const files = await findSigmf(path, signal);
   const { meta, data } = files;
-  const { channelCount, bandwidthHz, rampS, sampleRateHz = options.sampleRateHz } = meta;
+  const { channelCount, bandwidthHz, rampS, rampSamples = 0, mode, sampleRateHz = options.sampleRateHz } = meta;
   if (!sampleRateHz) {
     data.close();
     throw usageError(`${path} has no core:sample_rate; give --sample-rate`);
@@ -26,11 +26,14 @@ export async function openSigmf(path: string, { options, notify, signal }: Sourc
     notify(note('carrier', `${path} was tuned to ${tuned}; taking ${stated} as the frequency on air, as stated`));
   }
   const channels = Array.from({ length: channelCount }, (_, k): ChannelRole => (['i', 'q'] as const)[k] ?? 'skip');
+  const ramps = mode === 'fmcw' ? 2 : Number(mode === 'sawtooth');
+  const isUnbroken = meta.segments.every(({ lostFrames }) => lostFrames === 0);
   return {
     name: path,
     sampleRateHz,
     channelCount,
-    recorded: { carrierHz, bandwidthHz, rampS, channels: meta.iq ? channels : undefined },
+    chirpSamples: (isUnbroken && rampSamples * ramps) || undefined,
+    recorded: { mode, carrierHz, bandwidthHz, rampS, channels: meta.iq ? channels : undefined },
     unbounded: meta.type.kind === 'float',
     startUnixS: meta.startUnixS,
     blocks: blocksOf(path, files, notify),

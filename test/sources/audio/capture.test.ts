@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { median } from '../../../src/dsp/statistics.js';
+import { leadWith } from '../../support/bad-lead.js';
 import { recedingMock, serveDevice } from '../../support/bench-device.js';
 import { parseCsv } from '../../support/cli.js';
-import { tempFolder } from '../../support/folder.js';
+import { tempFile, tempFolder } from '../../support/folder.js';
 import { startPulse } from '../../support/pulse.js';
 import { BAND_FLAGS, type Heard, recordingOf } from '../../support/wav.js';
 
@@ -76,4 +77,29 @@ it('starts the audio library again when it crashes, and goes on in the same log'
   const { stdout, stderr, code } = await ended;
   expect(stderr).toMatch(/\nwarning: .*the audio library crashed \(SIGABRT\); trying again.*\nnote: back after/s);
   expect([code, readFileSync(log, 'utf8')]).toEqual([0, stdout]);
+});
+
+it.for([[[]], [['order', 'polarity', 'skew', 'gain', 'high-pass']], [['automatic-gain', 'rate', 'lost-samples']]])(
+  'check audio finds these faults of a lead: %j',
+  async ([faults], context) => {
+    const pulse = await startPulse(context);
+    await pulse.through(leadWith(faults));
+    const { code, stdout } = await pulse.start('check', 'audio', '--json').ended;
+    const failed = JSON.parse(stdout).checks.flatMap(({ name, status }) => (status === 'pass' ? [] : name));
+    // A busy computer really does lose samples.
+    expect(
+      failed.filter((name) => faults.includes(name) || name !== 'lost-samples'),
+      stdout,
+    ).toEqual(faults);
+    expect(code).toBe(Number(failed.length > 0));
+  },
+);
+
+it('plays a scene that a run on the input finds again', async (context) => {
+  const pulse = await startPulse(context);
+  const scene = tempFile('post.toml', '[radar]\nchannels = "real"\nramp = "20ms"\n[[target]]\nrange = "7m"');
+  await pulse.start('simulate', scene, 'audio', '--duration', '60s').printed(/playing/, 'stderr');
+  const flags = ['--carrier', '24.125GHz', '--bandwidth', '240MHz', '--duration', '2s', '--csv', '-'];
+  const { stdout } = await pulse.start('run', 'audio', ...flags).ended;
+  expect(median(parseCsv(stdout).map(({ range_m }) => Number(range_m)))).toBeCloseTo(7, 2);
 });

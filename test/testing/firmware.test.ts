@@ -1,0 +1,81 @@
+import { describe, expect, it } from 'vitest';
+import { decodeMessage, FrameDecoder } from '../../firmware-protocol/index.js';
+import { loadScene } from '../../mocks/index.js';
+import { BREACHES } from '../../mocks/native/breaches.js';
+import { NativeMock } from '../../mocks/native/device.js';
+import { serveDevice } from '../../mocks/serve.js';
+import { check } from '../../src/pipeline/check.js';
+import { rulesNamed } from '../../src/testing/firmware/check-device.js';
+import { beatnote, startBeatnote } from '../support/cli.js';
+import { HEX } from '../support/firmware.js';
+
+const QUIET = () => undefined;
+const notPassed = (checks) =>
+  checks.filter(({ status }) => status !== 'pass').map(({ name, status, detail }) => [name, status, detail]);
+
+it('has a switch on the mock for each rule', () => {
+  expect(Object.keys(BREACHES)).toEqual(rulesNamed().map(({ name }) => name));
+});
+
+// They spend their time waiting.
+describe.concurrent('a device', () => {
+  it.for(rulesNamed())('that breaks the rule $name fails it', async ({ name, text }, { expect }) => {
+    const checks = await check('mock:empty', { faults: [`break-${name}`] }, QUIET, { only: [name] });
+    expect(checks).toEqual([{ name, status: 'fail', detail: expect.stringContaining(`${text}. Expected `) }]);
+  });
+
+  it('that neither stops nor has a watchdog is said to be still transmitting', async ({ expect }) => {
+    const notices = [];
+    const faults = ['break-stop', 'break-watchdog'];
+    const checks = await check('mock:empty', { faults }, (notice) => notices.push(notice), { only: ['stop', 'clock'] });
+    expect(notPassed(checks)).toEqual([
+      ['stop', 'fail', expect.any(String)],
+      ['clock', 'skip', expect.any(String)],
+      ['left-stopped', 'fail', expect.any(String)],
+    ]);
+    expect(notices).toMatchObject([{ message: expect.stringMatching(/switch it off/) }]);
+  });
+});
+
+it('passes the mock, starts it only inside its band, and leaves it stopped', async ({ onTestFinished }) => {
+  const device = new NativeMock(loadScene('empty'));
+  const [answers, startedKhz] = [new FrameDecoder(), []];
+  const receive = device.receive.bind(device);
+  let settings = { carrierKhz: 0, bandwidthHz: 0 };
+  device.receive = (bytes) => {
+    const frames = receive(bytes);
+    for (const message of answers.push(Buffer.concat(frames)).map(decodeMessage))
+      if (message.type === 'configured') settings = message.settings;
+    if (device.running)
+      startedKhz.push(...[-1, 1].map((side) => settings.carrierKhz + (side * settings.bandwidthHz) / 2e3));
+    return frames;
+  };
+  const server = await serveDevice(() => device, { kind: 'tcp', port: 0 });
+  onTestFinished(() => server.close());
+  const { code, stdout } = await startBeatnote('check', server.source, '--json').ended;
+  expect([code, notPassed(JSON.parse(stdout).checks)]).toEqual([
+    0,
+    [['pll-while-running', 'skip', expect.any(String)]],
+  ]);
+  expect([Math.min(...startedKhz), Math.max(...startedKhz), device.running]).toEqual([24_005_000, 24_245_000, false]);
+});
+
+it('passes our own firmware', async () => {
+  const board = startBeatnote('mock', '--firmware', HEX, '--scene', 'empty', '--listen', '0');
+  const [source] = await board.printed(/^\S+(?=\n)/);
+  expect(notPassed(await check(source, { profile: 'k-lc6' }, QUIET, {}))).toEqual([]);
+});
+
+it('exits with 1, and shows the decoded frames', async () => {
+  const { code, stdout, stderr } = await beatnote('check', 'mock', '--fault', 'break-version', '--only', 'version');
+  expect([code, stderr]).toEqual([1, 'error: mock fails 1 check of 1: version\n']);
+  expect(stdout).toMatch(/^FAIL +version .*sent #\d+ \{version:2.*heard #\d+ \{type:done/);
+});
+
+it.each([
+  [['mock', '--only', 'halt'], /no rule is called "halt"; use identity, boot/],
+  [['mock', '--output', 'x'], /--output is for a sound card/],
+  [['README.md'], /is no device/],
+])('refuses check %j', async (args, message) => {
+  expect(await beatnote('check', ...args)).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
+});
