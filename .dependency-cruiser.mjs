@@ -1,6 +1,7 @@
 // Imports point down this list, and the folders of one step do not import each other.
 const steps = [
   ['cli', 'web'],
+  ['control'],
   ['pipeline', 'sinks'],
   ['calibration', 'testing'],
   ['framing'],

@@ -13,8 +13,8 @@ export type { Inspection } from './diagnostics/inspector.js';
 export type { Detection } from './model/detection.js';
 export { BeatnoteError, type ErrorCode } from './model/errors.js';
 export type { Frame, RangeProfile, RangeVelocityMap, SpeedProfile } from './model/frame.js';
-export type { MeasuredTarget, MeasureResult, UncertaintyBudget } from './model/measured.js';
-export type { Notice } from './model/notice.js';
+export type { MeasuredTarget, MeasureResult, UncertaintyBudget, Vibration } from './model/measured.js';
+export type { Advice, Notice } from './model/notice.js';
 export type { Pass } from './model/pass.js';
 export type {
   MockScene,
@@ -30,7 +30,7 @@ export type { Track } from './model/track.js';
 export type { Waveform } from './model/waveform.js';
 export { type CalibrateOptions, calibrate } from './pipeline/calibrate.js';
 export { inspect } from './pipeline/inspect.js';
-export { type MeasureOptions, measure } from './pipeline/measure.js';
+export { type MeasureOptions, measure, readings } from './pipeline/measure.js';
 export { openRadar, passes, type Radar } from './pipeline/radar.js';
 export { type Log, type LogOptions, openLog } from './sinks/logs/open-log.js';
 export type { Rows, ScoredRow } from './testing/score/rows.js';

@@ -25,7 +25,8 @@ export class Corrections {
     readonly corrector?: Corrector;
   };
   #taking?: { mean?: SweepMean; fromS?: number };
-  #background?: Background;
+  /** The one that was taken during the run. */
+  background?: Background;
 
   constructor(notify: Notify, guard?: CalibrationGuard, offsetM?: number) {
     this.#offsetM = offsetM;
@@ -34,22 +35,27 @@ export class Corrections {
   }
 
   get backgroundState(): BackgroundState {
-    return this.#taking ? 'taking' : this.#background ? 'applied' : 'none';
+    return this.#taking ? 'taking' : this.background ? 'applied' : 'none';
+  }
+
+  /** Whether the latest sweep had a calibration applied, which it has not while that is suspended. */
+  get isCalibrated(): boolean {
+    return this.#current?.calibration !== undefined;
   }
 
   /** A background that is taken here stands in for the calibration's, until the sweep changes. */
   setBackground(action: 'take' | 'drop'): void {
     this.#taking = action === 'take' ? {} : undefined;
-    this.#background = undefined;
+    this.background = undefined;
   }
 
   /** It is the same object for as long as nothing changes, and absent if there is nothing to correct. */
   correctorFor(sweep: FmcwSweep): Corrector | undefined {
     const current = this.#current;
     const retuned = !current || !hasSameSettings(current.first, sweep);
-    this.#learnBackground(sweep, retuned);
+    this.#learnBackground(sweep, retuned && !!current);
     const calibration = this.#guard?.calibrationFor(sweep, retuned);
-    const background = this.#background;
+    const background = this.background;
     if (!retuned && current.calibration === calibration && current.background === background) return current.corrector;
     const applied = background ? { setup: setupOf(sweep, {}), points: [], ...calibration, background } : calibration;
     this.#current = {
@@ -62,7 +68,7 @@ export class Corrections {
   }
 
   #learnBackground(sweep: FmcwSweep, retuned: boolean): void {
-    if (retuned && (this.#background || this.#taking?.mean)) {
+    if (retuned && (this.background || this.#taking?.mean)) {
       this.setBackground('drop');
       this.#notify(note('background', 'the sweep changed, so the background was dropped; take it again'));
     }
@@ -72,7 +78,7 @@ export class Corrections {
     taking.mean ??= new SweepMean(sweep);
     taking.mean.add(sweep);
     if (sweep.timeS - taking.fromS < BACKGROUND_S) return;
-    this.#background = backgroundOf(taking.mean);
+    this.background = backgroundOf(taking.mean);
     this.#taking = undefined;
     this.#notify(note('background', `subtracting a background of ${taking.mean.sweeps} sweeps`));
   }

@@ -1,18 +1,18 @@
+import { AdvisedError, advised } from '../config/advice.js';
 import type { SweepBlocks } from '../measure/sweep-blocks.js';
-import { BeatnoteError } from '../model/errors.js';
 import { SDS_AT_95 } from '../model/measured.js';
-import type { Notify } from '../model/notice.js';
+import type { Advice, Notify } from '../model/notice.js';
 import { note, warning } from '../model/notice.js';
 import { signed } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 import { rangeResolutionM } from '../physics/fmcw.js';
-import type { Calibration } from './calibration.js';
+import type { Calibration, RangePoint } from './calibration.js';
+import { contradictedPoint } from './contradiction.js';
+import { SAME_DISTANCE_M } from './points.js';
 import type { RangeCorrection } from './range-fit.js';
 import { rangeCorrectionOf } from './range-fit.js';
 import { measureRangePoint } from './range-point.js';
 
-/** A reflector within this of an earlier distance replaces it. */
-const SAME_DISTANCE_M = 0.01;
 /** No oscillator sweeps less or more than these multiples of what it is said to. */
 const [LEAST_SCALE, MOST_SCALE] = [0.5, 2.5];
 /** Nominal bandwidths are commonly off by this share, and beyond it one point may as well show cables. */
@@ -36,18 +36,31 @@ export function withRangePoint(
   const seenM = point.cycles * rangeResolutionM(base.setup) - (base.statedOffsetM ?? 0);
   const seen = `the ${base.background ? 'new' : 'strongest'} echo is at ${seenM.toFixed(2)} m by the stated bandwidth`;
 
-  const fault = faultOf(fit, calibration);
+  const [fault, suspect] = [faultOf(fit, calibration), contradictedPoint(calibration)];
   if (fault) {
     const earlier =
       others.length > 0
         ? `, beside the ${others.length > 1 ? 'points' : 'point'} at ${others.map((other) => `${other.distanceM} m`).join(' and ')},`
         : '';
+    const found = `${seen}, and to read ${distanceM} m${earlier} it would need ${fault}`;
+    if (suspect && suspect !== point)
+      throw new AdvisedError(
+        'signal',
+        `${found}. The point at ${suspect.distanceM} m is the likely fault`,
+        removing(suspect),
+      );
     const advice = 'check the distance, and that the reflector is in the beam';
-    throw new BeatnoteError(
-      'signal',
-      `${seen}, and to read ${distanceM} m${earlier} it would need ${fault}; ${advice}`,
-    );
+    throw new AdvisedError('signal', found, advice, ...(others.length > 0 && !suspect ? [removing()] : []));
   }
+  if (suspect)
+    notify(
+      advised(
+        'warning',
+        'contradicted',
+        `the others contradict the point at ${suspect.distanceM} m`,
+        removing(suspect),
+      ),
+    );
   notify(note('echo', seen));
   if (others.length === 0 && seenM > (1 + USUAL_SCALE_ERROR) * distanceM) {
     const meanwhile = fit.fitted === 'offset' ? 'cables' : 'bandwidth';
@@ -72,6 +85,11 @@ export function withRangePoint(
   }
   return calibration;
 }
+
+const removing = (point?: RangePoint): Advice => ({
+  words: point ? 'remove it' : 'remove an earlier point that is wrong',
+  command: 'calibrate remove',
+});
 
 /** What no radar does, and the fit would need. */
 function faultOf(

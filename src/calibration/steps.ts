@@ -5,7 +5,7 @@ import { SDS_AT_95 } from '../model/measured.js';
 import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
 import type { FmcwSweep } from '../model/sweep.js';
-import { count } from '../model/text.js';
+import { count, quoted } from '../model/text.js';
 import { formatSi, toDb } from '../model/units.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
 import { withBackground } from './background-step.js';
@@ -80,7 +80,7 @@ export function describeCalibration(calibration: Calibration): string {
         : `ramp nonlinearity ${curvature.toFixed(2)}% of its sweep`,
       range.offsetM === undefined
         ? 'offset unknown until a second distance'
-        : `offset ${range.offsetM.toFixed(3)} m ${range.offsetSdM > 0 ? `± ${(SDS_AT_95 * range.offsetSdM).toFixed(3)}` : 'as stated'}`,
+        : `offset ${range.offsetSdM > 0 ? quoted(range.offsetM, 'm', SDS_AT_95 * range.offsetSdM) : `${range.offsetM.toFixed(3)} m as stated`}`,
     );
   }
   if (calibration.spheres?.length) parts.push(`cross sections from ${count(calibration.spheres.length, 'sphere')}`);

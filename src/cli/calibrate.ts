@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import type { Calibration } from '../calibration/calibration.js';
 import type { CalibrationStep } from '../calibration/steps.js';
 import { usageError } from '../model/errors.js';
 import type { Notice } from '../model/notice.js';
+import { stdoutDestination } from '../sinks/destination.js';
 import { Messages } from '../sinks/messages.js';
 import { interruptibly } from './interrupt.js';
 import { quantity } from './parsers.js';
@@ -12,6 +14,7 @@ Examples:
   beatnote calibrate background /dev/ttyUSB0 --calibration bench.json
   beatnote calibrate range /dev/ttyUSB0 --distance 8m --calibration bench.json
   beatnote calibrate rcs /dev/ttyUSB0 --sphere 10cm --calibration bench.json
+  beatnote calibrate list --calibration bench.json
   beatnote measure /dev/ttyUSB0 --calibration bench.json`;
 
 interface StepFlags {
@@ -69,4 +72,30 @@ export function addCalibrateCommand(program: Command): void {
   }))
     .addOption(quantity('--sphere <radius>', 'such as 10cm', 'length').makeOptionMandatory())
     .addOption(quantity('--distance <length>', 'roughly, where it is not the strongest echo', 'length'));
+  const addEdit = (name: string, description: string): Command =>
+    calibrate
+      .command(name)
+      .description(description)
+      .addHelpText('after', EXAMPLES)
+      .requiredOption('--calibration <file>', 'the JSON file');
+  addEdit('list', "show a file's points").action(async ({ calibration: path }: StepFlags) =>
+    show((await (await import('../calibration/file.js')).readCalibration(path)).calibration),
+  );
+  addEdit('remove', 'take the point at a distance out of a file')
+    .addOption(quantity('--distance <length>', 'as `calibrate list` shows it', 'length').makeOptionMandatory())
+    .action(async ({ calibration: path, distance }: StepFlags) =>
+      show(await (await import('../pipeline/calibrate.js')).removePoint(path, distance)),
+    );
+}
+
+async function show(calibration: Calibration): Promise<void> {
+  const [{ describePoints }, { describeCalibration }] = await Promise.all([
+    import('../calibration/points.js'),
+    import('../calibration/steps.js'),
+  ]);
+  const lines = [
+    ...describePoints(calibration).map(({ text }) => text),
+    describeCalibration(calibration) || 'nothing is calibrated',
+  ];
+  await stdoutDestination().write(`${lines.join('\n')}\n`);
 }

@@ -9,6 +9,7 @@ Examples:
   beatnote measure mock:bench
   beatnote measure /dev/ttyUSB0 --profile k-lc6 --plot profile.svg
   beatnote measure /dev/ttyUSB0 --profile k-lc6 --csv readings.csv --append --label wall
+  beatnote measure /dev/ttyUSB0 --profile k-lc6 --every 1s --csv level.csv
   beatnote measure walk.wav --carrier 24.125GHz --bandwidth 240MHz --json`;
 
 export function addMeasureCommand(program: Command): void {
@@ -19,6 +20,7 @@ export function addMeasureCommand(program: Command): void {
     .addHelpText('after', EXAMPLES);
   const radarOptions = addRadarFlags(command, { search: true, listed: false });
   const flags = [
+    quantity('--every <time>', 'give a reading for each such interval, until the source ends', 'time'),
     new Option('--json', 'for programs to read'),
     new Option('--plot <file.svg>', 'draw the range profile, with the targets marked'),
     new Option('--csv <file|->', 'write the targets as rows of a table'),
@@ -31,7 +33,12 @@ export function addMeasureCommand(program: Command): void {
   for (const option of flags) command.addOption(option);
   command.action(async (source: string) => {
     const given = command.optsWithGlobals<ReadingFlags>();
-    const { showReading } = await import('./take-reading.js');
-    await interruptibly(({ signal }) => showReading(source, { ...radarOptions(), signal }, given));
+    const { showReading, showReadings } = await import('./take-reading.js');
+    await interruptibly(({ signal }) => {
+      const options = { ...radarOptions(), signal };
+      return given.every === undefined
+        ? showReading(source, options, given)
+        : showReadings(source, given.every, options, given);
+    });
   });
 }

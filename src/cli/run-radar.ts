@@ -1,18 +1,13 @@
-import { basename, join, sep } from 'node:path';
 import type { RadarOptions } from '../config/options.js';
-import type { Notice } from '../model/notice.js';
-import { Instrument } from '../pipeline/instrument.js';
-import { parseSourceName } from '../pipeline/source-name.js';
-import { idOffsetOf } from '../sinks/logs/log-plan.js';
+import { Controller } from '../control/controller.js';
+import type { OutputFlags } from '../control/outputs.js';
+import type { PageView } from '../control/page.js';
 import { Messages, printMessage } from '../sinks/messages.js';
-import { Tally } from '../sinks/tally.js';
 import { showRun } from '../sinks/terminal/display.js';
 import { hourLines, trafficLines } from '../sinks/traffic-text.js';
 import { leftOutText } from '../track/passes/pass-counter.js';
-import { type OutputFlags, Outputs } from './outputs.js';
-import type { PageController } from './page/controller.js';
 
-/** Joins a radar to its outputs, until its source ends or `stop` is aborted. */
+/** Shows a run on the terminal, and on the page if that is asked for, until its source ends or `stop` is aborted. */
 export async function runRadar(
   source: string,
   given: RadarOptions,
@@ -20,65 +15,43 @@ export async function runRadar(
   stop: AbortController,
 ): Promise<void> {
   const messages = new Messages(flags.verbose);
-  const outputs = await Outputs.plan(source, given, flags, (notice) => messages.print(notice));
-  const isFile = (await parseSourceName(source)).kind === 'file';
-  const isPlayed = isFile && flags.web !== undefined;
-
-  const options = { ...given, speed: given.speed ?? (isPlayed ? 1 : undefined), signal: stop.signal };
-  const radar = await Instrument.open(source, {
-    ...options,
-    onNotice(notice: Notice): void {
-      messages.print(notice);
-      outputs.hear(notice);
-    },
-  });
-  const tally = new Tally(radar);
-  const view = {
-    title: isFile ? basename(source) : source,
-    speedUnit: flags.speedUnit ?? 'm/s',
-    idOffset: idOffsetOf(outputs.plans),
-    maxRangeM: radar.search.maxRangeM,
-  };
-  let controller: PageController | undefined;
+  const run = await Controller.open(source, given, flags, stop, (notice) => messages.print(notice));
+  const { radar, tally, outputs } = run;
+  let view: PageView | undefined;
   let url: string | undefined;
   try {
     if (flags.web !== undefined) {
-      const folder = flags.webFolder === undefined ? undefined : join(flags.webFolder, '.', sep);
-      const setup = { ...view, source, options, folder, radar, outputs, messages, signal: stop.signal };
-      controller = new (await import('./page/controller.js')).PageController(setup);
-      url = await controller.page.serve(flags.web === true ? undefined : flags.web);
+      view = new (await import('../control/page.js')).PageView(run);
+      run.view = view;
+      url = await view.page.serve(flags.web === true ? undefined : flags.web);
       printMessage('note', `the live page is at ${url}`);
     }
-    await outputs.open(radar, view);
+    await outputs.open(radar, run.display);
     const rowsOnStdout = outputs.plans.some(({ path }) => path === '-');
-    const display = await showRun(tally, { ...view, url }, rowsOnStdout, () => stop.abort());
+    const display = await showRun(tally, { ...run.display, url }, rowsOnStdout, () => stop.abort());
     messages.beforePrint = display.clear;
     try {
-      for await (const processed of radar.processed) {
-        tally.add(processed.frame);
-        if ((await outputs.add(processed)) === false) stop.abort();
-        if (controller && !(await controller.add(processed))) break;
-      }
+      await run.play();
     } finally {
       display.close();
       messages.beforePrint = undefined;
       messages.printCounts();
       const open = radar.openPasses();
       for (const pass of open) tally.traffic.add(pass);
-      printSummary(tally, radar, flags);
+      printSummary(run, flags);
       await outputs.close(open);
     }
-    if (controller && isPlayed && !stop.signal.aborted) {
+    if (run.player && !stop.signal.aborted) {
       printMessage('note', `the run has ended, and the page stays up at ${url} until Ctrl-C`);
-      await controller.replayOnRequest();
+      await run.replayOnRequest();
     }
   } finally {
-    await radar.close();
-    await controller?.page.close();
+    await run.close();
+    await view?.page.close();
   }
 }
 
-function printSummary(tally: Tally, radar: Instrument, { passes, speedUnit = 'm/s' }: OutputFlags): void {
+function printSummary({ tally, radar }: Controller, { passes, speedUnit = 'm/s' }: OutputFlags): void {
   const { summary } = tally.traffic;
   const lines = [
     tally.summary(),

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
+import type { OutputFlags } from '../control/outputs.js';
 import { SPEED_UNITS } from '../model/units.js';
 import { FORMATS } from '../sinks/logs/formats.js';
 import { interruptibly } from './interrupt.js';
-import type { OutputFlags } from './outputs.js';
 import { choice, collect, parsed, portNumber, quantity } from './parsers.js';
 import { addRadarFlags, joinSources, SOURCE_HELP } from './radar-flags.js';
 

@@ -1,13 +1,14 @@
 import { basename } from 'node:path';
 import { DEFAULT_DISTANCE_ERROR_M } from '../calibration/range-fit.js';
 import type { RadarOptions } from '../config/options.js';
+import { scaleTextOf } from '../control/scale-text.js';
 import { BeatnoteError, usageError } from '../model/errors.js';
 import type { MeasuredTarget } from '../model/measured.js';
-import { count, signed } from '../model/text.js';
-import { formatSi } from '../model/units.js';
+import { type Notice, note } from '../model/notice.js';
+import { count, quoted, signed } from '../model/text.js';
 import { describeWaveform } from '../model/waveform.js';
 import { inputsOf } from '../pipeline/inputs.js';
-import { takeReading } from '../pipeline/measure.js';
+import { takeReading, takeReadings } from '../pipeline/measure.js';
 import type { FullReading } from '../pipeline/reading-taker.js';
 import { stdoutDestination, writeWhole } from '../sinks/destination.js';
 import type { LogPlan, LogPolicy } from '../sinks/logs/log-plan.js';
@@ -17,7 +18,7 @@ import { addReading, READINGS } from '../sinks/logs/readings.js';
 import { Messages, printMessage } from '../sinks/messages.js';
 import { checkPlot } from '../sinks/new-file.js';
 import { drawProfile } from '../sinks/plot/profile-figure.js';
-import { quoted, readingJson, readingText } from '../sinks/reading-text.js';
+import { readingJson, readingText, timedReadingText, vibrationLimitText } from '../sinks/reading-text.js';
 
 export interface ReadingFlags {
   readonly json?: boolean;
@@ -29,6 +30,7 @@ export interface ReadingFlags {
   readonly force?: boolean;
   readonly expect?: number;
   readonly distanceError?: number;
+  readonly every?: number;
   readonly verbose?: boolean;
 }
 
@@ -57,24 +59,57 @@ export async function showReading(source: string, options: RadarOptions, flags: 
   const scale = scaleTextOf(reading);
   const isPlain = !json && table?.path !== '-';
   if (!isPlain && scale && reading.fitted !== 'both' && reading.targets.length > 0) printMessage('note', scale);
+  const shaken = reading.targets.find(({ vibration }) => vibration);
+  if (!isPlain && shaken) printMessage('note', vibrationLimitText(shaken.highestVibrationHz ?? 0));
   if (table?.path !== '-')
     await stdoutDestination().write(
       `${json ? JSON.stringify(readingJson(reading), undefined, 2) : readingText(reading, scale)}\n`,
     );
   if (table) {
-    const unixTimeS = reading.unixTimeS ?? Date.now() / 1000;
-    const rows = await addReading(table.path, policy, {
-      ...reading,
-      unixTimeS,
-      label,
-      source,
-      calibration: options.calibration || undefined,
-    });
+    const rows = await addReading(table.path, policy, { ...reading, label, source, statedM: expect });
     if (table.path !== '-') printMessage('note', `wrote ${count(rows, 'row')} to ${table.path}`);
   }
   if (plot !== undefined) await writePlot(plot, label ?? basename(source), reading);
   if (tableFault) throw tableFault;
   if (expect !== undefined) checkExpected(expect, distanceError ?? DEFAULT_DISTANCE_ERROR_M, reading.targets);
+}
+
+/** Takes one reading after another, and writes each as soon as it is made. */
+export async function showReadings(
+  source: string,
+  everyS: number,
+  options: RadarOptions,
+  flags: ReadingFlags,
+): Promise<void> {
+  const { json, label, distanceError: distanceErrorM } = flags;
+  if (flags.plot !== undefined || flags.expect !== undefined)
+    throw usageError(
+      '--plot and --expect are for one reading; write a table with --csv, and give that to `beatnote report`',
+    );
+  const policy = { force: flags.force, append: flags.append !== undefined, inputs: await inputsOf(source, options) };
+  const table = await planTable(flags, policy);
+  const [messages, noted] = [new Messages(flags.verbose), new Set<string>()];
+  const onNotice = (notice: Notice): void => {
+    // What each interval would say again is said once.
+    const key = ['reconnected', 'interval', 'withheld'].includes(notice.code) ? undefined : notice.code;
+    if (notice.level === 'warning' || !key || !noted.has(key)) messages.print(notice);
+    if (key) noted.add(key);
+  };
+  const stdout = table?.path === '-' ? undefined : stdoutDestination();
+  let rows = 0;
+  for await (const reading of takeReadings(source, everyS, { ...options, distanceErrorM, onNotice })) {
+    const [scale, shaken] = [scaleTextOf(reading), reading.targets.find(({ vibration }) => vibration)];
+    if (scale && reading.fitted !== 'both') onNotice(note('scale', scale));
+    if (shaken) onNotice(note('vibration', vibrationLimitText(shaken.highestVibrationHz ?? 0)));
+    const text = json ? JSON.stringify(readingJson(reading)) : timedReadingText(reading);
+    if ((await stdout?.write(`${text}\n`)) === false) break;
+    if (!table) continue;
+    const added = await addReading(table.path, policy, { ...reading, label, source }, rows === 0);
+    if (added === 0) break;
+    rows += added;
+  }
+  messages.printCounts();
+  if (table && table.path !== '-') printMessage('note', `wrote ${count(rows, 'row')} to ${table.path}`);
 }
 
 /** Refuses what cannot be done before anything is measured. */
@@ -91,23 +126,6 @@ async function planTable(flags: ReadingFlags, policy: LogPolicy): Promise<LogPla
   if (append || (label !== undefined && plot === undefined))
     throw usageError(`--${append ? 'append' : 'label'} needs a table; add --csv readings.csv`);
   return undefined;
-}
-
-/** What the ranges rest on, which the uncertainty cannot say where it is unknown. */
-export function scaleTextOf({
-  fitted,
-  calibrationPoints,
-  picture: { waveform, shape },
-}: FullReading): string | undefined {
-  if (shape === 'cw') return undefined;
-  if (!waveform) return "The scale and the offset are the module's own, and their errors are not included.";
-  if (shape === 'pulsed')
-    return 'The scale rests on the sample rate. Delays in cables are not included; --range-offset takes them off.';
-  if (fitted === 'both') return `The scale and the offset are calibrated at ${calibrationPoints} distances.`;
-  if (fitted)
-    return 'One calibrated distance cannot tell the scale from the offset, and that error is not included. Calibrate at a second.';
-  const stated = `Not calibrated: the scale rests on the stated bandwidth of ${formatSi(waveform.bandwidthHz, 'Hz')}, and its error is not included.`;
-  return `${stated} A bandwidth that is 1% off makes every range 1% off; \`beatnote calibrate range\` measures it.`;
 }
 
 async function writePlot(path: string, title: string, { picture, targets, sweeps }: FullReading): Promise<void> {

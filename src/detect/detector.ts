@@ -1,5 +1,6 @@
 import type { Approaches } from '../model/detection.js';
 import type { Frame } from '../model/frame.js';
+import type { Imbalance } from './fmcw/iq-balance.js';
 import type { Tone } from './fmcw/tone.js';
 
 export const DEFAULT_FALSE_ALARM_RATE = 1e-4;
@@ -35,6 +36,8 @@ export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'r
   readonly mirrored?: boolean;
   /** In CW, the vehicles that have drawn level with the radar. */
   readonly approaches?: Approaches;
+  /** Between I and Q, as far as it has been learnt. */
+  imbalance?(): Imbalance | undefined;
   /** Every tone that was fitted on each ramp, whether or not it is part of a target. */
   readonly tones?: readonly (readonly Tone[])[];
 }

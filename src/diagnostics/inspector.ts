@@ -6,7 +6,7 @@ import { isFmcw, signalsOf, waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { ChannelMeter, type ChannelReport } from './channels.js';
 import { HumMeter } from './hum.js';
-import { PeakStatistics } from './peak-statistics.js';
+import { PeakStatistics, type Seen } from './peak-statistics.js';
 import { type RangeAxis, sweepFindings } from './sweeps.js';
 import { wiringFaultOf } from './wiring.js';
 
@@ -50,7 +50,7 @@ export class Inspector {
     this.#stream = stream;
   }
 
-  add(capture: Capture): void {
+  add(capture: Capture, seen?: Seen): void {
     this.#sweeps++;
     if (capture.kind === 'report') {
       this.#reportedTargets = Math.max(this.#reportedTargets ?? 0, capture.targets.length);
@@ -62,7 +62,7 @@ export class Inspector {
       for (const ramp of signals) this.#channels.add(channelsOf(ramp));
     }
     if (capture.kind !== 'pulsed') this.#hum.add(capture);
-    if (isFmcw(capture)) this.#peaks.add(capture);
+    if (isFmcw(capture)) this.#peaks.add(capture, seen);
     this.#last = capture;
     this.#rampSumS += waveform.rampS;
   }

@@ -35,21 +35,35 @@ export interface StrongestPeaks {
 export class PeakStatistics {
   readonly peaks: StrongestPeaks[] = [];
   /** Of the fixed scene, as of the latest sweep. */
-  reflectors: readonly Measurement[] = [];
+  reflectors: Seen['reflectors'] = [];
+  #imbalance?: Seen['imbalance'];
   #detector?: { readonly first: FmcwSweep; readonly detector: FmcwDetector };
 
   get imbalance(): Imbalance | undefined {
-    return this.#detector?.detector.balance.imbalance;
+    return this.#imbalance?.();
   }
 
-  add(sweep: FmcwSweep): void {
+  /** A run has a detector of its own, and gives what that has `seen`. */
+  add(sweep: FmcwSweep, seen?: Seen): void {
     if (this.peaks.length >= MOST_SWEEPS) return;
+    const { tones, reflectors, imbalance } = seen ?? this.#detect(sweep);
+    [this.reflectors, this.#imbalance] = [reflectors, imbalance];
+    this.peaks.push(strongestPeaksOf(sweep, tones, reflectors.length > 0));
+  }
+
+  #detect(sweep: FmcwSweep): Seen {
     if (!this.#detector || !hasSameSettings(this.#detector.first, sweep))
       this.#detector = { first: sweep, detector: new FmcwDetector(sweep, { minScrDb: 0 }) };
-    const { tones, measurements } = this.#detector.detector.detect(sweep, []);
-    this.reflectors = measurements.filter(({ kind }) => kind === 'reflector');
-    this.peaks.push(strongestPeaksOf(sweep, tones, this.reflectors.length > 0));
+    const { tones, measurements, imbalance } = this.#detector.detector.detect(sweep, []);
+    return { tones, imbalance, reflectors: measurements.filter(({ kind }) => kind === 'reflector') };
   }
+}
+
+/** What a detector made of one sweep. Its ranges have no offset taken off. */
+export interface Seen {
+  readonly tones: readonly (readonly Tone[])[];
+  readonly reflectors: readonly Pick<Measurement, 'rangeM' | 'power' | 'snrDb'>[];
+  imbalance?(): Imbalance | undefined;
 }
 
 /** `hasReflector` says that the fixed scene has one, which has been seen over many sweeps, however faint it is in this one. */

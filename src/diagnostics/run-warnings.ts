@@ -1,3 +1,4 @@
+import { advised, calibrateRange, TAKE_A_BACKGROUND } from '../config/advice.js';
 import type { SearchOptions } from '../config/options.js';
 import { inapplicableOptions } from '../config/resolve.js';
 import type { Detected } from '../detect/detector.js';
@@ -18,15 +19,19 @@ const SURE_SDS = 3;
 /** Beyond a factor of three, a track is more likely a ghost than the bandwidth is wrong. */
 const MOST_SCALE = 3;
 
-export const CROWDED = note(
+export const CROWDED = advised(
+  'note',
   'crowded',
-  `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out; a background from \`beatnote calibrate\` takes the others away`,
+  `the fixed scene has over ${MOST_SCENE_TONES} peaks, and the faintest are left out`,
+  TAKE_A_BACKGROUND,
 );
 
 export const smearedNote = (rangeM: number): Notice =>
-  note(
+  advised(
+    'note',
     'smeared',
-    `a nonlinear ramp smears the echo at ${rangeM.toFixed(1)} m over several bins; \`beatnote calibrate range\` would sharpen it`,
+    `a nonlinear ramp smears the echo at ${rangeM.toFixed(1)} m over several bins`,
+    calibrateRange('sharpen it'),
   );
 
 /** What the detector and the tracker made of one capture. */
@@ -61,13 +66,15 @@ export class RunWarnings {
   /** Names the search options that cannot work on captures of this kind. */
   checkSearch(search: SearchOptions, kind: Capture['kind']): void {
     if (search.angleRad && kind !== 'cw')
-      this.#warn('angle', '--angle applies only in CW, and is ignored; leave it out');
+      this.#warn('angle', 'the angle applies only in CW, and is ignored; leave out --angle');
     for (const message of inapplicableOptions(search, kind)) this.#warn('option', message);
   }
 
   review(capture: Capture, found: Found, { waveform, overflow, gates, tracks }: ShownTracks): void {
     const { mirrored, scales = [], withheld = [], crowded, smearedM } = found;
-    if (capture.kind !== 'report' && capture.clipped) {
+    // Clipping puts harmonics at negative ranges too.
+    const isClipped = capture.kind !== 'report' && capture.clipped;
+    if (isClipped) {
       const advice = 'lower the gain, or move the strongest reflector away';
       this.#warn(
         'clipping',
@@ -76,11 +83,14 @@ export class RunWarnings {
     }
     // On a sawtooth, the Doppler shift of something that comes near takes its beat through zero.
     const isDoppler = capture.kind === 'sawtooth' && tracks.some(({ velocityMps }) => velocityMps < -MOVING_MPS);
-    this.#mirroredSweeps = mirrored && !isDoppler ? this.#mirroredSweeps + 1 : 0;
+    this.#mirroredSweeps = mirrored && !isDoppler && !isClipped ? this.#mirroredSweeps + 1 : 0;
     if (this.#mirroredSweeps === MIRRORED_SWEEPS) {
       const advice =
         'try --swap-iq, or --up-when low if the sync is inverted, or --max-range if it is beyond the Nyquist frequency';
-      this.#warn('mirrored', `the strongest echo lies at a negative range, so targets are missed; ${advice}`);
+      this.#warn(
+        'mirrored',
+        `the strongest echo lies at a negative range, so targets are missed, as when I and Q are exchanged; ${advice}`,
+      );
     }
     if (isFmcw(capture) && waveform)
       for (const scale of scales) this.#checkScale(scale, waveform, capture.up.q !== undefined);
@@ -120,7 +130,9 @@ export class RunWarnings {
     const likely = formatSi(ratio * waveform.bandwidthHz, 'Hz', 3);
     const found = `a target's range changes ${ratio.toFixed(2)} times as fast as its Doppler says`;
     const meaning = `the bandwidth is likely ${likely}, not ${formatSi(waveform.bandwidthHz, 'Hz')}`;
-    this.#warn('bandwidth', `${found}, so ${meaning}; correct --bandwidth, or run \`beatnote calibrate range\``);
+    this.#notify(
+      advised('warning', 'bandwidth', `${found}, so ${meaning}`, calibrateRange('measure it'), 'correct --bandwidth'),
+    );
   }
 
   /** The scale belongs to the radar, so all the stretches at one bandwidth are averaged, each by its weight. */

@@ -1,7 +1,8 @@
+import { advised, change } from '../config/advice.js';
 import type { SearchOptions } from '../config/options.js';
 import type { Detected, Withheld } from '../detect/detector.js';
 import type { Detection } from '../model/detection.js';
-import type { Notice } from '../model/notice.js';
+import type { Advice, Notice } from '../model/notice.js';
 import { note, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
@@ -89,7 +90,7 @@ export class SilenceDiagnosis {
     this.#lastS = capture.timeS;
     this.#sweeps++;
     if (detections.length > 0) this.#detectedSweeps++;
-    if (gated) this.#gated ??= `${describePlace(gated)}; ${gateAdvice(gated, gates)}`;
+    if (gated) this.#gated ??= advised('warning', 'no-track', describePlace(gated), gateAdvice(gated, gates)).message;
     const inView = withheld?.filter((one) => isWithinGates(one, gates)) ?? [];
     this.#withheld = inView.find(({ reason }) => reason !== 'clutter');
     this.#hasClutter ||= gates.targets !== 'moving' && inView.some(({ reason }) => reason === 'clutter');
@@ -104,9 +105,9 @@ export function describePlace({ rangeM, velocityMps }: Detection): string {
 }
 
 /** Which option leaves a target out. */
-export function gateAdvice({ rangeM, velocityMps = 0 }: Detection, gates: SearchOptions): string {
+export function gateAdvice({ rangeM, velocityMps = 0 }: Detection, gates: SearchOptions): Advice {
   const { minRangeM = 0, maxRangeM = Infinity, maxSpeedMps = Infinity, targets } = gates;
-  if (rangeM !== undefined && rangeM < minRangeM) return 'lower --min-range';
-  if (rangeM !== undefined && rangeM > maxRangeM) return 'raise --max-range';
-  return Math.abs(velocityMps) > maxSpeedMps ? 'raise --max-speed' : `leave out --targets ${targets}`;
+  if (rangeM !== undefined && rangeM < minRangeM) return change('lower', 'minRangeM');
+  if (rangeM !== undefined && rangeM > maxRangeM) return change('raise', 'maxRangeM');
+  return Math.abs(velocityMps) > maxSpeedMps ? change('raise', 'maxSpeedMps') : change('leave out', 'targets', targets);
 }

@@ -14,17 +14,21 @@ import { toDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
 import { rangeResolutionM, resolutionOf, wavelengthM } from '../physics/fmcw.js';
 import { repeatedDetections, singleDetections } from './brief-detections.js';
+import { isSpoiltByClipping } from './clipping.js';
 import { dopplerMovers, LEAST_DOPPLER_CHIRPS } from './doppler-movers.js';
 import type { Estimate } from './estimate.js';
 import { MiddleTracks } from './middle-tracks.js';
+import { withSmallMotion } from './slow-targets.js';
 import type { StillEcho, StillScene, StillSearch } from './still-echoes.js';
 import { stillSceneOf } from './still-echoes.js';
 import { SweepBlocks } from './sweep-blocks.js';
 
 /** A capture that is shorter than this may end before a mover's track is confirmed. */
 const BRIEF_S = 0.6;
-/** These bound the memory that a brief capture takes at a very high rate. */
-const [MOST_BRIEF_FRAMES, MOST_BRIEF_SAMPLES] = [4096, 2 ** 19];
+/** These bound the memory. The samples that are kept last a minute at 16 kS/s. */
+const [MOST_BRIEF_FRAMES, MOST_KEPT_SAMPLES] = [4096, 2 ** 20];
+/** The phases of so many of the strongest targets are followed. */
+const MOST_FOLLOWED = 8;
 /** Chirps that repeat more slowly cannot tell even a walker's speed from its aliases. */
 const LEAST_UNAMBIGUOUS_MPS = 1.5;
 /** From this many sweeps on, the echo of anything that moves has dropped out of their mean. */
@@ -41,6 +45,9 @@ export interface CaptureContents {
   readonly withheld: readonly Withheld[];
   readonly crowded: boolean;
   readonly smearedM?: number;
+  readonly clipped: boolean;
+  /** What seems the strongest echo may be the distortion of a signal that clips. */
+  readonly isSpoilt: boolean;
 }
 
 /**
@@ -54,8 +61,8 @@ export class CaptureReading {
   readonly blocks?: SweepBlocks;
   readonly #tracks = new MiddleTracks();
   readonly #briefFrames: Pick<Frame, 'timeS' | 'detections'>[] = [];
-  /** The first run of sawtooth chirps that follow each other on one clock. */
-  readonly #chirps: FmcwSweep[] = [];
+  /** The first sweeps. */
+  readonly #kept: FmcwSweep[] = [];
   /** The plots of the first turn of an antenna that scans. */
   readonly #firstTurn: Pick<Frame, 'timeS' | 'detections'>[] = [];
   readonly #pictures = new ThinnedList<Processed & { timeS: number }>(MOST_PICTURES);
@@ -77,8 +84,12 @@ export class CaptureReading {
     return this.#spanS + sweepS;
   }
 
+  get middleS(): number {
+    return this.first.timeS + this.#spanS / 2;
+  }
+
   get middle(): Processed {
-    return nearestInTime(this.#pictures.items, this.first.timeS + this.#spanS / 2);
+    return nearestInTime(this.#pictures.items, this.middleS);
   }
 
   get #spanS(): number {
@@ -99,25 +110,23 @@ export class CaptureReading {
     if (isFmcw(capture)) this.blocks?.add(capture);
     if (this.#spanS < BRIEF_S && this.sweeps < MOST_BRIEF_FRAMES)
       this.#briefFrames.push({ timeS: frame.timeS, detections: frame.detections });
-    const isInStep =
-      capture.kind === 'sawtooth' && this.#chirps.length === this.sweeps && (this.sweeps === 0 || capture.followsS);
-    if (isInStep && this.#spanS < BRIEF_S && this.sweeps * capture.up.i.length < MOST_BRIEF_SAMPLES)
-      this.#chirps.push(copyOf(capture));
+    if (
+      this.blocks &&
+      isFmcw(capture) &&
+      this.sweeps * signalsOf(capture).length * capture.up.i.length < MOST_KEPT_SAMPLES
+    )
+      this.#kept.push(copyOf(capture));
     this.sweeps++;
   }
 
-  conclude(search: StillSearch, notify: Notify): CaptureContents {
+  conclude(search: StillSearch, notify: Notify, halfS = this.middleS): CaptureContents {
     // No track can be carried into a pause, so where the middle lies in one, the nearest sweep stands for it.
-    const [halfS, nearestS] = [this.first.timeS + this.#spanS / 2, this.middle.frame.timeS];
+    const nearestS = this.middle.frame.timeS;
     const middleS = Math.abs(nearestS - halfS) > Math.max(BRIEF_S / 2, this.#spanS / 32) ? nearestS : halfS;
     const periodS = this.sweeps > 1 ? this.#spanS / (this.sweeps - 1) : undefined;
-    const scene =
-      this.blocks &&
-      stillSceneOf(this.blocks, {
-        ...search,
-        periodS,
-        clipped: this.#clippedSweeps > MOST_CLIPPED_SHARE * this.sweeps,
-      });
+    const clipped = this.#clippedSweeps > MOST_CLIPPED_SHARE * this.sweeps;
+    const sceneSearch = { ...search, periodS, clipped };
+    const scene = this.blocks && stillSceneOf(this.blocks, sceneSearch);
     const { inView, elsewhen } = this.#tracks.at(middleS);
     const brief = this.#spanS < BRIEF_S ? this.#briefMovers(middleS, scene, search, notify) : [];
 
@@ -144,7 +153,22 @@ export class CaptureReading {
     }
     if (estimates.some(({ velocityMps }) => velocityMps === undefined) && this.first.kind === 'sawtooth')
       notify(note('one-ramp', 'one ramp shows no velocity, so these ranges hold only for targets that stand still'));
-    return { estimates, withheld: scene?.withheld ?? [], crowded: scene?.crowded ?? false, smearedM: scene?.smearedM };
+    return {
+      estimates: this.#withSmallMotions(estimates, middleS, sceneSearch),
+      withheld: scene?.withheld ?? [],
+      crowded: scene?.crowded ?? false,
+      smearedM: scene?.smearedM,
+      clipped: this.#clippedSweeps > 0,
+      isSpoilt: !!scene && clipped && isSpoiltByClipping(this.blocks.mean.sweep, scene),
+    };
+  }
+
+  #withSmallMotions(estimates: readonly Estimate[], middleS: number, search: StillSearch): Estimate[] {
+    if (this.#kept.length < PROOF_OF_REST_SWEEPS) return [...estimates];
+    const sweeps = this.#kept.map((sweep) => search.correct?.(sweep) ?? sweep);
+    const stretch = { sweeps, middleS: sweeps.length === this.sweeps ? middleS : undefined };
+    const followed = estimates.toSorted((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0)).slice(0, MOST_FOLLOWED);
+    return estimates.map((one) => (followed.includes(one) ? withSmallMotion(one, stretch, search) : one));
   }
 
   #estimateOf(echo: StillEcho): Estimate {
@@ -159,7 +183,9 @@ export class CaptureReading {
   }
 
   #briefMovers(middleS: number, scene: StillScene | undefined, search: StillSearch, notify: Notify): Estimate[] {
-    const chirps = this.#chirps;
+    // The first run of sawtooth chirps that follow each other on one clock.
+    const broken = this.#kept.findIndex(({ kind, followsS }, k) => kind !== 'sawtooth' || (k > 0 && !followsS));
+    const chirps = this.#kept.slice(0, broken < 0 ? undefined : broken);
     const unambiguousMps =
       chirps.length >= LEAST_DOPPLER_CHIRPS
         ? wavelengthM(chirps[0].waveform.carrierHz) / (4 * (chirps[1].followsS ?? 0))

@@ -39,7 +39,8 @@ export class MiddleTracks {
       if (measured.length === 0) continue;
       const nearest = nearestInTime(measured, middleS);
       const isInView =
-        rows[0].timeS - MOST_EXTRAPOLATION_S - stepS < middleS && middleS <= rows[rows.length - 1].timeS + stepS;
+        rows[0].timeS - MOST_EXTRAPOLATION_S - stepS < middleS &&
+        middleS <= Math.min(rows[rows.length - 1].timeS, measured[measured.length - 1].timeS + REACH_S) + stepS;
       if (isInView)
         inView.push(
           estimateAt(

@@ -15,6 +15,13 @@ export interface UncertaintyBudget {
   readonly calibrationM?: number;
 }
 
+/** The strongest line of a target's displacement. */
+export interface Vibration {
+  readonly hz: number;
+  /** Its peak, which is half of the whole swing. */
+  readonly amplitudeMm: number;
+}
+
 /** One target of a reading. What could not be told is absent. */
 export interface MeasuredTarget {
   /** For a mover, in the middle of the capture. */
@@ -33,15 +40,44 @@ export interface MeasuredTarget {
   readonly rcsDbsm?: number;
   /** Its peak is wider than that of one reflector, so it may be several, or the ramp may be nonlinear. */
   readonly wide?: boolean;
+  readonly vibration?: Vibration;
+  /** What vibrates faster than this reads as slower. Absent where no vibration could be looked for. */
+  readonly highestVibrationHz?: number;
 }
 
 /** The one answer for a whole capture. */
 export interface MeasureResult {
   readonly sweeps: number;
+  /** The middle of the capture, on the times of a run. */
+  readonly timeS: number;
+  /** Some samples reached the converter's limits. A reading that this has spoilt is refused. */
+  readonly clipped: boolean;
   /** Of the signal that was read. */
   readonly durationS: number;
   /** How many distances the scale was calibrated at. With none, it rests on the stated bandwidth. */
   readonly calibrationPoints: number;
   /** The strongest first. */
   readonly targets: readonly MeasuredTarget[];
+}
+
+/** A reading of a target whose position is known. */
+export interface StatedReading {
+  readonly statedM: number;
+  /** The range that was read, less the stated one. */
+  readonly errorM: number;
+  readonly uncertaintyM: number;
+}
+
+export interface ReadingErrors {
+  readonly points: readonly StatedReading[];
+  readonly meanM: number;
+  readonly rmsM: number;
+  /** Of the errors against the stated positions, by least squares. It needs three readings, at two positions or more. */
+  readonly line?: {
+    readonly slope: number;
+    readonly slopeSd: number;
+    readonly offsetM: number;
+    readonly offsetSdM: number;
+    readonly residualSdM: number;
+  };
 }

@@ -21,6 +21,16 @@ export function signed(value: number, decimals: number): string {
   return Number(text) > 0 ? `+${text}` : text;
 }
 
+/** Nothing here is measured finer than a micrometre, or a micrometre a second. */
+const MOST_DECIMALS = 6;
+
+/** A value and its uncertainty, rounded so that the uncertainty has two figures, and is never understated. */
+export function quoted(value: number, unit: string, uncertainty: number): string {
+  const decimals = Math.max(0, Math.min(MOST_DECIMALS, 1 - Math.floor(Math.log10(uncertainty))));
+  const roundedUp = Math.max(1, Math.ceil(uncertainty * 10 ** decimals)) / 10 ** decimals;
+  return `${fixed(value, decimals)} ${unit} ± ${fixed(roundedUp, decimals)}`;
+}
+
 /** Makes text from a device or a file safe to show on one line of a terminal. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}]+/gu, ' ');

@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
+import type { Calibration } from '../calibration/calibration.js';
 import { CalibrationGuard, calibratable } from '../calibration/guard.js';
+import { withoutPoint } from '../calibration/points.js';
 import { type CalibrationStep, checkStep, describeCalibration } from '../calibration/steps.js';
 import type { RadarOptions } from '../config/options.js';
 import { resolveOptions } from '../config/resolve.js';
@@ -48,4 +50,11 @@ export async function calibrate(source: Source, step: CalibrationStep, given: Ca
     return taker.conclude(nameOf(source), step, now);
   });
   notify(note('calibration', `${path}: ${describeCalibration(calibration)}`));
+}
+
+/** Takes the point at that distance out of a calibration file, and gives what is left. */
+export async function removePoint(path: string, distanceM: number): Promise<Calibration> {
+  const { changeCalibration, readCalibration } = await import('../calibration/file.js');
+  const { calibration } = await readCalibration(path);
+  return changeCalibration(path, (now = calibration) => withoutPoint(now, distanceM));
 }

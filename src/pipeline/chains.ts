@@ -57,6 +57,7 @@ export class RangeChain implements Chain<RangeCapture> {
       smearedM,
       mirrored,
       tones,
+      imbalance,
       profile,
       rangeVelocity,
     } = this.#detect(capture, predictions);
@@ -84,6 +85,7 @@ export class RangeChain implements Chain<RangeCapture> {
       smearedM,
       mirrored,
       tones,
+      imbalance,
       profile,
       rangeVelocity,
     };
@@ -108,7 +110,7 @@ export class ScanChain implements Chain<Exclude<Sweep, CwBlock>> {
       state.turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? azimuthDeg, azimuthDeg));
     this.#lastDeg = azimuthDeg;
     tracker.predict(timeS);
-    const { measurements, withheld, mirrored, profile } = this.#detect(sweep, []);
+    const { measurements, withheld, mirrored, tones, profile } = this.#detect(sweep, []);
     const plots = this.#extractor.add(measurements, azimuthDeg, timeS);
     tracker.update(plots);
     // Everything changes as the beam goes by, so only the Doppler shift tells what moves.
@@ -116,7 +118,7 @@ export class ScanChain implements Chain<Exclude<Sweep, CwBlock>> {
       ...detectionOf(plot),
       motion: plot.sensor.rangeOnly ? ('unknown' as const) : motionAt(plot),
     }));
-    return { tracks: tracker.tracks, detections, withheld, mirrored, profile };
+    return { tracks: tracker.tracks, detections, withheld, mirrored, tones, profile };
   }
 }
 

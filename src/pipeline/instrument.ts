@@ -1,8 +1,10 @@
+import type { Background } from '../calibration/calibration.js';
 import type { BackgroundState } from '../calibration/corrections.js';
 import type { LoadedCalibration } from '../calibration/file.js';
 import { CalibrationGuard, calibratable } from '../calibration/guard.js';
 import { OPTION_KEYS, OPTIONS, searchOf } from '../config/option-table.js';
 import type { Adjustment, Controls, RadarOptions, SearchOptions, SweepRequest } from '../config/options.js';
+import { type AdjustedCapture, overlaid } from '../config/options.js';
 import { checkOptions, inapplicableOptions, resolveOptions } from '../config/resolve.js';
 import { BeatnoteError, usageError } from '../model/errors.js';
 import type { Frame, Processed } from '../model/frame.js';
@@ -14,7 +16,6 @@ import type { Waveform } from '../model/waveform.js';
 import { Processor } from './processor.js';
 import { nameOf } from './source-name.js';
 import { SweepReader } from './sweep-reader.js';
-
 /** A source joined to a detector and a tracker. The library shows a part of it as `Radar`; the live page uses all. */
 export class Instrument implements AsyncIterable<Frame> {
   readonly options: RadarOptions;
@@ -29,6 +30,7 @@ export class Instrument implements AsyncIterable<Frame> {
   readonly #processor: Processor;
   readonly #notify: Notify;
   #pending?: Adjustment;
+  #hasOwnSearch = false;
   #timesS = [0, 0];
 
   private constructor(reader: SweepReader, processor: Processor, notify: Notify, calibration?: LoadedCalibration) {
@@ -98,7 +100,7 @@ export class Instrument implements AsyncIterable<Frame> {
 
   get backgroundState(): BackgroundState {
     const asked = this.#pending?.background;
-    return asked ? (asked === 'take' ? 'taking' : 'none') : this.#processor.backgroundState;
+    return asked ? (asked === 'take' ? 'taking' : 'none') : this.#processor.corrections.backgroundState;
   }
 
   /** How the latest sweep was corrected and gated. */
@@ -135,11 +137,39 @@ export class Instrument implements AsyncIterable<Frame> {
     );
   }
 
-  /** Takes effect with the next sweep, and travels with it, so that a recording replays it. */
-  adjust(adjustment: Adjustment): void {
-    checkOptions(adjustment.search ?? {});
-    this.search = adjustment.search ?? this.search;
-    this.#pending = { ...this.#pending, ...adjustment };
+  /**
+   * Takes effect with the next sweep, and travels with it, so that a recording replays it. A search that is given here wins over
+   * those that a recording holds. `shown` is the search to report meanwhile.
+   */
+  adjust({ search, background }: Adjustment, shown = search): void {
+    checkOptions(shown ?? {});
+    this.search = shown ?? this.search;
+    this.#hasOwnSearch ||= search !== undefined;
+    this.#pending = overlaid(this.#pending, { search, background });
+  }
+
+  /** Reads the rest of a file at full speed, with the search that it was opened with. */
+  finishAsOpened(): void {
+    if (this.#hasOwnSearch) this.#pending = { ...this.#pending, search: searchOf(this.options) };
+    this.hurry(Infinity);
+  }
+
+  get isHurried(): boolean {
+    return this.#reader.hurried.untilS === Infinity;
+  }
+
+  /** The one that was taken while it ran. */
+  get background(): Background | undefined {
+    return this.#processor.corrections.background;
+  }
+
+  set background(background: Background | undefined) {
+    this.#processor.corrections.background = background;
+  }
+
+  /** What the detector made of the latest sweep. */
+  get seen(): Processor['seen'] {
+    return this.#processor.seen;
   }
 
   /** Applies a calibration file from the next sweep on. */
@@ -165,7 +195,10 @@ export class Instrument implements AsyncIterable<Frame> {
   async *#processAll(): AsyncGenerator<Processed> {
     for await (const taken of this.#reader) {
       this.#timesS = [this.#timesS[1], taken.timeS];
-      const adjustment = this.#pending;
+      const recorded = (taken as AdjustedCapture).adjustment;
+      const search = this.#hasOwnSearch ? undefined : recorded?.search;
+      const adjustment = (recorded || this.#pending) && overlaid({ ...recorded, search }, this.#pending ?? {});
+      this.search = search ?? this.search;
       this.#pending = undefined;
       const capture = adjustment ? { ...taken, adjustment } : taken;
       yield { frame: this.#processor.process(capture), capture };

@@ -1,4 +1,3 @@
-import type { BackgroundState } from '../calibration/corrections.js';
 import { Corrections } from '../calibration/corrections.js';
 import type { Corrector } from '../calibration/corrector.js';
 import type { CalibrationGuard } from '../calibration/guard.js';
@@ -27,7 +26,9 @@ const [LEAST_TURN_DEG, STILL_AFTER_S] = [1, 1];
 
 /** Captures in, frames out, with no I/O and no clock: the same captures always give the same frames. */
 export class Processor {
-  #corrections: Corrections;
+  corrections: Corrections;
+  /** What the detector made of the latest capture, before any gate. */
+  seen?: Pick<Outcome, 'tones' | 'detections' | 'imbalance'>;
   readonly #warnings: RunWarnings;
   /** Why there has been no track so far. */
   readonly silence = new SilenceDiagnosis();
@@ -44,29 +45,26 @@ export class Processor {
   constructor(options: SearchOptions & Pick<SourceOptions, 'rangeOffsetM'>, notify: Notify, guard?: CalibrationGuard) {
     this.#search = searchOf(options);
     this.#offsetM = options.rangeOffsetM;
-    this.#corrections = new Corrections(notify, guard, this.#offsetM);
+    this.corrections = new Corrections(notify, guard, this.#offsetM);
     this.#warnings = new RunWarnings(notify);
   }
 
-  get backgroundState(): BackgroundState {
-    return this.#corrections.backgroundState;
-  }
-
   /** How the latest capture was corrected, and the gates that its targets had to pass. */
-  get setup(): { readonly corrector?: Corrector; readonly gates: SearchOptions } {
-    return { corrector: this.#tuned?.corrector, gates: this.#gates };
+  get setup(): { readonly corrector?: Corrector; readonly gates: SearchOptions; readonly isCalibrated: boolean } {
+    return { corrector: this.#tuned?.corrector, gates: this.#gates, isCalibrated: this.corrections.isCalibrated };
   }
 
   /** Goes on with another calibration, and without any background that was taken meanwhile. */
   recalibrate(guard: CalibrationGuard, notify: Notify): void {
-    this.#corrections = new Corrections(notify, guard, this.#offsetM);
+    this.corrections = new Corrections(notify, guard, this.#offsetM);
   }
 
   process(capture: AdjustedCapture): Frame {
     const { timeS, unixTimeS, gapS, adjustment } = capture;
     if (adjustment?.search) this.#search = adjustment.search;
-    if (adjustment?.background) this.#corrections.setBackground(adjustment.background);
+    if (adjustment?.background) this.corrections.setBackground(adjustment.background);
     const outcome = this.#solve(capture);
+    this.seen = outcome;
 
     const sweep = capture.kind === 'report' ? undefined : capture;
     const waveform = sweep && (this.#tuned?.corrector?.waveformOf(sweep) ?? waveformOf(sweep));
@@ -107,7 +105,7 @@ export class Processor {
   /** A track cannot be predicted across an outage or a change of mode, so either begins a new chain. */
   #chainFor<C extends RangeChain | ScanChain | SpeedChain>(Kind: new () => C, capture: Capture): C {
     const search = this.#search;
-    const corrector = isFmcw(capture) ? this.#corrections.correctorFor(capture) : undefined;
+    const corrector = isFmcw(capture) ? this.corrections.correctorFor(capture) : undefined;
     const tuned = this.#tuned;
     const kept = !capture.gapS && this.#chain instanceof Kind ? this.#chain : undefined;
     const chain = kept ?? new Kind();

@@ -1,4 +1,5 @@
 import type { Corrector } from '../calibration/corrector.js';
+import { advised, TAKE_A_BACKGROUND } from '../config/advice.js';
 import type { SearchOptions } from '../config/options.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { Geometry } from '../detect/fmcw/geometry.js';
@@ -22,7 +23,6 @@ import { count } from '../model/text.js';
 import { toDb } from '../model/units.js';
 import { DEFAULT_MAX_TARGETS, isOfKind, isWithinGates } from '../track/selection.js';
 import type { Instrument } from './instrument.js';
-
 /** How much of a live source a reading takes, unless it is told otherwise. */
 export const READING_S = 2;
 /** What follows a longer pause is another capture, of a scene that may have changed. */
@@ -31,6 +31,9 @@ const LONGEST_PAUSE_S = 5;
 const MOST_RESTARTS = 3;
 /** A first sweep that comes later than this was waited for, and that time was no signal. */
 const LATE_S = 0.5;
+
+const SPOILT =
+  'the signal clips so hard that its distortion cannot be told from an echo; lower the gain, or move the nearest reflector away';
 
 /** When the signal began, for a first sweep at `timeS` that was asked for at `askedS`. */
 export const signalStartS = (timeS: number, askedS: number): number => (timeS - askedS > LATE_S ? timeS : askedS);
@@ -45,6 +48,10 @@ export interface ReadingPicture extends Pick<Frame, 'waveform' | 'shape' | 'spee
 export interface FullReading extends MeasureResult {
   readonly picture: ReadingPicture;
   readonly unixTimeS?: number;
+  /** Why it has no targets, where what was found cannot be trusted. */
+  readonly refusal?: string;
+  /** The name of the one that was applied. */
+  readonly calibration?: string;
   /** What the range calibration has measured. */
   readonly fitted?: 'both' | 'bandwidth' | 'offset';
 }
@@ -93,7 +100,7 @@ export class ReadingTaker {
   }
 
   /** `said` holds the codes of the notices that the run itself has given. With no frame, there is no reading. */
-  conclude(said: ReadonlySet<string> = new Set(), distanceErrorM?: number): FullReading | undefined {
+  conclude(said: ReadonlySet<string> = new Set(), distanceErrorM?: number, middleS?: number): FullReading | undefined {
     if (!this.#taken) return undefined;
     const [radar, notify] = [this.#radar, this.#notify];
     const { reading, frame, setup } = this.#taken;
@@ -105,13 +112,14 @@ export class ReadingTaker {
       falseAlarmRate: radar.search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE,
       minScrDb: radar.search.minScrDb ?? DEFAULT_MIN_SCR_DB,
     };
-    const { estimates, withheld, crowded, smearedM } = reading.conclude(search, notify);
+    const timeS = middleS ?? reading.middleS;
+    const { estimates, withheld, crowded, smearedM, clipped, isSpoilt } = reading.conclude(search, notify, timeS);
     // The run through a longer capture has named these already.
     const unnamed = said.has('withheld') ? [] : withheld.filter((one) => isWithinGates(one, gates));
     for (const one of unnamed) notify(withheldNote(one));
     if (smearedM !== undefined && !said.has('smeared')) notify(smearedNote(smearedM));
     if (crowded && !said.has(CROWDED.code)) notify(CROWDED);
-    const targets = selected(estimates, gates, radar.silence.fault, notify).map((one) =>
+    const targets = (isSpoilt ? [] : selected(estimates, gates, radar.silence.fault, notify)).map((one) =>
       targetOf(one, corrector, distanceErrorM),
     );
     if (distanceErrorM !== undefined && !corrector?.range)
@@ -124,11 +132,15 @@ export class ReadingTaker {
 
     return {
       sweeps: reading.sweeps,
+      timeS,
+      clipped,
+      refusal: isSpoilt ? SPOILT : undefined,
+      calibration: setup.isCalibrated ? radar.calibration?.name : undefined,
       durationS: reading.durationS,
       calibrationPoints: corrector?.calibration.points.length ?? 0,
       targets,
       picture: pictureOf(reading, targets, search),
-      unixTimeS: frame.unixTimeS && frame.unixTimeS - reading.durationS / 2,
+      unixTimeS: frame.unixTimeS && frame.unixTimeS + timeS - frame.timeS,
       fitted: corrector?.range?.fitted,
     };
   }
@@ -161,9 +173,12 @@ function selected(
   if (wanted[0]?.inClutter) {
     const found = `the strongest echo, at ${wanted[0].rangeM?.toFixed(2)} m, hardly stands out of the clutter`;
     notify(
-      warning(
+      advised(
+        'warning',
         'clutter',
-        `${found}, so it may be no one object; use a larger reflector, or take a background with \`beatnote calibrate\``,
+        `${found}, so it may be no one object`,
+        'use a larger reflector',
+        TAKE_A_BACKGROUND,
       ),
     );
   }
@@ -177,11 +192,14 @@ function selected(
     );
   if (wanted.length === 0) {
     const [outside] = estimates;
-    const why = outside
-      ? `all that was found lies outside the search, such as ${describePlace(outside)}; ${gateAdvice(outside, gates)}`
-      : (fault ??
-        'nothing steady stands above the noise; aim at a wall a few metres off, and see what `beatnote inspect` says');
-    notify(warning('no-target', `no target: ${why}`));
+    const why =
+      fault ?? 'nothing steady stands above the noise; aim at a wall a few metres off; `beatnote inspect` says more';
+    const gated = outside && `no target: all that was found lies outside the search, such as ${describePlace(outside)}`;
+    notify(
+      gated
+        ? advised('warning', 'no-target', gated, gateAdvice(outside, gates))
+        : warning('no-target', `no target: ${why}`),
+    );
   }
   return wanted.slice(0, maxTargets);
 }

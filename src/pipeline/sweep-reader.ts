@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { RadarOptions } from '../config/options.js';
+import type { AdjustedCapture, RadarOptions, SearchOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import type { Notify } from '../model/notice.js';
 import type { Source } from '../model/source.js';
@@ -69,23 +69,28 @@ export class SweepReader implements AsyncIterable<Capture> {
     return this.#closed;
   }
 
-  async *#read(speed: number, options: RadarOptions, check?: OptionCheck): AsyncGenerator<Capture, undefined> {
+  async *#read(speed: number, options: RadarOptions, check?: OptionCheck): AsyncGenerator<AdjustedCapture, undefined> {
     const { durationS = Infinity } = options;
     const { signal } = this.#ending;
     let startMs = performance.now();
+    // A recorded change of search holds on, even if its own sweep is skipped.
+    let skipped: SearchOptions | undefined;
     try {
       for await (const sweep of this.source.sweeps) {
         check?.(sweep);
         check = undefined;
         const sinceS = sweep.timeS - (this.source.startS ?? 0);
         if (sinceS > durationS) return;
+        skipped = (sweep as AdjustedCapture).adjustment?.search ?? skipped;
         if (sweep.timeS < this.hurried.fromS) continue;
         if (sweep.timeS < this.hurried.untilS) startMs = performance.now() - (1000 * sinceS) / speed;
         const earlyMs = speed === Infinity ? 0 : startMs + (1000 * sinceS) / speed - performance.now();
         if (earlyMs > 0) await setTimeout(earlyMs, undefined, { signal });
         else if (earlyMs < -MOST_LATE_MS) startMs -= earlyMs;
         if (signal.aborted) return;
-        yield sweep.kind === 'report' ? sweep : oriented(sweep, options);
+        const upright: AdjustedCapture = sweep.kind === 'report' ? sweep : oriented(sweep, options);
+        yield skipped ? { ...upright, adjustment: { ...upright.adjustment, search: skipped } } : upright;
+        skipped = undefined;
       }
     } catch (error) {
       if (!signal.aborted) throw error;

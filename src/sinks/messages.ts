@@ -3,8 +3,6 @@ import { isWithheld, withheldSummary } from '../diagnostics/withheld-text.js';
 import type { Notice } from '../model/notice.js';
 import { count, printable } from '../model/text.js';
 
-const RECENT_MS = 30_000;
-
 export function printMessage(level: Notice['level'] | 'error', message: string): void {
   process.stderr.write(`${level}: ${printable(message)}\n`);
 }
@@ -16,17 +14,10 @@ export class Messages {
   readonly #repeats = new Map<string, number>();
   readonly #withheld: Withheld[] = [];
   readonly #verbose: boolean;
-  readonly #latest = new Map<string, { readonly notice: Notice; readonly atMs: number }>();
 
   /** With `verbose`, each withheld peak is named as it comes. */
   constructor(verbose = false) {
     this.#verbose = verbose;
-  }
-
-  /** The last warning of each kind that has come of late. */
-  get recentWarnings(): Notice[] {
-    const sinceMs = performance.now() - RECENT_MS;
-    return [...this.#latest.values()].filter(({ atMs }) => atMs > sinceMs).map(({ notice }) => notice);
   }
 
   print(notice: Notice): void {
@@ -36,7 +27,6 @@ export class Messages {
       return;
     }
     if (level === 'warning') {
-      this.#latest.set(code, { notice, atMs: performance.now() });
       const repeats = this.#repeats.get(code);
       this.#repeats.set(code, repeats === undefined ? 0 : repeats + 1);
       if (repeats !== undefined) return;

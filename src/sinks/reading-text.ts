@@ -1,10 +1,10 @@
-import type { MeasuredTarget, MeasureResult, UncertaintyBudget } from '../model/measured.js';
+import type { MeasuredTarget, MeasureResult, UncertaintyBudget, Vibration } from '../model/measured.js';
 import { SDS_AT_95 } from '../model/measured.js';
-import { count, fixed } from '../model/text.js';
+import { count, fixed, quoted } from '../model/text.js';
 import { formatSi } from '../model/units.js';
 
-/** Nothing here is measured finer than a micrometre, or a micrometre a second. */
-const MOST_DECIMALS = 6;
+/** Breathing and pulses are slower than this, and are counted by the minute. */
+const SLOW_HZ = 2;
 
 const PARTS: Record<keyof UncertaintyBudget, { readonly name: string; readonly remedy: string }> = {
   noiseM: { name: 'noise', remedy: 'capture for longer, or use a larger reflector' },
@@ -17,29 +17,36 @@ const PARTS: Record<keyof UncertaintyBudget, { readonly name: string; readonly r
   },
 };
 
-/** A value and its uncertainty, rounded so that the uncertainty has two figures, and is never understated. */
-export function quoted(value: number, unit: string, uncertainty: number): string {
-  const decimals = Math.max(0, Math.min(MOST_DECIMALS, 1 - Math.floor(Math.log10(uncertainty))));
-  const roundedUp = Math.max(1, Math.ceil(uncertainty * 10 ** decimals)) / 10 ** decimals;
-  return `${fixed(value, decimals)} ${unit} ± ${fixed(roundedUp, decimals)}`;
-}
-
 /** A reading for a person. `scale` says what its ranges rest on. */
 export function readingText(
-  { sweeps, durationS, targets }: MeasureResult,
+  { sweeps, durationS, targets, clipped }: MeasureResult,
   scale?: string,
   unit: 'm' | 'mm' = 'm',
 ): string {
-  const lines = targets.map((target) => targetLine(target, unit));
+  const lines = targets.map((target) => targetLine(target, unit, clipped));
   const [{ budget } = { budget: undefined }] = targets;
   const about = [`${count(targets.length, 'target')} in ${count(sweeps, 'sweep')} (${formatSi(durationS, 's', 3)}).`];
   if (budget) about.push(...budgetLines(budget, targets.length > 1), ...(scale ? [scale] : []));
+  const shaken = targets.find(({ vibration }) => vibration);
+  if (shaken) about.push(vibrationLimitText(shaken.highestVibrationHz ?? 0));
   if (targets.some(({ wide }) => wide))
     about.push('A wide peak is more than one reflector, or comes from a nonlinear ramp.');
   return [...lines, ...(lines.length > 0 ? [''] : []), ...about].join('\n');
 }
 
-function targetLine(target: MeasuredTarget, unit: 'm' | 'mm'): string {
+export const vibrationText = ({ hz, amplitudeMm }: Vibration): string =>
+  `vibrates ${formatSi(amplitudeMm / 1000, 'm', 3)} at ${Number(hz.toPrecision(4))} Hz${hz < SLOW_HZ ? ` (${fixed(60 * hz, 1)} a minute)` : ''}`;
+
+export const vibrationLimitText = (highestHz: number): string =>
+  `These sweeps show vibration up to ${formatSi(highestHz, 'Hz', 3)}, and a faster one reads as slower. A shorter ramp shows more.`;
+
+/** One of a series of readings, with a line for each target. */
+export function timedReadingText({ timeS, targets, clipped }: MeasureResult): string {
+  const lines = targets.length > 0 ? targets.map((target) => targetLine(target, 'm', clipped)) : ['no target'];
+  return lines.map((line) => `${fixed(timeS, 2).padStart(8)} s   ${line}`).join('\n');
+}
+
+function targetLine(target: MeasuredTarget, unit: 'm' | 'mm', clipped: boolean): string {
   const perMetre = unit === 'mm' ? 1000 : 1;
   const { rangeM, rangeUncertaintyM = 0, velocityMps, velocitySdMps, snrDb, azimuthDeg, rcsDbsm, wide } = target;
   const velocity =
@@ -55,6 +62,8 @@ function targetLine(target: MeasuredTarget, unit: 'm' | 'mm'): string {
     snrDb === undefined ? undefined : `SNR ${fixed(snrDb, 0)} dB`,
     rcsDbsm === undefined ? undefined : `${fixed(rcsDbsm, 1)} dBsm`,
     wide && 'wide peak',
+    target.vibration && vibrationText(target.vibration),
+    clipped && 'clipped',
   ].filter(Boolean);
   return [`${first} (95%)`, ...rest].join('   ');
 }
@@ -73,7 +82,7 @@ function budgetLines(budget: UncertaintyBudget, isOfFirst: boolean): string[] {
 }
 
 /** A reading for a program. What is unknown is null. */
-export function readingJson({ sweeps, durationS, calibrationPoints, targets }: MeasureResult): object {
+export function readingJson({ sweeps, timeS, clipped, durationS, calibrationPoints, targets }: MeasureResult): object {
   const rounded = (value?: number): number | null => (value === undefined ? null : Number(value.toPrecision(8)));
   return {
     sweeps,
@@ -96,8 +105,14 @@ export function readingJson({ sweeps, durationS, calibrationPoints, targets }: M
             calibration_m: rounded(budget.calibrationM),
           }
         : null,
+      clipped,
+      vibration_hz: rounded(target.vibration?.hz),
+      vibration_mm: rounded(target.vibration?.amplitudeMm),
+      highest_vibration_hz: rounded(target.highestVibrationHz),
     })),
     duration_s: rounded(durationS),
     calibration_points: calibrationPoints,
+    t_s: rounded(timeS),
+    clipped,
   };
 }

@@ -1,10 +1,10 @@
+import { AdvisedError, change } from '../config/advice.js';
 import type { Region, SourceOptions } from '../config/options.js';
 import { BeatnoteError, usageError } from '../model/errors.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import { formatSi } from '../model/units.js';
 import type { Triangle } from '../model/waveform.js';
 import type { SourceContext } from './source.js';
-
 export type Band = Pick<Triangle, 'carrierHz' | 'bandwidthHz'>;
 
 type Edges = readonly [lowHz: number, highHz: number];
@@ -65,8 +65,13 @@ export function checkBand({ carrierHz, bandwidthHz }: Band, options: SourceOptio
       'setting',
       `${fault}, and the profile cannot tune into it; add --allow-out-of-band if you may`,
     );
-  const fitting = `--carrier ${Math.round((fromHz + untilHz) / 2e5) / 1e4}GHz --bandwidth ${fittingMhz}MHz`;
-  throw new BeatnoteError('setting', `${fault}; try ${fitting}, or --allow-out-of-band if you may`);
+  const [middle, width] = [`${Math.round((fromHz + untilHz) / 2e5) / 1e4}GHz`, `${fittingMhz}MHz`];
+  throw new AdvisedError(
+    'setting',
+    `${fault}, in which ${width} around ${middle} would fit`,
+    `try --carrier ${middle} --bandwidth ${width}`,
+    change('add', 'allowOutOfBand', 'if you may'),
+  );
 }
 
 /** Refuses a sweep outside the band, or warns if the user allows it. */

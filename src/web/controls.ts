@@ -1,12 +1,14 @@
 import type { Mode, TargetKind } from '../config/options.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { isMover } from '../model/detection.js';
 import { formatSi, SPEED_UNITS, type SpeedUnit } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
-import { greatestRangeM, greatestSpeedMps, rangeResolutionM } from '../physics/fmcw.js';
+import { ambiguousInsideM, greatestRangeM, greatestSpeedMps, rangeResolutionM } from '../physics/fmcw.js';
 import type { PageCommand, Picture } from '../sinks/page/protocol.js';
 import { byId, setText } from './dom.js';
 import { type FormField, fieldOf, onSubmit, type Quantity, read, send, textOf } from './forms.js';
 
+const WALKING_MPS = 1.5;
 const SWEEP_FIELDS = ['carrierHz', 'bandwidthHz', 'rampS'] as const;
 const BACKGROUND_LABELS = { none: 'Take a background', taking: 'Taking… (cancel)', applied: 'Drop the background' };
 
@@ -18,7 +20,7 @@ export class ControlPanel {
   constructor() {
     this.#wire('sweep', () => this.#sweepCommand());
     this.#wire('search', () => this.#searchCommand());
-    byId('background').onclick = (): Promise<void> =>
+    byId('background').onclick = (): Promise<boolean> =>
       send(byId('search'), () => ({
         adjust: { background: this.#picture?.status.background === 'none' ? 'take' : 'drop' },
       }));
@@ -60,6 +62,14 @@ export class ControlPanel {
     const show = (id: string, value: number, write: (value: number) => string): void =>
       setText(id, value > 0 && value < Infinity ? write(value) : '–');
     show('resolution', rangeResolutionM(waveform), (metres) => formatSi(metres, 'm', 3));
+    const nearestM = (of: Waveform): number => ambiguousInsideM(of, WALKING_MPS) + rangeResolutionM(of);
+    show('nearest', nearestM(waveform), (metres) => formatSi(metres, 'm', 2));
+    const { shape, tracks = [] } = this.#picture?.snapshot ?? {};
+    const isTooNear = !shape && tracks.some((track) => isMover(track) && (track.rangeM ?? Infinity) < nearestM(set));
+    setText(
+      'too-near',
+      isTooNear ? 'A mover is so near that its range and speed may be wrong. Use a shorter ramp.' : '',
+    );
     show('reach', greatestRangeM(waveform), (metres) => formatSi(metres, 'm', 3));
     show('top-speed', greatestSpeedMps(waveform), (mps) => `${(mps / SPEED_UNITS[speedUnit]).toFixed(0)} ${speedUnit}`);
   }
@@ -74,8 +84,9 @@ export class ControlPanel {
       if (target instanceof HTMLSelectElement) form.requestSubmit();
     };
     onSubmit(id, async () => {
-      await send(form, commandOf);
-      for (const { name } of form.querySelectorAll<FormField>('[name]')) this.#edited.delete(name);
+      // What was typed and refused stays, to be corrected. A list goes back to what is really set.
+      const fields = (await send(form, commandOf)) ? '[name]' : 'select';
+      for (const { name } of form.querySelectorAll<FormField>(fields)) this.#edited.delete(name);
     });
   }
 

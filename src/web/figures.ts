@@ -17,7 +17,10 @@ export function drawReadout({ followed, chosen, speedUnit, waterfall }: PageStat
   const velocity = followed ? signed(followed.velocityMps / unitMps, 2).replace('-', '−') : NOTHING;
   setText('range', range);
   setText('velocity', velocity);
-  byId('readout').style.setProperty('--digits', String(Math.max(5, range.length, velocity.length)));
+  byId('readout').style.setProperty(
+    '--digits',
+    String(Math.max(5, range.length, velocity.length) + (speedUnit.length - 1) / 3),
+  );
   byId('range-figure').hidden = waterfall.axis !== 'range';
   for (const label of document.querySelectorAll('[data-speed-unit]')) setText(label, speedUnit);
 

@@ -33,18 +33,20 @@ export function textOf(name: Quantity, value: number | undefined): string {
   return value ? String(Number((value / parseQuantity(`1${unit}`, dimension)).toPrecision(7))) : '';
 }
 
-/** Sends a command, and shows any refusal in the part of the page that it came from. */
-export async function send(from: HTMLElement, commandOf: () => PageCommand): Promise<void> {
+/** Sends a command, and shows any refusal in the part of the page that it came from. Resolves to whether it was obeyed. */
+export async function send(from: HTMLElement, commandOf: () => PageCommand): Promise<boolean> {
   const refusal = from.querySelector('.refusal') as HTMLElement;
   setText(refusal, '');
   try {
     await post(commandOf());
+    return true;
   } catch (error) {
     setText(refusal, `Refused: ${messageOf(error)}`);
+    return false;
   }
 }
 
-export function onSubmit(id: string, action: (form: HTMLFormElement) => Promise<void>): void {
+export function onSubmit(id: string, action: (form: HTMLFormElement) => Promise<unknown>): void {
   const form = byId<HTMLFormElement>(id);
   form.onsubmit = (event): void => {
     event.preventDefault();

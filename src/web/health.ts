@@ -24,7 +24,10 @@ export function drawHealth({ status, snapshot }: Picture, isHeld: boolean): void
   const items = notices.map(({ level, message }): [string, string] =>
     level === 'warning' ? [`Warning: ${message}`, 'alarm'] : [message, ''],
   );
-  setList('notices', status.recording ? [[`recording to ${status.recording}`, ''], ...items] : items);
+  const saved = status.recording
+    ? `recording to ${status.recording}`
+    : status.recorded && `recorded ${status.recorded}`;
+  setList('notices', saved ? [[saved, ''], ...items] : items);
 }
 
 export function drawLoss(): void {

@@ -38,7 +38,7 @@ const controls = new ControlPanel();
 function receive(picture: Picture): void {
   const earlier: readonly Column[] = picture.first ? [] : (latest?.columns ?? []);
   const sinceS = (picture.snapshot?.timeS ?? 0) - HISTORY_S;
-  if (!latest) speedUnit.value = picture.status.speedUnit;
+  if (!latest) speedUnit.value = unitFor(picture.status.speedUnit);
   if (picture.first && picture.snapshot) maxHold.checked = picture.snapshot.spectra[0]?.heldDb !== undefined;
   // Time runs back only when another run has begun, whose ids mean other targets.
   if ((picture.snapshot?.timeS ?? 0) < (latest?.snapshot?.timeS ?? 0)) [chosen, held] = [undefined, undefined];
@@ -50,6 +50,11 @@ function receive(picture: Picture): void {
   setText('pause', held || picture.status.state === 'paused' ? 'Resume' : 'Pause');
   byId<HTMLButtonElement>('pause').disabled = picture.status.state === 'ended';
   if (!held) redraw();
+}
+
+/** What the user chose here holds, until a run is started with another unit. */
+function unitFor(ofRun: SpeedUnit): string {
+  return localStorage.getItem(`speed-unit for ${ofRun}`) ?? ofRun;
 }
 
 function redraw(): void {
@@ -83,6 +88,7 @@ function draw(): void {
     speedUnit: speedUnit.value as SpeedUnit,
   };
   drawReadout(state);
+  setText('vibration', status.vibrations[state.followed?.id ?? 0] ?? '');
   drawTable(state);
   drawPasses(state);
   drawPlan(state);
@@ -108,6 +114,9 @@ function choose(id: number | undefined): void {
 speedUnit.replaceChildren(...Object.keys(SPEED_UNITS).map((unit) => new Option(unit)));
 theme.value = localStorage.getItem('theme') ?? '';
 theme.addEventListener('change', () => localStorage.setItem('theme', theme.value));
+speedUnit.addEventListener('change', () =>
+  localStorage.setItem(`speed-unit for ${latest?.status.speedUnit}`, speedUnit.value),
+);
 for (const source of [span, speedUnit, theme, prefersDark, onlyMoving]) source.addEventListener('change', redraw);
 new ResizeObserver(redraw).observe(document.body);
 maxHold.onchange = (): void => void post({ maxHold: maxHold.checked }).catch(() => undefined);

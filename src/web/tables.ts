@@ -20,6 +20,8 @@ export function drawTable({ ranked: tracks, chosen, speedUnit, theme, waterfall 
   };
   for (const heading of headings) heading.hidden = shown[heading.dataset.column ?? ''] === false;
 
+  // Moving a row takes the focus from it.
+  const focused = body.contains(document.activeElement) ? (document.activeElement as HTMLElement) : undefined;
   setText('tracks-tab', `Tracks (${tracks.length})`);
   for (const [place, track] of tracks.entries()) {
     const row =
@@ -42,6 +44,7 @@ export function drawTable({ ranked: tracks, chosen, speedUnit, theme, waterfall 
     row.style.setProperty('--track', trackColour(track.id, theme));
     row.querySelector('button')?.setAttribute('aria-pressed', String(track.id === chosen));
   }
+  if (focused !== document.activeElement) focused?.focus({ preventScroll: true });
 }
 
 function addRow(body: HTMLTableSectionElement, { id }: Track, cells: number): HTMLTableRowElement {

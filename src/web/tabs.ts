@@ -14,6 +14,15 @@ export function wireTabs(onChange: () => void): void {
         show(list);
         onChange();
       };
+      tab.onkeydown = (event): void => {
+        const offered = tabsOf(list).filter(({ hidden }) => !hidden);
+        const place = offered.indexOf(tab);
+        const next = { ArrowLeft: place - 1, ArrowRight: (place + 1) % offered.length, Home: 0, End: -1 }[event.key];
+        if (next === undefined) return;
+        event.preventDefault();
+        offered.at(next)?.focus();
+        offered.at(next)?.click();
+      };
     }
     show(list);
   }

@@ -10,10 +10,10 @@ export class Transport {
   #isDragged = false;
 
   constructor() {
-    const command = (sent: PageCommand): Promise<void> =>
+    const command = (sent: PageCommand): Promise<boolean> =>
       send(document.querySelector('header') as HTMLElement, () => sent);
-    byId('record').onclick = (): Promise<void> => command({ record: !this.#isRecording });
-    byId('replay').onclick = (): Promise<void> => command({ seek: { timeS: 0, play: true } });
+    byId('record').onclick = (): Promise<boolean> => command({ record: !this.#isRecording });
+    byId('replay').onclick = (): Promise<boolean> => command({ seek: { timeS: 0, play: true } });
     this.#position.oninput = (): void => {
       this.#isDragged = true;
       this.#drawPosition();

@@ -64,7 +64,7 @@ it('one distance gives the true bandwidth, and two give the offset', async () =>
   const at = (distanceM: number) => recordingOf({ target: [{ range: distanceM + 0.4, rcs: 10 }] }, 1);
   const [calibration, stated] = [newFile(), { ...BAND, bandwidthHz: 200e6 }];
   expect(await step(at(4), calibration, 4, stated)).toMatch(/bandwidth 26[34]\.?\d* MHz .*offset unknown/);
-  expect(await step(at(12), calibration, 12, stated)).toMatch(/bandwidth 2(39\.9|40).*offset 0\.(39|40)\d m/);
+  expect(await step(at(12), calibration, 12, stated)).toMatch(/bandwidth 2(39\.9|40).*offset 0\.(39|40)\d+ m/);
   const { frames } = await readAll(at(7), { ...stated, calibration });
   expect(frames.at(-1)?.tracks).toMatchObject([{ rangeM: expect.closeTo(7, 2) }]);
 });

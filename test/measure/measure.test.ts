@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { measure } from '../../src/index.js';
-import { quoted } from '../../src/sinks/reading-text.js';
+import { quoted } from '../../src/model/text.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { tempFolder } from '../support/folder.js';
 import { mockOf } from '../support/scenes.js';

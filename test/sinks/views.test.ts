@@ -1,7 +1,11 @@
 import { expect, it } from 'vitest';
+import { advised, change, TAKE_A_BACKGROUND } from '../../src/config/advice.js';
+import { warning } from '../../src/model/notice.js';
 import { Instrument } from '../../src/pipeline/instrument.js';
-import { forThePage } from '../../src/sinks/page/refusals.js';
+import { Feed } from '../../src/sinks/page/feed.js';
 import { snapshotOf } from '../../src/sinks/page/snapshot.js';
+import { pageNotice } from '../../src/sinks/page/wording.js';
+import { columnOf } from '../../src/sinks/picture/column.js';
 import { TrackRanking } from '../../src/sinks/picture/ranking.js';
 
 const track = (id: number, snrDb: number | undefined, velocityMps = 0) =>
@@ -16,12 +20,24 @@ it('ranks a faint mover over loud walls, and keeps its order through noise and c
   expect(order(track(1, 70), track(2, 40))).toEqual([1, 2]);
 });
 
-it.each([
-  ['cannot ramp in 1 s; change --ramp or --sample-rate', 'cannot ramp in 1 s; change the ramp'],
-  ['samples at 25 kS/s only; leave out --sample-rate', 'samples at 25 kS/s only'],
-  ['is far out; add --allow-out-of-band if you may transmit there', 'is far out'],
-  ['has one band; leave out --bandwidth and --carrier', 'has one band; do not change the bandwidth and the carrier'],
-])('rewords "%s" for the page', (message, reworded) => expect(forThePage(message)).toBe(reworded));
+it('words one notice for the command line and for the page', () => {
+  const advice = [change('change', 'rampS'), change('change', 'sampleRateHz'), TAKE_A_BACKGROUND];
+  const notice = advised('warning', 'ramp', 'it cannot', ...advice);
+  expect([notice.message, pageNotice(notice).message]).toEqual([
+    'it cannot; change --ramp, or change --sample-rate, or take a background with `beatnote calibrate background`',
+    'it cannot; change Ramp in Settings, or take a background on the Calibrate tab',
+  ]);
+  expect(pageNotice(warning('band', 'is far out; add --allow-out-of-band; check it')).message).toBe(
+    'is far out; check it',
+  );
+});
+
+it('leaves lost time blank in the waterfall', () => {
+  const feed = new Feed();
+  for (const [timeS, gapS] of [[0.01], [0.02], [0.4, 0.38], [0.5]])
+    feed.add(columnOf({ timeS, gapS, tracks: [] }, feed.last, { idOffset: 0 }));
+  expect(feed.last).toMatchObject({ fromS: 0.4, untilS: 0.5 });
+});
 
 it('labels each peak with its track, though the Doppler shift puts a mover past a wall on one ramp', async () => {
   const scene = {

@@ -67,7 +67,10 @@ it('is worked from the keyboard at the width of a phone, and says why a setting 
 
   await page.getByLabel('Bandwidth').fill('900');
   await page.keyboard.press('Enter');
-  await text('#sweep .refusal').toMatch(/leaves the band of 24 GHz to 24.25 GHz .*; try a carrier of [^-]*$/);
+  await text('#sweep .refusal').toMatch(/leaves the band of 24 GHz to 24.25 GHz .*248MHz around 24.125GHz would fit$/);
+  await text('#elapsed').not.toBe(await page.textContent('#elapsed'));
+  expect(await page.getByLabel('Bandwidth').inputValue()).toBe('900');
+  await page.getByLabel('Bandwidth').fill('240');
   await page.getByLabel('From, m').fill('8');
   await page.keyboard.press('Enter');
   await figure('#range').toBeCloseTo(12.3, 1);

@@ -11,7 +11,7 @@ import type { Detected, Withheld } from '../detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
 import { Geometry } from './geometry.js';
 import { hasTwinAcrossZero } from './interference.js';
-import { IqBalance } from './iq-balance.js';
+import { type Imbalance, IqBalance } from './iq-balance.js';
 import { PathDetector } from './paths/path-detector.js';
 import { gateOf, overlapsOnBoth, type RangeGate } from './paths/range-gate.js';
 import { rangeProfileOf, rangeVelocityMapOf } from './pictures.js';
@@ -66,6 +66,7 @@ export class FmcwDetector {
   readonly #scene: FixedScene;
   readonly #points = new PointDetector();
   readonly #paths: PathDetector;
+  readonly #imbalance = (): Imbalance | undefined => this.balance.imbalance;
   #secondFinder?: ToneFinder;
   /** Of the tracks that have been followed. */
   #newestKey = 0;
@@ -105,6 +106,7 @@ export class FmcwDetector {
       smearedM: this.#scene.smearedM,
       crowded: this.#scene.isFull,
       tones,
+      imbalance: this.#imbalance,
       // Until the fixed scene has been fitted, it cannot show which way round I and Q are.
       mirrored: (this.#options.scanning || !!this.#scene.tones) && isMirrored(tones, measurements, look.geometry),
       ...this.#picturesOf(signals, measurements, look),

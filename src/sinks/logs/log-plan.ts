@@ -103,10 +103,11 @@ async function continuation<T>(
   }
   const preamble = endsInNewline ? '' : '\n';
   const version = versionWith(table, columns);
-  const resaved = table.isEdited && format === FORMATS.csv ? resavedCsv(head, table.columns) : undefined;
+  const oldestColumns = table.columns.slice(0, table.earlierWidths?.[0]);
+  const resaved = table.isEdited && format === FORMATS.csv ? resavedCsv(head, oldestColumns) : undefined;
   if (resaved) return { table, format: resaved, preamble, lastId };
   if (version) return { table: version, format, preamble, lastId };
   const expected = `a ${format.extension} log of ${table.name}`;
-  const fault = `it does not begin as ${expected} does, since ${differenceOf(head, table.columns)}`;
+  const fault = `it does not begin as ${expected} does, since ${differenceOf(head, table.isEdited ? oldestColumns : table.columns)}`;
   throw new BeatnoteError('format', `cannot append to ${path}: ${fault}; name another file`);
 }

@@ -8,10 +8,13 @@ import { optional, uncertainty, utcCell } from './tables.js';
 
 /** A reading, with the words that say what it was of. */
 export interface LabelledReading extends MeasureResult {
-  readonly unixTimeS: number;
+  /** Default: now. */
+  readonly unixTimeS?: number;
   readonly label?: string;
   readonly source: string;
   readonly calibration?: string;
+  /** Where the user says that the target is. */
+  readonly statedM?: number;
 }
 
 /** One row for each target. A reading with none keeps its place with a row that has no figures. */
@@ -30,8 +33,25 @@ export const READINGS: Table<LabelledReading> = {
     'sweeps',
     'source',
     'calibration',
+    't_s',
+    'clipped',
+    'vibration_hz',
+    'vibration_mm',
+    'azimuth_deg',
+    'stated_m',
   ],
-  rows: ({ unixTimeS, label, targets, sweeps, source, calibration }): Cell[][] =>
+  earlierWidths: [11],
+  rows: ({
+    unixTimeS = Date.now() / 1000,
+    label,
+    targets,
+    sweeps,
+    source,
+    calibration,
+    timeS,
+    clipped,
+    statedM,
+  }): Cell[][] =>
     (targets.length > 0 ? targets : [undefined]).map((target, k) => [
       utcCell(unixTimeS),
       label,
@@ -44,17 +64,29 @@ export const READINGS: Table<LabelledReading> = {
       String(sweeps),
       source,
       calibration,
+      optional(timeS, 3),
+      String(clipped),
+      optional(target?.vibration?.hz, 4),
+      optional(target?.vibration?.amplitudeMm, 4),
+      optional(target?.azimuthDeg, 2),
+      optional(statedM, 4),
     ]),
 };
 
 /** Another reading may have begun the table since it was planned, so it is planned again in its turn. */
-export function addReading(path: string, policy: LogPolicy, reading: LabelledReading): Promise<number> {
-  const write = async (): Promise<number> =>
-    writeReading(await planLog({ table: READINGS, target: path }, policy), reading);
-  return path === '-' || statOf(path)?.isFile() === false ? write() : inTurn(path, write);
+export function addReading(path: string, policy: LogPolicy, reading: LabelledReading, isFirst = true): Promise<number> {
+  const write = async (): Promise<number> => {
+    const plan = await planLog(
+      { table: READINGS, target: path },
+      isFirst ? policy : { ...policy, append: true, force: false },
+    );
+    return writeReading(isFirst || isFile ? plan : { ...plan, preamble: '' }, reading);
+  };
+  const isFile = path !== '-' && statOf(path)?.isFile() !== false;
+  return isFile ? inTurn(path, write) : write();
 }
 
-/** Resolves to the number of rows. */
+/** Resolves to the number of rows, which is none once the reader of a pipe has gone. */
 async function writeReading(
   { path, flags, preamble, table, format }: LogPlan<LabelledReading>,
   reading: LabelledReading,
@@ -66,6 +98,6 @@ async function writeReading(
     .rows({ ...reading, label, source, calibration }, 0)
     .map((cells) => format.row(table.columns, cells));
   const destination = path === '-' ? stdoutDestination() : fileDestination(path, flags);
-  await destination.write(preamble + rows.join('')).finally(() => destination.close());
-  return rows.length;
+  const isRead = await destination.write(preamble + rows.join('')).finally(() => destination.close());
+  return isRead === false ? 0 : rows.length;
 }

@@ -25,6 +25,8 @@ export class Feed {
   }
 
   add(column: Column): void {
+    // Lost time stays blank.
+    if (this.#open && column.fromS > this.#open.untilS) this.flush();
     this.#open = this.#open ? joined(this.#open, column, POINT_GAP_S) : column;
     if (this.#open.untilS - this.#open.fromS >= COLUMN_S) this.flush();
     this.touch();

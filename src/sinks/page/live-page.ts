@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { noticeOf } from '../../config/advice.js';
 import { BeatnoteError } from '../../model/errors.js';
 import type { Frame, Processed } from '../../model/frame.js';
 import type { Pass } from '../../model/pass.js';
@@ -10,9 +11,9 @@ import { Spool } from '../spool.js';
 import { Feed } from './feed.js';
 import { MaxHold } from './max-hold.js';
 import type { PageCommand, PlainMap, Snapshot, Status } from './protocol.js';
-import { forThePage } from './refusals.js';
-import { type Download, type PageServer, type Site, servePage } from './server.js';
+import { type Content, type Download, type PageServer, type Site, servePage } from './server.js';
 import { mapOf, snapshotOf } from './snapshot.js';
+import { pageNotice } from './wording.js';
 
 const PICTURE_MS = 66;
 /** In time of the signal. A map costs far more than a sweep does, so it is made less often than the pictures. */
@@ -22,16 +23,18 @@ const CLIPPING_SHOWN_S = 1;
 const LISTED_PASSES = 50;
 
 /** What steers the run on behalf of the page. */
-export interface Controller {
+export interface Steered {
   status(): Omit<Status, 'clipping'>;
   execute(command: Exclude<PageCommand, { maxHold: boolean }>): Promise<void>;
   /** The settings in force, as the text of a profile. */
-  profile(): Promise<string>;
+  profile(): string;
+  /** The log of all of a file, wherever it is being played. Nothing, for a source that cannot be read again. */
+  wholeLog(table: Table): AsyncIterable<string> | undefined;
 }
 
 /** Shows a run in any number of browser tabs, and hands their commands to its controller. */
 export class LivePage implements Site {
-  readonly #controller: Controller;
+  readonly #controller: Steered;
   readonly #idOffset: number;
   readonly #feed = new Feed();
   #logs: Record<'tracks' | 'passes', SpooledLog>;
@@ -40,7 +43,7 @@ export class LivePage implements Site {
   #maxHold?: MaxHold;
   #shown: Shown = nothingShown();
 
-  constructor(controller: Controller, idOffset: number) {
+  constructor(controller: Steered, idOffset: number) {
     this.#controller = controller;
     this.#idOffset = idOffset;
     this.#logs = this.#newLogs();
@@ -97,8 +100,9 @@ export class LivePage implements Site {
     this.#feed.watch(stream);
   }
 
-  async download(name: Download): Promise<Iterable<Buffer | string>> {
-    return name === 'profile' ? [await this.#controller.profile()] : this.#logs[name].spool.read();
+  async download(name: Download): Promise<Content> {
+    if (name === 'profile') return [this.#controller.profile()];
+    return this.#controller.wholeLog(name === 'tracks' ? TRACKS : PASSES) ?? this.#logs[name].spool.read();
   }
 
   async execute(command: PageCommand): Promise<void> {
@@ -106,7 +110,7 @@ export class LivePage implements Site {
       if ('maxHold' in command) this.#hold(command.maxHold);
       else await this.#controller.execute(command);
     } catch (error) {
-      throw error instanceof BeatnoteError ? new BeatnoteError(error.code, forThePage(error.message)) : error;
+      throw error instanceof BeatnoteError ? new BeatnoteError(error.code, pageNotice(noticeOf(error)).message) : error;
     }
     this.#feed.touch();
   }

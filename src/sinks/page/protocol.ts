@@ -39,8 +39,22 @@ export interface Status {
   readonly folder?: string;
   /** The recording that is being written. */
   readonly recording?: string;
+  /** The latest that was finished. */
+  readonly recorded?: string;
   readonly reading?: Report;
   readonly calibration?: Report;
+  readonly calibrationInUse?: CalibrationInUse;
+  /** In words, by the id of a track. */
+  readonly vibrations: Readonly<Record<number, string | undefined>>;
+}
+
+export interface CalibrationInUse {
+  readonly name: string;
+  /** Absent where it is part of a recording. */
+  readonly path?: string;
+  readonly isSuspended: boolean;
+  readonly summary: string;
+  readonly points: readonly { readonly distanceM: number; readonly text: string }[];
 }
 
 /** What has come of the latest reading or calibration step. */
@@ -105,4 +119,6 @@ export type PageCommand =
   | { readonly maxHold: boolean }
   | { readonly record: boolean }
   | { readonly measure: { readonly label?: string } }
-  | { readonly calibrate: PageStep };
+  | { readonly calibrate: PageStep }
+  | { readonly removePoint: { readonly distanceM: number } }
+  | { readonly cancel: true };

@@ -16,6 +16,8 @@ const schema: z.ZodType<PageCommand> = z.union([
   z.strictObject({ pause: z.boolean() }),
   z.strictObject({ seek: z.strictObject({ timeS: z.number(), play: z.boolean().optional() }) }),
   z.strictObject({ maxHold: z.boolean() }),
+  z.strictObject({ cancel: z.literal(true) }),
+  z.strictObject({ removePoint: z.strictObject({ distanceM: z.number() }) }),
   z.strictObject({ record: z.boolean() }),
   z.strictObject({ measure: z.strictObject({ label: z.string().optional() }) }),
   z.strictObject({

@@ -32,12 +32,14 @@ const HEADERS = {
 const DOWNLOADS = { tracks: 'text/csv', passes: 'text/csv', profile: 'application/toml' } as const;
 export type Download = keyof typeof DOWNLOADS;
 
+export type Content = Iterable<Buffer | string> | AsyncIterable<string>;
+
 /** What the routes lead to. */
 export interface Site {
   /** Takes an open event stream, and keeps it until it closes. */
   watch(stream: ServerResponse): void;
   execute(command: PageCommand): Promise<void>;
-  download(name: Download): Promise<Iterable<Buffer | string>>;
+  download(name: Download): Promise<Content>;
 }
 
 export interface PageServer {

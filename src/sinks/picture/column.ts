@@ -43,7 +43,8 @@ export function columnOf(frame: Frame, previous: Column | undefined, options: Co
     const [first, second] = tracesOf(frame, only).map((trace) => cropped(trace, farthestOf(frame, trace, maxRangeM)));
     return second ? blend(first, second, 0.5) : first;
   };
-  const follows = previous && timeS - previous.untilS < Math.max(LONGEST_GAP_S, 3 * (waveform?.rampS ?? 0));
+  const follows =
+    previous && !frame.gapS && timeS - previous.untilS < Math.max(LONGEST_GAP_S, 3 * (waveform?.rampS ?? 0));
   return {
     fromS: follows ? previous.untilS : timeS - (waveform?.rampS ?? 0),
     untilS: timeS,

@@ -2,8 +2,8 @@ import { clamp, median } from '../../dsp/statistics.js';
 import type { Frame, RangeProfile } from '../../model/frame.js';
 import type { MeasuredTarget } from '../../model/measured.js';
 import { SDS_AT_95 } from '../../model/measured.js';
+import { quoted } from '../../model/text.js';
 import type { Extent } from '../picture/waterfall.js';
-import { quoted } from '../reading-text.js';
 import { element, Panel, page, text } from './svg.js';
 
 const SIZE: Extent = [960, 520];

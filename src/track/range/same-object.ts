@@ -35,6 +35,11 @@ export function mayBePartOf(track: RangeTracked, other: RangeTracked): boolean {
   const [own, whole] = [track.state.target, other.state.target];
   if (own.kind === 'reflector' || track.state.seen.kind === 'plot') return false;
   if (whole.kind === 'reflector') {
+    // With one ramp blind, a reflector that sways looks like any mover whose other beat lies on it.
+    const { status, sensor } = track.state.seen;
+    const beatM =
+      own.estimate.rangeM + (binMOf(track) * Math.abs(own.estimate.velocityMps)) / sensor.resolution.velocityMps;
+    if (status === 'blind' && !isLost(other) && Math.abs(beatM - whole.estimate.rangeM) < binMOf(track)) return true;
     // What moves off stays in the mean sweep for a moment, and must not be shown twice meanwhile.
     const isThere = [track.state.firstM, own.estimate.rangeM].every(
       (m) => Math.abs(m - whole.estimate.rangeM) < binMOf(track),

@@ -1,6 +1,8 @@
 import { Ability, type Identity, type Limits, Mode, type Settings } from '../../../../firmware-protocol/messages.js';
+import { AdvisedError, change } from '../../../config/advice.js';
 import type { Controls, SourceOptions } from '../../../config/options.js';
-import { BeatnoteError, usageError } from '../../../model/errors.js';
+import { type BeatnoteError, usageError } from '../../../model/errors.js';
+import type { Advice } from '../../../model/notice.js';
 import { MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
 import { printable } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
@@ -38,7 +40,7 @@ export interface Plan {
   readonly pllWords?: number[];
 }
 
-type Refuse = (why: string) => BeatnoteError;
+type Refuse = (why: string, ...advice: Advice[]) => BeatnoteError;
 
 export function waveformOfSettings(settings: Settings, { clockHz }: Limits): Waveform {
   return {
@@ -77,7 +79,7 @@ export function isSolvable(settings: Settings, limits: Limits, rampOnly = false)
 /** Turns a request into the next settings, keeping what it leaves unsaid, or refuses it with the device's limits. */
 export function planSettings(identity: Identity, request: Request): Plan {
   const { name, limits, settings } = identity;
-  const refuse: Refuse = (why) => new BeatnoteError('setting', `${printable(name)} ${why}`);
+  const refuse: Refuse = (why, ...advice) => new AdvisedError('setting', `${printable(name)} ${why}`, ...advice);
   const { modes } = controlsOf(identity);
   if (modes.length === 0) throw refuse('cannot sweep; use another device');
   const { mode } = SHAPES[checkMode(printable(name), request, modes)];
@@ -127,7 +129,9 @@ function checkReach({ carrierHz, bandwidthHz }: Band, limits: Limits, refuse: Re
   const [minHz, maxHz] = [limits.minFrequencyKhz * 1e3, (limits.maxFrequencyKhz || LARGEST_U32) * 1e3];
   if (lowHz >= minHz && highHz <= maxHz && bandwidthHz <= LARGEST_U32) return;
   throw refuse(
-    `cannot sweep ${span(lowHz, highHz, 'Hz')}: it covers ${span(minHz, maxHz, 'Hz')}; change --bandwidth or --carrier`,
+    `cannot sweep ${span(lowHz, highHz, 'Hz')}: it covers ${span(minHz, maxHz, 'Hz')}`,
+    change('change', 'bandwidthHz'),
+    change('change', 'carrierHz'),
   );
 }
 
@@ -154,7 +158,9 @@ function planRampSamples(rampS: number, sampleRateHz: number, limits: Limits, re
   if (samples >= least && samples <= limits.maxRampSamples) return samples;
   const ramps = span(least / sampleRateHz, limits.maxRampSamples / sampleRateHz, 's');
   throw refuse(
-    `cannot ramp in ${formatSi(rampS, 's')}: at ${formatSi(sampleRateHz, 'S/s')} it does ${ramps}; change --ramp or --sample-rate`,
+    `cannot ramp in ${formatSi(rampS, 's')}: at ${formatSi(sampleRateHz, 'S/s')} it does ${ramps}`,
+    change('change', 'rampS'),
+    change('change', 'sampleRateHz'),
   );
 }
 

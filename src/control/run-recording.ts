@@ -15,6 +15,8 @@ const SIZE_KNOWN_AFTER_S = 1;
 /** The recording of a run, which may be started, stopped and begun again in a new file while the run goes on. */
 export class RunRecording {
   radar?: Instrument;
+  /** Of the latest file that was finished. */
+  lastPath?: string;
   readonly #source: string;
   readonly #idOffset: number;
   readonly #notify: Notify;
@@ -75,6 +77,7 @@ export class RunRecording {
     const recorder = this.#recorder;
     this.#recorder = undefined;
     if (!recorder) return;
+    this.lastPath = recorder.path;
     await recorder.close(this.#events.splice(0));
     this.#notify(note('output', `recorded ${count(recorder.captures, 'sweep')} in ${recorder.path}`));
   }

@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { stat } from 'node:fs/promises';
-import type { RadarOptions } from '../../config/options.js';
-import { resolveOptions } from '../../config/resolve.js';
-import { SweepReader } from '../../pipeline/sweep-reader.js';
+import type { RadarOptions } from '../config/options.js';
+import { resolveOptions } from '../config/resolve.js';
+import { SweepReader } from '../pipeline/sweep-reader.js';
 
 /** A file is read this far to learn how long it is. The share of its bytes that this took then gives the rest. */
 const SAMPLED_S = 120;
@@ -20,6 +20,7 @@ export class FilePlayer {
   isPaused = false;
   hasEnded = false;
   #hurriedUntilS = -Infinity;
+  #playedS = 0;
   #isHurrying = false;
   #requested?: ReplayRequest;
   readonly #changes = new EventEmitter();
@@ -34,6 +35,12 @@ export class FilePlayer {
   get state(): 'playing' | 'paused' | 'solving' | 'ended' {
     if (this.#requested || this.#isHurrying) return 'solving';
     return this.hasEnded ? 'ended' : this.isPaused ? 'paused' : 'playing';
+  }
+
+  /** Where it stands, or is on its way to. That is infinite once it has ended. */
+  get placeS(): number {
+    if (this.#requested) return this.#requested.untilS;
+    return this.hasEnded ? Infinity : Math.max(this.#playedS, this.#hurriedUntilS);
   }
 
   /** Whether the present playing has been given up for another. */
@@ -72,6 +79,7 @@ export class FilePlayer {
   /** Resolves when the sweep after this time is wanted. */
   async played(timeS: number): Promise<void> {
     if (this.spanS) this.spanS[1] = Math.max(this.spanS[1], timeS);
+    this.#playedS = timeS;
     this.#isHurrying = timeS < this.#hurriedUntilS;
     while (this.state === 'paused' && !this.#signal.aborted) await once(this.#changes, 'change');
   }
@@ -82,7 +90,7 @@ export class FilePlayer {
     while (!this.#requested && !this.#signal.aborted) await once(this.#changes, 'change');
     const replay = this.#requested;
     if (!replay || this.#signal.aborted) return undefined;
-    this.#requested = undefined;
+    [this.#requested, this.#playedS] = [undefined, 0];
     [this.hasEnded, this.#isHurrying, this.#hurriedUntilS] = [false, true, replay.untilS];
     return replay;
   }
