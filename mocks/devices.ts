@@ -2,6 +2,7 @@ import { usageError } from '../src/model/errors.js';
 import { PhaserBoard } from './iio/board.js';
 import { IiodMock } from './iio/iiod.js';
 import { Distance2GoMock } from './modules/distance2go.js';
+import { Kld7Mock } from './modules/kld7.js';
 import { Ld24xxMock } from './modules/ld24xx.js';
 import { LinesMock } from './modules/lines.js';
 import { Ops24xMock } from './modules/ops24x.js';
@@ -31,6 +32,7 @@ const MOCKS: Record<string, Models> = {
   urad: modelsOf(UradMock, 'shield', 'silent'),
   ops24x: modelsOf(Ops24xMock, 'ops243-c', 'ops241-b', 'ops243-a', 'ops243-c-signed'),
   distance2go: modelsOf(Distance2GoMock, 'distance2go', 'position2go', 'alternating'),
+  kld7: modelsOf(Kld7Mock, 'kld7'),
   ld2450: modelsOf(Ld24xxMock, 'ld2450'),
   ld2410: modelsOf(Ld24xxMock, 'ld2410'),
   lines: modelsOf(LinesMock, 'lines'),

@@ -47,7 +47,14 @@ export class Distance2GoMock implements WireDevice {
   #gainLevel = USUAL_GAIN_LEVEL;
 
   constructor(scene: Scene, model: keyof typeof MODELS) {
-    this.#sampler = new ModuleSampler(scene);
+    this.#sampler = new ModuleSampler({
+      ...scene,
+      frontEnd: {
+        ...scene.frontEnd,
+        antennaSpacingM: 0.00622,
+        antennaPhasesRad: [0, Math.PI + (scene.frontEnd.antennaPhasesRad?.[1] ?? 0)],
+      },
+    });
     this.#model = MODELS[model];
     const { samples, chirps, antennas } = this.#model;
     this.#format = fields([0x41, 1], [samples, 4], [chirps, 4], [2 ** antennas - 1, 1], [2, 1]);
@@ -164,9 +171,9 @@ export class Distance2GoMock implements WireDevice {
     const values = Array.from({ length: chirps * antennas }, (_, k) => {
       const chirp = Math.floor(k / antennas);
       const afterS = chirp * waveform.rampS * (alternates ? 1 : REPETITION);
-      const { i, q } = this.#sampler.ramp(waveform, samples, !alternates || chirp % 2 === 0, afterS);
-      // The second antenna is 3 dB fainter, so that a test can tell them apart.
       const isSecond = mask === 2 || k % antennas === 1;
+      const { i, q } = this.#sampler.ramp(waveform, samples, !alternates || chirp % 2 === 0, afterS, Number(isSecond));
+      // The second antenna is 3 dB fainter, so that a test can tell them apart.
       const gain = 2 ** (this.#gainLevel - USUAL_GAIN_LEVEL) * (isSecond ? Math.SQRT1_2 : 1);
       return [...i, ...q].map((code) => Math.max(0, Math.min(4095, Math.round(2048 + gain * (code - 2048)))));
     }).flat();

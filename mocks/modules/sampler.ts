@@ -15,12 +15,12 @@ export class ModuleSampler {
   /** The module's own clock. */
   nowS = 0;
   readonly scene: Scene;
-  #simulator: Simulator;
+  /** By antenna, made when first needed. */
+  #simulators: Simulator[] = [];
   #startS?: number;
 
   constructor(scene: Scene) {
     this.scene = { ...scene, frontEnd: { ...scene.frontEnd, adcBits: 12 } };
-    this.#simulator = new Simulator(this.scene);
   }
 
   get sceneS(): number {
@@ -29,19 +29,25 @@ export class ModuleSampler {
   }
 
   rewind(): void {
-    this.#simulator = new Simulator(this.scene);
+    this.#simulators = [];
     this.#startS = undefined;
   }
 
   /** Samples one ramp that begins `afterS` from now. Samples beyond its end see the sweep turn back. */
-  ramp(waveform: Waveform, samples: number, rising = true, afterS = 0): Codes {
+  ramp(waveform: Waveform, samples: number, rising = true, afterS = 0, antenna = 0): Codes {
+    this.#simulators[antenna] ??= new Simulator(this.scene, undefined, antenna);
     const startS = this.sceneS + afterS;
     const pairs = Array.from({ length: samples }, (_, n) => {
       const intoS = (n + 0.5) / waveform.sampleRateHz;
       const along = intoS / waveform.rampS;
       const covered = Math.min(along, 2 - along);
       const height = rising ? covered : 1 - covered;
-      return this.#simulator.sample({ timeS: startS + intoS, waveform, height, rising: rising === along <= 1 });
+      return this.#simulators[antenna].sample({
+        timeS: startS + intoS,
+        waveform,
+        height,
+        rising: rising === along <= 1,
+      });
     });
     return { i: pairs.map(([i]) => i), q: pairs.map(([, q]) => q) };
   }

@@ -48,6 +48,11 @@ export interface FrontEnd {
   readonly wanderHz?: number;
   /** How far to the right of the transmitter the receiver stands. */
   readonly baselineM: number;
+  /** Receiving antennas in a row, from left to right. */
+  readonly antennas?: number;
+  readonly antennaSpacingM?: number;
+  /** The phase that each adds to every echo. */
+  readonly antennaPhasesRad?: readonly number[];
   /** A fan beam that turns clockwise from azimuth zero. Its width is between the half-power points of one way. */
   readonly scan?: { readonly radPerS: number; readonly beamwidthRad: number };
 }
@@ -67,6 +72,8 @@ export interface SceneTarget extends Motion {
   readonly flutterMps: number;
   /** How far to the side it passes. Its range and velocity are then those along its road. */
   readonly offsetM?: number;
+  /** Its road runs across the beam from left to right, `offsetM` ahead. */
+  readonly crosses?: boolean;
   readonly wheels?: number;
   /** Times and ranges, between which it goes in straight lines, in place of its range and velocity. */
   readonly path?: readonly (readonly [timeS: number, rangeM: number])[];
@@ -137,6 +144,11 @@ export function lineOfSight(along: Motion, offsetM = 0): Motion {
   if (offsetM === 0) return along;
   const rangeM = Math.sqrt(along.rangeM ** 2 + offsetM ** 2);
   return { rangeM, velocityMps: (along.velocityMps * along.rangeM) / rangeM };
+}
+
+/** Clockwise, from how far along its road it is. */
+export function azimuthRadOf({ azimuthRad, offsetM = 0, crosses }: SceneTarget, alongM: number): number {
+  return azimuthRad + (crosses ? Math.atan2(alongM, offsetM) : Math.atan2(offsetM, alongM));
 }
 
 /** Where a target is, or nothing while it is out of view. */

@@ -5,6 +5,7 @@ import { plateRcsM2, sphereRcsM2 } from '../../src/physics/cross-section.js';
 import type { Scene, SceneTarget } from './scene.js';
 
 const MAX_TARGETS = 64;
+const MAX_ANTENNAS = 16;
 const MAX_PULSED_RATE_HZ = 100e6;
 /** It bounds the size of the clutter's tables. */
 const MAX_CLUTTER_M = 1000;
@@ -38,6 +39,9 @@ const radar = table({
   drift: quantity('frequency', anyValue).optional(),
   wander: quantity('frequency', notNegative).optional(),
   baseline: quantity('length', anyValue).default(0),
+  antennas: z.int().min(1).max(MAX_ANTENNAS).optional(),
+  antenna_spacing: quantity('length', anyValue).prefault('6.2mm'),
+  antenna_phases: z.array(quantity('angle', anyValue)).optional(),
   scan_rate: quantity('rate of turn', anyValue).default(0),
   beamwidth: quantity('angle', positive).prefault('10deg'),
   pulse_width: quantity('time', positive).optional(),
@@ -77,6 +81,7 @@ const target = table({
     .optional(),
   over_clutter: quantity('gain', positive).optional(),
   offset: quantity('length', positive).optional(),
+  crossing: quantity('length', positive).optional(),
   wheels: z.int().min(0).max(12).default(0),
   stride: quantity('length', positive).optional(),
   velocity: quantity('speed', anyValue).default(0),
@@ -99,8 +104,9 @@ const target = table({
     message: 'is missing; give a range or a path, and not both',
     path: ['range'],
   })
+  .refine(({ offset, crossing }) => !(offset && crossing), 'give an offset or a crossing, and not both')
   .refine(({ path, velocity }) => !(path && velocity), 'a path sets the velocity; leave that out')
-  .refine(({ range = 1, offset }) => range > 0 || offset !== undefined, {
+  .refine(({ range = 1, offset, crossing }) => range > 0 || (offset ?? crossing) !== undefined, {
     message: 'must be above zero, unless the target passes at an offset',
     path: ['range'],
   })
@@ -130,7 +136,8 @@ function targetOf(keys: z.infer<typeof target>, carrierHz: number): SceneTarget 
     repeatS: keys.repeat,
     spreadM: keys.spread,
     flutterMps: keys.flutter,
-    offsetM: keys.offset,
+    offsetM: keys.offset ?? keys.crossing,
+    crosses: keys.crossing !== undefined,
     wheels: keys.wheels,
     strideM: keys.stride,
     bounceShare: keys.bounce,
@@ -165,6 +172,9 @@ export const sceneSchema: z.ZodType<Scene> = table({
     pulses: radar.pulse_width && radar.prf ? { widthS: radar.pulse_width, prfHz: radar.prf } : undefined,
     frontEnd: {
       iq: radar.channels === 'iq',
+      antennas: radar.antennas,
+      antennaSpacingM: radar.antenna_spacing,
+      antennaPhasesRad: radar.antenna_phases,
       transmitW: radar.power,
       antennaGain: radar.antenna_gain,
       noiseFactor: radar.noise_figure,

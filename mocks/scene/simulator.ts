@@ -47,12 +47,14 @@ export class Simulator {
   /** The slope for which the clutter was last tabulated, as the share of the filter's corner that each metre gives. */
   #clutterSharePerM?: number;
 
-  constructor(scene: Scene, newAmplifier = (): Amplifier => new IfFilter(scene.frontEnd)) {
+  constructor(scene: Scene, newAmplifier = (): Amplifier => new IfFilter(scene.frontEnd), antenna = 0) {
     const { frontEnd } = scene;
     this.#scene = scene;
-    this.#random = new Random(scene.seed);
-    this.#leakageCycles = this.#random.uniform();
-    this.world = new World(scene, this.#random);
+    const shared = new Random(scene.seed);
+    this.#leakageCycles = shared.uniform();
+    this.world = new World(scene, shared, antenna);
+    // Every antenna sees the same world, through noise of its own.
+    this.#random = antenna === 0 ? shared : new Random(scene.seed + antenna * 2 ** 20);
     this.#echoes = new EchoInterpolator(this.world, scene.targets);
     this.#leakageV = peakVolts(frontEnd.transmitW * frontEnd.leakageGain, frontEnd);
     this.#noiseV = peakVolts(noiseW(1, frontEnd.noiseFactor), frontEnd) / Math.SQRT2;

@@ -21,6 +21,7 @@ const FIELDS: Record<string, keyof SceneTarget> = {
   spread: 'spreadM',
   flutter: 'flutterMps',
   offset: 'offsetM',
+  crossing: 'offsetM',
   wheels: 'wheels',
   stride: 'strideM',
   bounce: 'bounceShare',
@@ -47,7 +48,7 @@ export class SteeredScene {
     const line = known && alongPathAt({ ...known, swingM: 0 }, nowS);
     const kept = known && {
       ...(!isPlaced && { range: line?.rangeM ?? known.rangeM }),
-      ...(known.offsetM && { offset: known.offsetM }),
+      ...(known.offsetM && { [known.crosses ? 'crossing' : 'offset']: known.offsetM }),
       ...(known.periodS < Infinity && { period: known.periodS }),
     };
     const [given] = sceneOf({ radar: { carrier: this.#carrierHz }, target: [{ ...kept, ...keys }] }).targets;

@@ -4,6 +4,7 @@ import type { Random } from './random.js';
 import { motionOfPart, type Scatterer, scatterersOf } from './scatterers.js';
 import {
   alongPathAt,
+  azimuthRadOf,
   type FrontEnd,
   halfPathOf,
   lineOfSight,
@@ -43,13 +44,18 @@ function secondBouncesOf(echoes: readonly Echo[], share: number): Echo[] {
 export class World {
   readonly #frontEnd: FrontEnd;
   readonly #random: Random;
+  readonly #rightM: number;
+  readonly #addedRad: number;
   /** A scene that is steered adds to these as it goes. */
   readonly #targets: readonly SceneTarget[];
   #known = 0;
   #bodies: { target: SceneTarget; scatterers: Scatterer[] }[] = [];
   #shading: readonly SceneTarget[] = [];
 
-  constructor({ frontEnd, targets }: Scene, random: Random) {
+  /** `antenna` is the receiving one, from zero. */
+  constructor({ frontEnd, targets }: Scene, random: Random, antenna = 0) {
+    this.#rightM = antenna * (frontEnd.antennaSpacingM ?? 0);
+    this.#addedRad = frontEnd.antennaPhasesRad?.[antenna] ?? 0;
     this.#frontEnd = frontEnd;
     this.#random = random;
     this.#targets = targets;
@@ -82,7 +88,10 @@ export class World {
       const out = lineOfSight(along, target.offsetM);
       const back = returnPathOf(out, target.azimuthRad, baselineM);
       const centre = halfPathOf(out, back);
-      const antennaGain = this.#gainTowards(target.azimuthRad, timeS) * cardioid(along.rangeM / out.rangeM);
+      const antennaGain =
+        this.#gainTowards(target.azimuthRad, timeS) *
+        cardioid((target.crosses ? (target.offsetM ?? 0) : along.rangeM) / out.rangeM);
+      const nearerM = this.#rightM && (this.#rightM * Math.sin(azimuthRadOf(target, along.rangeM))) / 2;
       const { beaconW, rcsM2 } = target;
       const watts = beaconW
         ? beaconReceivedW({
@@ -99,9 +108,9 @@ export class World {
         const { rangeM, velocityMps } = lineOfSight(motionOfPart(part, along, timeS), target.offsetM);
         echoes.push({
           volts: peakVolts((litShare * watts * part.rcsM2) / rcsM2, this.#frontEnd),
-          rangeM: centre.rangeM + rangeM - out.rangeM,
+          rangeM: centre.rangeM + rangeM - out.rangeM - nearerM,
           velocityMps: centre.velocityMps + velocityMps - out.velocityMps,
-          phaseRad: part.phaseRad,
+          phaseRad: part.phaseRad + this.#addedRad,
         });
       }
       if (target.bounceShare) echoes.push(...secondBouncesOf(echoes.slice(first), target.bounceShare));

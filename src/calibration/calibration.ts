@@ -22,6 +22,8 @@ export interface Setup extends Waveform {
 export interface Background {
   /** The up ramp, and for a triangle the down ramp. */
   readonly ramps: readonly Signal[];
+  /** The same for each further antenna. */
+  readonly others?: readonly (readonly Signal[])[];
   readonly sweeps: number;
   /** Sample periods in a whole ramp. The samples are centred in it. */
   readonly rampSamples: number;
@@ -57,6 +59,8 @@ export interface SpherePoint {
 
 export interface Calibration {
   readonly spheres?: readonly SpherePoint[];
+  /** The phase that each antenna adds to every echo, over that of the first. */
+  readonly antennaPhasesRad?: readonly number[];
   readonly setup: Setup;
   readonly background?: Background;
   readonly points: readonly RangePoint[];
@@ -65,7 +69,12 @@ export interface Calibration {
 }
 
 export function backgroundOf({ sweep, sweeps }: SweepMean): Background {
-  return { ramps: signalsOf(sweep), sweeps, rampSamples: sweep.waveform.rampS * sweep.waveform.sampleRateHz };
+  return {
+    ramps: signalsOf(sweep),
+    others: sweep.row?.antennas.slice(1),
+    sweeps,
+    rampSamples: sweep.waveform.rampS * sweep.waveform.sampleRateHz,
+  };
 }
 
 /** Names the first setting that rules a calibration out, as in `bandwidth 240 MHz, not 200 MHz`. */

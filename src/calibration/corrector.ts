@@ -2,7 +2,7 @@ import { straightPositions } from '../dsp/nonlinearity.js';
 import { resample, resampleAt } from '../dsp/resample.js';
 import type { Signal } from '../model/signal.js';
 import { mapSignal, subtract } from '../model/signal.js';
-import type { FmcwSweep, Sweep } from '../model/sweep.js';
+import type { AntennaRow, FmcwSweep, Sweep } from '../model/sweep.js';
 import { signalsOf, waveformOf, withSignals } from '../model/sweep.js';
 import type { Waveform } from '../model/waveform.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
@@ -17,7 +17,8 @@ export class Corrector {
   readonly calibration: Calibration;
   readonly range?: RangeCorrection;
   readonly #bandwidthHz?: number;
-  readonly #background?: readonly Signal[];
+  /** Of each antenna that it has. */
+  readonly #backgrounds: readonly (readonly Signal[])[];
   readonly #positions?: readonly Float64Array[];
   /** At each sphere, nearest first: the echo of 1 m² there, times the fourth power of the range. */
   readonly #gains: { readonly rangeM: number; readonly gain: number }[];
@@ -42,11 +43,11 @@ export class Corrector {
     this.#bandwidthHz = bandwidthHz;
     this.#positions = nonlinearity?.map((terms) => straightPositions(terms, length, rampSamples));
     // A still echo is the same at the same share of a ramp, however many samples that ramp has now.
-    this.#background = background?.ramps.map((ramp) =>
-      mapSignal(ramp, (samples) => {
-        const step = background.rampSamples / rampSamples;
-        return resample(samples, (samples.length - 1 - (length - 1) * step) / 2, step, length);
-      }),
+    const step = (background?.rampSamples ?? 0) / rampSamples;
+    const fitted = (samples: Float64Array): Float64Array =>
+      resample(samples, (samples.length - 1 - (length - 1) * step) / 2, step, length);
+    this.#backgrounds = (background ? [background.ramps, ...(background.others ?? [])] : []).map((ramps) =>
+      ramps.map((ramp) => mapSignal(ramp, fitted)),
     );
   }
 
@@ -66,13 +67,34 @@ export class Corrector {
   }
 
   apply(sweep: FmcwSweep): FmcwSweep {
-    const ramps = signalsOf(sweep).map((signal, ramp) => {
-      const clean = this.#background ? subtract(signal, this.#background[ramp]) : signal;
+    const ramps = this.#corrected(signalsOf(sweep), this.#backgrounds[0]);
+    const corrected = {
+      ...withSignals(sweep, ramps),
+      row: sweep.row && this.#correctedRow(sweep.row, ramps),
+      waveform: this.waveformOf(sweep),
+    };
+    // A second slope was not calibrated, so its beats would contradict the straightened ones.
+    return corrected.kind === 'triangle' && this.#positions ? { ...corrected, second: undefined } : corrected;
+  }
+
+  #corrected(ramps: readonly Signal[], background?: readonly Signal[]): Signal[] {
+    return ramps.map((signal, ramp) => {
+      const clean = background ? subtract(signal, background[ramp]) : signal;
       const positions = this.#positions?.[ramp];
       return positions ? mapSignal(clean, (samples) => resampleAt(samples, positions)) : clean;
     });
-    const corrected = { ...withSignals(sweep, ramps), waveform: this.waveformOf(sweep) };
-    // A second slope was not calibrated, so its beats would contradict the straightened ones.
-    return corrected.kind === 'triangle' && this.#positions ? { ...corrected, second: undefined } : corrected;
+  }
+
+  /** The antennas must stay alike, so a background that lacks one is taken from none. */
+  #correctedRow({ spacingM, antennas, phasesRad }: AntennaRow, first: Signal[]): AntennaRow {
+    const { antennaPhasesRad } = this.calibration;
+    const isForAll = this.#backgrounds.length === antennas.length;
+    return {
+      spacingM,
+      antennas: antennas.map((ramps, k) =>
+        isForAll && k === 0 ? first : this.#corrected(ramps, isForAll ? this.#backgrounds[k] : undefined),
+      ),
+      phasesRad: antennaPhasesRad?.length === antennas.length ? antennaPhasesRad : phasesRad,
+    };
   }
 }

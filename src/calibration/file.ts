@@ -14,8 +14,8 @@ import type { Calibration } from './calibration.js';
 import { rangeCorrectionOf } from './range-fit.js';
 
 const FORMAT = 'beatnote-calibration';
-/** Version 1 had no spheres, and version 2 no uncertainties. */
-const VERSION = 3;
+/** Version 1 had no spheres, version 2 no uncertainties, and version 3 one antenna. */
+const VERSION = 4;
 /** Four times a background of the longest ramps. */
 const MAX_BYTES = 16 * 2 ** 20;
 
@@ -27,7 +27,7 @@ const bend = z.array(z.number()).max(NONLINEARITY_TERMS).refine(alwaysAdvances, 
 /** The file's own shape, which docs/calibration.md describes. */
 const fileSchema = table({
   format: z.literal(FORMAT, 'this is no beatnote calibration'),
-  version: z.literal([1, 2, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
+  version: z.literal([1, 2, 3, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),
   settings: table({
     carrier_hz: positive,
     bandwidth_hz: positive,
@@ -52,11 +52,20 @@ const fileSchema = table({
     }),
   ),
   rcs: z.array(table({ radius_m: positive, cycles: positive, power: positive })).default([]),
-  background: table({ sweeps: z.int().positive(), ramp_samples: positive, up: signal, down: signal }).optional(),
+  background: table({
+    sweeps: z.int().positive(),
+    ramp_samples: positive,
+    up: signal,
+    down: signal,
+    others: z.array(table({ up: signal, down: signal })).optional(),
+  }).optional(),
+  antenna_phases_rad: z.array(z.number()).min(2).optional(),
 }).refine(({ settings, background }) => {
   if (!background) return true;
-  const channels = [background.up, background.down].flatMap(({ i, q }) => (q ? [i, q] : [i]));
-  const count = settings.channels === 'iq' ? 4 : 2;
+  const channels = [background, ...(background.others ?? [])]
+    .flatMap(({ up, down }) => [up, down])
+    .flatMap(({ i, q }) => (q ? [i, q] : [i]));
+  const count = (settings.channels === 'iq' ? 4 : 2) * (1 + (background.others?.length ?? 0));
   return channels.length === count && channels.every(({ length }) => length === channels[0].length);
 }, "the background's samples do not match its settings");
 
@@ -127,7 +136,14 @@ async function replace(path: string, draft: string): Promise<void> {
   }
 }
 
-function calibrationOf({ settings, range_offset_m, range, rcs, background }: CalibrationFile): Calibration {
+function calibrationOf({
+  settings,
+  range_offset_m,
+  range,
+  rcs,
+  background,
+  antenna_phases_rad,
+}: CalibrationFile): Calibration {
   const signalOf = ({ i, q }: z.infer<typeof signal>): Signal => ({
     i: Float64Array.from(i),
     q: q && Float64Array.from(q),
@@ -145,6 +161,7 @@ function calibrationOf({ settings, range_offset_m, range, rcs, background }: Cal
       upWhenHigh: settings.up_when === 'high',
     },
     spheres: rcs.map(({ radius_m, cycles, power }) => ({ radiusM: radius_m, cycles, power })),
+    antennaPhasesRad: antenna_phases_rad,
     statedOffsetM: range_offset_m,
     points: range.map(({ distance_m, cycles, bend, quality }) => ({
       distanceM: distance_m,
@@ -160,6 +177,7 @@ function calibrationOf({ settings, range_offset_m, range, rcs, background }: Cal
       sweeps: background.sweeps,
       rampSamples: background.ramp_samples,
       ramps: rampsOf(background).map(signalOf),
+      others: background.others?.map((one) => rampsOf(one).map(signalOf)),
     },
   };
 }
@@ -169,8 +187,17 @@ function upAndDown<T>([up, down = up]: readonly T[]): { up: T; down: T } {
   return { up, down };
 }
 
-function fileOf({ setup, points, spheres = [], background, statedOffsetM }: Calibration): CalibrationFile {
+function fileOf({
+  setup,
+  points,
+  spheres = [],
+  background,
+  statedOffsetM,
+  antennaPhasesRad,
+}: Calibration): CalibrationFile {
   const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(8)));
+  const stored = (ramps: readonly Signal[]): Record<'up' | 'down', z.infer<typeof signal>> =>
+    upAndDown(ramps.map(({ i, q }) => ({ i: rounded(i), q: q && rounded(q) })));
   return {
     format: FORMAT,
     version: VERSION,
@@ -185,6 +212,7 @@ function fileOf({ setup, points, spheres = [], background, statedOffsetM }: Cali
       up_when: setup.upWhenHigh ? 'high' : 'low',
     },
     rcs: spheres.map(({ radiusM, cycles, power }) => ({ radius_m: radiusM, cycles, power })),
+    antenna_phases_rad: antennaPhasesRad && rounded(antennaPhasesRad),
     range_offset_m: statedOffsetM,
     range: points.map(({ distanceM, cycles, nonlinearity, quality }) => ({
       distance_m: distanceM,
@@ -199,7 +227,8 @@ function fileOf({ setup, points, spheres = [], background, statedOffsetM }: Cali
     background: background && {
       sweeps: background.sweeps,
       ramp_samples: background.rampSamples,
-      ...upAndDown(background.ramps.map(({ i, q }) => ({ i: rounded(i), q: q && rounded(q) }))),
+      ...stored(background.ramps),
+      others: background.others?.map(stored),
     },
   };
 }

@@ -6,8 +6,9 @@ import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
 import type { FmcwSweep } from '../model/sweep.js';
 import { count, quoted } from '../model/text.js';
-import { formatSi, toDb } from '../model/units.js';
+import { DEGREE_RAD, formatSi, toDb } from '../model/units.js';
 import { sphereRcsM2 } from '../physics/cross-section.js';
+import { withAntennaPhases } from './angle-step.js';
 import { withBackground } from './background-step.js';
 import type { Calibration } from './calibration.js';
 import { DEFAULT_DISTANCE_ERROR_M, rangeCorrectionOf } from './range-fit.js';
@@ -19,6 +20,7 @@ const MOST_RADIUS_M = 3;
 export type CalibrationStep =
   | { readonly kind: 'background' }
   | { readonly kind: 'range'; readonly distanceM: number; readonly distanceErrorM?: number }
+  | { readonly kind: 'angle'; readonly azimuthRad: number; readonly distanceM?: number }
   | { readonly kind: 'rcs'; readonly radiusM: number; readonly distanceM?: number };
 
 /** The sweeps of one step, and the last of them alone. */
@@ -29,8 +31,10 @@ export interface Averaged {
 
 /** Refuses an impossible step, before anything is opened. */
 export function checkStep(step: CalibrationStep): void {
-  if (!['background', 'range', 'rcs'].includes(step?.kind))
-    throw usageError(`step.kind cannot be "${step?.kind}"; use background, range or rcs`);
+  if (!['background', 'range', 'angle', 'rcs'].includes(step?.kind))
+    throw usageError(`step.kind cannot be "${step?.kind}"; use background, range, angle or rcs`);
+  if (step.kind === 'angle' && !(Math.abs(step.azimuthRad) < Math.PI / 2))
+    throw usageError('an azimuth must be within 90 degrees of straight ahead, as in --azimuth 10deg');
   if (step.kind === 'range' && !(step.distanceM > 0 && (step.distanceErrorM ?? 1) > 0)) {
     throw usageError('a distance and its error must be above zero, as in --distance 8m --distance-error 5mm');
   }
@@ -42,6 +46,7 @@ export function checkStep(step: CalibrationStep): void {
 /** A calibration with the result of one more step in it. */
 export function withStep(base: Calibration, step: CalibrationStep, averaged: Averaged, notify: Notify): Calibration {
   if (step.kind === 'background') return withBackground(base, averaged.blocks, notify);
+  if (step.kind === 'angle') return withAntennaPhases(base, averaged.blocks, step, notify);
   if (step.kind === 'rcs') return withSphere(base, averaged, step, notify);
   const { distanceM, distanceErrorM = DEFAULT_DISTANCE_ERROR_M } = step;
   return withRangePoint(base, averaged.blocks, { distanceM, distanceErrorM }, notify);
@@ -83,6 +88,8 @@ export function describeCalibration(calibration: Calibration): string {
         : `offset ${range.offsetSdM > 0 ? quoted(range.offsetM, 'm', SDS_AT_95 * range.offsetSdM) : `${range.offsetM.toFixed(3)} m as stated`}`,
     );
   }
+  const phasesDeg = calibration.antennaPhasesRad?.map((rad) => `${(rad / DEGREE_RAD).toFixed(1)}°`);
+  if (phasesDeg) parts.push(`antenna phases ${phasesDeg.join(' ')}`);
   if (calibration.spheres?.length) parts.push(`cross sections from ${count(calibration.spheres.length, 'sphere')}`);
   return parts.join(', ');
 }

@@ -22,6 +22,7 @@ interface StepFlags {
   readonly distance: number;
   readonly distanceError?: number;
   readonly sphere: number;
+  readonly azimuth: number;
 }
 
 export function addCalibrateCommand(program: Command): void {
@@ -65,6 +66,15 @@ export function addCalibrateCommand(program: Command): void {
   }))
     .addOption(quantity('--distance <length>', 'from the antenna to the reflector', 'length').makeOptionMandatory())
     .addOption(quantity('--distance-error <length>', 'how far that may be off, at 95% (default 5mm)', 'length'));
+  addStep('angle', "measure each antenna's phase, from a reflector in a known direction", ({ azimuth, distance }) => ({
+    kind: 'angle',
+    azimuthRad: azimuth,
+    distanceM: distance,
+  }))
+    .addOption(
+      quantity('--azimuth <angle>', 'clockwise from straight ahead, such as 10deg', 'angle').makeOptionMandatory(),
+    )
+    .addOption(quantity('--distance <length>', 'roughly, where it is not the strongest echo', 'length'));
   addStep('rcs', 'measure a metal sphere, so that tracks carry their cross section', ({ sphere, distance }) => ({
     kind: 'rcs',
     radiusM: sphere,

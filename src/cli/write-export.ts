@@ -2,7 +2,7 @@ import { BeatnoteError, usageError } from '../model/errors.js';
 import { warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { SIGMF_ENDING } from '../model/sample-type.js';
-import { hasSameSettings } from '../model/sweep.js';
+import { antennasIn, hasSameSettings } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { SweepReader } from '../pipeline/sweep-reader.js';
 import { Messages, printMessage } from '../sinks/messages.js';
@@ -47,6 +47,13 @@ export async function writeExport(
     for await (const sweep of await SweepReader.open(source, { signal }, (notice) => messages.print(notice))) {
       if (sweep.kind === 'report')
         throw new BeatnoteError('format', `${source} holds targets and no samples; run it with --csv`);
+      if (sweep.kind === 'fsk')
+        throw new BeatnoteError(
+          'format',
+          `${source} holds FSK frames, which neither format can describe; run it with --csv`,
+        );
+      if (files === 0 && antennasIn(sweep) > 1)
+        messages.print(warning('antennas', `${out} gets only the first antenna; keep the recording for the others`));
       if (file && !hasSameSettings(file.first, sweep)) await finish();
       file ??= new SweepFile(++files === 1 ? out : checked(out.replace(/\.[^.]+$/, `-${files}$&`)), sweep);
       await file.add(sweep);

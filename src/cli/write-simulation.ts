@@ -5,7 +5,7 @@ import { resolveOptions } from '../config/resolve.js';
 import { BeatnoteError, usageError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
-import { type Sweep, waveformOf } from '../model/sweep.js';
+import { antennasIn, type Sweep, waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { inputsOf } from '../pipeline/inputs.js';
 import { Overlay, sweepsOf } from '../pipeline/simulate/over.js';
@@ -33,6 +33,8 @@ const SWEEP_KEYS = [
   'channels',
   'upWhen',
   'swapIq',
+  'axes',
+  'antennaSpacingM',
 ] as const;
 
 export interface SimulateFlags {
@@ -165,8 +167,10 @@ async function writeSweeps(
   }
   if (clipped > 0)
     notify(warning('clipping', `${count(clipped, 'sweep')} clip; make the targets smaller, or move them away`));
-  if (opened?.first.azimuthDeg !== undefined && !isRecording(out))
+  if (opened?.first.pointingDeg !== undefined && !isRecording(out))
     notify(warning('azimuth', `${out} does not keep where the antenna points; write an .mcap`));
+  if (opened && antennasIn(opened.first) > 1 && !/\.(mcap|npy)$/i.test(out))
+    notify(warning('antennas', `${out} keeps only the first antenna; write an .mcap or an .npy`));
   if (opened) return opened;
   throw new BeatnoteError('signal', 'that is too short for one sweep; give a longer --duration');
 }
@@ -197,10 +201,12 @@ function flagsOf({ options }: { readonly options: RadarOptions }): string[] {
 
 function flagText(key: OptionKey, value: unknown): string[] {
   if (value === undefined || value === false) return [];
-  const [unit, size] = { carrierHz: ['GHz', 1e9], bandwidthHz: ['MHz', 1e6], rampS: ['ms', 1e-3] }[key as string] ?? [
-    'Hz',
-    1,
-  ];
+  const [unit, size] = {
+    carrierHz: ['GHz', 1e9],
+    bandwidthHz: ['MHz', 1e6],
+    rampS: ['ms', 1e-3],
+    antennaSpacingM: ['mm', 1e-3],
+  }[key as string] ?? ['Hz', 1];
   const text = typeof value === 'number' ? `${Number((value / Number(size)).toPrecision(9))}${unit}` : String(value);
   return [value === true ? flagOf(key) : `${flagOf(key)} ${text}`];
 }

@@ -48,6 +48,7 @@ export interface SourceFacts {
   /** Of its first capture. */
   readonly kind: Capture['kind'];
   readonly iq: boolean;
+  readonly antennas: number;
 }
 
 export interface OptionSpec {
@@ -325,8 +326,19 @@ export const OPTIONS: Readonly<Record<OptionKey, OptionSpec>> = {
     group: 'Arrays',
     value: { ...bare('antenna number', 1, 1000), whole: true },
     help: 'which one to use (default 1)',
-    reference: 'Which antenna of an array or of a Position2Go to use. Default 1.',
+    reference: 'Which antenna of an array or of a Position2Go to use. Default 1, and both of a Position2Go.',
     unusedBy: ({ hasBursts, device }): string | false => !hasBursts && device !== 'distance2go' && 'it has one antenna',
+  },
+  antennaSpacingM: {
+    flag: '--antenna-spacing <length>',
+    group: 'Arrays',
+    value: metres('antenna spacing', -1, 1),
+    help: 'use all antennas, for the azimuth',
+    reference:
+      'Uses [all antennas](direction.md) of an array, in a row from left to right. A negative spacing reverses that.',
+    unusedBy: ({ antennas, kind, via }): string | false =>
+      (antennas < 2 && 'it has one antenna') ||
+      ((kind === 'fsk' || via === 'recording' || via === 'own') && 'it knows its own spacing'),
   },
   raw: {
     flag: '--raw <type>',

@@ -60,6 +60,8 @@ export interface SourceOptions extends SweepRequest {
   readonly frameRateHz?: number;
   /** Which antenna of an array to use, from 1. Default 1. */
   readonly antenna?: number;
+  /** From one antenna to the next on its right, as seen from behind the radar. With it, all are used, and targets get an azimuth. */
+  readonly antennaSpacingM?: number;
   /** The samples are an SDR's received chirp, not yet a beat. */
   readonly dechirp?: boolean;
   /** Where range zero lies in an SDR's I/Q: the tone that it sends. Default 100 kHz for `iio://`, and otherwise zero. */

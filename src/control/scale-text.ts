@@ -7,7 +7,8 @@ export function scaleTextOf(
   calibrator = '`beatnote calibrate range`',
 ): string | undefined {
   if (shape === 'cw') return undefined;
-  if (!waveform) return "The scale and the offset are the module's own, and their errors are not included.";
+  if (!waveform || shape === 'fsk')
+    return "The scale and the offset are the module's own, and their errors are not included.";
   if (shape === 'pulsed')
     return 'The scale rests on the sample rate. Delays in cables are not included; --range-offset takes them off.';
   if (fitted === 'both') return `The scale and the offset are calibrated at ${calibrationPoints} distances.`;

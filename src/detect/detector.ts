@@ -25,6 +25,8 @@ export interface Withheld {
 /** What a detector made of one capture. */
 export interface Detected<M> extends Pick<Frame, 'profile' | 'speedProfile' | 'rangeVelocity'> {
   readonly measurements: readonly M[];
+  /** Parts of the same targets, which are logged as detections and not tracked. */
+  readonly parts?: readonly M[];
   /** Whether paths were left unmeasured in this sweep, because the next row of the waterfall is not complete. */
   readonly integrating?: boolean;
   readonly withheld?: readonly Withheld[];

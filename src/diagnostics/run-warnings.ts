@@ -8,11 +8,14 @@ import { type Notice, type Notify, note, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
 import { isFmcw } from '../model/sweep.js';
 import type { Track } from '../model/track.js';
-import { formatSi } from '../model/units.js';
+import { DEGREE_RAD, formatSi } from '../model/units.js';
 import type { Waveform } from '../model/waveform.js';
+import { wavelengthM } from '../physics/fmcw.js';
 import type { RangeScale } from '../track/range/range-rate-check.js';
 import { WithheldLog } from './withheld-log.js';
 
+/** Up to this spacing, the angles that read as others lie beyond 80°, where an antenna sees little. */
+const UNAMBIGUOUS_WAVELENGTHS = 0.508;
 const MIRRORED_SWEEPS = 20;
 const NOTABLE_SCALE_ERROR = 0.1;
 const SURE_SDS = 3;
@@ -63,8 +66,18 @@ export class RunWarnings {
     this.#withheld = new WithheldLog(notify);
   }
 
-  /** Names the search options that cannot work on captures of this kind. */
-  checkSearch(search: SearchOptions, kind: Capture['kind']): void {
+  /** Names the search options that cannot work on captures of this kind, and the angles that their antennas cannot tell. */
+  checkSetup(search: SearchOptions, capture: Capture): void {
+    const { kind } = capture;
+    const spacing =
+      isFmcw(capture) && capture.row ? Math.abs(capture.row.spacingM) / wavelengthM(capture.waveform.carrierHz) : 0;
+    if (spacing > UNAMBIGUOUS_WAVELENGTHS) {
+      const limitDeg = Math.asin(0.5 / spacing) / DEGREE_RAD;
+      this.#warn(
+        'ambiguous',
+        `the antennas are ${spacing.toFixed(2)} wavelengths apart, so a target beyond ±${limitDeg.toFixed(0)}° reads as one within that; keep to that angle`,
+      );
+    }
     if (search.angleRad && kind !== 'cw')
       this.#warn('angle', 'the angle applies only in CW, and is ignored; leave out --angle');
     for (const message of inapplicableOptions(search, kind)) this.#warn('option', message);

@@ -29,8 +29,10 @@ export function sweepFindings(
   axis?: RangeAxis,
 ): Notice[] {
   if (sweeps === 0) return [warning('no-sweeps', 'no whole triangle arrived; capture for longer, and check the leads')];
-  if (kind === 'cw' || kind === 'pulsed') {
-    return [note('sweeps', `${count(sweeps, kind === 'cw' ? 'CW capture' : 'burst')}, ${lostSweeps} lost`)];
+  if (kind === 'cw' || kind === 'pulsed' || kind === 'fsk') {
+    return [
+      note('sweeps', `${count(sweeps, { cw: 'CW capture', pulsed: 'burst', fsk: 'frame' }[kind])}, ${lostSweeps} lost`),
+    ];
   }
   const places = reflectors
     .toSorted((a, b) => b.power - a.power)

@@ -55,3 +55,9 @@ export function sidelobeShare(bins: number): number {
   const cube = near * near * near;
   return NEAR_SIDELOBE_SHARE * Math.min(1, cube * cube * near * Math.sqrt(near));
 }
+
+/** The share of a tone's amplitude that a Hann window passes, so many bins from it. */
+export function hannResponse(bins: number): number {
+  const at = Math.abs(bins) + 1e-9;
+  return Math.abs(Math.sin(Math.PI * at) / (Math.PI * at) / (1 - at ** 2));
+}

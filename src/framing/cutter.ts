@@ -15,8 +15,8 @@ export interface Cutter {
   finish(): Iterable<Sweep>;
 }
 
-/** The window's beat, or its I and Q. */
-export function signalIn({ channels }: SampleWindow, roles: readonly ChannelRole[]): Signal {
-  const channel = (role: ChannelRole): Float64Array => channels[roles.indexOf(role)];
+/** The window's beat, or its I and Q. Antennas count from zero. */
+export function signalIn({ channels, all }: SampleWindow, roles: readonly ChannelRole[], antenna = 0): Signal {
+  const channel = (role: ChannelRole): Float64Array => all[antenna * channels.length + roles.indexOf(role)];
   return roles.includes('beat') ? { i: channel('beat') } : { i: channel('i'), q: channel('q') };
 }

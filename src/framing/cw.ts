@@ -3,7 +3,7 @@ import { LevelMeter } from '../dsp/level-meter.js';
 import { BeatnoteError } from '../model/errors.js';
 import { note, warning } from '../model/notice.js';
 import { isWhole, mapSignal } from '../model/signal.js';
-import { cwHopSamples, type Sweep, sawtoothOrCw } from '../model/sweep.js';
+import { cwHopSamples, MIN_RAMP_SAMPLES, type Sweep, sawtoothOrCw } from '../model/sweep.js';
 import { statedCarrierHz } from '../sources/band.js';
 import type { SampleStream, SampleWindow } from '../sources/sample-stream.js';
 import type { SourceContext } from '../sources/source.js';
@@ -11,6 +11,8 @@ import { checkRoles } from './channel-roles.js';
 import { type Cutter, signalIn } from './cutter.js';
 
 const LOOK_S = 0.25;
+/** The detector's long window takes 0.1 s, and would be full for less than half of a shorter frame. */
+const SHORT_FRAME_S = 0.2;
 /** I and Q are never this alike, or this unequal. */
 const [TWIN_CORRELATION, IDLE_SHARE] = [0.9, 0.25];
 
@@ -27,7 +29,8 @@ export async function cwCutter(
   const roles = options.channels ?? rolesOf(window);
   if (!options.channels) notify(note('channels', `channels found from the signal: ${roles.join(',')}`));
 
-  const hop = cwHopSamples(sampleRateHz);
+  const frameSamples = shortFrameIn(window, sampleRateHz);
+  const hop = frameSamples ?? cwHopSamples(sampleRateHz);
   const waveform = { carrierHz, bandwidthHz: 0, rampS: hop / sampleRateHz, sampleRateHz };
   let afterGap = false;
   const cutter = {
@@ -46,7 +49,11 @@ export async function cwCutter(
         cutter.coverage.samples += hop;
         afterGap ||= window.timeline.pausesIn(window.start - 1, window.start).length > 0;
         if (isWhole(signal))
-          yield { ...sawtoothOrCw(signal, waveform, timeS), followsS: afterGap ? undefined : waveform.rampS, afterGap };
+          yield {
+            ...sawtoothOrCw(signal, waveform, timeS),
+            followsS: afterGap || frameSamples ? undefined : waveform.rampS,
+            afterGap,
+          };
         afterGap = !isWhole(signal);
         if (!afterGap) continue;
         cutter.lostSweeps++;
@@ -61,6 +68,13 @@ export async function cwCutter(
     },
   };
   return cutter;
+}
+
+/** The length of frames that have pauses between them and are too short to be cut up. Each is then looked at whole. */
+function shortFrameIn({ timeline, length }: SampleWindow, sampleRateHz: number): number | undefined {
+  const starts = timeline.pausesIn(0, length).map(({ sample }) => sample);
+  const isEven = starts.length > 0 && starts.every((start, k) => start === (k + 1) * starts[0]);
+  return isEven && starts[0] >= MIN_RAMP_SAMPLES && starts[0] < SHORT_FRAME_S * sampleRateHz ? starts[0] : undefined;
 }
 
 /** A mono signal in a stereo recording is in both channels, or leaves one idle. */

@@ -4,7 +4,7 @@ import { mean, median, remember, variance } from '../dsp/statistics.js';
 import { Window } from '../dsp/window.js';
 import { type Notice, type Notify, note, warning } from '../model/notice.js';
 import type { Iq } from '../model/signal.js';
-import { type Capture, type Sweep, signalsOf, withSignals } from '../model/sweep.js';
+import { type Capture, mapSweep, type Sweep, signalsOf } from '../model/sweep.js';
 import { toDb } from '../model/units.js';
 
 /** A channel with under the first share of the other's echo is dead, and one with over the second has earned its place. */
@@ -62,15 +62,12 @@ export class DeadChannelCheck {
     const kept = this.#verdict;
     if (!kept || kept === 'both' || sweep.kind === 'report') return sweep;
     const channel = !!sweep.iqSwapped === (kept === 'i') ? 'q' : 'i';
-    return withSignals(
-      sweep,
-      signalsOf(sweep).map((signal) => ({ i: signal[channel] ?? signal.i })),
-    );
+    return mapSweep(sweep, (signal) => ({ i: signal[channel] ?? signal.i }));
   }
 
   #judge(sweep: Sweep): void {
     const [{ i, q }] = signalsOf(sweep);
-    if (!q || sweep.kind === 'pulsed') {
+    if (!q || sweep.kind === 'pulsed' || sweep.kind === 'fsk') {
       this.#verdict = 'both';
       return;
     }

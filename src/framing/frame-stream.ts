@@ -1,4 +1,5 @@
 import { type ChannelRole, overlaid, type SearchOptions } from '../config/options.js';
+import { usageError } from '../model/errors.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import { isFmcw, type Sweep, withIqSwapped } from '../model/sweep.js';
 import { formatSi } from '../model/units.js';
@@ -49,6 +50,8 @@ export async function frameStream(
     stream = decimated(stream, window, factor);
     window = new SampleWindow(stream);
   }
+  if (heard.row && (stream !== heard || CUTTERS[mode] !== rampCutter || options.dechirp))
+    throw usageError(`several antennas are used only for plain ramps of a beat; leave out --antenna-spacing`);
   if (stream.sampleRateHz < heardHz)
     notify(
       note(

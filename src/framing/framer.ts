@@ -4,6 +4,7 @@ import { type Notify, note, warning } from '../model/notice.js';
 import type { Signal } from '../model/signal.js';
 import { isClipped, isWhole, mapSignal } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
+import { mapSweep } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import type { Band } from '../sources/band.js';
 import type { SampleWindow } from '../sources/sample-stream.js';
@@ -125,7 +126,7 @@ export class Framer implements Cutter {
     const sweep = this.#sweep([this.#spanOf(edges[first].at, edges[first + 1].at, up ? 0 : 1)]);
     if (!sweep || (!up && this.#framing.sawtooth)) return;
     this.#notify(note('ramp', 'the capture holds no whole period, so one ramp is read by itself'));
-    yield up ? sweep : { ...sweep, up: mapSignal(sweep.up, (samples) => samples.toReversed()) };
+    yield up ? sweep : mapSweep(sweep, (signal) => mapSignal(signal, (samples) => samples.toReversed()));
   }
 
   /** The sweep between some edges, of which the first and the last begin up ramps, if it is whole. */
@@ -174,12 +175,20 @@ export class Framer implements Cutter {
     if (!(Math.abs(heldSamples / this.#rampSamples - 1) <= MAX_STRETCH)) this.#rampSamples = Math.round(heldSamples);
     const trimmed = sync.hasFlyback ? Math.max(0, Math.floor(FLYBACK_SHARE * this.#rampSamples - rests[0][0])) : 0;
     const signal = signalIn(this.#window, this.roles);
-    const [up, down] = spans.map(([from, until]): Signal => {
-      const step = (until - from) / this.#rampSamples;
-      return mapSignal(signal, (samples) =>
-        resample(samples, from - origin + (trimmed + 0.5) * step, step, this.#rampSamples - 2 * trimmed),
-      );
-    });
+    const rampsOf = (whole: Signal): Signal[] =>
+      spans.map(([from, until]) => {
+        const step = (until - from) / this.#rampSamples;
+        return mapSignal(whole, (samples) =>
+          resample(samples, from - origin + (trimmed + 0.5) * step, step, this.#rampSamples - 2 * trimmed),
+        );
+      });
+    const ramps = rampsOf(signal);
+    const [up, down] = ramps;
+    const antennas = Array.from({ length: this.#window.row?.antennas ?? 0 }, (_, k) =>
+      k === 0 ? ramps : rampsOf(signalIn(this.#window, this.roles, k)),
+    );
+    const row = this.#window.row && { spacingM: this.#window.row.spacingM, antennas };
+    if (!antennas.flat().every(isWhole)) return undefined;
     if (!isWhole(up) || (down && !isWhole(down))) return undefined;
 
     const { timeS, periodS } = timeline.at(down ? (spans[0][1] + spans[1][0]) / 2 : (start + end) / 2);
@@ -194,8 +203,8 @@ export class Framer implements Cutter {
       mapSignal(signal, (samples) => samples.subarray(Math.max(0, start - origin + trimmed), end - origin - trimmed)),
     );
     return down
-      ? { kind: 'triangle', timeS, waveform, up, down, clipped }
-      : { kind: 'sawtooth', timeS, waveform, up, clipped };
+      ? { kind: 'triangle', timeS, waveform, up, down, clipped, row }
+      : { kind: 'sawtooth', timeS, waveform, up, clipped, row };
   }
 
   /** What lies between a pause and the next whole sweep was never meant to be one, and is not counted as lost. */

@@ -3,7 +3,7 @@ import { resample } from '../dsp/resample.js';
 import type { Iq, Signal } from '../model/signal.js';
 import { mapSignal } from '../model/signal.js';
 import type { FmcwSweep } from '../model/sweep.js';
-import { MAX_RAMP_SAMPLES, signalsOf, withSignals } from '../model/sweep.js';
+import { MAX_RAMP_SAMPLES, mapSweep } from '../model/sweep.js';
 import { greatestRangeM } from '../physics/fmcw.js';
 
 /** Of the sample rate. The last of it stays negative, since leakage spreads to both sides of zero. */
@@ -19,7 +19,7 @@ export function withUpperBeats(sweep: FmcwSweep, maxRangeM = 0): FmcwSweep {
   const usualM = greatestRangeM(waveform);
   if (!up.q || maxRangeM <= usualM || maxRangeM === Infinity || 2 * up.i.length > MAX_RAMP_SAMPLES) return sweep;
   const topShare = Math.min(MOST_BEAT_SHARE, maxRangeM / usualM / 2);
-  const doubled = signalsOf(sweep).map((signal, ramp): Signal => {
+  const doubled = mapSweep(sweep, (signal, ramp): Signal => {
     const centreRad = 2 * Math.PI * (topShare - 0.5) * (ramp === 0 ? 1 : -1);
     const centred = mapSignal(signal as Iq, (samples) => samples.slice());
     turn(centred, 0, -centreRad);
@@ -28,5 +28,5 @@ export function withUpperBeats(sweep: FmcwSweep, maxRangeM = 0): FmcwSweep {
     return fine;
   });
   const reachM = Math.min(sweep.reachM ?? Infinity, 2 * topShare * usualM);
-  return { ...withSignals(sweep, doubled), waveform: { ...waveform, sampleRateHz: 2 * waveform.sampleRateHz }, reachM };
+  return { ...doubled, waveform: { ...waveform, sampleRateHz: 2 * waveform.sampleRateHz }, reachM };
 }

@@ -66,7 +66,13 @@ function estimateOf(path: readonly TimedDetection[], { middleS, resolution, coup
   const velocitySdMps = measured
     ? sdOf(velocitiesMps, resolution.velocityMps)
     : line && Math.max(slopeBoundMps, line.slopeSd || 0);
-  const figures = { velocityMps, velocitySdMps, snrDb, azimuthDeg: path[0].azimuthDeg };
+  const figures = {
+    velocityMps,
+    velocitySdMps,
+    snrDb,
+    azimuthDeg: path[path.length >> 1].azimuthDeg,
+    azimuthSdDeg: path[path.length >> 1].azimuthSdDeg,
+  };
   if (rangesM.length === 0) return figures;
   const atMiddleM = rangesM.map((rangeM, k) => rangeM + (velocityMps ?? 0) * (middleS - timesS[k] - couplingS));
   const carriedSdM = (velocitySdMps ?? 0) * (middleS - mean(timesS) - couplingS);

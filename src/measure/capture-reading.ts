@@ -1,5 +1,6 @@
 import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { type Azimuth, moverAzimuthOf } from '../detect/fmcw/azimuth.js';
 import { MOST_CLIPPED_SHARE } from '../detect/fmcw/scene/sweep-average.js';
 import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
 import { isMover, MOVING_MPS } from '../model/detection.js';
@@ -8,7 +9,7 @@ import type { Notify } from '../model/notice.js';
 import { note } from '../model/notice.js';
 import { mapSignal } from '../model/signal.js';
 import type { Capture, FmcwSweep } from '../model/sweep.js';
-import { isFmcw, signalsOf, waveformOf, withSignals } from '../model/sweep.js';
+import { antennasIn, isFmcw, mapSweep, signalsOf, waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import { toDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
@@ -37,6 +38,8 @@ const PROOF_OF_REST_SWEEPS = 8;
 const SAME_TARGET_BINS = 2;
 /** The sweep that is drawn for the middle of a capture is the nearest of this many. */
 const MOST_PICTURES = 128;
+/** An antenna that has turned no farther than this stands still. */
+const MOST_STILL_TURN_DEG = 1;
 const SURE_SDS = 3;
 
 /** What a whole capture holds, in no order, and before any of the user's gates. */
@@ -58,7 +61,7 @@ export class CaptureReading {
   readonly first: Capture;
   sweeps = 0;
   /** Absent where there are no ramps to average. */
-  readonly blocks?: SweepBlocks;
+  blocks?: SweepBlocks;
   readonly #tracks = new MiddleTracks();
   readonly #briefFrames: Pick<Frame, 'timeS' | 'detections'>[] = [];
   /** The first sweeps. */
@@ -74,8 +77,7 @@ export class CaptureReading {
   constructor(first: Capture) {
     this.first = first;
     this.#lastS = first.timeS;
-    // The scene changes with every sweep of an antenna that scans.
-    if (isFmcw(first) && first.azimuthDeg === undefined) this.blocks = new SweepBlocks(first);
+    if (isFmcw(first)) this.blocks = new SweepBlocks(first);
   }
 
   get durationS(): number {
@@ -100,9 +102,11 @@ export class CaptureReading {
     this.#lastS = capture.timeS;
     this.#tracks.add(frame);
     this.#pictures.add({ frame, capture, timeS: frame.timeS }, detached);
-    if (capture.kind !== 'report' && capture.azimuthDeg !== undefined && this.#turnedDeg < 360) {
-      this.#turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? capture.azimuthDeg, capture.azimuthDeg));
-      this.#lastDeg = capture.azimuthDeg;
+    if (capture.kind !== 'report' && capture.pointingDeg !== undefined && this.#turnedDeg < 360) {
+      this.#turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? capture.pointingDeg, capture.pointingDeg));
+      this.#lastDeg = capture.pointingDeg;
+      // The scene changes with every sweep of an antenna that scans.
+      if (this.#turnedDeg > MOST_STILL_TURN_DEG) [this.blocks, this.#kept.length] = [undefined, 0];
       if (frame.detections.length > 0 && this.#firstTurn.length < MOST_BRIEF_FRAMES)
         this.#firstTurn.push({ timeS: frame.timeS, detections: frame.detections });
     }
@@ -113,7 +117,7 @@ export class CaptureReading {
     if (
       this.blocks &&
       isFmcw(capture) &&
-      this.sweeps * signalsOf(capture).length * capture.up.i.length < MOST_KEPT_SAMPLES
+      this.sweeps * antennasIn(capture) * signalsOf(capture).length * capture.up.i.length < MOST_KEPT_SAMPLES
     )
       this.#kept.push(copyOf(capture));
     this.sweeps++;
@@ -159,7 +163,7 @@ export class CaptureReading {
       crowded: scene?.crowded ?? false,
       smearedM: scene?.smearedM,
       clipped: this.#clippedSweeps > 0,
-      isSpoilt: !!scene && clipped && isSpoiltByClipping(this.blocks.mean.sweep, scene),
+      isSpoilt: !!scene && clipped && !!this.blocks && isSpoiltByClipping(this.blocks.mean.sweep, scene),
     };
   }
 
@@ -171,9 +175,24 @@ export class CaptureReading {
     return estimates.map((one) => (followed.includes(one) ? withSmallMotion(one, stretch, search) : one));
   }
 
+  #pointed({ azimuthDeg, azimuthSdDeg }: Partial<Azimuth>): Partial<Azimuth> {
+    return this.#lastDeg === undefined
+      ? { azimuthDeg, azimuthSdDeg }
+      : { azimuthDeg: this.#lastDeg + (azimuthDeg ?? 0), azimuthSdDeg };
+  }
+
   #estimateOf(echo: StillEcho): Estimate {
     const { rangeM, rangeSdM: noiseSdM, driftSdM, rampsSdM, velocityMps, velocitySdMps, wide, inClutter } = echo;
-    const figures = { rangeM, noiseSdM, driftSdM, snrDb: toDb(echo.snr), wide, power: echo.power, inClutter };
+    const figures = {
+      rangeM,
+      noiseSdM,
+      driftSdM,
+      snrDb: toDb(echo.snr),
+      wide,
+      power: echo.power,
+      inClutter,
+      ...this.#pointed(echo),
+    };
     if (this.first.kind === 'sawtooth') return { ...figures, velocityMps: this.sweeps > 1 ? 0 : undefined };
     const mayMove =
       this.sweeps < PROOF_OF_REST_SWEEPS && Math.abs(velocityMps) > Math.max(MOVING_MPS, SURE_SDS * velocitySdMps);
@@ -200,7 +219,10 @@ export class CaptureReading {
       );
       const limit = `one frame of chirps tells velocities apart only within ±${unambiguousMps.toFixed(1)} m/s`;
       if (movers.length > 0) notify(note('aliasing', `${limit}, and anything faster reads as slower`));
-      return movers;
+      return movers.map((mover) => ({
+        ...mover,
+        ...this.#pointed(moverAzimuthOf(corrected, scene.geometry, mover) ?? {}),
+      }));
     }
     const couplingS = scene?.geometry.sensor.rangeOnly?.couplingS ?? 0;
     const found = repeatedDetections({
@@ -225,10 +247,7 @@ export class CaptureReading {
 
 /** A sweep's samples share their buffer with much that is needless, which keeping them would keep alive. */
 const copyOf = <T extends FmcwSweep>(sweep: T): T =>
-  withSignals(
-    sweep,
-    signalsOf(sweep).map((signal) => mapSignal(signal, (samples) => samples.slice())),
-  );
+  mapSweep(sweep, (signal) => mapSignal(signal, (samples) => samples.slice()));
 
 /** The picture of an FMCW sweep is drawn afresh, and the frame's own would keep the detector's history alive. */
 function detached<T extends Processed>(one: T): T {

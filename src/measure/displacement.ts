@@ -3,7 +3,7 @@ import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
 import { fitSinusoid, type Series, strongestLineHz } from '../dsp/periodic-line.js';
 import { dot, mean, median, variance, wrapAngle } from '../dsp/statistics.js';
-import { Window } from '../dsp/window.js';
+import { hannResponse, Window } from '../dsp/window.js';
 import type { Vibration } from '../model/measured.js';
 import type { Iq } from '../model/signal.js';
 import { type FmcwSweep, signalsOf, withSignals } from '../model/sweep.js';
@@ -145,11 +145,6 @@ function averaged(looks: readonly Look[], periodS: number): Look[] {
 
 const rampMiddleS = ({ kind, timeS, waveform }: FmcwSweep, ramp: number): number =>
   kind === 'triangle' ? timeS + (ramp - 0.5) * waveform.rampS : timeS;
-
-/** What is left of a vibration that makes so many cycles in a ramp, once the window has averaged it. */
-function hannResponse(cycles: number): number {
-  return Math.sin(Math.PI * cycles) / (Math.PI * cycles) / (1 - cycles ** 2);
-}
 
 /** A filter delays the two ramps in opposite ways, so the steady difference between their phases is taken out first. */
 function unwrapped(looks: readonly Look[]): Float64Array | undefined {

@@ -69,6 +69,7 @@ function estimateAt(middleS: number, rows: readonly TimedTrack[]): Estimate {
     snrDb: meanOf('snrDb'),
     rcsDbsm: meanOf('rcsDbsm'),
     azimuthDeg: rows[rows.length >> 1].azimuthDeg,
+    azimuthSdDeg: meanOf('azimuthSdDeg'),
   };
   if (rows[0].rangeM === undefined) return figures;
   const rangesM = rows.map(({ rangeM = 0, timeS }) => rangeM + velocityMps * (middleS - timeS));

@@ -1,5 +1,6 @@
 import type { Withheld } from '../detect/detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
+import { type Azimuth, stillAzimuthOf } from '../detect/fmcw/azimuth.js';
 import { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
@@ -31,7 +32,7 @@ const LEAST_STEADY_RATIO = 4;
 const SAME_PEAK_BINS = 0.75;
 
 /** A reflector in the mean of a whole capture. Its velocity and standard deviations are from its beats and their noise. */
-export interface StillEcho extends Kinematics {
+export interface StillEcho extends Kinematics, Partial<Azimuth> {
   /** Further standard deviations of its range: from drift, and from ramps that disagree beyond their noise. */
   readonly driftSdM: number;
   readonly rampsSdM: number;
@@ -133,7 +134,8 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const floorAt = (bin: number): number => mean(noise.map(({ floor }) => floor.at(bin)));
   const echoes = resolvePeaks(peaks, candidates, fitted)
     .flatMap((peak) => echoesOf(peak, deviations, floorAt, fitted))
-    .map((echo) => ({ ...echo, inClutter: !standsOut((echo.rangeM + geometry.offsetM) / geometry.binM) }));
+    .map((echo) => ({ ...echo, inClutter: !standsOut((echo.rangeM + geometry.offsetM) / geometry.binM) }))
+    .map((echo) => ({ ...echo, ...stillAzimuthOf(whole, geometry, echo.rangeM, echo.snr * sweeps) }));
   for (const { bin } of clutterPeaksOf(sparse[0], (at) => factor * noiseAt(0, at)))
     withheld.push({ reason: 'clutter', rangeM: geometry.rangeOf(bin) });
   const smeared = candidates.find((own) => standsOut(meanBinOf(own)) && own.every(({ smear }) => smear));

@@ -9,7 +9,9 @@ export interface Detection {
   /** The signed beats: transmitted minus received frequency. */
   readonly upHz?: number;
   readonly downHz?: number;
+  /** Clockwise from straight ahead. It has a standard deviation where it comes from the phases of several antennas. */
   readonly azimuthDeg?: number;
+  readonly azimuthSdDeg?: number;
 }
 
 /** A mover in a CW spectrum. */

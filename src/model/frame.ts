@@ -5,7 +5,7 @@ import type { Track } from './track.js';
 import type { Waveform } from './waveform.js';
 
 /** What is not a triangle. */
-export type Shape = 'sawtooth' | 'cw' | 'pulsed';
+export type Shape = 'sawtooth' | 'cw' | 'pulsed' | 'fsk';
 
 /** Echo power against range, in dB of full scale. A moving target lies to either side of its range on the two ramps. */
 export interface RangeProfile {

@@ -37,6 +37,7 @@ export interface MeasuredTarget {
   /** The echo over the noise in one bin of one sweep. */
   readonly snrDb?: number;
   readonly azimuthDeg?: number;
+  readonly azimuthSdDeg?: number;
   readonly rcsDbsm?: number;
   /** Its peak is wider than that of one reflector, so it may be several, or the ramp may be nonlinear. */
   readonly wide?: boolean;

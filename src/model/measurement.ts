@@ -110,6 +110,8 @@ export interface Prediction extends Kinematics {
   /** Whether it has been seen to travel. */
   readonly moving: boolean;
   readonly power: number;
+  /** Where there are several antennas. */
+  readonly azimuthDeg?: number;
   /** Absent for a point. */
   readonly extentM?: number;
   /** How many measurements it rests on. */

@@ -14,6 +14,9 @@ export interface Pass {
   readonly firstRangeM?: number;
   readonly lastRangeM?: number;
   readonly nearestRangeM?: number;
+  /** Where the radar measures direction. */
+  readonly firstAzimuthDeg?: number;
+  readonly lastAzimuthDeg?: number;
   readonly peakSnrDb?: number;
   /** One real channel in CW gives no sign, and then this comes from when the echo was loudest, or is absent. */
   readonly direction?: 'toward' | 'away';

@@ -1,7 +1,7 @@
 /** What the writer and the reader of a recording agree on. docs/recording.md describes the format. */
 export const RECORDING = {
   ending: '.mcap',
-  version: 2,
+  version: 3,
   metadata: 'beatnote',
   calibration: 'calibration.json',
   captures: '/captures',

@@ -7,7 +7,7 @@ interface SweepBase {
   /** The same instant in Unix time, where the source knows it. */
   readonly unixTimeS?: number;
   /** Where a scanning antenna points at that instant: clockwise, from 0 to 360. */
-  readonly azimuthDeg?: number;
+  readonly pointingDeg?: number;
   /** The exact time since the sweep before, where sweeps follow each other on one clock. */
   readonly followsS?: number;
   readonly clipped: boolean;
@@ -15,6 +15,16 @@ interface SweepBase {
   readonly afterGap?: boolean;
   /** I and Q have already been exchanged from the order in which they were wired. */
   readonly iqSwapped?: boolean;
+}
+
+/** Receiving antennas in an evenly spaced row. */
+export interface AntennaRow {
+  /** From each to the next. It is positive where they are numbered from left to right, as seen from behind the radar. */
+  readonly spacingM: number;
+  /** The ramps of each, in the order of `signalsOf`. The sweep's own samples are those of the first. */
+  readonly antennas: readonly (readonly Signal[])[];
+  /** The phase that each adds to every echo, where that is known. */
+  readonly phasesRad?: readonly number[];
 }
 
 /** A ramp's samples are centred in it, and may leave out its ends. */
@@ -25,6 +35,7 @@ interface RampedSweep extends SweepBase {
   readonly fixedSlope?: boolean;
   /** Echoes from farther away may be aliases, and are not sought. */
   readonly reachM?: number;
+  readonly row?: AntennaRow;
 }
 
 /** An up ramp and then a down ramp, with the same number of samples. */
@@ -60,10 +71,25 @@ export interface PulseBurst extends SweepBase {
   readonly samples: Signal;
 }
 
+/** Frequency-shift keying: one stretch of Doppler signal, taken on two carriers in turn, and on two antennas. */
+export interface FskFrame extends SweepBase {
+  readonly kind: 'fsk';
+  readonly carrierHz: number;
+  /** How much higher the second carrier is. */
+  readonly stepHz: number;
+  readonly sampleRateHz: number;
+  readonly durationS: number;
+  readonly samples: Signal;
+  /** The same antenna on the second carrier, and the second antenna on the first. */
+  readonly hopped: Signal;
+  readonly beside: Signal;
+  readonly spacingM: number;
+}
+
 export type FmcwSweep = TriangleSweep | SawtoothSweep;
 
 /** One period of the waveform: its samples, the settings that it was really taken with, its time and its flaws. */
-export type Sweep = FmcwSweep | CwBlock | PulseBurst;
+export type Sweep = FmcwSweep | CwBlock | PulseBurst | FskFrame;
 
 export interface ReportedTarget {
   readonly rangeM: number;
@@ -94,6 +120,7 @@ export type Capture = (Sweep | TargetReport) & {
 /** With fewer samples, a spectrum has too few bins to show its noise level. */
 export const MIN_RAMP_SAMPLES = 32;
 export const MAX_RAMP_SAMPLES = 65_535;
+export const MOST_ANTENNAS = 64;
 
 /** A continuous CW signal is cut every 10 ms, so that a ball flying through the beam is in several blocks. */
 export function cwHopSamples(sampleRateHz: number): number {
@@ -110,17 +137,32 @@ export function signalsOf(sweep: Sweep): Signal[] {
   return [sweep.kind === 'sawtooth' ? sweep.up : sweep.samples];
 }
 
-/** The same sweep with other samples, in the order of `signalsOf`. */
+/** The same sweep with other samples, in the order of `signalsOf`. It has no further antennas, since theirs would not match. */
 export function withSignals<T extends Sweep>(sweep: T, [first, down]: readonly Signal[]): T {
-  if (sweep.kind === 'triangle') return { ...sweep, up: first, down };
-  return sweep.kind === 'sawtooth' ? { ...sweep, up: first } : { ...sweep, samples: first };
+  if (sweep.kind === 'triangle') return { ...sweep, up: first, down, row: undefined };
+  return sweep.kind === 'sawtooth' ? { ...sweep, up: first, row: undefined } : { ...sweep, samples: first };
 }
 
-/** The settings as frames and recordings state them: CW has no bandwidth, and a pulse has one over its width. */
+/** The same sweep with one change made to the samples of every ramp and antenna. */
+export function mapSweep<T extends Sweep>(sweep: T, change: (signal: Signal, ramp: number) => Signal): T {
+  const own = signalsOf(sweep);
+  const signals = own.map(change);
+  const changed = withSignals(sweep, signals);
+  if (sweep.kind === 'fsk') return { ...changed, hopped: change(sweep.hopped, 0), beside: change(sweep.beside, 0) };
+  if (!isFmcw(sweep) || !sweep.row) return changed;
+  const antennas = sweep.row.antennas.map((ramps) => (ramps[0] === own[0] ? signals : ramps.map(change)));
+  return { ...changed, row: { ...sweep.row, antennas } };
+}
+
+export const antennasIn = (capture: Sweep | TargetReport): number =>
+  capture.kind === 'fsk' ? 2 : ((isFmcw(capture) ? capture.row?.antennas.length : undefined) ?? 1);
+
+/** The settings as frames and recordings state them: CW has no bandwidth, a pulse has one over its width, and FSK its step. */
 export function waveformOf(sweep: Sweep): Waveform {
   if (isFmcw(sweep)) return sweep.waveform;
   const { carrierHz, durationS, sampleRateHz } = sweep;
-  return { carrierHz, bandwidthHz: sweep.kind === 'cw' ? 0 : 1 / sweep.pulseWidthS, rampS: durationS, sampleRateHz };
+  const bandwidthHz = sweep.kind === 'cw' ? 0 : sweep.kind === 'fsk' ? sweep.stepHz : 1 / sweep.pulseWidthS;
+  return { carrierHz, bandwidthHz, rampS: durationS, sampleRateHz };
 }
 
 /** The number of equal rows in a sweep's samples, which is one unless it is a burst. */
@@ -154,6 +196,7 @@ export function hasSameSettings(a: Sweep | TargetReport, b: Sweep | TargetReport
   return (
     signal.i.length === otherSignal.i.length &&
     !signal.q === !otherSignal.q &&
+    antennasIn(a) === antennasIn(b) &&
     waveform.carrierHz === other.carrierHz &&
     waveform.bandwidthHz === other.bandwidthHz &&
     Math.abs(waveform.rampS / other.rampS - 1) < SAME_RAMP_SHARE
@@ -163,7 +206,7 @@ export function hasSameSettings(a: Sweep | TargetReport, b: Sweep | TargetReport
 /** Exchanges I and Q, unless the sweep already has them in the order asked for. Asking twice changes nothing. */
 export function withIqSwapped<T extends Sweep>(sweep: T, swapped = false): T {
   if (swapped === !!sweep.iqSwapped) return sweep;
-  const exchanged = { ...withSignals(sweep, signalsOf(sweep).map(exchangeIq)), iqSwapped: swapped };
+  const exchanged = { ...mapSweep(sweep, exchangeIq), iqSwapped: swapped };
   if (sweep.kind !== 'triangle' || !sweep.second) return exchanged;
   const { rampS, up, down } = sweep.second;
   return { ...exchanged, second: { rampS, up: exchangeIq(up), down: exchangeIq(down) } };

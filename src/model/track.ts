@@ -14,8 +14,10 @@ export interface Track {
   readonly snrDb?: number;
   /** With a calibration that has a sphere in it. */
   readonly rcsDbsm?: number;
-  /** Clockwise from straight ahead, from a scanning antenna or a module that measures it. */
+  /** Clockwise from straight ahead, from several antennas, one that scans, or a module that measures it. */
   readonly azimuthDeg?: number;
+  /** From several antennas only. */
+  readonly azimuthSdDeg?: number;
   /** From the echo's phase: positive away, from where the track began. Absent when it moves too fast to follow. */
   readonly displacementMm?: number;
 }

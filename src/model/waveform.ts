@@ -21,5 +21,6 @@ export function describeTriangle({ carrierHz, bandwidthHz, rampS }: Triangle): s
 
 export function describeWaveform(waveform: Waveform, shape?: string): string {
   const pulses = `${formatSi(waveform.carrierHz, 'Hz')}, pulses of ${formatSi(1 / waveform.bandwidthHz, 's', 3)}`;
-  return `${shape === 'pulsed' ? pulses : describeTriangle(waveform)}, ${formatSi(waveform.sampleRateHz, 'S/s', 3)}`;
+  const hops = `${formatSi(waveform.carrierHz, 'Hz')}, hopping by ${formatSi(waveform.bandwidthHz, 'Hz', 3)}`;
+  return `${shape === 'pulsed' ? pulses : shape === 'fsk' ? hops : describeTriangle(waveform)}, ${formatSi(waveform.sampleRateHz, 'S/s', 3)}`;
 }

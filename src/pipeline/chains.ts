@@ -21,7 +21,7 @@ import { rangeDetectorFor } from './detectors.js';
 type Motion = 'moving' | 'still' | 'unknown';
 
 /** What a chain made of one capture. */
-export interface Outcome extends Omit<Detected<never>, 'measurements'> {
+export interface Outcome extends Omit<Detected<never>, 'measurements' | 'parts'> {
   /** Every track, whether or not it is to be shown. */
   readonly tracks: readonly Tracked<TrackState<never>>[];
   readonly detections: readonly (Detection & { readonly motion: Motion; readonly trackedMps?: number })[];
@@ -51,6 +51,7 @@ export class RangeChain implements Chain<RangeCapture> {
     const predictions = defined(tracker.tracks.map((track) => track.state.predictionOf(track)));
     const {
       measurements,
+      parts,
       withheld = [],
       integrating,
       crowded,
@@ -61,8 +62,11 @@ export class RangeChain implements Chain<RangeCapture> {
       profile,
       rangeVelocity,
     } = this.#detect(capture, predictions);
-    const azimuthDeg = capture.kind === 'report' ? undefined : capture.azimuthDeg;
-    const pointed = azimuthDeg === undefined ? measurements : measurements.map((one) => ({ ...one, azimuthDeg }));
+    const pointingDeg = capture.kind === 'report' ? undefined : capture.pointingDeg;
+    const pointed =
+      pointingDeg === undefined
+        ? measurements
+        : measurements.map((one) => ({ ...one, azimuthDeg: pointingDeg + (one.azimuthDeg ?? 0) }));
     tracker.update(pointed, ({ seen }) => !(integrating && seen.kind === 'extended'));
 
     const { tracks } = tracker;
@@ -70,7 +74,7 @@ export class RangeChain implements Chain<RangeCapture> {
       const reason = withheldBecause(track, tracks);
       return reason && { reason, rangeM: track.state.seen.rangeM };
     });
-    const detections = pointed.map((one) => {
+    const detections = (parts ? [...pointed, ...parts] : pointed).map((one) => {
       const track = tracks.find(({ state, confirmed }) => state.seen === one && confirmed);
       // A centroid is measured wherever a track asks for one, so it is a detection only once that track is confirmed.
       const isUnproved = one.kind === 'extended' && one.trackKey !== undefined && !track;
@@ -104,14 +108,14 @@ export class ScanChain implements Chain<Exclude<Sweep, CwBlock>> {
   }
 
   process(sweep: Exclude<Sweep, CwBlock>): Outcome {
-    const { timeS, azimuthDeg = 0 } = sweep;
+    const { timeS, pointingDeg = 0 } = sweep;
     const tracker = this.#tracker;
     for (const { state } of tracker.tracks)
-      state.turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? azimuthDeg, azimuthDeg));
-    this.#lastDeg = azimuthDeg;
+      state.turnedDeg += Math.abs(turnDeg(this.#lastDeg ?? pointingDeg, pointingDeg));
+    this.#lastDeg = pointingDeg;
     tracker.predict(timeS);
     const { measurements, withheld, mirrored, tones, profile } = this.#detect(sweep, []);
-    const plots = this.#extractor.add(measurements, azimuthDeg, timeS);
+    const plots = this.#extractor.add(measurements, pointingDeg, timeS);
     tracker.update(plots);
     // Everything changes as the beam goes by, so only the Doppler shift tells what moves.
     const detections = plots.map((plot) => ({
@@ -153,7 +157,7 @@ const defined = <T>(items: readonly (T | undefined)[]): T[] => items.filter((ite
 
 /** `tracked` is the motion of the track that took it, which is all that a sawtooth knows of its speed. */
 function detectionOf(measurement: Measurement, tracked?: Kinematics): Outcome['detections'][number] {
-  const { rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, sensor } = measurement;
+  const { rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, azimuthSdDeg, sensor } = measurement;
   return {
     rangeM,
     velocityMps: sensor.rangeOnly ? undefined : velocityMps,
@@ -161,6 +165,7 @@ function detectionOf(measurement: Measurement, tracked?: Kinematics): Outcome['d
     upHz,
     downHz,
     azimuthDeg,
+    azimuthSdDeg,
     motion: motionOf(measurement),
     trackedMps: tracked?.velocityMps,
   };

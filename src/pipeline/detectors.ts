@@ -1,7 +1,9 @@
 import type { Corrector } from '../calibration/corrector.js';
 import type { SearchOptions } from '../config/options.js';
 import type { Detected } from '../detect/detector.js';
+import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { FmcwDetector } from '../detect/fmcw/fmcw-detector.js';
+import { FskDetector } from '../detect/fsk.js';
 import { PulseDetector } from '../detect/pulsed/pulse-detector.js';
 import { measurementsOfReport } from '../detect/reported.js';
 import type { Measurement, Prediction } from '../model/measurement.js';
@@ -25,6 +27,7 @@ export interface DetectorSetup {
 export function rangeDetectorFor(setup: DetectorSetup): RangeDetector {
   const { offsetM = 0 } = setup;
   let fmcw: FmcwDetect | undefined;
+  let fsk: FskDetector | undefined;
   let pulsed: PulseDetector | undefined;
   return (capture, predictions) => {
     if (isFmcw(capture)) {
@@ -33,6 +36,10 @@ export function rangeDetectorFor(setup: DetectorSetup): RangeDetector {
     }
     if (capture.kind === 'report')
       return { measurements: measurementsOfReport(capture).map((one) => ({ ...one, rangeM: one.rangeM - offsetM })) };
+    if (capture.kind === 'fsk') {
+      fsk ??= new FskDetector(capture, setup.search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE);
+      return fsk.detect(capture, offsetM);
+    }
     pulsed ??= new PulseDetector(capture, setup.search.falseAlarmRate);
     return pulsed.detect(capture, offsetM);
   };

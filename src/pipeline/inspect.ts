@@ -146,8 +146,9 @@ async function readSamples(stream: SampleStream, context: Context, check: Option
   const channels = new ChannelMeter(stream.channelCount, stream.sampleRateHz, stream.unbounded);
   async function* watched(): AsyncGenerator<Float64Array[]> {
     for await (const block of stream.blocks) {
-      channels.add(block);
-      context.scope.addSamples(block, stream.sampleRateHz);
+      const own = block.slice(0, stream.channelCount);
+      channels.add(own);
+      context.scope.addSamples(own, stream.sampleRateHz);
       yield block;
       if (channels.durationS >= durationS) return;
     }

@@ -30,7 +30,7 @@ export class LinkOpener {
       this.#openers.get(name) ??
       (kind === 'mock'
         ? (await mocks()).mockOpener(source, options)
-        : serialOpener(name, options.baudRate ?? driver.baudRate));
+        : serialOpener(name, driver.opensAt?.baudRate ?? options.baudRate ?? driver.baudRate, driver.opensAt?.parity));
     this.#openers.set(name, opener);
     return opener();
   }

@@ -8,7 +8,7 @@ import { type BeatnoteError, usageError } from '../model/errors.js';
 import { type Notify, warning } from '../model/notice.js';
 import { isRecording } from '../model/recording.js';
 import { rawNameOf, SIGMF_ENDING } from '../model/sample-type.js';
-import { type Capture, signalsOf } from '../model/sweep.js';
+import { antennasIn, type Capture, signalsOf } from '../model/sweep.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { ClockSteering } from '../sources/clock-steering.js';
@@ -51,7 +51,13 @@ export function optionCheck(
   return (first): void => {
     const iq = first.kind !== 'report' && signalsOf(first)[0].q !== undefined;
     const hasBursts = isStream && (opened.hasBursts ?? opened.timeline !== undefined);
-    const unused = unusedOptions(options, name, { ...facts, hasBursts, kind: first.kind, iq });
+    const unused = unusedOptions(options, name, {
+      ...facts,
+      hasBursts,
+      kind: first.kind,
+      iq,
+      antennas: antennasIn(first),
+    });
     if (unused.length > 0) notify(warning('unused-option', unused.join('. Also, ')));
   };
 }
@@ -144,6 +150,8 @@ export async function openSource(
 
   const pulses = kind === 'mock' && (await mocks()).openMockPulses(source, options);
   if (pulses) return pulses;
+  const row = kind === 'mock' && (await mocks()).openMockRow(source, options);
+  if (row) return row;
   if (options.upWhen === 'low' && !driver.hasSync)
     throw refuse('marks its own ramps, and has no sync; leave out --up-when');
   if (generator) throw refuse('makes its own ramps; leave out --ramp-generator');

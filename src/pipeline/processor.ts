@@ -40,7 +40,7 @@ export class Processor {
   #chain?: RangeChain | ScanChain | SpeedChain;
   /** What the chain's detector was made for. */
   #tuned?: DetectorSetup & { readonly first: Capture };
-  #lastTurn?: { readonly azimuthDeg: number; readonly timeS: number };
+  #lastTurn?: { readonly pointingDeg: number; readonly timeS: number };
 
   constructor(options: SearchOptions & Pick<SourceOptions, 'rangeOffsetM'>, notify: Notify, guard?: CalibrationGuard) {
     this.#search = searchOf(options);
@@ -112,16 +112,16 @@ export class Processor {
     if (!kept || tuned?.search !== search || tuned.corrector !== corrector || !hasSameSettings(tuned.first, capture)) {
       this.#tuned = { first: capture, search, corrector, offsetM: this.#offsetM, scanning: chain instanceof ScanChain };
       chain.retune(this.#tuned);
-      this.#warnings.checkSearch(search, capture.kind);
+      this.#warnings.checkSetup(search, capture);
     }
     this.#chain = chain;
     return chain;
   }
 
-  #isScanning({ azimuthDeg, timeS }: Sweep): boolean {
-    if (azimuthDeg === undefined) return false;
-    if (!this.#lastTurn || Math.abs(turnDeg(this.#lastTurn.azimuthDeg, azimuthDeg)) > LEAST_TURN_DEG)
-      this.#lastTurn = { azimuthDeg, timeS };
+  #isScanning({ pointingDeg, timeS }: Sweep): boolean {
+    if (pointingDeg === undefined) return false;
+    if (!this.#lastTurn || Math.abs(turnDeg(this.#lastTurn.pointingDeg, pointingDeg)) > LEAST_TURN_DEG)
+      this.#lastTurn = { pointingDeg, timeS };
     return timeS - this.#lastTurn.timeS < STILL_AFTER_S;
   }
 
@@ -144,10 +144,10 @@ export class Processor {
 /** Those that the user asked for, in order of range, or in CW of velocity. */
 function detectionsOf({ detections }: Outcome, gates: SearchOptions): Detection[] {
   const wanted: Detection[] = [];
-  for (const { rangeM, velocityMps, trackedMps, motion, snrDb, upHz, downHz, azimuthDeg } of detections) {
+  for (const { rangeM, velocityMps, trackedMps, motion, snrDb, upHz, downHz, azimuthDeg, azimuthSdDeg } of detections) {
     if (!isWithinGates({ rangeM, velocityMps: velocityMps ?? trackedMps }, gates)) continue;
     if (motion === 'unknown' || isOfKind(motion === 'moving', gates.targets))
-      wanted.push({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg });
+      wanted.push({ rangeM, velocityMps, snrDb, upHz, downHz, azimuthDeg, azimuthSdDeg });
   }
   return sortBy(wanted, ({ rangeM, velocityMps }) => rangeM ?? velocityMps ?? 0);
 }

@@ -102,6 +102,6 @@ export class SweepReader implements AsyncIterable<Capture> {
 
 function oriented(sweep: Sweep, { swapIq, scanRadPerS }: RadarOptions): Sweep {
   const upright = withIqSwapped(sweep, swapIq);
-  if (!scanRadPerS || sweep.azimuthDeg !== undefined) return upright;
-  return { ...upright, azimuthDeg: bearingDeg((scanRadPerS * sweep.timeS) / DEGREE_RAD) };
+  if (!scanRadPerS || sweep.pointingDeg !== undefined) return upright;
+  return { ...upright, pointingDeg: bearingDeg((scanRadPerS * sweep.timeS) / DEGREE_RAD) };
 }

@@ -29,7 +29,11 @@ export class TrackRows {
     const [rangeM, snrDb, velocitySdMps = 0] = [cells.range_m, cells.snr_db, cells.velocity_sd_mps].map(numberIn);
     const state = cells.state === 'coasting' ? 'coasting' : 'measured';
     this.#counter.isSigned ||= velocityMps < -1;
-    this.#instant?.tracks.push({ key: cells.track_id, figures: { state, rangeM, velocityMps, velocitySdMps, snrDb } });
+    const [azimuthDeg, azimuthSdDeg] = [cells.azimuth_deg, cells.azimuth_sd_deg].map(numberIn);
+    this.#instant?.tracks.push({
+      key: cells.track_id,
+      figures: { state, rangeM, velocityMps, velocitySdMps, snrDb, azimuthDeg, azimuthSdDeg },
+    });
   }
 
   endRun(): void {

@@ -58,7 +58,9 @@ function targetLine(target: MeasuredTarget, unit: 'm' | 'mm', clipped: boolean):
   const [first, ...rest] = [
     rangeM === undefined ? undefined : quoted(perMetre * rangeM, unit, perMetre * rangeUncertaintyM),
     velocity,
-    azimuthDeg === undefined ? undefined : `azimuth ${fixed(azimuthDeg, 1)}°`,
+    azimuthDeg === undefined
+      ? undefined
+      : `azimuth ${fixed(azimuthDeg, 1)}°${target.azimuthSdDeg ? ` ± ${fixed(Math.ceil(10 * SDS_AT_95 * target.azimuthSdDeg) / 10, 1)}` : ''}`,
     snrDb === undefined ? undefined : `SNR ${fixed(snrDb, 0)} dB`,
     rcsDbsm === undefined ? undefined : `${fixed(rcsDbsm, 1)} dBsm`,
     wide && 'wide peak',
@@ -108,6 +110,7 @@ export function readingJson({ sweeps, timeS, clipped, durationS, calibrationPoin
       clipped,
       vibration_hz: rounded(target.vibration?.hz),
       vibration_mm: rounded(target.vibration?.amplitudeMm),
+      azimuth_sd_deg: rounded(target.azimuthSdDeg),
       highest_vibration_hz: rounded(target.highestVibrationHz),
     })),
     duration_s: rounded(durationS),

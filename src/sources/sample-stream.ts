@@ -10,6 +10,8 @@ export interface SampleStream {
   readonly channelCount: number;
   /** Each block has one array for each channel, at full scale ±1, and holds until the next is asked for. */
   readonly blocks: AsyncIterableIterator<Float64Array[]>;
+  /** With several antennas, each block goes on with as many channels again for each further one. */
+  readonly row?: { readonly antennas: number; readonly spacingM: number };
   /** Absent where the samples follow each other evenly, with no pause. */
   readonly timeline?: Timeline;
   /** Whether bursts have shown so far. By default, a stream with a timeline may have them. */
@@ -42,16 +44,24 @@ export class SampleWindow {
   /** Whether the stream has no more to give. */
   ended = false;
   readonly timeline: Timeline;
+  readonly row: SampleStream['row'];
+  /** The channels of every antenna. */
+  all: Float64Array[];
+  readonly #channelCount: number;
   #stores: Float64Array[];
 
   constructor({
     channelCount,
     sampleRateHz,
     timeline,
-  }: Pick<SampleStream, 'channelCount' | 'sampleRateHz' | 'timeline'>) {
+    row,
+  }: Pick<SampleStream, 'row' | 'channelCount' | 'sampleRateHz' | 'timeline'>) {
     this.timeline = timeline ?? new Timeline(1 / sampleRateHz);
-    this.#stores = Array.from({ length: channelCount }, () => new Float64Array(0));
-    this.channels = this.#stores;
+    this.#stores = Array.from({ length: channelCount * (row?.antennas ?? 1) }, () => new Float64Array(0));
+    this.row = row;
+    this.#channelCount = channelCount;
+    this.all = this.#stores;
+    this.channels = this.#stores.slice(0, channelCount);
   }
 
   get length(): number {
@@ -63,13 +73,20 @@ export class SampleWindow {
     let from = this.channels[0].byteOffset / Float64Array.BYTES_PER_ELEMENT;
     if (from + length > this.#stores[0].length) {
       if (2 * length > this.#stores[0].length) this.#stores = this.#stores.map(() => new Float64Array(3 * length));
-      for (const [channel, held] of this.channels.entries()) this.#stores[channel].set(held);
+      for (const [channel, held] of this.all.entries()) this.#stores[channel].set(held);
       from = 0;
     }
-    this.channels = this.#stores.map((store, channel) => {
-      store.set(block[channel], from + this.length);
-      return store.subarray(from, from + length);
-    });
+    this.#hold(
+      this.#stores.map((store, channel) => {
+        store.set(block[channel], from + this.length);
+        return store.subarray(from, from + length);
+      }),
+    );
+  }
+
+  #hold(all: Float64Array[]): void {
+    this.all = all;
+    this.channels = this.row ? all.slice(0, this.#channelCount) : all;
   }
 
   /** Reads on until it holds so many samples, or the stream ends. */
@@ -90,7 +107,7 @@ export class SampleWindow {
 
   dropBefore(sample: number): void {
     const dropped = Math.max(0, Math.min(this.length, Math.floor(sample) - this.start));
-    this.channels = this.channels.map((held) => held.subarray(dropped));
+    this.#hold(this.all.map((held) => held.subarray(dropped)));
     this.start += dropped;
     this.timeline.forgetBefore(this.start - 1);
   }

@@ -79,8 +79,18 @@ export class TrackSelector {
     const shown = candidates.map(({ track, figures, known }): Track => {
       track.id ??= ++this.#lastId;
       known.shown = true;
-      const { state, rangeM, velocityMps, rangeSdM, velocitySdMps, snrDb, displacementMm, rcsDbsm, azimuthDeg } =
-        figures;
+      const {
+        state,
+        rangeM,
+        velocityMps,
+        rangeSdM,
+        velocitySdMps,
+        snrDb,
+        displacementMm,
+        rcsDbsm,
+        azimuthDeg,
+        azimuthSdDeg,
+      } = figures;
       return {
         id: track.id,
         state,
@@ -92,6 +102,7 @@ export class TrackSelector {
         displacementMm,
         rcsDbsm,
         azimuthDeg,
+        azimuthSdDeg,
       };
     });
     return sortBy(shown, ({ id }) => id);

@@ -30,7 +30,7 @@ export class ControlPanel {
     this.#picture = picture;
     const { status, snapshot } = picture;
     const { controls, search } = status;
-    byId('sweep').hidden = !snapshot?.waveform || snapshot.shape === 'pulsed';
+    byId('sweep').hidden = !snapshot?.waveform || snapshot.shape === 'pulsed' || snapshot.shape === 'fsk';
     for (const part of [byId('set-sweep'), fieldOf('mode').parentElement as HTMLElement]) part.hidden = !controls;
     if (controls) this.#choose('mode', controls.mode, controls.modes);
     for (const name of SWEEP_FIELDS) {
@@ -42,7 +42,7 @@ export class ControlPanel {
     this.#fill('minRangeM', search.minRangeM);
     this.#fill('maxRangeM', search.maxRangeM);
     setText('background', BACKGROUND_LABELS[status.background]);
-    byId('background').hidden = !snapshot?.beat || snapshot.shape === 'cw' || snapshot.shape === 'pulsed';
+    byId('background').hidden = !snapshot?.beat || (snapshot.shape ?? 'sawtooth') !== 'sawtooth';
     this.#drawLimits();
   }
 

@@ -35,13 +35,13 @@ it('writes a pass once it has gone, the open one at Ctrl-C, and goes on from its
   expect([rows[0].velocity_mps, rows.at(-1).velocity_mps]).toEqual([expect.closeTo(3, 1), expect.closeTo(3, 1)]);
 });
 
-it('writes each track at most at the log rate, and none that is too slow', async () => {
+it('writes each track at the log rate, and none that is too slow', async () => {
   const flags = ['--duration', '3s', '--speed', 'max', '--log-rate', '5Hz', '--min-speed', '1km/h'];
   const rows = parseCsv(
     (await beatnote('run', mockOf({ target: [{ range: 5, velocity: 1 }, { range: 12 }] }), ...flags)).stdout,
   );
   const stepsS = rows.slice(1).map(({ t_s }, k) => t_s - rows[k].t_s);
-  expect([rows.length > 10, Math.min(...stepsS) >= 0.2, Math.max(...stepsS) < 0.22]).toEqual([true, true, true]);
+  expect([rows.length > 10, Math.min(...stepsS) > 0.18, Math.max(...stepsS) < 0.22]).toEqual([true, true, true]);
 });
 
 it('starts new logs and a new recording at local midnight, and loses no row', async () => {

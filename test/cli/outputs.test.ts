@@ -77,6 +77,7 @@ describe('a file that exists', () => {
   it.each([
     ['tracks-v1.csv', '--csv', /^\S+,3,measured(,[^,]*){8}\n/],
     ['tracks-v2.csv', '--csv', /^\S+,2,measured(,[^,]*){9}\n/],
+    ['tracks-v3.csv', '--csv', /^\S+,2,measured(,[^,]*){10}\n/],
     ['detections-v3.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4},,\n/],
     ['tracks-v1.jsonl', '--csv', /^\{\S+"track_id":3,/],
     ['detections-v1.csv', '--detections', /^\S+,0\.008000,2\.\d+(,[^,]+){4}\n/],

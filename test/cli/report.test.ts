@@ -143,3 +143,12 @@ it('refuses rubbish on its standard input', async () => {
   child.stdin.end('no log at all\n');
   expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/is no log of passes or tracks/) });
 });
+
+it.each(['passes-v1.csv', 'passes-v2.csv'])('continues %s with its own columns', async (name) => {
+  const before = readFileSync(fixture(name), 'utf8');
+  const path = tempFile(name, before);
+  await beatnote('run', 'mock:traffic', '--speed', 'max', '--duration', '3s', '--passes', path, '--append');
+  const lines = readFileSync(path, 'utf8').trim().split('\n');
+  expect(lines.length).toBeGreaterThan(before.trim().split('\n').length);
+  expect(new Set(lines.map((line) => line.split(',').length)).size).toBe(1);
+});

@@ -144,6 +144,15 @@ describe('a table of readings', () => {
     ).toEqual([11, 11, 11, 11, 11, 11]);
   });
 
+  it('of version 2 is continued too', async () => {
+    const path = tempFile('readings.csv', readFileSync(fixture('readings-v2.csv')));
+    await beatnote('measure', 'mock:bench', '--speed', 'max', '--append', path);
+    expect(parseCsv(readFileSync(path, 'utf8'))).toMatchObject([
+      { t_s: 1, velocity_mps: 0.002 },
+      { t_s: 1, velocity_mps: 0 },
+    ]);
+  });
+
   it('gives its errors, the line through them and a plot, from a column that was added', async () => {
     const stated = ['stage (cm)', '201', '302', '403'];
     const table = tempFile(

@@ -85,7 +85,11 @@ export async function runCommands(commands: string[][]) {
       served = await serve(args);
       continue;
     }
-    if (/^(run|inspect|measure|calibrate)$/.test(args[0]) && !args.includes('--duration'))
+    if (
+      /^(run|inspect|measure|calibrate)$/.test(args[0]) &&
+      !args.includes('--duration') &&
+      !['list', 'remove'].includes(args[1])
+    )
       args.push('--duration', '0.5s');
     if (args[0] !== 'check' && args.slice(1, 3).some((arg) => arg.startsWith('mock'))) args.push('--speed', 'max');
     const isAudio = args.slice(1, 3).some((arg) => arg.startsWith('audio'));

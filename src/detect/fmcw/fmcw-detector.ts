@@ -9,6 +9,7 @@ import type { FmcwSweep } from '../../model/sweep.js';
 import { signalsOf } from '../../model/sweep.js';
 import type { Detected, Withheld } from '../detector.js';
 import { DEFAULT_FALSE_ALARM_RATE } from '../detector.js';
+import { DirectionFinder } from './azimuth.js';
 import { Geometry } from './geometry.js';
 import { hasTwinAcrossZero } from './interference.js';
 import { type Imbalance, IqBalance } from './iq-balance.js';
@@ -67,6 +68,7 @@ export class FmcwDetector {
   readonly #points = new PointDetector();
   readonly #paths: PathDetector;
   readonly #imbalance = (): Imbalance | undefined => this.balance.imbalance;
+  readonly #directions?: DirectionFinder;
   #secondFinder?: ToneFinder;
   /** Of the tracks that have been followed. */
   #newestKey = 0;
@@ -80,6 +82,7 @@ export class FmcwDetector {
     this.#channels = signalsOf(first).map(() => new RampChannel(geometry, falseAlarmRate));
     this.#scene = new FixedScene(geometry, falseAlarmRate, minScrDb);
     this.#paths = new PathDetector(geometry, falseAlarmRate);
+    this.#directions = first.row && !options.scanning ? new DirectionFinder(geometry) : undefined;
   }
 
   detect(
@@ -98,7 +101,10 @@ export class FmcwDetector {
     const { movers, integrating } = this.#findExtended(points, followedPeaks, look);
     const reflectors = this.#measureScene(look);
 
-    const measurements = [...movers, ...reflectors];
+    const ranged = [...movers, ...reflectors];
+    const measurements =
+      (sweep.row && this.#directions?.place(sweep, sweep.row, look.geometry, ranged, predictions, !integrating)) ??
+      ranged;
     return {
       measurements,
       withheld: [...withheld, ...this.#scene.withheld],

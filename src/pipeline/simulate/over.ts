@@ -4,7 +4,7 @@ import { frameStream } from '../../framing/frame-stream.js';
 import { BeatnoteError, usageError } from '../../model/errors.js';
 import type { Notify } from '../../model/notice.js';
 import { exchangeIq, mapSignal, type Signal } from '../../model/signal.js';
-import { type Sweep, signalsOf, waveformOf, withSignals } from '../../model/sweep.js';
+import { antennasIn, type Sweep, signalsOf, waveformOf, withSignals } from '../../model/sweep.js';
 import { type SampleStream, SampleWindow } from '../../sources/sample-stream.js';
 import { openSource } from '../open-source.js';
 import { isLive, parseSourceName } from '../source-name.js';
@@ -44,6 +44,7 @@ export class Overlay {
     let sweeps = 0;
     for await (const sweep of sweepsOf(path, options, notify)) {
       if (sweep.kind === 'pulsed') throw usageError('targets cannot be added to pulses; leave out --over');
+      if (antennasIn(sweep) > 1) throw usageError('targets can be added to one antenna only; record with one');
       planter.learn(sweep);
       sweeps++;
     }

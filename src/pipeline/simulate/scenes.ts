@@ -1,5 +1,5 @@
 import { loadScene } from '../../../mocks/scene/load.js';
-import { type Scene, truthAt } from '../../../mocks/scene/scene.js';
+import { alongPathAt, azimuthRadOf, type Scene, truthAt } from '../../../mocks/scene/scene.js';
 import { fixed } from '../../model/text.js';
 import { DEGREE_RAD } from '../../model/units.js';
 
@@ -20,7 +20,8 @@ export const TRUTH_COLUMNS = ['t_s', 'target', 'range_m', 'velocity_mps', 'azimu
 /** The rows for a sweep at `timeS`, which the scene saw at `sceneS`. */
 export function truthRowsOf(scene: Scene, timeS: number, sceneS: number): string[][] {
   return truthAt(scene, sceneS).map(({ name, rangeM, velocityMps }) => {
-    const azimuthRad = scene.targets.find((target) => target.name === name)?.azimuthRad ?? 0;
+    const target = scene.targets.find((one) => one.name === name);
+    const azimuthRad = target ? azimuthRadOf(target, alongPathAt(target, sceneS)?.rangeM ?? 0) : 0;
     return [fixed(timeS, 6), name, fixed(rangeM, 6), fixed(velocityMps, 6), fixed(azimuthRad / DEGREE_RAD, 3)];
   });
 }

@@ -52,7 +52,7 @@ const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
   snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
   displacement_mm: ({ displacementMm }): Cell => optional(displacementMm, 3),
   rcs_dbsm: ({ rcsDbsm }): Cell => optional(rcsDbsm, 1),
-  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 1),
+  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 2),
 };
 
 const DETECTION_CELLS: Record<string, (detection: Detection) => Cell> = {
@@ -61,18 +61,19 @@ const DETECTION_CELLS: Record<string, (detection: Detection) => Cell> = {
   snr_db: ({ snrDb }): Cell => optional(snrDb, 1),
   f_up_hz: ({ upHz }): Cell => optional(upHz, 3),
   f_down_hz: ({ downHz }): Cell => optional(downHz, 3),
-  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 1),
+  azimuth_deg: ({ azimuthDeg }): Cell => optional(azimuthDeg, 2),
 };
 
 function tableOf<T>(
   name: Table['name'],
   itemsOf: (frame: Frame) => readonly T[],
   cells: Record<string, (item: T, idOffset: number) => Cell>,
+  laterCells: typeof cells = {},
 ): Table {
-  const writers = Object.values(cells);
+  const [writers, laterWriters] = [Object.values(cells), Object.values(laterCells)];
   return {
     name,
-    columns: ['time_utc', 't_s', ...Object.keys(cells), 'gap_s'],
+    columns: ['time_utc', 't_s', ...Object.keys(cells), 'gap_s', ...Object.keys(laterCells)],
     rows(frame: Frame, idOffset: number, gapS?: number): Cell[][] {
       const items = itemsOf(frame);
       if (items.length === 0) return [];
@@ -83,6 +84,7 @@ function tableOf<T>(
         const row = [utc, time];
         for (const write of writers) row.push(write(item, idOffset));
         row.push(gap);
+        for (const write of laterWriters) row.push(write(item, idOffset));
         return row;
       });
     },
@@ -90,9 +92,11 @@ function tableOf<T>(
 }
 
 export const TRACKS: Table = {
-  ...tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS),
+  ...tableOf('tracks', ({ tracks }) => tracks, TRACK_CELLS, {
+    azimuth_sd_deg: ({ azimuthSdDeg }): Cell => uncertainty(azimuthSdDeg),
+  }),
   idColumn: 'track_id',
-  earlierWidths: [12],
+  earlierWidths: [12, 13],
 };
 export const DETECTIONS: Table = {
   ...tableOf('detections', ({ detections }) => detections, DETECTION_CELLS),
@@ -111,12 +115,15 @@ const PASS_CELLS: Record<string, (pass: Pass, idOffset: number) => Cell> = {
   nearest_range_m: ({ nearestRangeM }): Cell => optional(nearestRangeM, 2),
   peak_snr_db: ({ peakSnrDb }): Cell => optional(peakSnrDb, 1),
   direction: ({ direction }): Cell => direction,
+  first_azimuth_deg: ({ firstAzimuthDeg }): Cell => optional(firstAzimuthDeg, 1),
+  last_azimuth_deg: ({ lastAzimuthDeg }): Cell => optional(lastAzimuthDeg, 1),
 };
 
 export const PASSES: Table<Pick<Frame, 'passes'>> = {
   name: 'passes',
   columns: Object.keys(PASS_CELLS),
   idColumn: 'pass_id',
+  earlierWidths: [11],
   rows: ({ passes }, idOffset): Cell[][] =>
     passes.map((pass) => Object.values(PASS_CELLS).map((write) => write(pass, idOffset))),
 };

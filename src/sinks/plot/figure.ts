@@ -1,6 +1,6 @@
 import { encode } from 'fast-png';
 import { clamp } from '../../dsp/statistics.js';
-import { SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
+import { DEGREE_RAD, SPEED_UNITS, type SpeedUnit } from '../../model/units.js';
 import { type Column, pathsOf, runsOf, type TrackPoint } from '../picture/column.js';
 import { levelColours, trackColour } from '../picture/palette.js';
 import { placeOf } from '../picture/trace.js';
@@ -18,6 +18,7 @@ const [WIDTH, HEIGHT] = [960, 680];
 const UPPER = { x: 80, y: 62, width: 770, height: 370 };
 const LOWER = { ...UPPER, y: 452, height: 170 };
 const KEY = { ...UPPER, x: 866, width: 14 };
+const PLAN = { ...UPPER, y: HEIGHT + 10, height: UPPER.width / 2 };
 /** A shorter track has no room for its number. */
 const LABELLED_WIDTH = 25;
 const LEAST_SPAN_MPS = 1;
@@ -46,10 +47,11 @@ export function drawFigure(
     extentAround([0, ...lastingValues(columns, velocityOf)], LEAST_SPAN_MPS * perMps),
   );
   const paths = pathsOf(columns);
+  const plan = waterfall.axis === 'range' && planOf(paths, waterfall.places[1]);
   const hasLevels = columns.some(({ strip }) => strip);
 
   return page(
-    [WIDTH, HEIGHT],
+    [WIDTH, HEIGHT + (plan ? PLAN.height + 70 : 0)],
     title,
     settings,
     hasLevels ? picture(waterfall) + levelKey(waterfall.levelsDb) : upper.grid,
@@ -60,12 +62,47 @@ export function drawFigure(
     upper.frame + upper.bottomAxis() + upper.sideAxis('left', name),
     lower.grid + lines(lower, paths, velocityOf),
     lower.frame + lower.bottomAxis('Time (s)') + lower.sideAxis('left', `Velocity (${speedUnit})`),
+    plan || '',
     text(LOWER.x + LOWER.width, HEIGHT - 16, 'Numbers are track ids. Velocity is positive moving away.', {
       'text-anchor': 'end',
       'font-size': 11,
       fill: '#555',
     }),
   );
+}
+
+/** The tracks from above, to one scale both ways, if they have directions. */
+function planOf(paths: Map<number, TrackPoint[]>, reachM: number): string | undefined {
+  const placed = [...paths.values()].flat().filter(({ azimuthDeg }) => azimuthDeg !== undefined);
+  if (placed.length === 0) return undefined;
+  const isRound = placed.some(({ azimuthDeg = 0 }) => Math.cos(azimuthDeg * DEGREE_RAD) < 0);
+  const panel = new Panel(PLAN, isRound ? [-2 * reachM, 2 * reachM] : [-reachM, reachM], [
+    isRound ? -reachM : 0,
+    reachM,
+  ]);
+  const drawn = [...paths].flatMap(([id, path]) => {
+    const spots = path.flatMap(({ rangeM = 0, azimuthDeg }) =>
+      azimuthDeg === undefined
+        ? []
+        : [
+            [
+              panel.xOf(rangeM * Math.sin(azimuthDeg * DEGREE_RAD)),
+              panel.yOf(rangeM * Math.cos(azimuthDeg * DEGREE_RAD)),
+            ],
+          ],
+    );
+    if (spots.length === 0) return [];
+    const [colour, [x, y]] = [trackColour(id, 'light'), spots[spots.length - 1]];
+    const d = `M${spots.map((spot) => spot.map((at) => at.toFixed(1)).join(' ')).join('L')}`;
+    return [
+      element('path', { d, stroke: colour, 'stroke-width': 1.6, fill: 'none', 'data-plan': id }),
+      element('circle', { cx: x, cy: y, r: 3.5, fill: colour }),
+      text(x + 7, y - 5, String(id), { fill: colour, 'font-size': 12, 'font-weight': 'bold' }),
+    ];
+  });
+  const axes =
+    panel.bottomAxis('To the right (m), with a dot at the end of each track') + panel.sideAxis('left', 'Ahead (m)');
+  return panel.grid + drawn.join('') + panel.frame + axes;
 }
 
 function picture(waterfall: WaterfallImage): string {

@@ -17,7 +17,10 @@ export function encodeCapture(capture: AdjustedCapture, searchInForce?: SearchOp
   const fmcw = isFmcw(capture) ? capture : undefined;
   const second = capture.kind === 'triangle' ? capture.second : undefined;
   const channels: Float64Array[] = [];
-  for (const signal of second ? [...signals, second.up, second.down] : signals) channels.push(...channelsOf(signal));
+  const further =
+    capture.kind === 'fsk' ? [capture.hopped, capture.beside] : (fmcw?.row?.antennas.slice(1).flat() ?? []);
+  for (const signal of [...signals, ...(second ? [second.up, second.down] : []), ...further])
+    channels.push(...channelsOf(signal));
   const { packing, stored } = packed(channels);
   // What is undefined is left out of the line.
   const header = {
@@ -29,7 +32,10 @@ export function encodeCapture(capture: AdjustedCapture, searchInForce?: SearchOp
     searchInForce,
     shape: shapeOf(capture),
     waveform: waveformOf(capture),
-    azimuthDeg: capture.azimuthDeg,
+    azimuthDeg: capture.pointingDeg,
+    antennas: fmcw?.row?.antennas.length,
+    spacingM: capture.kind === 'fsk' ? capture.spacingM : fmcw?.row?.spacingM,
+    phasesRad: fmcw?.row?.phasesRad,
     followsS: capture.followsS,
     clipped: capture.clipped,
     afterGap: capture.afterGap,

@@ -9,12 +9,14 @@ const HEADER_BYTES = 128;
 export class NpyWriter {
   readonly #path: string;
   readonly #rowSamples?: number;
+  readonly #antennas: number;
   readonly #destination: Destination;
   #samples = 0;
   #isComplex = false;
 
   /** With no length for the rows, it is one vector. */
-  constructor(path: string, rowSamples?: number) {
+  constructor(path: string, rowSamples?: number, antennas = 1) {
+    this.#antennas = antennas;
     this.#path = path;
     this.#rowSamples = rowSamples;
     this.#destination = fileDestination(path, 'w');
@@ -35,7 +37,13 @@ export class NpyWriter {
   }
 
   #header(): Buffer {
-    const shape = this.#rowSamples ? `${this.#samples / this.#rowSamples}, ${this.#rowSamples}` : `${this.#samples},`;
+    const shape = this.#rowSamples
+      ? [
+          this.#samples / this.#rowSamples / this.#antennas,
+          ...(this.#antennas > 1 ? [this.#antennas] : []),
+          this.#rowSamples,
+        ].join(', ')
+      : `${this.#samples},`;
     const fields = `{'descr': '<${this.#isComplex ? 'c8' : 'f4'}', 'fortran_order': False, 'shape': (${shape}), }`;
     return Buffer.from(
       `\x93NUMPY\x01\0${String.fromCharCode(HEADER_BYTES - 10)}\0${fields.padEnd(HEADER_BYTES - 11)}\n`,

@@ -1,10 +1,10 @@
-import type { RadarOptions } from '../../config/options.js';
+import type { Mode, RadarOptions } from '../../config/options.js';
 import { usageError } from '../../model/errors.js';
 import { shapeOf } from '../../model/frame.js';
 import { isRecording } from '../../model/recording.js';
 import { SIGMF_ENDING } from '../../model/sample-type.js';
 import { channelsOf } from '../../model/signal.js';
-import { type Sweep, signalsOf, untilMiddleS, waveformOf } from '../../model/sweep.js';
+import { antennasIn, isFmcw, type Sweep, signalsOf, untilMiddleS, waveformOf } from '../../model/sweep.js';
 import { fixed } from '../../model/text.js';
 import { AudioPlayer } from '../../sources/audio/player.js';
 import { fileDestination } from '../destination.js';
@@ -29,7 +29,11 @@ export async function openSweepSink(out: string, first: Sweep, source: string): 
   const { carrierHz, bandwidthHz, sampleRateHz } = waveformOf(first);
   const [signal] = signalsOf(first);
   const isSwept = first.kind === 'triangle' || first.kind === 'sawtooth';
-  const band: RadarOptions = { mode: shapeOf(first), carrierHz, bandwidthHz: isSwept ? bandwidthHz : undefined };
+  const band: RadarOptions = {
+    mode: shapeOf(first) as Mode,
+    carrierHz,
+    bandwidthHz: isSwept ? bandwidthHz : undefined,
+  };
   if (isRecording(out)) {
     const recorder = await (await import('../recording/recorder.js')).Recorder.open(out, { source, options: {} });
     const add = (sweep: Sweep): Promise<void> =>
@@ -49,12 +53,18 @@ export async function openSweepSink(out: string, first: Sweep, source: string): 
   if (/\.txt$/i.test(out)) return uradLogOf(out, first, { ...band, device: 'urad' });
   if (/\.npy$/i.test(out)) {
     const rowSamples = isSwept ? signal.i.length * signalsOf(first).length : undefined;
-    const writer = new NpyWriter(out, rowSamples);
+    const writer = new NpyWriter(out, rowSamples, antennasIn(first));
     const add = async (sweep: Sweep): Promise<void> => {
-      for (const ramp of signalsOf(sweep)) await writer.write(channelsOf(ramp));
+      for (const ramp of (isFmcw(sweep) && sweep.row?.antennas.flat()) || signalsOf(sweep))
+        await writer.write(channelsOf(ramp));
     };
     return {
-      options: { ...band, sampleRateHz, prfHz: rowSamples && sampleRateHz / rowSamples },
+      options: {
+        ...band,
+        sampleRateHz,
+        prfHz: rowSamples && sampleRateHz / rowSamples,
+        ...(isFmcw(first) && first.row && { axes: 'chirp,antenna,sample', antennaSpacingM: first.row.spacingM }),
+      },
       add,
       close: (): Promise<void> => writer.close(),
     };

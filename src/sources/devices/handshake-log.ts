@@ -8,6 +8,7 @@ const SHOWN_CHARACTERS = 40;
 const SIGNATURES: readonly [device: string, fits: (head: Buffer) => boolean][] = [
   ['ld2450', (head): boolean => head.includes('aaff0300', 0, 'hex')],
   ['ld2410', (head): boolean => head.includes('f4f3f2f1', 0, 'hex')],
+  ['kld7', (head): boolean => head.includes('RESP\x01\0\0\0', 0, 'latin1')],
   ['distance2go', (head): boolean => /^5b000[1-7]00/.test(head.toString('hex'))],
   ['ops24x', (head): boolean => /\{"[A-Za-z]+" ?:|"(m|mps|kmph|mph)",/.test(head.toString('latin1'))],
   ['lines', (head): boolean => /(\n[-\d., \t]+\r?){8}/.test(head.toString('latin1'))],

@@ -6,6 +6,9 @@ import { readTable } from '../files/table/table-stream.js';
 import type { SampleStream } from '../sample-stream.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../source.js';
 import { Distance2Go } from './distance2go/driver.js';
+import { openKld7Capture } from './kld7/capture.js';
+import { FAST_BAUD_RATE, Kld7 } from './kld7/driver.js';
+import { BAUD_RATES } from './kld7/protocol.js';
 import { Ld24xx } from './ld24xx/driver.js';
 import { connectLines } from './lines.js';
 import type { Link } from './links/link.js';
@@ -21,6 +24,8 @@ export interface Device {
   /** It gives bare samples, as a sound card does, and so cannot say what it sweeps. */
   readonly hasSync?: boolean;
   readonly hasAntennas?: boolean;
+  /** How its port is opened, where it is then told to change its rate. */
+  readonly opensAt?: { readonly baudRate: number; readonly parity: 'even' };
   /** Takes over the link, and closes it on failure. */
   connect(link: Link, context: SourceContext): Promise<SweepSource | SampleStream>;
   generate?(link: Link, context: SourceContext): Promise<RampGenerator>;
@@ -50,6 +55,11 @@ export const DEVICES = {
   distance2go: {
     ...module('Infineon Distance2Go and Position2Go', 115_200, (...args) => new Distance2Go(...args)),
     hasAntennas: true,
+  },
+  kld7: {
+    ...module('RFbeam K-LD7, or a capture of its packets', FAST_BAUD_RATE, (...args) => new Kld7(...args)),
+    opensAt: { baudRate: BAUD_RATES[0], parity: 'even' },
+    openLog: openKld7Capture,
   },
   ld2450: module('Hi-Link LD2450: targets with azimuth', 256_000, (...args) => new Ld24xx('ld2450', ...args)),
   ld2410: module('Hi-Link LD2410: distances', 256_000, (...args) => new Ld24xx('ld2410', ...args)),

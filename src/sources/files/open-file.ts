@@ -3,6 +3,7 @@ import { flagOf } from '../../config/option-table.js';
 import type { SourceOptions } from '../../config/options.js';
 import { usageError } from '../../model/errors.js';
 import { encodingOf } from '../../model/text.js';
+import { isKld7Capture, readKld7Capture } from '../devices/kld7/capture.js';
 import { openUradLog } from '../devices/urad/log.js';
 import { isUradLog } from '../devices/urad/log-line.js';
 import { betterWordsFor, JUDGED_BYTES } from '../plausible/words.js';
@@ -30,6 +31,7 @@ export async function openByContent(path: string, context: SourceContext): Promi
   try {
     const head = await input.peek(HEAD_BYTES);
     if (head.length === HEAD_BYTES && !textOf(head)) await refuseMangled(input, false);
+    if (isKld7Capture(head)) return await readKld7Capture(input, context);
     const isText = !!textOf(head);
     arrays = (await arrayFileOf(input, path)) ?? (isText ? await textArraysOf(input, context) : undefined);
     // Text has taken its shape from the sizes already.

@@ -53,7 +53,7 @@ function sweepOf(given: OwnSweep, field: string, options: SourceOptions): { swee
   const waveform = waveformOf(given, first.i.length, isCw, `${field}.waveform`, options);
   const signals = down ? [first, down] : [first];
   const clipped = isClipped(...signals) && !signals.flatMap(channelsOf).some(isBeyondFullScale);
-  const common = { timeS, unixTimeS, azimuthDeg, clipped };
+  const common = { timeS, unixTimeS, pointingDeg: azimuthDeg, clipped };
   const sweep: Sweep = down
     ? { kind: 'triangle', waveform, up: first, down, ...common }
     : { ...sawtoothOrCw(first, waveform, timeS), ...common };

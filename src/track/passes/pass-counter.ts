@@ -5,6 +5,7 @@ import type { Pass } from '../../model/pass.js';
 import { count } from '../../model/text.js';
 import type { Track } from '../../model/track.js';
 import { isByProduct, isOneObject, longestGapS } from './association.js';
+import { speedOnCourse } from './course.js';
 import { crosses, isInSpray, LEAD_S, leadingPoints, runsThrough, sprayOf, weightOfLead } from './leads.js';
 import { roadSpeedOf } from './road-speed.js';
 import { type Spray, Trajectory, type TrajectoryPoint } from './trajectory.js';
@@ -60,12 +61,12 @@ export class PassCounter {
     approaches?: Approaches,
   ): readonly Pass[] {
     for (const { key, figures } of tracks) {
-      const { state, rangeM, velocityMps, velocitySdMps, snrDb } = figures;
+      const { state, rangeM, velocityMps, velocitySdMps, snrDb, azimuthDeg, azimuthSdDeg } = figures;
       if (!isMover(figures)) continue;
       const known = this.#tracked.get(key);
       if (known) known.aliveS = timeS;
       if (state !== 'measured') continue;
-      const point = { timeS, unixTimeS, rangeM, velocityMps, velocitySdMps, snrDb };
+      const point = { timeS, unixTimeS, rangeM, velocityMps, velocitySdMps, snrDb, azimuthDeg, azimuthSdDeg };
       const hasJumped = known && rangeM !== undefined && isJump(known.trajectory.last, point);
       if (hasJumped) this.#wait(known.trajectory);
       if (known && !hasJumped) known.trajectory.add(point);
@@ -181,7 +182,7 @@ export class PassCounter {
 
   #passOf(trajectory: Trajectory): Pass | undefined {
     const { first, last, loudest, nearestRangeM, approach } = trajectory;
-    const { velocityMps, sdMps } = roadSpeedOf(trajectory);
+    const { velocityMps, sdMps } = speedOnCourse(trajectory.points) ?? roadSpeedOf(trajectory);
     const { minSpeedMps = 0, maxSpeedMps = Infinity } = this.gates;
     if (Math.abs(velocityMps) < minSpeedMps || Math.abs(velocityMps) > maxSpeedMps) return undefined;
     if (!isObject(trajectory)) {
@@ -198,6 +199,8 @@ export class PassCounter {
       firstRangeM: first.rangeM,
       lastRangeM: last.rangeM,
       nearestRangeM,
+      firstAzimuthDeg: first.azimuthDeg,
+      lastAzimuthDeg: last.azimuthDeg,
       peakSnrDb: loudest.snrDb,
       direction: velocityMps < 0 ? 'toward' : this.isSigned ? 'away' : directionFromEcho(trajectory),
     };

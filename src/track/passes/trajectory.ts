@@ -10,7 +10,8 @@ const MOST_POINTS = 256;
 /** The motion at an end of a trajectory is taken over this long, since the last few points are the least sure. */
 const [SPEED_END_S, RANGE_END_S] = [1, 2.5];
 
-export interface TrajectoryPoint extends Pick<Track, 'rangeM' | 'velocityMps' | 'velocitySdMps' | 'snrDb'> {
+export interface TrajectoryPoint
+  extends Pick<Track, 'rangeM' | 'velocityMps' | 'velocitySdMps' | 'snrDb' | 'azimuthDeg' | 'azimuthSdDeg'> {
   readonly timeS: number;
   readonly unixTimeS?: number;
 }

@@ -18,8 +18,12 @@ const [TURN_SD_DEG, MOST_TURN_DEG] = [8, 30];
  * is positive inside the gate. Outside it is zero.
  */
 export function gatedAffinity(measurement: Measurement, motion: MotionModel, history: TrackHistory): number {
-  const { azimuthDeg } = measurement;
-  const turnedDeg = azimuthDeg === undefined ? 0 : turnDeg(history.last.measurement.azimuthDeg ?? 0, azimuthDeg);
+  const { azimuthDeg, azimuthSdDeg } = measurement;
+  // An azimuth that states its error has a filter and a gate of its own.
+  const turnedDeg =
+    azimuthDeg === undefined || azimuthSdDeg !== undefined
+      ? 0
+      : turnDeg(history.last.measurement.azimuthDeg ?? 0, azimuthDeg);
   if (Math.abs(turnedDeg) > MOST_TURN_DEG) return 0;
 
   const { rangeM, velocityMps } = measurement.sensor.resolution;

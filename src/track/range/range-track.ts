@@ -3,6 +3,7 @@ import type { Measurement, Prediction } from '../../model/measurement.js';
 import type { Track } from '../../model/track.js';
 import { toDb } from '../../model/units.js';
 import type { TrackLife, TrackState } from '../tracker.js';
+import { AzimuthFilter } from './azimuth-filter.js';
 import { ExtendedTarget } from './extended-target.js';
 import { Displacement } from './phase.js';
 import { PointTarget } from './point-target.js';
@@ -13,6 +14,8 @@ import { ReflectorTarget } from './reflector-target.js';
 const SETTLED_UPDATES = 3;
 /** A reflector that is taken away must be gone within half a second. Its track waits longer, unshown, to keep its id. */
 const REFLECTOR_COAST_S = 0.45;
+/** Four standard deviations, squared. */
+const MOST_AZIMUTH_MISFIT = 16;
 
 export type Target = ReflectorTarget | PointTarget | ExtendedTarget;
 
@@ -28,6 +31,8 @@ export class RangeTrack implements TrackState<Measurement> {
   seen: Measurement;
   /** Its range against its Doppler, if this sweep completed a stretch. */
   scale?: RangeScale;
+  /** Of a mover, where there are several antennas. A reflector's azimuth is a mean already. */
+  #azimuth?: AzimuthFilter;
   #displacement = new Displacement();
   #displacementM?: number;
   readonly #rangeRate = new RangeRateCheck();
@@ -36,6 +41,7 @@ export class RangeTrack implements TrackState<Measurement> {
     this.target = targetOf(first, timeS);
     this.firstM = first.rangeM;
     this.seen = first;
+    this.#filterAzimuth(first);
     this.#displacementM = this.#displacement.update({ timeS, measurement: first }, first);
   }
 
@@ -47,11 +53,15 @@ export class RangeTrack implements TrackState<Measurement> {
   predictionOf(life: TrackLife): Prediction | undefined {
     const { target } = this;
     const isNew = target.kind === 'point' && !life.confirmed && life.hits < SETTLED_UPDATES;
-    return target.kind === 'reflector' || isNew ? undefined : target.predictionFor(life);
+    if (target.kind === 'reflector' || isNew) return undefined;
+    return this.#azimuth
+      ? { ...target.predictionFor(life), azimuthDeg: this.#azimuth.azimuthDeg }
+      : target.predictionFor(life);
   }
 
   predict(life: TrackLife, elapsedS: number): void {
     if (this.target.kind !== 'reflector') this.target.predict(elapsedS, life);
+    this.#azimuth?.predict(elapsedS);
     this.scale = undefined;
   }
 
@@ -70,7 +80,22 @@ export class RangeTrack implements TrackState<Measurement> {
 
   affinity(measurement: Measurement, life: TrackLife): number {
     const isForAnother = measurement.kind === 'extended' && measurement.trackKey !== undefined;
-    return isForAnother ? 0 : this.target.affinity(measurement, life);
+    const misfit = this.#azimuth?.misfitOf(measurement.azimuthDeg, measurement.azimuthSdDeg) ?? 0;
+    if (isForAnother || misfit > MOST_AZIMUTH_MISFIT) return 0;
+    const affinity = this.target.affinity(measurement, life);
+    return affinity && Math.max(Number.EPSILON, affinity - misfit / 2);
+  }
+
+  /** Whether two movers are known to lie in different directions. */
+  isApartFrom(other: RangeTrack): boolean {
+    const [own, theirs] = [this.#azimuth, other.#azimuth];
+    return !!own && !!theirs && own.misfitOf(theirs.azimuthDeg, theirs.sdDeg) > MOST_AZIMUTH_MISFIT;
+  }
+
+  #filterAzimuth(measurement: Measurement): void {
+    if (measurement.azimuthSdDeg === undefined || this.target.kind === 'reflector') this.#azimuth = undefined;
+    else if (!this.#azimuth) this.#azimuth = new AzimuthFilter(measurement);
+    else if (measurement.status !== 'masked' && measurement.status !== 'blended') this.#azimuth.update(measurement);
   }
 
   update(measurement: Measurement, life: TrackLife): void {
@@ -80,6 +105,7 @@ export class RangeTrack implements TrackState<Measurement> {
     const target = before.update(measurement, timeS, timeS - life.lastS, life);
     this.target = target;
     this.seen = measurement;
+    this.#filterAzimuth(measurement);
     if (target !== before) this.#rangeRate.restart();
     if (measurement.status === 'masked') {
       this.#displacement.interrupt();
@@ -93,7 +119,7 @@ export class RangeTrack implements TrackState<Measurement> {
 
   report(life: TrackLife): Omit<Track, 'id'> | undefined {
     const { target } = this;
-    const { azimuthDeg, snrDb, status } = this.seen;
+    const { azimuthDeg, azimuthSdDeg, snrDb, status } = this.seen;
     const isSeen = life.misses === 0 && status !== 'masked';
     const isReflector = target.kind === 'reflector';
     if (life.timeS - life.lastS > (isReflector ? REFLECTOR_COAST_S : LONGEST_COAST_S)) return undefined;
@@ -109,7 +135,8 @@ export class RangeTrack implements TrackState<Measurement> {
       snrDb: isSeen ? snrDb : undefined,
       displacementMm: isSeen && this.#displacementM !== undefined ? 1000 * this.#displacementM : undefined,
       rcsDbsm: rcsM2 && toDb(rcsM2),
-      azimuthDeg,
+      azimuthDeg: this.#azimuth?.azimuthDeg ?? azimuthDeg,
+      azimuthSdDeg: this.#azimuth?.sdDeg ?? azimuthSdDeg,
     };
   }
 

@@ -87,7 +87,7 @@ export function survivorOf(older: RangeTracked, younger: RangeTracked): RangeTra
   else if (second.kind === 'reflector') survivor = hasStopped(older, first, younger) ? younger : undefined;
   // A module or the pulse detector has already told apart what it reports at one time.
   else if (older.state.seen.kind === 'plot' && older.misses + younger.misses === 0) return undefined;
-  else if (isOneMover(first, second, binMOf(older)))
+  else if (isOneMover(first, second, binMOf(older)) && !older.state.isApartFrom(younger.state))
     survivor = rankOf(younger, second) > rankOf(older, first) ? younger : older;
   survivor?.state.absorb((survivor === older ? younger : older).state);
   return survivor;

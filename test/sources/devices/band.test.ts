@@ -14,7 +14,7 @@ it.each([
 ] as const)('region %s allows its whole band, and not a hertz more', async (region, carrierHz, bandwidthHz) => {
   expect((await readAll('mock', { region, carrierHz, bandwidthHz, ...BRIEFLY })).warned).toEqual([]);
   await expect(openRadar('mock', { region, carrierHz, bandwidthHz: bandwidthHz + 2 })).rejects.toThrow(
-    /leaves the .*band of .* by 1 Hz; try --carrier .* or --allow-out-of-band/,
+    /leaves the .*band of .* by 1 Hz, .*; try --carrier .* or add --allow-out-of-band/,
   );
 });
 

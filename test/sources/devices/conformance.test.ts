@@ -40,6 +40,12 @@ const CASES: Record<keyof typeof DEVICES, Case> = {
     firstCommand: '"discover"',
     talks: false,
   },
+  kld7: {
+    options: { maxRangeM: 30 },
+    beyond: [{ carrierHz: 24.4e9 }, /has channels at 24.05/],
+    firstCommand: '"INIT"',
+    talks: false,
+  },
   ld2450: { options: {}, beyond: [NARROW, /its sweep is fixed/], firstCommand: '"enter configuration"', talks: true },
   ld2410: { options: {}, beyond: [NARROW, /its sweep is fixed/], firstCommand: '"enter configuration"', talks: true },
   lines: {

@@ -3,6 +3,7 @@ import { BeatnoteError, usageError } from '../../../model/errors.js';
 import { note, warning } from '../../../model/notice.js';
 import type { Signal } from '../../../model/signal.js';
 import { fromCodes, isClipped } from '../../../model/signal.js';
+import type { AntennaRow } from '../../../model/sweep.js';
 import { MIN_RAMP_SAMPLES, type Sweep, sawtoothOrCw } from '../../../model/sweep.js';
 import { count, printable } from '../../../model/text.js';
 import { formatSi, toDb } from '../../../model/units.js';
@@ -23,6 +24,8 @@ const BOTH_PARTS = 2;
 const POSITION2GO_BETWEEN_S = 200e-6;
 /** Its amplifier doubles the voltage at each level. */
 const [GAIN_STEP_DB, TOP_GAIN_LEVEL] = [toDb(4), 7];
+/** Of a Position2Go V1.2. Its second antenna is fed the other way round, which adds half a turn. */
+const [SPACING_M, PHASES_RAD] = [0.00622, [0, Math.PI]];
 const MODES = ['fmcw', 'sawtooth'] as const;
 
 /** An Infineon Distance2Go or Position2Go, polled for frames. It solves with what the board says is set. */
@@ -34,6 +37,8 @@ export class Distance2Go implements Module {
   #reachKhz = [0, 0];
   #alternates = false;
   #waveform?: Waveform;
+  /** Those in use, from 1. */
+  #antennas = [1];
   #silentPolls = 0;
   /** From one chirp of a frame to the next, where that is stated or known. */
   #chirpPeriodS?: number;
@@ -55,10 +60,18 @@ export class Distance2Go implements Module {
     this.#name = printable(info.toString('latin1', 17)).trim();
 
     if (options.receiverGain !== undefined) await this.#setGain(toDb(options.receiverGain));
-    await this.#useAntenna(options.antenna ?? 1, info[10]);
+    this.#antennas = options.antenna ? [options.antenna] : info[10] > 1 ? [1, 2] : [1];
+    await this.#useAntennas(info[10]);
 
     this.#alternates = wantsTriangle;
     const { rampS } = await this.configure(options);
+    if (this.#antennas.length > 1)
+      notify(
+        note(
+          'antennas',
+          'both antennas are used, but the vendor does not say which is on the right; check that, and make --antenna-spacing negative if it is mirrored',
+        ),
+      );
     if (options.prfHz) {
       this.#chirpPeriodS = 1 / options.prfHz;
       if (!this.#alternates && (await this.#askForChirps(1)) < 2)
@@ -114,26 +127,46 @@ export class Distance2Go implements Module {
     if (this.#silentPolls > 1) throw this.port.unanswered('get a frame');
     if (typeof answer === 'string') return 'arrived damaged';
     const payload = answer.payloads.find(([type]) => type === 0x00);
-    const frame = payload && decodeFrame(payload, this.#context.options.antenna);
-    if (!frame?.chirps.length) return `had status ${answer.code} and no frame in a known layout`;
+    const frames = this.#antennas.flatMap((antenna) => (payload && decodeFrame(payload, antenna)) ?? []);
+    if (frames.length < this.#antennas.length || frames[0].chirps.length === 0)
+      return `had status ${answer.code} and no frame in a known layout`;
 
     const waveform = this.#waveform as Waveform;
     // Sampling may outlast the chirp.
     const length = Math.round(waveform.rampS * waveform.sampleRateHz);
-    const chirps = frame.chirps.map(({ i, q }): Signal => {
-      const channel = (codes: number[]): Float64Array => fromCodes(codes.slice(0, length), frame.bits);
-      return { i: channel(i), q: q && channel(q) };
-    });
+    const heard = frames.map((frame) =>
+      frame.chirps.map(({ i, q }): Signal => {
+        const channel = (codes: number[]): Float64Array => fromCodes(codes.slice(0, length), frame.bits);
+        return { i: channel(i), q: q && channel(q) };
+      }),
+    );
+    const [chirps] = heard;
+    const { antennaSpacingM: spacingM = SPACING_M } = this.#context.options;
+    const rowOf = (from: number, ramps: number): AntennaRow | undefined =>
+      heard.length > 1
+        ? { spacingM, phasesRad: PHASES_RAD, antennas: heard.map((own) => own.slice(from, from + ramps)) }
+        : undefined;
     if (chirps[0].i.length < MIN_RAMP_SAMPLES) return `had under ${MIN_RAMP_SAMPLES} samples a chirp`;
     if (this.#alternates) {
       const [up, down] = chirps;
       return down
-        ? [{ kind: 'triangle', up, down, waveform, clipped: isClipped(up, down), timeS: startS + waveform.rampS }]
+        ? [
+            {
+              kind: 'triangle',
+              up,
+              down,
+              row: rowOf(0, 2),
+              waveform,
+              clipped: isClipped(up, down),
+              timeS: startS + waveform.rampS,
+            },
+          ]
         : 'had one chirp';
     }
     const periodS = this.#chirpPeriodS;
     return chirps.slice(0, periodS ? undefined : 1).map((chirp, k) => ({
       ...sawtoothOrCw(chirp, waveform, startS + waveform.rampS / 2 + k * (periodS ?? 0)),
+      row: rowOf(k, 1),
       followsS: k > 0 ? periodS : undefined,
     }));
   }
@@ -171,14 +204,15 @@ export class Distance2Go implements Module {
     this.#context.notify(note('gain', `the receiver's gain is ${Math.round(level * GAIN_STEP_DB)} dB`));
   }
 
-  /** Switches an antenna on, if the board has it and it is off. */
-  async #useAntenna(antenna: number, antennas: number): Promise<void> {
-    if (antenna < 1 || antenna > Math.max(1, antennas))
+  /** Switches the antennas on, if the board has them and they are off. */
+  async #useAntennas(antennas: number): Promise<void> {
+    const mask = this.#antennas.reduce((sum, antenna) => sum + 2 ** (antenna - 1), 0);
+    if (Math.max(...this.#antennas) > Math.max(1, antennas))
       throw new BeatnoteError('setting', `${this.#name} has ${count(antennas, 'receiving antenna')}; change --antenna`);
     if (antennas < 2) return;
     const format = Buffer.from(await this.#client.query('read frame format', 'base', 0x40, 0x41, 11));
-    if (format[9] & (1 << (antenna - 1))) return;
-    format[9] = 1 << (antenna - 1);
+    if ((format[9] & mask) === mask) return;
+    format[9] = mask;
     await this.#client.request('set frame format', 'base', format);
   }
 

@@ -12,6 +12,8 @@ export interface Link {
   nowS?(): number;
   /** The Unix time at which that clock read zero, if it runs on while the link is down. */
   readonly epochS?: number;
+  /** Only a serial port has a rate. */
+  setBaudRate?(baudRate: number): Promise<void>;
   close(): Promise<void>;
 }
 

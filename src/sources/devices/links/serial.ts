@@ -30,14 +30,16 @@ const OPEN_FAULTS: readonly [RegExp, string][] = [
 /** From this version of Node on, the binding's callbacks wait for the next timer, so one is kept running. */
 const [FIRST_STALLING_NODE, WAKE_MS] = [26, 2];
 
-export async function openSerialLink(path: string, baudRate: number): Promise<Link> {
+export async function openSerialLink(path: string, baudRate: number, parity?: 'even'): Promise<Link> {
   // Loaded on demand: a native addon should not be able to break work on files.
   const { SerialPort } = await import('serialport');
-  const port = new SerialPort({ path, baudRate, autoOpen: false });
+  const port = new SerialPort({ path, baudRate, parity: parity ?? 'none', autoOpen: false });
   try {
     await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
   } catch (cause) {
     const text = messageOf(cause);
+    // A pseudo-terminal may refuse parity, and has no use for it.
+    if (parity && /invalid argument/i.test(text)) return openSerialLink(path, baudRate);
     const fault = OPEN_FAULTS.find(([pattern]) => pattern.test(text))?.[1] ?? text;
     throw new BeatnoteError('link', `cannot open serial port ${path}: ${fault}`, { cause });
   }
@@ -50,13 +52,15 @@ export async function openSerialLink(path: string, baudRate: number): Promise<Li
   return {
     name: `${path} at ${baudRate} baud`,
     stream: port,
+    // A port that cannot change its rate shows that by the silence that follows.
+    setBaudRate: (rate): Promise<void> => new Promise((resolve) => port.update({ baudRate: rate }, () => resolve())),
     // Closing fails only if the port has already gone.
     close: (): Promise<void> => new Promise((resolve) => port.close(() => resolve())),
   };
 }
 
 /** Gives the way to open a port now and again later, under whatever name its device has by then. */
-export function serialOpener(path: string, baudRate: number): () => Promise<Link> {
+export function serialOpener(path: string, baudRate: number, parity?: 'even'): () => Promise<Link> {
   let identity: string | undefined;
   let isKnown = false;
   return async (): Promise<Link> => {
@@ -65,10 +69,10 @@ export function serialOpener(path: string, baudRate: number): () => Promise<Link
     const named = ports.find((port) => [path, device].includes(port.path));
     if (!isKnown) identity = named?.identity;
     isKnown = true;
-    if (named?.identity === identity) return openSerialLink(path, baudRate);
+    if (named?.identity === identity) return openSerialLink(path, baudRate, parity);
     // Another device may have taken its name, and must not be sent our commands.
     const moved = ports.filter((port) => port.identity === identity);
-    if (moved.length === 1) return openSerialLink(moved[0].path, baudRate);
+    if (moved.length === 1) return openSerialLink(moved[0].path, baudRate, parity);
     throw new BeatnoteError('link', `the device that was at ${path} is not plugged in; check its cable`);
   };
 }

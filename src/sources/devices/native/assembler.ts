@@ -107,7 +107,7 @@ export class SweepAssembler {
     const sweep = sweepOf(era, open);
     if (!this.#heading) return sweep;
     const { sample, deg, degPerSample } = this.#heading;
-    return { ...sweep, azimuthDeg: bearingDeg(deg + degPerSample * (firstSample + open.filled / 2 - sample)) };
+    return { ...sweep, pointingDeg: bearingDeg(deg + degPerSample * (firstSample + open.filled / 2 - sample)) };
   }
 
   #reject(fault: string): undefined {

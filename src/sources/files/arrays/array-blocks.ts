@@ -35,16 +35,22 @@ export class ArrayBlocks {
     this.#notify = notify;
   }
 
-  /** Goes on from wherever the array before it ended. `antenna` counts from zero. */
-  async *read(array: StoredArray, layout: ArrayLayout, antenna: number): AsyncGenerator<Float64Array[]> {
+  /** Goes on from wherever the array before it ended. It gives the channels of each of the `antennas`, which count from zero. */
+  async *read(array: StoredArray, layout: ArrayLayout, antennas: readonly number[]): AsyncGenerator<Float64Array[]> {
     const { frame, chirp, sample, channel, named } = layout;
     const numbers = new NumberWindow(array, layout);
     const parts = array.complex ? 2 : 1;
     const [middle, half] = scaleOf(array.type);
-    const acrossChannels = (channel.size - 1) * channel.stride;
+    const offsets = antennas.flatMap((antenna) =>
+      Array.from(
+        { length: channel.size },
+        (_, k) => (antenna - antennas[0]) * layout.antenna.stride + k * channel.stride,
+      ),
+    );
+    const acrossChannels = Math.max(...offsets);
     for (let row = 0; row < frame.size * chirp.size; row++) {
       const [inFrame, inChirp] = [Math.floor(row / chirp.size), row % chirp.size];
-      const first = (inFrame && inFrame * frame.stride) + inChirp * chirp.stride + antenna * layout.antenna.stride;
+      const first = (inFrame && inFrame * frame.stride) + inChirp * chirp.stride + antennas[0] * layout.antenna.stride;
       for (let from = 0; from < sample.size; from += BLOCK_SAMPLES) {
         const start = first + from * sample.stride;
         let length = Math.min(BLOCK_SAMPLES, sample.size - from);
@@ -55,13 +61,8 @@ export class ArrayBlocks {
             this.#begin(inChirp === 0 && named.includes('frame') ? 'frame' : named.includes('chirp') && 'chirp');
           this.samples += length;
           this.#rowSamples += length;
-          yield Array.from({ length: channel.size * parts }, (_, k) => {
-            const samples = numbers.read(
-              start + Math.floor(k / parts) * channel.stride,
-              sample.stride,
-              length,
-              k % parts,
-            );
+          yield Array.from({ length: offsets.length * parts }, (_, k) => {
+            const samples = numbers.read(start + offsets[Math.floor(k / parts)], sample.stride, length, k % parts);
             for (let n = 0; n < length; n++) samples[n] = (samples[n] - middle) / half;
             return samples;
           });

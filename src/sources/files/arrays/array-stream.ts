@@ -1,6 +1,7 @@
 import type { SourceOptions } from '../../../config/options.js';
 import { type BeatnoteError, usageError } from '../../../model/errors.js';
 import { type Notice, note, warning } from '../../../model/notice.js';
+import { MOST_ANTENNAS } from '../../../model/sweep.js';
 import { count } from '../../../model/text.js';
 import { formatSi } from '../../../model/units.js';
 import { betterAxesFor } from '../../plausible/rows.js';
@@ -25,6 +26,12 @@ export async function arrayStreamOf(file: ArrayFile, { options, notify }: Source
   const chosen = options.antenna ?? 1;
   if (chosen > antenna.size)
     throw refuse(`has ${count(antenna.size, 'antenna')}, so no antenna ${chosen}; check --antenna and --axes`);
+  const { antennaSpacingM: spacingM } = options;
+  if (spacingM && (options.antenna || !(antenna.size > 1 && antenna.size <= MOST_ANTENNAS)))
+    throw refuse(
+      `needs 2 to ${MOST_ANTENNAS} antennas for --antenna-spacing, and uses them all; check --axes, and leave out --antenna`,
+    );
+  const used = spacingM ? Array.from({ length: antenna.size }, (_, k) => k) : [chosen - 1];
   if (options.frameRateHz && !named.includes('frame'))
     throw refuse('has no frames; leave out --frame-rate, or name that axis in --axes');
   const channelCount = channel.size * (array.complex ? 2 : 1);
@@ -39,7 +46,7 @@ export async function arrayStreamOf(file: ArrayFile, { options, notify }: Source
   );
 
   async function* read(): AsyncGenerator<Float64Array[]> {
-    yield* reader.read(array, layout, chosen - 1);
+    yield* reader.read(array, layout, used);
     for await (const next of array.following?.() ?? []) {
       const own = isLike(next, array)
         ? layoutOf({ ...next, following: array.following }, file.name, options.axes ?? array.axes)
@@ -49,7 +56,7 @@ export async function arrayStreamOf(file: ArrayFile, { options, notify }: Source
         own.antenna.size === antenna.size &&
         (!hasChirps || own.sample.size === sample.size)
       )
-        yield* reader.read(next, own, chosen - 1);
+        yield* reader.read(next, own, used);
       else
         notify(
           warning(
@@ -73,7 +80,10 @@ export async function arrayStreamOf(file: ArrayFile, { options, notify }: Source
     const other = hasChirps ? ', or --ramp if the samples fill each chirp' : '';
     throw refuse(`does not say its rate; give --sample-rate, as in --sample-rate 2MHz${other}`);
   }
-  const which = antenna.size > 1 ? `, with antenna ${chosen} of ${antenna.size}` : '';
+  const which =
+    antenna.size > 1 && !spacingM
+      ? `, with antenna ${chosen} of ${antenna.size} (--antenna-spacing uses all, for the azimuth)`
+      : '';
   notify(
     note(
       'settings',
@@ -93,6 +103,7 @@ export async function arrayStreamOf(file: ArrayFile, { options, notify }: Source
     name: file.name,
     sampleRateHz,
     channelCount,
+    row: spacingM ? { antennas: antenna.size, spacingM } : undefined,
     chirpSamples: hasChirps ? sample.size : undefined,
     recorded: array.complex && channel.size === 1 ? { channels: ['i', 'q'] } : undefined,
     unbounded: kind === 'float' || bytes > 2 || (kind === 'unsigned' && bytes > 1),

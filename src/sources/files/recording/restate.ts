@@ -52,7 +52,7 @@ export function restater(
       adjustment,
       iqSwapped: recorded.swapIq,
       // Without an azimuth, the reader works it out again from today's rate of turn.
-      azimuthDeg: recorded.scanRadPerS && differs('scanRadPerS') ? undefined : capture.azimuthDeg,
+      pointingDeg: recorded.scanRadPerS && differs('scanRadPerS') ? undefined : capture.pointingDeg,
     });
     const { carrierHz: recordedHz, bandwidthHz, rampS, sampleRateHz } = waveformOf(sweep);
     const carrierHz = corrected('carrierHz', recordedHz);

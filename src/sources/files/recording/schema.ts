@@ -6,7 +6,7 @@ import { newSamples } from '../../../dsp/slab.js';
 import { PACKINGS, type Packing } from '../../../model/recording.js';
 import type { Signal } from '../../../model/signal.js';
 import { isWhole } from '../../../model/signal.js';
-import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES } from '../../../model/sweep.js';
+import { MAX_RAMP_SAMPLES, MIN_RAMP_SAMPLES, MOST_ANTENNAS } from '../../../model/sweep.js';
 
 const MAX_TARGETS = 256;
 const MAX_BURST_SAMPLES = 2 ** 21;
@@ -56,7 +56,10 @@ const target = z.object({
 const sweep = z
   .object({
     ...common,
-    shape: z.enum(['sawtooth', 'cw', 'pulsed']).optional(),
+    shape: z.enum(['sawtooth', 'cw', 'pulsed', 'fsk']).optional(),
+    antennas: z.int().min(1).max(MOST_ANTENNAS).default(1),
+    spacingM: z.number().default(0),
+    phasesRad: z.array(z.number()).optional(),
     pulses: z.int().positive().optional(),
     azimuthDeg: z.number().optional(),
     waveform: z.object({
@@ -102,9 +105,10 @@ export function decodeCapture(message: Uint8Array): RecordedCapture | undefined 
   if (!fields) return undefined;
   if ('targets' in fields) return { kind: 'report', ...fields };
 
-  const { packing, iq, samples, second, shape, pulses = 1, waveform } = fields;
+  const { packing, iq, samples, second, shape, pulses = 1, waveform, antennas, spacingM, phasesRad } = fields;
   const { Store, scale } = PACKINGS[packing];
-  const count = (iq ? 2 : 1) * ((shape ? 1 : 2) * samples + 2 * (second?.samples ?? 0));
+  const count =
+    (iq ? 2 : 1) * ((shape === 'fsk' ? 3 : shape ? antennas : 2 * antennas) * samples + 2 * (second?.samples ?? 0));
   if (bytes.length - from !== count * Store.BYTES_PER_ELEMENT) return undefined;
   const all = newSamples(count);
   // The copy puts the first sample where a typed array can begin.
@@ -128,24 +132,39 @@ export function decodeCapture(message: Uint8Array): RecordedCapture | undefined 
     lostSweeps,
     searchInForce,
     adjustment,
-    azimuthDeg,
+    pointingDeg: azimuthDeg,
     followsS,
     clipped,
     afterGap,
   };
-  if (shape === 'cw' || shape === 'pulsed') {
+  if (shape && shape !== 'sawtooth') {
     const { carrierHz, bandwidthHz, rampS, sampleRateHz } = waveform;
     const unswept = Object.assign(taken, { carrierHz, sampleRateHz, durationS: rampS, samples: first });
+    if (shape === 'fsk')
+      return Object.assign(unswept, {
+        kind: shape,
+        stepHz: bandwidthHz,
+        spacingM,
+        hopped: ramp(samples),
+        beside: ramp(samples),
+      });
     return Object.assign(
       unswept,
       shape === 'cw' ? { kind: shape } : { kind: shape, pulses, pulseWidthS: 1 / bandwidthHz },
     );
   }
-  const swept = Object.assign(taken, { waveform, fixedSlope: fields.fixedSlope, reachM: fields.reachM, up: first });
-  if (shape === 'sawtooth') return Object.assign(swept, { kind: shape });
-  return Object.assign(swept, {
-    kind: 'triangle' as const,
-    down: ramp(samples),
-    second: second && { rampS: second.rampS, up: ramp(second.samples), down: ramp(second.samples) },
+  const own = shape ? [first] : [first, ramp(samples)];
+  const steeper = second && { rampS: second.rampS, up: ramp(second.samples), down: ramp(second.samples) };
+  const others = Array.from({ length: antennas - 1 }, () => own.map(() => ramp(samples)));
+  const row = antennas > 1 ? { spacingM, phasesRad, antennas: [own, ...others] } : undefined;
+  const swept = Object.assign(taken, {
+    waveform,
+    fixedSlope: fields.fixedSlope,
+    reachM: fields.reachM,
+    up: first,
+    row,
   });
+  return shape
+    ? Object.assign(swept, { kind: shape })
+    : Object.assign(swept, { kind: 'triangle' as const, down: own[1], second: steeper });
 }
