@@ -1,7 +1,8 @@
-import { memoryLink } from '../mocks/attach.js';
 import { makeMock } from '../mocks/devices.js';
 import { FaultyBench } from '../mocks/faults/faulty-device.js';
 import { type Scene, truthAt } from '../mocks/index.js';
+import { memoryLink } from '../mocks/memory-link.js';
+import { SimulatedClock } from '../mocks/simulated-clock.js';
 import type { SourceOptions } from '../src/config/options.js';
 import { BeatnoteError } from '../src/model/errors.js';
 import { Processor } from '../src/pipeline/processor.js';
@@ -28,11 +29,12 @@ export interface Soak {
 
 /** Runs the native driver, solver and tracker on a faulty mock, flat out, and holds every row against the truth. */
 export async function soak(scene: Scene, durationS: number, faults: readonly string[]): Promise<Soak> {
-  const bench = new FaultyBench(scene, makeMock, faults);
+  const clock = new SimulatedClock(Infinity);
+  const bench = new FaultyBench(scene, makeMock, faults, clock);
   const notify = (): void => undefined;
   const open = (options: SourceOptions): Promise<SweepSource> =>
-    connectNative(memoryLink(bench.plug(), 'the mock', Infinity), { options, notify });
-  const source = new Reconnecting(await open({}), open, { options: {}, notify });
+    connectNative(memoryLink(bench.plug(), 'the mock', clock), { options, notify });
+  const source = new Reconnecting(await open({}), open, { options: {}, notify }, clock);
   const processor = new Processor({}, notify);
 
   const figures = { retunes: 0, outages: 0, rows: 0, wrongRows: 0, solved: 0, lost: 0, unaccounted: 0 };

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { BeatnoteError } from '../src/model/errors.js';
+import { SYSTEM_CLOCK } from '../src/sources/devices/links/clock.js';
 import type { Link } from '../src/sources/devices/links/link.js';
 
 const POLL_MS = 10;
@@ -33,5 +34,6 @@ export async function openPty(folder: string): Promise<Link> {
       cause,
     });
   }
-  return { name: path, stream: Duplex.from({ readable: socat.stdout, writable: socat.stdin }), close };
+  const stream = Duplex.from({ readable: socat.stdout, writable: socat.stdin });
+  return { name: path, stream, clock: SYSTEM_CLOCK, close };
 }

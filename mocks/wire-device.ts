@@ -5,8 +5,6 @@ export interface WireDevice {
   readonly hasSync?: boolean;
   /** Its cable is out, so the link must close. */
   readonly unplugged?: boolean;
-  /** Where time must run on from one connection to the next: the seconds since a Unix time. */
-  readonly clock?: { readonly epochS: number; readonly nowS: number };
   /** Of the address at which it is served over TCP. Default `tcp`. */
   readonly scheme?: string;
   /** How much time to pass at once when running flat out. */

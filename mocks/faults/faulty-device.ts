@@ -1,4 +1,5 @@
 import { usageError } from '../../src/model/errors.js';
+import { type Clock, SYSTEM_CLOCK } from '../../src/sources/devices/links/clock.js';
 import { BreachingDevice, type RuleName } from '../native/breaches.js';
 import { NativeMock } from '../native/device.js';
 import { type Scene, type Truth, truthAt } from '../scene/scene.js';
@@ -32,17 +33,17 @@ export interface MockState {
 export function withFaults(
   scene: Scene,
   make: (scene: Scene) => WireDevice,
-  faults: readonly string[] = [],
+  faults: readonly string[],
+  clock: Clock,
 ): () => WireDevice {
   if (faults.length === 0) return () => make(scene);
-  const bench = new FaultyBench(scene, make, faults);
+  const bench = new FaultyBench(scene, make, faults, clock);
   return () => bench.plug();
 }
 
 /** What lasts from one connection to the next: the clock, the faults to come, and any outage. */
 export class FaultyBench {
   readonly schedule: FaultSchedule;
-  readonly epochS = Date.now() / 1000;
   readonly boot: () => WireDevice;
   /** With every change that it has been steered through. */
   readonly scene: Scene;
@@ -55,9 +56,12 @@ export class FaultyBench {
   readonly #steered: SteeredScene;
   #workedS = 0;
   #startS?: number;
-  #tickedMs = performance.now();
+  readonly #clock: Clock;
+  #tickedS: number;
 
-  constructor(scene: Scene, make: (scene: Scene) => WireDevice, faults: readonly string[]) {
+  constructor(scene: Scene, make: (scene: Scene) => WireDevice, faults: readonly string[], clock = SYSTEM_CLOCK) {
+    this.#clock = clock;
+    this.#tickedS = clock.nowS();
     this.schedule = new FaultSchedule(faults, scene.seed);
     this.runsOn = faults.length > 0;
     this.#steered = new SteeredScene(scene);
@@ -101,7 +105,7 @@ export class FaultyBench {
     const caused = fault === undefined ? undefined : passingFaultNamed(String(fault));
     if (caused === 'stale') throw usageError('stale lasts for the whole run; give it as --fault stale');
     // With nobody connected, no device has been passing the time.
-    const idleS = (performance.now() - this.#tickedMs) / 1000;
+    const idleS = this.#clock.nowS() - this.#tickedS;
     if (idleS > IDLE_S) this.passTo(this.nowS + idleS, false);
     if (remove !== undefined) this.#steered.remove(String(remove), this.sceneS);
     if (target) this.#steered.set(target, this.sceneS);
@@ -117,14 +121,14 @@ export class FaultyBench {
   }
 
   plug(): WireDevice {
-    this.passTo(this.nowS + (performance.now() - this.#tickedMs) / 1000, false);
+    this.passTo(this.nowS + this.#clock.nowS() - this.#tickedS, false);
     return new FaultyDevice(this);
   }
 
   passTo(timeS: number, working: boolean): void {
     const passedS = Math.max(0, timeS - this.nowS);
     this.nowS += passedS;
-    this.#tickedMs = performance.now();
+    this.#tickedS = this.#clock.nowS();
     if (this.outage && this.nowS >= this.outage.untilS) this.outage = undefined;
     if (!working || this.outage) return;
     this.#workedS += passedS;
@@ -154,10 +158,6 @@ class FaultyDevice implements WireDevice {
 
   get unplugged(): boolean {
     return this.#bench.outage?.fault === 'unplug';
-  }
-
-  get clock(): WireDevice['clock'] {
-    return this.#bench;
   }
 
   get scheme(): string | undefined {

@@ -1,4 +1,5 @@
 import type { RadarOptions } from '../config/options.js';
+import { type Clock, SYSTEM_CLOCK } from '../sources/devices/links/clock.js';
 import type { Link } from '../sources/devices/links/link.js';
 import { serialOpener } from '../sources/devices/links/serial.js';
 import { openTcpLink } from '../sources/devices/links/tcp.js';
@@ -16,9 +17,12 @@ export class LinkOpener {
 
   /** Where `--trace` asks for one. */
   trace?: TraceWriter;
+  /** That of the latest link, which runs on while the link is down. */
+  clock: Clock = SYSTEM_CLOCK;
 
   async open(source: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
     const link = await this.#open(source, driver, options);
+    this.clock = link.clock;
     return this.trace?.tap(link) ?? link;
   }
 

@@ -1,11 +1,12 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { memoryLink } from '../../mocks/attach.js';
 import { makeMock } from '../../mocks/devices.js';
 import { withFaults } from '../../mocks/faults/faulty-device.js';
+import { memoryLink } from '../../mocks/memory-link.js';
 import { loadScene, sceneOf, suppliedScenes } from '../../mocks/scene/load.js';
 import { pulseBlocks } from '../../mocks/scene/pulses.js';
 import { rowSweeps } from '../../mocks/scene/row-sweeps.js';
 import type { Scene } from '../../mocks/scene/scene.js';
+import { SimulatedClock } from '../../mocks/simulated-clock.js';
 import type { RadarOptions } from '../config/options.js';
 import { overlaid } from '../config/options.js';
 import { usageError } from '../model/errors.js';
@@ -22,8 +23,9 @@ const sceneIn = ({ scene, detail }: SourceName): Scene =>
 
 /** Gives the way to make links to one mock in this process. The bytes still pass through the real codec and driver. */
 export function mockOpener(source: SourceName, { speed = 1, device, faults }: RadarOptions): () => Promise<Link> {
-  const plug = withFaults(sceneIn(source), (scene) => makeMock(scene, device), faults);
-  return async (): Promise<Link> => memoryLink(plug(), 'the mock', speed);
+  const clock = new SimulatedClock(speed);
+  const plug = withFaults(sceneIn(source), (scene) => makeMock(scene, device), faults ?? [], clock);
+  return async (): Promise<Link> => memoryLink(plug(), 'the mock', clock);
 }
 
 /** A pulsed scene, as a digitiser would hear it. Any other scene gives nothing. */

@@ -12,6 +12,7 @@ import { antennasIn, type Capture, signalsOf } from '../model/sweep.js';
 import { openAudio } from '../sources/audio/audio-stream.js';
 import { checkStated } from '../sources/band.js';
 import { ClockSteering } from '../sources/clock-steering.js';
+import { type Clock, SYSTEM_CLOCK } from '../sources/devices/links/clock.js';
 import { type Device, findDevice } from '../sources/devices/registry.js';
 import { filesIn, openChannelFiles } from '../sources/files/channel-files.js';
 import { openByContent, refuseArrayOptions } from '../sources/files/open-file.js';
@@ -88,16 +89,18 @@ export async function openSweeps(
       },
     );
   };
-  // The mock in this process keeps its own time, at any pace.
+  // A sound card keeps real time, whatever its ramp generator does.
+  const clock = (): Clock => (source.kind === 'audio' ? SYSTEM_CLOCK : links.clock);
   const openSteered: typeof open = async (options, notify) => {
     const opened = await open(options, notify);
-    const hasClock = isLive(source) && source.kind !== 'mock';
-    return hasClock ? withSweeps(opened, new ClockSteering(source.name, notify).steered(opened.sweeps)) : opened;
+    // The mock in this process has no second clock to drift against.
+    if (!isLive(source) || source.kind === 'mock') return opened;
+    return withSweeps(opened, new ClockSteering(source.name, notify, clock()).steered(opened.sweeps));
   };
   const first = await openSteered(options, notify);
   if (!isLive(source) || options.reconnect === false) return [first, check];
   const reopen: Reopen = (settings, notify, signal) => openSteered({ ...options, ...settings, signal }, notify);
-  return [new Reconnecting(first, reopen, { options, notify }), check];
+  return [new Reconnecting(first, reopen, { options, notify }, clock()), check];
 }
 
 /** The options that a source implies. Some mocks cannot say what they send, but their scenes can, and a trace has those of its run. */

@@ -1,5 +1,6 @@
 import { type Notify, warning } from '../model/notice.js';
 import type { Capture } from '../model/sweep.js';
+import type { Clock } from './devices/links/clock.js';
 
 /** The clocks are compared by the earliest arrival in each stretch of this length, since a link only ever delays a sweep. */
 const STRETCH_S = 1;
@@ -14,19 +15,11 @@ const [RATE_SHARE, LEAST_APART_S] = [0.01, 0.5];
 /** They must part in this many stretches running. A stall or an outage parts them once. */
 const LEAST_STRETCHES = 3;
 
-/** The computer's clocks: its date, which may be set, and one that only runs. */
-export interface HostClock {
-  unixS(): number;
-  steadyS(): number;
-}
-
-const SYSTEM: HostClock = { unixS: (): number => Date.now() / 1000, steadyS: (): number => performance.now() / 1000 };
-
 /** Steers the dates of a device's sweeps to the computer's clock, and leaves their `timeS` on the device's own. */
 export class ClockSteering {
   readonly #name: string;
   readonly #notify: Notify;
-  readonly #host: HostClock;
+  readonly #host: Pick<Clock, 'nowS' | 'unixS'>;
   /** What is added to the device's dates, and what should be. */
   #offsetS = 0;
   #wantedS = 0;
@@ -35,17 +28,17 @@ export class ClockSteering {
   #lastS = 0;
   #hasWarned = false;
 
-  constructor(name: string, notify: Notify, host = SYSTEM) {
+  constructor(name: string, notify: Notify, host: Pick<Clock, 'nowS' | 'unixS'>) {
     this.#name = name;
     this.#notify = notify;
     this.#host = host;
   }
 
   async *steered(captures: AsyncIterable<Capture>): AsyncGenerator<Capture> {
-    let askedS = this.#host.steadyS();
+    let askedS = this.#host.nowS();
     for await (const capture of captures) {
-      yield this.#steer(capture, this.#host.steadyS() - askedS > LEAST_WAIT_S);
-      askedS = this.#host.steadyS();
+      yield this.#steer(capture, this.#host.nowS() - askedS > LEAST_WAIT_S);
+      askedS = this.#host.nowS();
     }
   }
 
@@ -60,7 +53,7 @@ export class ClockSteering {
   }
 
   #observe(timeS: number, unixTimeS: number): void {
-    const nowS = this.#host.steadyS();
+    const nowS = this.#host.nowS();
     this.#stretch ??= { fromS: nowS, dateLagS: Infinity, lagS: Infinity };
     const stretch = this.#stretch;
     stretch.dateLagS = Math.min(stretch.dateLagS, this.#host.unixS() - unixTimeS);

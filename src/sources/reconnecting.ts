@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { type Controls, overlaid, type SourceOptions, type SweepRequest } from '../config/options.js';
 import { BeatnoteError } from '../model/errors.js';
 import { type Notify, note, warning } from '../model/notice.js';
@@ -6,6 +5,7 @@ import type { Capture } from '../model/sweep.js';
 import { waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
 import type { Waveform } from '../model/waveform.js';
+import { type Clock, sleep } from './devices/links/clock.js';
 import type { SourceContext, SweepSource } from './source.js';
 
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [250, 5000];
@@ -23,6 +23,7 @@ export class Reconnecting implements SweepSource {
   #source: SweepSource;
   readonly #reopen: Reopen;
   readonly #context: SourceContext;
+  readonly #clock: Clock;
   readonly #closing = new AbortController();
   #opening?: Promise<unknown>;
   #asked: SweepRequest;
@@ -31,11 +32,12 @@ export class Reconnecting implements SweepSource {
   #last?: Capture & { readonly lostSweeps: number };
   #periodS = Infinity;
   /** It lasts until a sweep comes, through any openings that give none. */
-  #outage = { untilMs: Infinity, waitMs: FIRST_WAIT_MS };
+  #outage = { untilS: Infinity, waitMs: FIRST_WAIT_MS };
   /** What the present connection's times and count lack. */
   #earlier = { timeS: 0, lostSweeps: 0 };
 
-  constructor(source: SweepSource, reopen: Reopen, context: SourceContext) {
+  constructor(source: SweepSource, reopen: Reopen, context: SourceContext, clock: Clock) {
+    this.#clock = clock;
     this.#source = source;
     this.#reopen = reopen;
     this.#context = context;
@@ -110,18 +112,18 @@ export class Reconnecting implements SweepSource {
       const cause = loss.message.split(';')[0];
       notify(warning('disconnected', `at ${lastS.toFixed(1)} s, ${cause}; trying again until it is back`));
       const leftS = (options.durationS ?? Infinity) - lastS;
-      this.#outage = { untilMs: performance.now() + 1000 * leftS, waitMs: FIRST_WAIT_MS };
+      this.#outage = { untilS: this.#clock.nowS() + leftS, waitMs: FIRST_WAIT_MS };
     }
     this.connected = false;
     const settings = this.#settings();
     await this.#source.close();
 
     let failure: unknown = loss;
-    while (performance.now() < this.#outage.untilMs) {
+    while (this.#clock.nowS() < this.#outage.untilS) {
       const { waitMs } = this.#outage;
       this.#outage.waitMs = Math.min(2 * waitMs, LONGEST_WAIT_MS);
       try {
-        await setTimeout(waitMs, undefined, { signal });
+        await sleep(this.#clock, waitMs, signal);
         // What it says while opening, it has said before.
         const relay: Notify = (notice) => this.connected && notify(notice);
         this.#opening = this.#reopen(settings, relay, signal).then((source) => {

@@ -128,7 +128,7 @@ describe('the file', () => {
   });
 
   it.each([
-    ['{"format": "beatnote-calibration", "version": 4}', /reads up to version 3/],
+    ['{"format": "beatnote-calibration", "version": 5}', /reads up to version 4/],
     ['{"name": "other"}', /no beatnote calibration/],
     ['{"format": ', /not JSON/],
   ])('%s is refused, and never overwritten', async (text, message) => {

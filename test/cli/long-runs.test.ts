@@ -134,9 +134,9 @@ it('publishes passes to MQTT as the recipe says', async (context) => {
     tempFile('broker.conf', `listener ${port} 127.0.0.1\nallow_anonymous true\nlog_type all\n`),
   ]);
   await broker.printed(/running/, 'stderr');
-  const [publish, subscribe] = blocksIn(RECIPE, 'sh').map((block) =>
-    block.replace('-h broker.local', `-h 127.0.0.1 -p ${port}`),
-  );
+  const [publish, subscribe] = blocksIn(RECIPE, 'sh')
+    .filter((block) => block.includes('mosquitto_'))
+    .map((block) => block.replace('-h broker.local', `-h 127.0.0.1 -p ${port}`));
   const cwd = tempFolder();
   const reader = launch('sh', ['-c', `exec ${subscribe.replace('>>', '-C 1 >>')}`], { cwd });
   await broker.printed(/SUBACK/, 'stderr');

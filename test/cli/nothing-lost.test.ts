@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { openRadar } from '../../src/index.js';
 import { Instrument } from '../../src/pipeline/instrument.js';
-import { recedingMock, rewritten, serveDevice } from '../support/bench-device.js';
+import { plugIn, recedingMock, rewritten, serveDevice } from '../support/bench-device.js';
 import { BIN, beatnote, launch, parseCsv, startBeatnote } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
@@ -16,7 +16,7 @@ it.each(['SIGINT', 'SIGTERM'] as const)(
   'turns the transmitter off and finishes the recording on %s',
   async (signal) => {
     const [mock, path] = [recedingMock(), join(tempFolder(), 'a.mcap')];
-    const run = startBeatnote('run', await serveDevice(mock, 1), '--record', path, '--csv', '-');
+    const run = startBeatnote('run', await serveDevice(mock), '--record', path, '--csv', '-');
     await run.printed(/measured/);
     run.child.kill(signal);
     const { stdout, code } = await run.ended;
@@ -28,7 +28,7 @@ it.each(['SIGINT', 'SIGTERM'] as const)(
 it('says that the disk is full, and turns the transmitter off', async ({ skip }) => {
   skip(!existsSync('/dev/full'), 'there is no /dev/full');
   const mock = recedingMock();
-  const { stderr, code } = await beatnote('run', await serveDevice(mock), '--csv', '/dev/full');
+  const { stderr, code } = await beatnote('run', plugIn(mock), '--csv', '/dev/full');
   expect([code, mock.running]).toEqual([1, false]);
   expect(stderr).toMatch(/error: cannot write \/dev\/full: the disk is full/);
 });
@@ -90,12 +90,12 @@ it('keeps control codes and formulas from a device or a file off the terminal an
     message.type === 'identity' ? { ...message, name: nasty } : message,
   ]);
   const runs = await Promise.all([
-    beatnote('run', await serveDevice(named), '--duration', '0.5s'),
+    beatnote('run', plugIn(named), '--duration', '0.5s'),
     beatnote('run', tempFile('a\x1b[2J.wav', nasty), '--verbose'),
     beatnote('run', `mock:${tempFile('a.toml', '"\\u001b[2J" = 1')}`),
     beatnote(
       'inspect',
-      await serveDevice(
+      plugIn(
         rewritten(recedingMock(), (message) => [message.type === 'identity' ? { ...message, name: nasty } : message]),
       ),
       '--json',

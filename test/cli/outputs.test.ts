@@ -6,7 +6,7 @@ import { fixture, tempFile, tempFolder } from '../support/folder.js';
 import { BAND_FLAGS, recordingOf } from '../support/wav.js';
 
 const TRACKS_HEADER =
-  'time_utc,t_s,track_id,state,range_m,velocity_mps,range_sd_m,velocity_sd_mps,snr_db,displacement_mm,rcs_dbsm,azimuth_deg,gap_s\n';
+  'time_utc,t_s,track_id,state,range_m,velocity_mps,range_sd_m,velocity_sd_mps,snr_db,displacement_mm,rcs_dbsm,azimuth_deg,gap_s,azimuth_sd_deg\n';
 
 const run = (scene: string, ...args: string[]) =>
   beatnote('run', `mock:${scene}`, '--duration', '0.5s', '--speed', 'max', ...args);
@@ -16,7 +16,7 @@ it('gives a pipe the tracks, and keeps all else on stderr', async () => {
   const { stdout, stderr } = await run('bench');
   expect(stdout.startsWith(TRACKS_HEADER)).toBe(true);
   expect(stdout).toMatch(
-    /\n[\d-]{10}T[\d:.]{12}Z,0\.488000,1,measured,2\.\d{4},-?0\.\d{4},0\.\d{4},0\.\d{4},\d+\.\d,-?0\.\d{3},,,\n$/,
+    /\n[\d-]{10}T[\d:.]{12}Z,0\.488000,1,measured,2\.\d{4},-?0\.\d{4},0\.\d{4},0\.\d{4},\d+\.\d,-?0\.\d{3},,,,\n$/,
   );
   expect(stderr).toMatch(/^(note: .*\n)+$/);
   expect(stderr).toContain('31 sweeps in 0.5 s of signal, 0 lost, 1 track');

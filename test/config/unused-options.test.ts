@@ -36,6 +36,7 @@ const VALUES = {
   axes: 'chirp,sample',
   frameRateHz: 7,
   antenna: 2,
+  antennaSpacingM: 0.006,
   raw: 'cs16',
   headerBytes: 8,
   dechirp: true,

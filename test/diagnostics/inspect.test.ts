@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { Random } from '../../mocks/scene/random.js';
 import { inspect } from '../../src/pipeline/inspect.js';
-import { recedingMock, rewritten, serveDevice } from '../support/bench-device.js';
+import { plugIn, recedingMock, rewritten } from '../support/bench-device.js';
 import { beatnote } from '../support/cli.js';
 import { tempFile } from '../support/folder.js';
 import type { SceneKeys } from '../support/scenes.js';
@@ -52,7 +52,7 @@ it("counts a device's losses", async () => {
   const lossy = rewritten(recedingMock(), (message) =>
     message.type === 'block' && message.counter === 2560 ? [] : [message],
   );
-  const { sweeps, lostSweeps, findings, sampleRateHz } = await inspect(await serveDevice(lossy), { durationS: 0.8 });
+  const { sweeps, lostSweeps, findings, sampleRateHz } = await inspect(plugIn(lossy), { durationS: 0.8 });
   expect([sweeps, lostSweeps, sampleRateHz]).toEqual([49, 1, 16_000]);
   expect(findings[0]).toMatchObject({ code: 'loss', message: expect.stringMatching(/shorter cable/) });
 });

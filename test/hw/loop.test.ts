@@ -1,12 +1,14 @@
-import { expect, it, vi } from 'vitest';
-import { memoryLink } from '../../mocks/attach.js';
+import { expect, it } from 'vitest';
 import { emulate } from '../../mocks/firmware/emulate.js';
+import { memoryLink } from '../../mocks/memory-link.js';
+import { SimulatedClock } from '../../mocks/simulated-clock.js';
 import { loadProfile } from '../../src/config/profile.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { FrontEndTuning } from '../../src/model/tuning.js';
+import { sleep } from '../../src/sources/devices/links/clock.js';
 import { generateNative } from '../../src/sources/devices/native/driver.js';
-import { serveDevice } from '../support/bench-device.js';
-import { beatnote, PATIENTLY, parseCsv, startBeatnote } from '../support/cli.js';
+import { plugIn } from '../support/bench-device.js';
+import { beatnote, parseCsv, startBeatnote } from '../support/cli.js';
 import { HEX } from '../support/firmware.js';
 import { judge } from '../support/judge.js';
 import { readAll, sceneOf } from '../support/scenes.js';
@@ -14,8 +16,8 @@ import { readAll, sceneOf } from '../support/scenes.js';
 const SCENE = sceneOf({ target: [{ range: 10, velocity: 1.5, rcs: 10 }] });
 
 /** With an ideal amplifier, any error is the firmware's. bench.test.ts has the one that is drawn. */
-const serve = (profile: string) =>
-  serveDevice(emulate(HEX, SCENE, loadProfile(profile).tuning as FrontEndTuning, false), 1);
+const boardWith = (profile: string) =>
+  plugIn(emulate(HEX, SCENE, loadProfile(profile).tuning as FrontEndTuning, false));
 
 it.each<RadarOptions & { profile: string }>([
   { profile: 'k-lc6' },
@@ -25,7 +27,7 @@ it.each<RadarOptions & { profile: string }>([
   { profile: 'adf4158', channels: ['i', 'q'] },
   { profile: 'adf4158', sampleRateHz: 17_000 },
 ])('gives the truth through the binary, its oscillator and the driver, with %j', async (options) => {
-  const run = await readAll(await serve(options.profile), { ...options, durationS: 1 });
+  const run = await readAll(boardWith(options.profile), { ...options, durationS: 1 });
   const { ghosts, targets } = judge({ scene: SCENE, ...run });
   expect([ghosts, run.warned, run.lostSweeps, targets[0].seenShare]).toEqual([0, [], 0, 1]);
   expect(targets[0].rangeRmsM).toBeLessThan(0.01);
@@ -34,12 +36,12 @@ it.each<RadarOptions & { profile: string }>([
 });
 
 it.each(['k-lc6', 'adf4158'])('holds the carrier of a %s for CW', async (profile) => {
-  const { frames } = await readAll(await serve(profile), { profile, mode: 'cw', channels: ['i', 'q'], durationS: 0.5 });
+  const { frames } = await readAll(boardWith(profile), { profile, mode: 'cw', channels: ['i', 'q'], durationS: 0.5 });
   expect(frames.at(-1)?.tracks).toMatchObject([{ velocityMps: expect.closeTo(1.5, 1) }]);
 });
 
 it.each(['k-lc6', 'adf4158'])('changes the bandwidth of a running %s', async (profile) => {
-  const radar = await openRadar(await serve(profile), { profile, onNotice: () => undefined });
+  const radar = await openRadar(boardWith(profile), { profile, onNotice: () => undefined });
   const { bandwidthHz } = await radar.configure({ bandwidthHz: 60e6 });
   const frames = [];
   for await (const frame of radar) if (frame.waveform.bandwidthHz === bandwidthHz && frames.push(frame) === 15) break;
@@ -59,7 +61,7 @@ it.each([
     /US band .* by \d\.\d+ kHz/,
   ],
 ])('refuses %j', async (options, message) => {
-  await expect(openRadar(await serve('k-lc6'), options as RadarOptions)).rejects.toThrow(message);
+  await expect(openRadar(boardWith('k-lc6'), options as RadarOptions)).rejects.toThrow(message);
 });
 
 it('is offered by `beatnote mock --firmware`', async () => {
@@ -72,10 +74,10 @@ it('is offered by `beatnote mock --firmware`', async () => {
 it.each(['k-lc6', 'adf4158'])('only sweeps as the ramp generator of a %s, and stays alive', async (profile) => {
   const options = loadProfile(profile);
   const board = emulate(HEX, SCENE, options.tuning as FrontEndTuning);
-  const link = memoryLink(board, 'the board', 1);
+  const link = memoryLink(board, 'the board', new SimulatedClock(Infinity));
   const generator = await generateNative(link, { options, notify: () => undefined });
   const ended = generator.sweeps[Symbol.asyncIterator]().next();
-  await vi.waitUntil(() => (link.nowS?.() ?? 0) > 2.5, PATIENTLY);
+  await sleep(link.clock, 2500);
   expect([board.running, generator.waveform.rampS, generator.fixedSlope]).toEqual([true, 0.008, profile === 'adf4158']);
   await generator.close();
   expect([(await ended).done, board.running]).toEqual([true, false]);

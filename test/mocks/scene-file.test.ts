@@ -24,6 +24,7 @@ it('opens a version 1 file whole', () => {
     qSkewRad: 0.1,
     bend: 0.05,
     baselineM: 0,
+    antennaSpacingM: 0.0062,
   });
   expect(targets).toEqual([
     {
@@ -31,6 +32,7 @@ it('opens a version 1 file whole', () => {
       rangeM: 9,
       velocityMps: -1,
       azimuthRad: 0,
+      crosses: false,
       rcsM2: 10,
       swingM: 0.5,
       periodS: 4,

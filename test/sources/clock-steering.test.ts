@@ -8,7 +8,7 @@ const EPOCH_S = 1.8e9;
 async function steered(pace: number, durationS: number, setS = (_: number) => 0, stallS = (_: number) => 0) {
   let [nowS, takenS] = [0, 0];
   const warnings: string[] = [];
-  const host = { steadyS: () => nowS, unixS: () => EPOCH_S + nowS + setS(nowS) };
+  const host = { nowS: () => nowS, unixS: () => EPOCH_S + nowS + setS(nowS) };
   async function* captures() {
     for (let k = 0; k < 10 * durationS; k++) {
       takenS = k / 10;

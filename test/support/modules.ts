@@ -1,5 +1,6 @@
 import { Duplex, PassThrough, Transform } from 'node:stream';
-import { memoryLink } from '../../mocks/attach.js';
+import { memoryLink } from '../../mocks/memory-link.js';
+import { SimulatedClock } from '../../mocks/simulated-clock.js';
 import type { WireDevice } from '../../mocks/wire-device.js';
 import { frameStream } from '../../src/framing/frame-stream.js';
 import type { Frame, Notice, RadarOptions } from '../../src/index.js';
@@ -15,7 +16,7 @@ interface Line {
 
 /** Runs a driver on any mock, flat out and on the mock's clock. */
 export async function drive(device: WireDevice, options: RadarOptions, { oneByOne, first }: Line = {}) {
-  const link = memoryLink(device, 'the mock', Infinity);
+  const link = memoryLink(device, 'the mock', new SimulatedClock(Infinity));
   const toHost = new Transform({
     readableObjectMode: true,
     transform(chunk: Buffer, _, done) {

@@ -3,9 +3,9 @@ import { decodeMessage, FrameDecoder } from '../../firmware-protocol/index.js';
 import { loadScene } from '../../mocks/index.js';
 import { BREACHES } from '../../mocks/native/breaches.js';
 import { NativeMock } from '../../mocks/native/device.js';
-import { serveDevice } from '../../mocks/serve.js';
 import { check } from '../../src/pipeline/check.js';
 import { rulesNamed } from '../../src/testing/firmware/check-device.js';
+import { plugIn } from '../support/bench-device.js';
 import { beatnote, startBeatnote } from '../support/cli.js';
 import { HEX } from '../support/firmware.js';
 
@@ -17,17 +17,18 @@ it('has a switch on the mock for each rule', () => {
   expect(Object.keys(BREACHES)).toEqual(rulesNamed().map(({ name }) => name));
 });
 
-// They spend their time waiting.
-describe.concurrent('a device', () => {
+describe('a device', () => {
   it.for(rulesNamed())('that breaks the rule $name fails it', async ({ name, text }, { expect }) => {
-    const checks = await check('mock:empty', { faults: [`break-${name}`] }, QUIET, { only: [name] });
+    const checks = await check('mock:empty', { faults: [`break-${name}`], speed: Infinity }, QUIET, { only: [name] });
     expect(checks).toEqual([{ name, status: 'fail', detail: expect.stringContaining(`${text}. Expected `) }]);
   });
 
   it('that neither stops nor has a watchdog is said to be still transmitting', async ({ expect }) => {
     const notices = [];
     const faults = ['break-stop', 'break-watchdog'];
-    const checks = await check('mock:empty', { faults }, (notice) => notices.push(notice), { only: ['stop', 'clock'] });
+    const checks = await check('mock:empty', { faults, speed: Infinity }, (notice) => notices.push(notice), {
+      only: ['stop', 'clock'],
+    });
     expect(notPassed(checks)).toEqual([
       ['stop', 'fail', expect.any(String)],
       ['clock', 'skip', expect.any(String)],
@@ -37,7 +38,7 @@ describe.concurrent('a device', () => {
   });
 });
 
-it('passes the mock, starts it only inside its band, and leaves it stopped', async ({ onTestFinished }) => {
+it('passes the mock, starts it only inside its band, and leaves it stopped', async () => {
   const device = new NativeMock(loadScene('empty'));
   const [answers, startedKhz] = [new FrameDecoder(), []];
   const receive = device.receive.bind(device);
@@ -50,9 +51,7 @@ it('passes the mock, starts it only inside its band, and leaves it stopped', asy
       startedKhz.push(...[-1, 1].map((side) => settings.carrierKhz + (side * settings.bandwidthHz) / 2e3));
     return frames;
   };
-  const server = await serveDevice(() => device, { kind: 'tcp', port: 0 });
-  onTestFinished(() => server.close());
-  const { code, stdout } = await startBeatnote('check', server.source, '--json').ended;
+  const { code, stdout } = await beatnote('check', plugIn(device), '--json');
   expect([code, notPassed(JSON.parse(stdout).checks)]).toEqual([
     0,
     [['pll-while-running', 'skip', expect.any(String)]],

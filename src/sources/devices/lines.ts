@@ -36,7 +36,7 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
     let number = 0;
     try {
       // A few numbers now and then, as another device's reports are, do not count as samples.
-      const firstUntilMs = performance.now() + FIRST_SILENCE_MS;
+      const firstUntilS = port.nowS + FIRST_SILENCE_MS / 1000;
       for (let count = 0; ; ) {
         context.signal?.throwIfAborted();
         const arrival = await (port.recognised
@@ -44,7 +44,7 @@ export function connectLines(link: Link, context: SourceContext): Promise<Sample
           : port.next(FIRST_SILENCE_MS));
         if (!port.recognised) count += arrival?.item.reduce((sum, line) => sum + samplesIn(line), 0) ?? 0;
         port.recognised ||= count > LEAST_FIRST_LINES;
-        if (!arrival || (!port.recognised && performance.now() > firstUntilMs)) throw empty();
+        if (!arrival || (!port.recognised && port.nowS > firstUntilS)) throw empty();
         live.arrivedUnixS = port.unixOf(arrival.timeS);
         yield arrival.item.map((text) => ({ number: ++number, text }));
       }

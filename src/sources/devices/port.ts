@@ -1,6 +1,6 @@
 import { BeatnoteError } from '../../model/errors.js';
 import { HandshakeLog } from './handshake-log.js';
-import { type Link, onLoss, unixNowS } from './links/link.js';
+import { type Link, onLoss } from './links/link.js';
 
 /** Beyond this, the oldest are dropped. */
 const MAX_WAITING_ITEMS = 5000;
@@ -21,7 +21,7 @@ export class Port<T> {
   readonly #handshakeLog: HandshakeLog;
   readonly #waiting: Arrival<T>[] = [];
   #chunks = 0;
-  #wake?: () => void;
+  readonly #sleepers: (() => void)[] = [];
   #lost?: BeatnoteError;
   #interruption?: unknown;
 
@@ -35,21 +35,21 @@ export class Port<T> {
       const timeS = this.nowS;
       for (const item of decode(chunk)) this.#waiting.push({ item, timeS });
       this.droppedItems += this.#waiting.splice(0, this.#waiting.length - MAX_WAITING_ITEMS).length;
-      this.#wake?.();
+      this.#wake();
     });
     onLoss(link, (error) => {
       this.#lost ??= error;
-      this.#wake?.();
+      this.#wake();
     });
   }
 
   get nowS(): number {
-    return this.#link.nowS?.() ?? performance.now() / 1000;
+    return this.#link.clock.nowS();
   }
 
   /** The Unix time of a reading of `nowS`. */
   unixOf(timeS: number): number {
-    return unixNowS(this.#link) - this.nowS + timeS;
+    return this.#link.clock.unixS() - this.nowS + timeS;
   }
 
   write(bytes: Uint8Array | string): void {
@@ -58,31 +58,36 @@ export class Port<T> {
 
   /** The next item that passes `test`, or nothing if none comes in time. Those before it are dropped. */
   async next(timeoutMs: number, test: (item: T) => boolean = (): boolean => true): Promise<Arrival<T> | undefined> {
-    for (const untilMs = performance.now() + timeoutMs; ; ) {
-      for (let arrival = this.#waiting.shift(); arrival; arrival = this.#waiting.shift()) {
-        if (test(arrival.item)) return arrival;
+    const deadline = this.#deadline(timeoutMs);
+    try {
+      for (;;) {
+        for (let arrival = this.#waiting.shift(); arrival; arrival = this.#waiting.shift()) {
+          if (test(arrival.item)) return arrival;
+        }
+        if (deadline.isPast) return undefined;
+        await this.#wait();
       }
-      if (performance.now() >= untilMs) return undefined;
-      await this.#wait(untilMs - performance.now());
+    } finally {
+      deadline.cancel();
     }
   }
 
   /** Drops all that comes until the line is quiet. Says whether anything came, or that it never fell quiet. */
   async drain(quietMs: number, mostMs: number): Promise<'clean' | 'drained' | 'busy'> {
-    const untilMs = performance.now() + mostMs;
+    const untilS = this.nowS + mostMs / 1000;
     for (let found = this.#waiting.length > 0; ; found = true) {
       const before = this.#chunks;
-      await this.#wait(quietMs);
+      await this.#wait().finally(this.#deadline(quietMs).cancel);
       this.#waiting.length = 0;
       if (this.#chunks === before) return found ? 'drained' : 'clean';
-      if (performance.now() > untilMs) return 'busy';
+      if (this.nowS >= untilS) return 'busy';
     }
   }
 
   /** Makes every wait throw `reason`, until this is called with none. */
   interrupt(reason?: unknown): void {
     this.#interruption = reason;
-    if (reason) this.#wake?.();
+    if (reason) this.#wake();
   }
 
   unanswered(command: string): BeatnoteError {
@@ -98,15 +103,26 @@ export class Port<T> {
     return this.#link.close();
   }
 
-  async #wait(ms: number): Promise<void> {
+  /** Ends a wait when its time is up. */
+  #deadline(ms: number): { readonly isPast: boolean; readonly cancel: () => void } {
+    const deadline = {
+      isPast: false,
+      cancel: this.#link.clock.after(ms, () => {
+        deadline.isPast = true;
+        this.#wake();
+      }),
+    };
+    return deadline;
+  }
+
+  #wake(): void {
+    for (const wake of this.#sleepers.splice(0)) wake();
+  }
+
+  /** Until anything happens. */
+  async #wait(): Promise<void> {
     if (!this.#interruption && !this.#lost) {
-      let timer: NodeJS.Timeout | undefined;
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-        // After a pause of this process, what has arrived meanwhile must be read before the time counts as up.
-        timer = setTimeout(() => setImmediate(resolve), ms);
-      });
-      clearTimeout(timer);
+      await new Promise<void>((resolve) => this.#sleepers.push(resolve));
     }
     if (this.#interruption) throw this.#interruption;
     if (this.#lost && this.#waiting.length === 0) throw this.#lost;

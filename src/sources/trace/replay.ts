@@ -6,6 +6,7 @@ import { checkOptions } from '../../config/resolve.js';
 import { BeatnoteError, usageError } from '../../model/errors.js';
 import { note } from '../../model/notice.js';
 import { printable } from '../../model/text.js';
+import { SYSTEM_CLOCK } from '../devices/links/clock.js';
 import type { Link } from '../devices/links/link.js';
 import { findDevice } from '../devices/registry.js';
 import { Input } from '../files/input.js';
@@ -144,5 +145,6 @@ function linkOf(path: string, onEnd: () => void): Link {
     await setTimeout(POLL_MS);
   };
   void play().then(onEnd, (error) => stream.destroy(error));
-  return { name: path, stream, nowS: (): number => nowS, close: async (): Promise<void> => void stream.destroy() };
+  const clock = { ...SYSTEM_CLOCK, nowS: (): number => nowS };
+  return { name: path, stream, clock, close: async (): Promise<void> => void stream.destroy() };
 }

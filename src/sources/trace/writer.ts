@@ -4,6 +4,7 @@ import { makeFolderOf } from '../../config/lock.js';
 import type { RadarOptions } from '../../config/options.js';
 import { BeatnoteError, fileError, systemCodeOf } from '../../model/errors.js';
 import { type Notify, warning } from '../../model/notice.js';
+import { SYSTEM_CLOCK } from '../devices/links/clock.js';
 import type { Link } from '../devices/links/link.js';
 import type { SampleStream } from '../sample-stream.js';
 import { TRACE, type TraceEvent, type TraceHeader } from './format.js';
@@ -44,12 +45,13 @@ export class TraceWriter {
 
   tap(link: Link): Link {
     const { stream } = link;
+    const clock = link.clock === SYSTEM_CLOCK ? undefined : link.clock;
     this.#write({ opened: link.name });
     // A listener of its own would set the stream flowing before the driver is ready for it.
     const [emit, write] = [stream.emit.bind(stream), stream.write.bind(stream) as (...args: unknown[]) => boolean];
     let isClosing = false;
     stream.emit = (event: string | symbol, ...args: unknown[]): boolean => {
-      if (event === 'data') this.#write({ received: base64Of(args[0] as Uint8Array), clock_s: link.nowS?.() });
+      if (event === 'data') this.#write({ received: base64Of(args[0] as Uint8Array), clock_s: clock?.nowS() });
       if (event === 'close' && !isClosing) this.#write({ lost: true });
       return emit(event, ...args);
     };

@@ -3,6 +3,7 @@ import { clamp } from '../../dsp/statistics.js';
 import { BeatnoteError, usageError } from '../../model/errors.js';
 import { note, warning } from '../../model/notice.js';
 import { checkBand } from '../../sources/band.js';
+import { sleep } from '../../sources/devices/links/clock.js';
 import type { Link } from '../../sources/devices/links/link.js';
 import { type Plan, planSettings, waveformOfSettings } from '../../sources/devices/native/settings.js';
 import type { SourceContext } from '../../sources/source.js';
@@ -55,7 +56,7 @@ export async function checkDevice(link: Link, context: SourceContext, rules: rea
     ];
   } finally {
     probe.write(probe.encode({ type: 'stop' }).bytes);
-    await new Promise((resolve) => setTimeout(resolve, 20));
+    await sleep(link.clock, 20);
     await link.close();
   }
 }

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { decodeMessage, encodeMessage } from '../../../firmware-protocol/codec.js';
 import { encodeFrame, FrameDecoder, PROTOCOL_VERSION, type WireFrame } from '../../../firmware-protocol/framing.js';
 import type { Block, Command, Message, Reply } from '../../../firmware-protocol/messages.js';
@@ -6,6 +5,7 @@ import { remember } from '../../dsp/statistics.js';
 import type { BeatnoteError } from '../../model/errors.js';
 import { printable } from '../../model/text.js';
 import { HandshakeLog } from '../../sources/devices/handshake-log.js';
+import { sleep } from '../../sources/devices/links/clock.js';
 import { type Link, onLoss } from '../../sources/devices/links/link.js';
 
 /** A device has 100 ms to answer. One that is late is still heard out, so that it fails that rule alone. */
@@ -57,7 +57,7 @@ export class Probe {
   }
 
   get nowS(): number {
-    return this.#link.nowS?.() ?? performance.now() / 1000;
+    return this.#link.clock.nowS();
   }
 
   /** The last few frames both ways, other than blocks and keepAlives. */
@@ -109,7 +109,7 @@ export class Probe {
   async wait(seconds: number, isDone = (): boolean => false): Promise<Heard[]> {
     const [from, untilS] = [this.heard.length, this.nowS + seconds];
     do {
-      await setTimeout(POLL_MS);
+      await sleep(this.#link.clock, POLL_MS);
       if (this.#loss) throw this.#loss;
       this.#signal?.throwIfAborted();
       if (this.keepsAlive && this.nowS - this.#sentS > HEARTBEAT_S)

@@ -54,7 +54,7 @@ it('takes the sweep from a ramp generator, and stops it afterwards', async (cont
   const { start, play } = await startPulse(context);
   const generator = recedingMock();
   play(recordingOf(KEYS, PLAYED_S));
-  const run = start('run', 'audio:default', '--ramp-generator', await serveDevice(generator, 1), '--duration', '3s');
+  const run = start('run', 'audio:default', '--ramp-generator', await serveDevice(generator), '--duration', '3s');
   await run.printed(/measured/);
   expect(generator.running).toBe(true);
   const { stdout, stderr, code } = await run.ended;
@@ -72,7 +72,7 @@ it('starts the audio library again when it crashes, and goes on in the same log'
   const recorderId = Number(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8'));
   expect(recorderId).toBeGreaterThan(1);
   process.kill(recorderId, 'SIGABRT');
-  await printed(/measured.*,\d+\.\d{3}\n/);
+  await printed(/measured.*,\d+\.\d{3},\n/);
   child.kill();
   const { stdout, stderr, code } = await ended;
   expect(stderr).toMatch(/\nwarning: .*the audio library crashed \(SIGABRT\); trying again.*\nnote: back after/s);

@@ -3,7 +3,7 @@ import { decodeMessage, encodeMessage } from '../../../firmware-protocol/codec.j
 import { FrameDecoder } from '../../../firmware-protocol/framing.js';
 import type { Block } from '../../../firmware-protocol/messages.js';
 import { makeMock } from '../../../mocks/devices.js';
-import { serveDevice } from '../../support/bench-device.js';
+import { plugIn } from '../../support/bench-device.js';
 import { readAll, sceneOf } from '../../support/scenes.js';
 
 /** The mock, with firmware that gets one field of each block wrong. */
@@ -18,7 +18,7 @@ function faulty(change: (block: Block) => Partial<Block>) {
         frame.sequence,
       );
     });
-  return serveDevice(device, 1);
+  return plugIn(device);
 }
 
 it.each<[RegExp, (block: Block) => Partial<Block>]>([
@@ -28,7 +28,7 @@ it.each<[RegExp, (block: Block) => Partial<Block>]>([
   [/and flags 0/, () => ({ flags: 0 })],
   [/beyond its adcBits of 12/, ({ words }) => ({ words: words.map((code) => 16 * code) })],
 ])('names the field of a block that cannot be used: %s', async (field, change) => {
-  const error = await readAll(await faulty(change), { reconnect: false }).catch((fault) => fault);
+  const error = await readAll(faulty(change), { reconnect: false }).catch((fault) => fault);
   expect(error.message).toMatch(field);
   expect(error.message).not.toMatch(/cable/);
 });

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { openRadar } from '../../../src/index.js';
-import { recedingMock, serveDevice } from '../../support/bench-device.js';
+import { plugIn, recedingMock } from '../../support/bench-device.js';
 import { mockOf, readAll } from '../../support/scenes.js';
 import { recordingOf } from '../../support/wav.js';
 
@@ -20,7 +20,7 @@ it.each([
 
 it("refuses a device's own sweep before it is started", async () => {
   const mock = recedingMock();
-  await expect(openRadar(await serveDevice(mock), { region: 'uk' })).rejects.toThrow(/UK band/);
+  await expect(openRadar(plugIn(mock), { region: 'uk' })).rejects.toThrow(/UK band/);
   expect(mock.running).toBe(false);
 });
 

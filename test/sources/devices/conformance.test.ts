@@ -1,12 +1,13 @@
 import { getEventListeners } from 'node:events';
-import { Duplex, PassThrough } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { makeMock } from '../../../mocks/devices.js';
+import { memoryLink } from '../../../mocks/memory-link.js';
 import { Random } from '../../../mocks/scene/random.js';
+import { SimulatedClock } from '../../../mocks/simulated-clock.js';
 import type { WireDevice } from '../../../mocks/wire-device.js';
 import { openRadar, type RadarOptions } from '../../../src/index.js';
 import { DEVICES } from '../../../src/sources/devices/registry.js';
-import { serve, serveDevice } from '../../support/bench-device.js';
+import { plugIn, stranger } from '../../support/bench-device.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
 import { mockOf, readAll, sceneOf } from '../../support/scenes.js';
@@ -91,41 +92,40 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
   });
 
   it('names the command that went unanswered', async () => {
-    const message = await failureOf(readAll(await serve((socket) => socket.resume()), options));
+    const message = await failureOf(readAll(plugIn(stranger('')), options));
     expect(message).toContain(firstCommand);
     expect(message).toContain('0 bytes seen');
   });
 
   it('refuses a setting that it cannot do, with its limits', async () => {
-    await expect(readAll(await serveDevice(mock()), { ...options, ...beyond[0] })).rejects.toThrow(beyond[1]);
+    await expect(readAll(plugIn(mock()), { ...options, ...beyond[0] })).rejects.toThrow(beyond[1]);
   });
 
   it('gives one hint about the baud rate for endless junk, and holds little of it', async () => {
     const random = new Random(5);
     const junk = Buffer.from(Array.from({ length: 32_768 }, () => 0x80 + Math.floor(random.uniform(0, 0x7f))));
     const notices: unknown[] = [];
-    const stream = new PassThrough();
-    const link = { name: 'junk', stream: Duplex.from({ readable: stream, writable: new PassThrough().resume() }) };
+    // About 6 MB come in the four seconds for which a driver waits.
+    const noise = { running: true, stepS: 0.02, receive: () => [], advance: () => [junk] };
+    const link = memoryLink(noise, 'junk', new SimulatedClock(Infinity));
+    onTestFinished(link.close);
     const heldBytes = () => {
       (gc as () => void)();
       return process.memoryUsage().arrayBuffers + process.memoryUsage().heapUsed;
     };
     const before = heldBytes();
-    const timer = setInterval(() => stream.write(Buffer.from(junk)), 1);
-    onTestFinished(() => clearInterval(timer));
     const context = { options, notify: (notice: unknown) => notices.push(notice) };
     const message = await failureOf(DEVICES[device].connect({ ...link, close: async () => undefined }, context));
     expect([message.match(/--baud/g)?.length, notices]).toEqual([1, []]);
-    // About 100 MB have been sent. The link is still open, so all that the driver holds is counted.
-    clearInterval(timer);
-    // Up to 10 MB of buffers are freed only a moment after a collection, so the figure is polled.
-    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(4e6);
+    // The link is still open, so all that the driver holds is counted.
+    // Buffers are freed only a moment after a collection, so the figure is polled.
+    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(1.5e6);
   });
 
   it('starts and stops twenty times with no listener left and no sweep repeated', async () => {
     const [wire, { signal }] = [mock(), new AbortController()];
-    const source = await serveDevice(wire, 4);
-    const before = process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
+    const clock = new SimulatedClock(Infinity);
+    const source = plugIn(wire, clock);
     for (let start = 0; start < 20; start++) {
       const frames = [];
       const radar = await openRadar(source, { ...options, signal, onNotice: () => undefined });
@@ -134,18 +134,17 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
       expect(new Set(frames.map(({ detections }) => JSON.stringify(detections))).size).toBe(3);
     }
     expect(getEventListeners(signal, 'abort')).toEqual([]);
-    await expect
-      .poll(() => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length)
-      .toBeLessThan(before + 3);
+    // The clock runs for as long as any timer is left.
+    const stoppedS = clock.nowS();
+    for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
+    expect(clock.nowS()).toBe(stoppedS);
   });
 
   it("finds no target on another device's mock, and names those that talk", async () => {
     const others = Object.entries(CASES).filter(([name]) => name !== device);
     await Promise.all(
       others.map(async ([name, { talks }]) => {
-        const message = await failureOf(
-          readAll(await serveDevice(makeMock(SCENE, name), 1), { ...options, durationS: 1 }),
-        );
+        const message = await failureOf(readAll(plugIn(makeMock(SCENE, name)), { ...options, durationS: 1 }));
         expect.soft(message, name).toMatch(talks ? `try --device ${name}` : /--device/);
       }),
     );

@@ -70,7 +70,7 @@ it('keeps two people at one range apart by their azimuths', async () => {
     'max',
   );
   const rows = parseCsv(stdout);
-  expect(new Set(rows.map((row) => `${row.track_id} ${row.azimuth_deg} ${row.state}`))).toEqual(
+  expect(new Set(rows.map((row) => `${row.track_id} ${Math.round(row.azimuth_deg)} ${row.state}`))).toEqual(
     new Set(['1 -25 measured', '2 30 measured']),
   );
   expect(rows[0]).toMatchObject({ snr_db: null, displacement_mm: null });

@@ -4,7 +4,7 @@ import { Ops24xMock } from '../../../mocks/modules/ops24x.js';
 import { openRadar } from '../../../src/index.js';
 import { lineCutter } from '../../../src/sources/devices/line-cutter.js';
 import { parseReply } from '../../../src/sources/devices/ops24x/replies.js';
-import { serveDevice, tapped } from '../../support/bench-device.js';
+import { plugIn, tapped } from '../../support/bench-device.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
 import { needsShared } from '../../support/needs.js';
@@ -101,7 +101,7 @@ it.each([
 });
 
 it("changes an OPS241-B's sweep while it runs", async () => {
-  const radar = await openRadar(await serveDevice(new Ops24xMock(SCENE, 'ops241-b'), 1), { device: 'ops24x' });
+  const radar = await openRadar(plugIn(new Ops24xMock(SCENE, 'ops241-b')), { device: 'ops24x' });
   expect(await radar.configure({ bandwidthHz: 120e6, rampS: 0.002 })).toMatchObject({
     bandwidthHz: 120e6,
     sampleRateHz: 256e3,

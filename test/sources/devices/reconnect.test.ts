@@ -1,10 +1,12 @@
 import { SerialPort } from 'serialport';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { soak } from '../../../bench/soak-run.js';
-import { attach } from '../../../mocks/attach.js';
+import { makeMock } from '../../../mocks/devices.js';
+import { withFaults } from '../../../mocks/faults/faulty-device.js';
 import { serveMock, truthAt } from '../../../mocks/index.js';
+import { SimulatedClock } from '../../../mocks/simulated-clock.js';
 import { type Frame, type Notice, openRadar, type RadarOptions } from '../../../src/index.js';
-import { recedingMock, rewritten, serve } from '../../support/bench-device.js';
+import { plugIn, recedingMock, rewritten } from '../../support/bench-device.js';
 import { beatnote, parseCsv } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
 import { mockOf, readAll, sceneOf } from '../../support/scenes.js';
@@ -38,21 +40,21 @@ function expectTruth({ timeS, tracks }: Frame, scene = SCENE) {
   expect(Math.abs(tracks[0].rangeM - truthAt(scene, timeS)[0].rangeM)).toBeLessThan(0.3);
 }
 
-it.concurrent.each(DEVICES)('%s comes back from an unplug, at the right time', async (device) => {
-  const { last, gapS } = await throughOutage(mockOf(KEYS), { device, faults: ['unplug:3s'] });
+it.each(DEVICES)('%s comes back from an unplug, at the right time', async (device) => {
+  const { last, gapS } = await throughOutage(mockOf(KEYS), { device, faults: ['unplug:3s'], speed: Infinity });
   expect(gapS).toBeGreaterThan(1);
   expectTruth(last);
 });
 
-it.concurrent.each(['stall', 'reset'])('notices a %s with the port open, and restores the settings', async (fault) => {
-  const { last } = await throughOutage(mockOf(KEYS), { faults: [`${fault}:2s`] }, (radar) =>
+it.each(['stall', 'reset'])('notices a %s with the port open, and restores the settings', async (fault) => {
+  const { last } = await throughOutage(mockOf(KEYS), { faults: [`${fault}:2s`], speed: Infinity }, (radar) =>
     radar.configure({ bandwidthHz: 120e6, rampS: 0.004 }),
   );
   expect(last.waveform).toMatchObject({ bandwidthHz: 120e6, rampS: 0.004 });
   expectTruth(last);
 });
 
-it.concurrent.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
+it.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
   const faults = ['flip:1s', 'drop:1s', 'insert:1s', 'banner:2s', 'stale'];
   // Stale replies slow a uRAD's polls to where 0.4 m/s is a blind speed, which is a limit of its own.
   const keys = device === 'urad' ? { target: [{ range: 6, velocity: -1, rcs: 5 }] } : KEYS;
@@ -62,20 +64,22 @@ it.concurrent.each(DEVICES)('%s keeps its target through damaged bytes, banners 
   for (const frame of tracked) expectTruth(frame, sceneOf(keys));
 });
 
-it.concurrent.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) => {
-  // Counted in this process's own timer ticks, so that a busy computer stretches both alike.
-  let [ticks, silentTicks] = [0, 0];
-  const timer = setInterval(() => ticks++, 250);
-  const stop = new AbortController();
+it.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) => {
+  const [clock, stop] = [new SimulatedClock(Infinity), new AbortController()];
+  const source = plugIn(
+    withFaults(SCENE, (scene) => makeMock(scene, device), ['stall@3s'], clock),
+    clock,
+  );
+  let [heardS, silentS] = [0, Number.NaN];
   const onNotice = ({ code }: Notice) => {
     if (code !== 'disconnected') return;
-    silentTicks = ticks;
+    silentS = clock.nowS() - heardS;
     stop.abort();
   };
-  for await (const _ of await openRadar(mockOf(KEYS), { device, faults: ['stall:3s'], signal: stop.signal, onNotice }))
-    ticks = 0;
-  clearInterval(timer);
-  expect(silentTicks).toBeLessThanOrEqual(8);
+  const stated = device === 'lines' ? SCENE.waveform : {};
+  for await (const _ of await openRadar(source, { ...stated, device, signal: stop.signal, onNotice }))
+    heardS = clock.nowS();
+  expect(silentS).toBeLessThanOrEqual(2);
 });
 
 it('finds a Phaser again', async () => {
@@ -123,7 +127,7 @@ it('marks the gap in the log, and begins new tracks', async () => {
     '--duration',
     '7s',
     '--speed',
-    '4',
+    'max',
   );
   const rows = parseCsv(stdout);
   const at = rows.findIndex(({ gap_s }) => gap_s !== null);
@@ -136,15 +140,22 @@ it('marks the gap in the log, and begins new tracks', async () => {
 it('stops at once when closed during an outage, and fails when its duration runs out in one', async () => {
   const stop = new AbortController();
   const onNotice = ({ code }: Notice) => code === 'disconnected' && stop.abort();
-  for await (const _ of await openRadar('mock:bench', { faults: ['unplug:0.3s'], signal: stop.signal, onNotice }));
-  await expect(readAll('mock:bench', { faults: ['unplug:0.3s'], durationS: 0.6 })).rejects.toThrow(/lost the mock/);
+  for await (const _ of await openRadar('mock:bench', {
+    faults: ['unplug:0.3s'],
+    signal: stop.signal,
+    onNotice,
+    speed: Infinity,
+  }));
+  await expect(readAll('mock:bench', { faults: ['unplug:0.3s'], durationS: 0.6, speed: Infinity })).rejects.toThrow(
+    /lost the mock/,
+  );
 });
 
 it('keeps to its duration when the device answers again but sends no samples', async () => {
   let blocks = 0;
   const failing = () =>
     rewritten(recedingMock(), (message) => (message.type === 'block' && ++blocks > 40 ? [] : [message]));
-  const source = await serve((socket) => attach(failing(), socket, 1));
+  const source = plugIn(failing);
   await expect(readAll(source, { durationS: 1 })).rejects.toThrow(/sent no samples/);
 });
 

@@ -1,8 +1,7 @@
 import { expect, it } from 'vitest';
-import { attach } from '../../../mocks/attach.js';
 import { Random } from '../../../mocks/scene/random.js';
 import { type Frame, openRadar } from '../../../src/index.js';
-import { recedingMock, rewritten, serve, serveDevice, tapped } from '../../support/bench-device.js';
+import { plugIn, recedingMock, rewritten, tapped } from '../../support/bench-device.js';
 import { readAll } from '../../support/scenes.js';
 
 /** The worst range of any detection in any sweep, so that one sweep solved wrongly shows. */
@@ -23,7 +22,7 @@ it('accounts for every sweep as solved or lost when bytes are damaged, and solve
     const at = Math.floor(random.uniform(1, frame.length - 1));
     return [random.uniform() < 0.5 ? frame.with(at, frame[at] ^ 0x10) : frame.filter((_, n) => n !== at)];
   });
-  const { frames, lostSweeps, warned } = await readAll(await serveDevice(noisy), { durationS: 4 });
+  const { frames, lostSweeps, warned } = await readAll(plugIn(noisy), { durationS: 4 });
   expect(lostSweeps).toBeGreaterThan(20);
   expect([frames.length + lostSweeps, warned]).toEqual([250, ['loss']]);
   expect(worstErrorM(frames)).toBeLessThan(0.05);
@@ -31,7 +30,7 @@ it('accounts for every sweep as solved or lost when bytes are damaged, and solve
 });
 
 it('solves each sweep with the settings that it was taken with, and keeps the track', async () => {
-  const radar = await openRadar(await serveDevice(recedingMock(), 3));
+  const radar = await openRadar(plugIn(recedingMock()));
   const frames: Frame[] = [];
   for await (const frame of radar) {
     if (frames.push(frame) === 30) await radar.configure({ bandwidthHz: 120e6, rampS: 0.005 });
@@ -42,7 +41,7 @@ it('solves each sweep with the settings that it was taken with, and keeps the tr
 });
 
 it('solves with what the device says it really set', async () => {
-  const { frames } = await readAll(await serveDevice(recedingMock()), { sampleRateHz: 44_100, durationS: 0.3 });
+  const { frames } = await readAll(plugIn(recedingMock()), { sampleRateHz: 44_100, durationS: 0.3 });
   expect(frames[0].waveform.sampleRateHz).toBe(16e6 / 363);
   expect(worstErrorM(frames)).toBeLessThan(0.05);
 });
@@ -51,7 +50,7 @@ it('drops a block of stale settings', async () => {
   const stale = rewritten(recedingMock(), (message) =>
     message.type === 'block' && message.counter === 5 * 256 ? [{ ...message, generation: 200 }] : [message],
   );
-  const { frames, lostSweeps } = await readAll(await serveDevice(stale), { durationS: 0.32 });
+  const { frames, lostSweeps } = await readAll(plugIn(stale), { durationS: 0.32 });
   expect([frames.length, lostSweeps]).toEqual([19, 1]);
 });
 
@@ -61,7 +60,7 @@ it('runs on through the wrap of the sample counter', async () => {
     if (message.type === 'configured') return [{ ...message, firstSample: late(0) }];
     return [message.type === 'block' ? { ...message, counter: late(message.counter) } : message];
   });
-  const { frames, lostSweeps } = await readAll(await serveDevice(old), { durationS: 0.32 });
+  const { frames, lostSweeps } = await readAll(plugIn(old), { durationS: 0.32 });
   expect([frames.length, lostSweeps]).toEqual([20, 0]);
   expect(worstErrorM(frames)).toBeLessThan(0.05);
 });
@@ -75,7 +74,7 @@ it('restarts a device whose watchdog fired, and its times go on rising', async (
     receive: (bytes: Uint8Array) => mock.receive(bytes),
     advance: (signalS: number) => mock.advance(signalS, mock.running && ++steps === 5 ? 60 : 0),
   };
-  const radar = await openRadar(await serveDevice(dozing), { onNotice: ({ code }) => codes.push(code) });
+  const radar = await openRadar(plugIn(dozing), { onNotice: ({ code }) => codes.push(code) });
   const times: number[] = [];
   for await (const { timeS } of radar) if (times.push(timeS) === 100) break;
   expect(codes).toContain('watchdog');
@@ -84,28 +83,34 @@ it('restarts a device whose watchdog fired, and its times go on rising', async (
 
 it('keeps the device alive for longer than its watchdog, and stops it on the way out', async () => {
   const mock = recedingMock();
-  const { warned } = await readAll(await serveDevice(mock, 1), { durationS: 2.5 });
+  const { warned } = await readAll(plugIn(mock), { durationS: 2.5 });
   expect([warned, mock.running]).toEqual([[], false]);
 });
 
 it('ends the loop and stops the device when aborted', async () => {
   const [mock, stop] = [recedingMock(), new AbortController()];
-  for await (const _ of await openRadar(await serveDevice(mock), { signal: stop.signal })) stop.abort();
+  for await (const _ of await openRadar(plugIn(mock), { signal: stop.signal })) stop.abort();
   expect(mock.running).toBe(false);
 });
 
 it('says so when the samples stop', async () => {
   const mute = rewritten(recedingMock(), (message) => (message.type === 'block' ? [] : [message]));
-  await expect(readAll(await serveDevice(mute))).rejects.toThrow(/sent no samples for 1.5 s.*power and cable/);
+  await expect(readAll(plugIn(mute))).rejects.toThrow(/sent no samples for 1.5 s.*power and cable/);
 });
 
 it('says so when the link goes', async () => {
-  const source = await serve((socket) => {
-    const unplugged = rewritten(recedingMock(), (message) => {
-      if (message.type === 'block' && message.counter > 5000) socket.destroy();
-      return [message];
-    });
-    void attach(unplugged, socket, 10);
+  const mock = recedingMock();
+  let passedS = 0;
+  const source = plugIn({
+    running: true,
+    get unplugged() {
+      return passedS > 0.5;
+    },
+    receive: (bytes) => mock.receive(bytes),
+    advance(signalS, hostS) {
+      passedS += signalS;
+      return mock.advance(signalS, hostS);
+    },
   });
   await expect(readAll(source, { reconnect: false })).rejects.toThrow(`lost ${source}`);
 });

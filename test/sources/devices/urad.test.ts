@@ -8,7 +8,7 @@ import { openRadar } from '../../../src/index.js';
 import { encodeConfig, packSegment, RAW, unpackReply } from '../../../src/sources/devices/urad/protocol.js';
 import { planConfig } from '../../../src/sources/devices/urad/settings.js';
 import { rampTimeS } from '../../../src/sources/devices/urad/timing.js';
-import { serveDevice, tapped } from '../../support/bench-device.js';
+import { plugIn, serveDevice, tapped } from '../../support/bench-device.js';
 import { startBeatnote } from '../../support/cli.js';
 import { hex } from '../../support/hex.js';
 import { judge } from '../../support/judge.js';
@@ -111,7 +111,7 @@ it('recovers a module that an earlier host left in mid-packet', async () => {
 
 it('turns the RF off after a break, an abort, an error and Ctrl-C', async () => {
   const device = mock();
-  const source = await serveDevice(device, 1);
+  const source = plugIn(device);
   const onThenOff = async (leave: (stop: AbortController) => unknown) => {
     const stop = new AbortController();
     for await (const _ of await openRadar(source, { device: 'urad', signal: stop.signal })) {
@@ -126,7 +126,7 @@ it('turns the RF off after a break, an abort, an error and Ctrl-C', async () => 
   await expect(onThenOff(() => JSON.parse(''))).rejects.toThrow(SyntaxError);
   expect(device.transmitting).toBe(false);
 
-  const run = startBeatnote('run', source, '--device', 'urad');
+  const run = startBeatnote('run', await serveDevice(device), '--device', 'urad');
   await run.printed(/measured/);
   run.child.kill('SIGINT');
   expect([(await run.ended).code, device.transmitting]).toEqual([0, false]);

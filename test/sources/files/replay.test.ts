@@ -108,7 +108,7 @@ it('loses one sweep to a damaged byte, and none before a cut', async () => {
 });
 
 it.each([
-  [[['version', '3']], /is of version 3.*update it/],
+  [[['version', '4']], /is of version 4.*update it/],
   [undefined, /holds no beatnote recording/],
 ])('refuses an MCAP file with %j', async (fields, message) => {
   const writable = new TempBuffer();

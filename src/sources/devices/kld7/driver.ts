@@ -1,8 +1,8 @@
-import { setTimeout } from 'node:timers/promises';
 import { BeatnoteError } from '../../../model/errors.js';
 import { note } from '../../../model/notice.js';
 import type { Sweep } from '../../../model/sweep.js';
 import type { SourceContext } from '../../source.js';
+import { sleep } from '../links/clock.js';
 import type { Link } from '../links/link.js';
 import type { Module } from '../module.js';
 import { Port } from '../port.js';
@@ -103,7 +103,7 @@ export class Kld7 implements Module {
     await this.#command('INIT', index);
     this.port.recognised = true;
     if (index === 0) return;
-    await setTimeout(SWITCH_MS);
+    await sleep(this.#link.clock, SWITCH_MS);
     await this.#link.setBaudRate?.(baudRate);
   }
 

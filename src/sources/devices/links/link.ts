@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { BeatnoteError, messageOf, systemCodeOf } from '../../../model/errors.js';
+import type { Clock } from './clock.js';
 
 const GONE_CODES = new Set<string | undefined>(['ABORT_ERR', 'ECONNRESET', 'EPIPE']);
 
@@ -8,17 +9,11 @@ export interface Link {
   /** As messages should name it, such as `/dev/ttyUSB0 at 1000000 baud`. */
   readonly name: string;
   readonly stream: Duplex;
-  /** A simulated device's clock, which need not run in real time. */
-  nowS?(): number;
-  /** The Unix time at which that clock read zero, if it runs on while the link is down. */
-  readonly epochS?: number;
+  /** Drivers wait and tell the time by this alone. */
+  readonly clock: Clock;
   /** Only a serial port has a rate. */
   setBaudRate?(baudRate: number): Promise<void>;
   close(): Promise<void>;
-}
-
-export function unixNowS({ epochS, nowS }: Link): number {
-  return epochS !== undefined && nowS ? epochS + nowS() : Date.now() / 1000;
 }
 
 /** Calls back whenever the link fails or closes, with the error to give the user. */

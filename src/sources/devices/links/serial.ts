@@ -1,5 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { BeatnoteError, messageOf } from '../../../model/errors.js';
+import { SYSTEM_CLOCK } from './clock.js';
 import type { Link } from './link.js';
 
 export interface PortInfo {
@@ -52,6 +53,7 @@ export async function openSerialLink(path: string, baudRate: number, parity?: 'e
   return {
     name: `${path} at ${baudRate} baud`,
     stream: port,
+    clock: SYSTEM_CLOCK,
     // A port that cannot change its rate shows that by the silence that follows.
     setBaudRate: (rate): Promise<void> => new Promise((resolve) => port.update({ baudRate: rate }, () => resolve())),
     // Closing fails only if the port has already gone.

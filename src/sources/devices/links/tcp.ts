@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { BeatnoteError, messageOf, systemCodeOf, usageError } from '../../../model/errors.js';
+import { SYSTEM_CLOCK } from './clock.js';
 import type { Link } from './link.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
@@ -39,6 +40,7 @@ export async function openTcpLink(address: string, signal?: AbortSignal, usualPo
   return {
     name: address,
     stream: socket,
+    clock: SYSTEM_CLOCK,
     async close(): Promise<void> {
       socket.destroy();
     },

@@ -17,7 +17,8 @@ import { AsyncQueue } from '../../async-queue.js';
 import { Mutex } from '../../mutex.js';
 import type { RampGenerator, SourceContext, SweepSource } from '../../source.js';
 import { ConsecutiveLosses } from '../consecutive-losses.js';
-import { type Link, unixNowS } from '../links/link.js';
+import { every } from '../links/clock.js';
+import type { Link } from '../links/link.js';
 import { SweepAssembler } from './assembler.js';
 import { RETRY_MS, Session } from './session.js';
 import { controlsOf, isSameTiming, isSolvable, type Plan, planSettings, waveformOfSettings } from './settings.js';
@@ -64,7 +65,7 @@ class NativeDriver implements RampGenerator {
   readonly #rampOnly: boolean;
   #device?: { identity: Identity; readonly assembler: SweepAssembler };
   readonly #changes = new Mutex();
-  #heartbeat?: NodeJS.Timeout;
+  #stopHeartbeat?: () => void;
   /** Counted in beats, not read off a clock, so that a pause of this process is not blamed on the device. */
   #silentBeats = 0;
   /** The beats since the last whole sweep in which blocks came, and how many frames had been missed by that sweep. */
@@ -109,9 +110,9 @@ class NativeDriver implements RampGenerator {
     await this.#command({ type: 'stop' }, signal);
     this.#device = { identity, assembler: new SweepAssembler(identity.limits) };
     await this.configure(options);
-    this.#startUnixS = unixNowS(this.#link);
+    this.#startUnixS = this.#link.clock.unixS();
     this.#idle.missingFrames = this.#session.missingFrames;
-    this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+    this.#stopHeartbeat = every(this.#link.clock, HEARTBEAT_MS, () => this.#beat());
     await this.#command({ type: 'start' }, signal);
   }
 
@@ -122,7 +123,7 @@ class NativeDriver implements RampGenerator {
 
   async close(): Promise<void> {
     this.sweeps.end();
-    clearInterval(this.#heartbeat);
+    this.#stopHeartbeat?.();
     this.#closed = true;
     if (this.#device) await this.#session.request({ type: 'stop' }, 'done', FAREWELL_ATTEMPTS).catch(() => undefined);
     await this.#link.close();
@@ -131,7 +132,7 @@ class NativeDriver implements RampGenerator {
   async #apply(change: SourceOptions): Promise<Waveform> {
     if (!this.#device || this.#closed) throw usageError(`${this.#link.name} is closed; open it again`);
     const { identity, assembler } = this.#device;
-    const isRunning = this.#heartbeat !== undefined;
+    const isRunning = this.#stopHeartbeat !== undefined;
     const mode = change.mode ?? (isRunning ? controlsOf(identity).mode : undefined);
     const bandwidthHz = change.bandwidthHz ?? (identity.settings.bandwidthHz > 0 ? undefined : this.#sweptHz);
     const request = { ...change, bandwidthHz, tuning: this.#context.options.tuning, mode, rampOnly: this.#rampOnly };
@@ -163,7 +164,7 @@ class NativeDriver implements RampGenerator {
   }
 
   get #elapsedS(): number {
-    return unixNowS(this.#link) - this.#startUnixS;
+    return this.#link.clock.unixS() - this.#startUnixS;
   }
 
   async #command(command: Command, signal?: AbortSignal): Promise<void> {

@@ -4,6 +4,7 @@ import { type Command, type Message, Refusal, type Reply } from '../../../../fir
 import { BeatnoteError } from '../../../model/errors.js';
 import { Mutex } from '../../mutex.js';
 import { HandshakeLog } from '../handshake-log.js';
+import { every } from '../links/clock.js';
 import { type Link, onLoss } from '../links/link.js';
 
 export const RETRY_MS = 250;
@@ -84,7 +85,7 @@ export class Session {
   }
 
   async #exchange(command: Command, attempts: number, signal?: AbortSignal): Promise<Reply> {
-    let timer: NodeJS.Timeout | undefined;
+    let stopTrying: (() => void) | undefined;
     try {
       return await new Promise<Reply>((resolve, reject) => {
         const sequences = new Set<number>();
@@ -94,12 +95,12 @@ export class Session {
           else if (sequences.size === attempts) reject(this.#unanswered(command, attempts));
           else sequences.add(this.send(command));
         };
-        timer = setInterval(attempt, RETRY_MS);
+        stopTrying = every(this.#link.clock, RETRY_MS, attempt);
         this.#link.stream.resume();
         attempt();
       });
     } finally {
-      clearInterval(timer);
+      stopTrying?.();
       this.#pending = undefined;
     }
   }

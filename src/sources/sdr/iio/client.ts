@@ -96,9 +96,9 @@ export class IiodClient {
   #exchange<T>(line: string, answer: () => Promise<T>, body = '', timeoutMs = ANSWER_MS): Promise<T> {
     return this.#commands.run(async () => {
       // An answer that comes late would be taken for the next one's, so the connection ends here.
-      const timer = setTimeout(() => this.#input.close(), timeoutMs);
+      const cancel = this.#link.clock.after(timeoutMs, () => this.#input.close());
       this.#link.stream.write(`${line}\r\n${body}`);
-      return answer().finally(() => clearTimeout(timer));
+      return answer().finally(cancel);
     });
   }
 
