@@ -1,35 +1,45 @@
-import { spawnSync } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, execSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 
-export const BIN = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const MAIN = 'dist/src/cli/main.js';
+export const BIN = join(ROOT, MAIN);
+
+/** Builds the command as it was at a commit, once, and gives its path. */
+export function binAt(commit: string): string {
+  const folder = join(tmpdir(), `beatnote-${commit}`);
+  if (!existsSync(join(folder, MAIN))) {
+    mkdirSync(folder, { recursive: true });
+    execSync('tar -x', { cwd: folder, input: execSync(`git archive ${commit}`, { cwd: ROOT, maxBuffer: 2 ** 28 }) });
+    execSync('npm ci --include=dev', { cwd: folder, stdio: 'ignore' });
+  }
+  return join(folder, MAIN);
+}
+
+/** Starts the command, with a line of JavaScript that runs in it first. */
+export function startCommand(bin: string, args: readonly string[], hook = ''): ChildProcessWithoutNullStreams {
+  return spawn(process.execPath, ['--import', `data:text/javascript,${encodeURIComponent(hook)}`, bin, ...args]);
+}
 
 const REPORT_USAGE = `process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))`;
 
 export interface Cost {
   readonly stdout: string;
-  readonly stderr: string;
-  readonly wallS: number;
   /** Of all its threads together. */
   readonly processorS: number;
   readonly peakMiB: number;
 }
 
-/** Runs the built command to its end. `nodeFlags` go to Node itself. */
-export function runCommand(args: readonly string[], nodeFlags: readonly string[] = []): Cost {
-  const startMs = performance.now();
-  const hook = `data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeFlags, '--import', hook, BIN, ...args], {
-    encoding: 'utf8',
-    maxBuffer: 2 ** 28,
-  });
-  const wallS = (performance.now() - startMs) / 1000;
-  if (status !== 0) throw new Error(stderr);
+/** Runs the built command to its end. */
+export async function runCommand(args: readonly string[], bin = BIN): Promise<Cost> {
+  const child = startCommand(bin, args, REPORT_USAGE);
+  const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  if (code !== 0) throw new Error(stderr);
   const usage: NodeJS.ResourceUsage = JSON.parse(stderr.slice(stderr.lastIndexOf('{')));
-  return {
-    stdout,
-    stderr,
-    wallS,
-    processorS: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-    peakMiB: usage.maxRSS / 1024,
-  };
+  return { stdout, processorS: (usage.userCPUTime + usage.systemCPUTime) / 1e6, peakMiB: usage.maxRSS / 1024 };
 }

@@ -11,7 +11,7 @@ const folder = mkdtempSync(join(tmpdir(), 'beatnote-bench-'));
 const path = join(folder, 'echo.cs16');
 writeFileSync(path, new Int16Array(chirpCapture(DISTANT_CAR, DURATION_S).map((sample) => Math.round(2048 * sample))));
 const chirp = ['--carrier', '5.8GHz', '--bandwidth', '3MHz', '--ramp', '2ms', '--sample-rate', '4MHz'];
-const { stdout, processorS } = runCommand(['run', path, '--dechirp', ...chirp]);
+const { stdout, processorS } = await runCommand(['run', path, '--dechirp', ...chirp]);
 rmSync(folder, { recursive: true });
 
 const [, car] = DISTANT_CAR.paths;

@@ -1,71 +1,124 @@
-// `npm run bench`: the table of docs/processor-time.md. It runs as plain JavaScript, since under tsx the floor is slower.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+// `npm run bench [files] [room] [live] [memory] [latency]`: the table of docs/processor-time.md. It fails past any limit.
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { TriangleSweep } from '../src/model/sweep.js';
-import { BIN, runCommand } from './command.js';
-import { leastFloorUs, timeUs } from './floor.js';
+import { BIN, binAt, ROOT, runCommand } from './command.js';
 import { latencyMs } from './latency.js';
-import { benchScene, LOOP_SWEEPS, loopOf, writeWav } from './signals.js';
-import { solvingFloors } from './solving.js';
+import { liveShares } from './live.js';
+import { benchScene, loopOf, writeWav } from './signals.js';
 
-const SHORT_LOOPS = 4;
+/** The release that times are compared with. */
+const BASELINE = 'd061e6e';
+/** About ten minutes of signal. */
+const LOOPS = 40;
 const BAND = ['--carrier', '24.125GHz', '--bandwidth', '240MHz'];
+const ROOM = join(ROOT, '..', 'shared', 'recordings', 'coffee-can', 'indoors.wav');
+const ROOM_SWEEP = { carrier: '2295.25MHz', bandwidth: '138.9MHz' };
+
+type Row = [work: string, measured: number, limit: number, unit: string];
+
 const folder = mkdtempSync(join(tmpdir(), 'beatnote-bench-'));
-const [wav, csv] = ['in.wav', 'out.csv'].map((name) => join(folder, name));
+const at = (name: string): string => join(folder, name);
+const logTo = (name: string): string[] => ['--csv', at(`${name}.csv`), '--force'];
 
-/** The quickest of several tries is the one least disturbed by other programs. */
-const leastOf = (tries: number, measure: () => number): number => Math.min(...Array.from({ length: tries }, measure));
-
-/** The cost of each sweep is the difference between a short file and one ten times as long, which leaves out start-up. */
-async function commandCost(
-  sweeps: TriangleSweep[],
-  ...flags: string[]
-): Promise<{ floors: number; peaksMiB: number[] }> {
-  const runs: { floors: number; peakMiB: number }[] = [];
-  for (const loops of [SHORT_LOOPS, 10 * SHORT_LOOPS]) {
-    await writeWav(wav, sweeps, loops);
-    const args = ['run', wav, ...BAND, ...flags, '--csv', csv, '--force'];
-    const { stderr, peakMiB } = runCommand(args, ['--import', new URL('floor-hook.js', import.meta.url).href]);
-    runs.push({ floors: Number(/^floors: (.*)$/m.exec(stderr)?.[1]), peakMiB });
+/** The two run at the same time, so that whatever else the computer does slows both alike. */
+async function files(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const [work, walls, flags] of [
+    ['One target', 0, []],
+    ['One target, with --targets moving', 0, ['--targets', 'moving']],
+    ['A mover among five walls', 5, []],
+  ] as const) {
+    await writeWav(at('in.wav'), loopOf(benchScene(1, walls)), LOOPS);
+    const [now, then] = await Promise.all(
+      [BIN, binAt(BASELINE)].map((bin, k) =>
+        runCommand(['run', at('in.wav'), ...BAND, ...flags, ...logTo(`${k}`)], bin),
+      ),
+    );
+    rows.push([work, now.processorS / then.processorS, 0.75, `× ${BASELINE}'s ${then.processorS.toFixed(1)} s`]);
   }
-  const floors = (runs[1].floors - runs[0].floors) / (9 * SHORT_LOOPS * LOOP_SWEEPS);
-  return { floors, peaksMiB: runs.map(({ peakMiB }) => peakMiB) };
+  return rows;
 }
 
-const startS = (...args: string[]): number => leastOf(8, () => timeUs(() => spawnSync(process.execPath, args))) / 1e6;
+/** A run of the first second stands for the start-up. */
+async function room(): Promise<Row[]> {
+  if (!existsSync(ROOM)) {
+    console.log(`${ROOM} is absent, so the room is left out.`);
+    return [];
+  }
+  const { carrier, bandwidth } = ROOM_SWEEP;
+  const radar = `carrier = "${carrier}", bandwidth = "${bandwidth}", ramp = "20.317ms", sample_rate = 44100, channels = "real"`;
+  writeFileSync(at('clean.toml'), `radar = { ${radar} }\ntarget = [{ range = 8, velocity = 1 }]`);
+  await runCommand(['simulate', at('clean.toml'), at('clean.wav'), '--duration', '21.06s']);
+  const costS = async (wav: string, k: number): Promise<number> => {
+    const args = ['run', wav, '--carrier', carrier, '--bandwidth', bandwidth, ...logTo(`${k}`)];
+    let sumS = 0;
+    for (let run = 0; run < 3; run++)
+      sumS += (await runCommand(args)).processorS - (await runCommand([...args, '--duration', '1s'])).processorS;
+    return sumS / 3;
+  };
+  const [roomS, cleanS] = await Promise.all([ROOM, at('clean.wav')].map(costS));
+  return [['A real room', roomS / cleanS, 2, `× one clean target's ${cleanS.toFixed(1)} s`]];
+}
 
-const one = loopOf(benchScene(1));
-const oneFloors = solvingFloors(one, 1, 40);
-const longFloors = solvingFloors(loopOf(benchScene(1, 0, 1024)), 1, 16);
-const all = await commandCost(one);
-const moving = await commandCost(one, '--targets', 'moving');
-const walls = await commandCost(loopOf(benchScene(1, 5)), '--passes', join(folder, 'passes.csv'));
-const room = await commandCost(loopOf(benchScene(0, 24)));
-await writeWav(wav, one.slice(0, 125), 1);
-const measureS = startS(BIN, 'measure', wav, ...BAND) - startS(BIN, '--version');
-rmSync(folder, { recursive: true });
+async function live(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const [work, flags] of [
+    ['Live, to a CSV file', []],
+    ['The same with one page open', ['--web', '0']],
+  ] as const) {
+    const [now, then] = await liveShares([BIN, binAt(BASELINE)].map((bin, k) => [bin, ...logTo(`${k}`), ...flags]));
+    rows.push([work, now / then, 0.5, `× ${BASELINE}'s ${(100 * then).toFixed(1)}% of a core`]);
+  }
+  return rows;
+}
 
-const rows: [work: string, measured: number, goal: number, unit: string][] = [
-  ['Detector and tracker, one target', oneFloors, 15, '× the floor'],
-  ['The whole command, one target', all.floors, 25, '× the floor'],
-  ['The same with --targets moving', moving.floors, 25, '× the floor'],
-  ['The whole command, a mover among five walls', walls.floors, 50, '× the floor'],
-  ['The whole command, 24 reflectors', room.floors, 120, '× the floor'],
-  ['Four times the samples a ramp', longFloors / oneFloors, 5, '× the time'],
-  ['measure on 2 s, beyond --version', measureS, 0.5, 's'],
-  ['Last byte to its row, 99th percentile', await latencyMs(99), 5, 'ms'],
-  ['Peak memory, with tracks and passes', walls.peaksMiB[1], 200, 'MiB'],
-  ['The same over that at a tenth of the length', walls.peaksMiB[1] / walls.peaksMiB[0], 1.25, '×'],
+async function memory(): Promise<Row[]> {
+  const [wav, log, truth, recording] = ['walker.wav', 'log.csv', 'truth.csv', 'walker.mcap'].map(at);
+  const rows: Row[] = [];
+  for (const args of [
+    ['simulate', 'walker', wav, '--duration', '600s', '--truth', truth],
+    [
+      'run',
+      wav,
+      ...BAND,
+      ...logTo('log'),
+      '--passes',
+      at('passes.csv'),
+      '--record',
+      recording,
+      '--plot',
+      at('plot.png'),
+    ],
+    ['measure', recording, '--every', '10s', '--csv', at('readings.csv')],
+    ['inspect', recording, '--duration', '600s'],
+    ['export', recording, at('copy.wav')],
+    ['score', log, truth],
+    ['report', at('passes.csv')],
+  ])
+    rows.push([`Memory of ${args[0]}, for ten minutes`, (await runCommand(args)).peakMiB, 200, 'MiB']);
+  return rows;
+}
+
+const latency = async (): Promise<Row[]> => [
+  ['Last byte to its row in a pipe, 99th percentile', await latencyMs(99), 5, 'ms'],
 ];
-console.log(`The floor is ${leastFloorUs.toFixed(2)} µs at best, on Node ${process.versions.node}.`);
+
+const asked = process.argv.slice(2);
+const rows: Row[] = [];
+try {
+  for (const [name, measure] of Object.entries({ files, room, live, memory, latency }))
+    if (asked.length === 0 || asked.includes(name)) rows.push(...(await measure()));
+} finally {
+  rmSync(folder, { recursive: true });
+}
 console.table(
-  rows.map(([work, measured, goal, unit]) => ({
+  rows.map(([work, measured, limit, unit]) => ({
     work,
     measured: Number(measured.toPrecision(3)),
-    goal,
+    limit,
     unit,
-    met: measured <= goal,
+    met: measured <= limit,
   })),
 );
+process.exitCode = rows.length > 0 && rows.every(([, measured, limit]) => measured <= limit) ? 0 : 1;

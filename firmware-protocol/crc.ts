@@ -9,6 +9,6 @@ const TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
 /** CRC-16/GENIBUS. */
 export function crc16(bytes: Uint8Array): number {
   let crc = 0xffff;
-  for (const byte of bytes) crc = ((crc << 8) ^ TABLE[(crc >> 8) ^ byte]) & 0xffff;
+  for (let n = 0; n < bytes.length; n++) crc = ((crc << 8) ^ TABLE[(crc >> 8) ^ bytes[n]]) & 0xffff;
   return crc ^ 0xffff;
 }

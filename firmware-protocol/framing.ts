@@ -51,8 +51,8 @@ function decodeFrame(stuffed: Uint8Array): WireFrame | undefined {
     at += distance;
   }
   const body = stuffed.subarray(1);
-  const [high, low] = body.subarray(-CRC_BYTES);
-  if (at !== stuffed.length || crc16(body.subarray(0, -CRC_BYTES)) !== ((high << 8) | low)) return undefined;
+  const crc = (body[body.length - 2] << 8) | body[body.length - 1];
+  if (at !== stuffed.length || crc16(body.subarray(0, -CRC_BYTES)) !== crc) return undefined;
   return { version: body[0], type: body[1], sequence: body[2], payload: body.slice(HEADER_BYTES, -CRC_BYTES) };
 }
 
@@ -63,16 +63,19 @@ export class FrameDecoder {
 
   push(chunk: Uint8Array): WireFrame[] {
     const frames: WireFrame[] = [];
-    for (const byte of chunk) {
-      if (byte !== 0) {
-        if (this.#length < MAX_STUFFED_BYTES) this.#stuffed[this.#length] = byte;
-        this.#length++;
+    const stuffed = this.#stuffed;
+    let length = this.#length;
+    for (let n = 0; n < chunk.length; n++) {
+      if (chunk[n] !== 0) {
+        if (length < MAX_STUFFED_BYTES) stuffed[length] = chunk[n];
+        length++;
         continue;
       }
-      const frame = this.#length <= MAX_STUFFED_BYTES && decodeFrame(this.#stuffed.subarray(0, this.#length));
+      const frame = length > 0 && length <= MAX_STUFFED_BYTES && decodeFrame(stuffed.subarray(0, length));
       if (frame) frames.push(frame);
-      this.#length = 0;
+      length = 0;
     }
+    this.#length = length;
     return frames;
   }
 }

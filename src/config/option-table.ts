@@ -69,7 +69,7 @@ export interface OptionSpec {
   cannotApply?(kind: Capture['kind'], value: unknown): string | false;
 }
 
-export type OptionKey = Exclude<keyof RadarOptions, 'signal' | 'onNotice' | 'tuning'>;
+export type OptionKey = Exclude<keyof RadarOptions, 'signal' | 'onNotice' | 'tuning' | 'batchS'>;
 
 const bare = (noun: string, least: number, most: number): NumberValue => ({ type: 'number', noun, least, most });
 const quantity =

@@ -79,6 +79,8 @@ export interface SourceOptions extends SweepRequest {
   readonly reconnect?: boolean;
   /** Where in a recording to begin: a `t_s` such as `90min`, or a date such as `2026-10-01T22:30`. */
   readonly from?: string;
+  /** @internal For how long a device's bytes may gather before they are read, where nobody waits for the rows. */
+  readonly batchS?: number;
   /** Ends after this much signal. */
   readonly durationS?: number;
 }

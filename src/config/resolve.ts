@@ -20,7 +20,7 @@ export async function resolveOptions(given: RadarOptions): Promise<RadarOptions>
 
 /** A misspelt option from a program would otherwise be ignored in silence. */
 function checkKeys(options: RadarOptions): void {
-  const known = [...OPTION_KEYS, 'signal', 'onNotice', 'tuning', 'distanceErrorM'];
+  const known = [...OPTION_KEYS, 'signal', 'onNotice', 'tuning', 'batchS', 'distanceErrorM'];
   for (const key of Object.keys(options).filter((one) => !known.includes(one))) {
     const message = `there is no option ${key}, so it is ignored; did you mean ${closest(key, known)}?`;
     if (options.onNotice) options.onNotice(warning('option', message));

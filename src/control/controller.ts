@@ -15,6 +15,9 @@ import { Tally } from '../sinks/tally.js';
 import { FilePlayer } from './file-player.js';
 import { type OutputFlags, Outputs } from './outputs.js';
 
+/** Where only files are written, a device's sweeps are taken this often. */
+const BATCH_S = 0.1;
+
 /** What the user has asked for since the run began. It outlasts every playing of a file, and every connection. */
 interface Asked {
   search?: SearchOptions;
@@ -109,7 +112,11 @@ export class Controller {
       show(notice);
       outputs.hear(notice);
     };
-    const radar = await Instrument.open(source, { ...options, onNotice });
+    const radar = await Instrument.open(source, {
+      ...options,
+      onNotice,
+      batchS: outputs.isWatched ? undefined : BATCH_S,
+    });
     controller = new Controller(
       source,
       radar,

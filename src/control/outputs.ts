@@ -80,6 +80,12 @@ export class Outputs {
     return this.plans.length > 0 || this.#flags.plot !== undefined || this.#flags.record !== undefined;
   }
 
+  /** Whether a person or a program sees each sweep as it comes: on the terminal, on the page, or through a pipe. */
+  get isWatched(): boolean {
+    const isPipe = ({ path }: LogPlan): boolean => path === '-' || statOf(path)?.isFile() === false;
+    return hasLiveView() || this.#flags.web !== undefined || this.plans.some(isPipe);
+  }
+
   async open(radar: Instrument, view: ConstructorParameters<typeof Plot>[1]): Promise<void> {
     const { plot, rotate } = this.#flags;
     if (plot !== undefined) this.#plot = new (await import('../sinks/plot/plot.js')).Plot(plot, view);
@@ -148,6 +154,8 @@ export class Outputs {
   }
 }
 
+const hasLiveView = (): boolean => process.stdout.isTTY && process.env.TERM !== 'dumb';
+
 /** A pipe gets the tracks when no output is named. */
 function logRequests({
   csv = [],
@@ -158,7 +166,6 @@ function logRequests({
   plot,
   web,
 }: OutputFlags): LogRequest[] {
-  const hasLiveView = process.stdout.isTTY && process.env.TERM !== 'dumb';
   const requests = [
     ...csv.map((target) => ({ table: TRACKS, target })),
     ...passes.map((target) => ({ table: PASSES, target })),
@@ -166,7 +173,7 @@ function logRequests({
     ...detections.map((target) => ({ table: DETECTIONS, target })),
   ];
   const isNamed = requests.length > 0 || [record, plot, web].some((flag) => flag !== undefined);
-  return isNamed || hasLiveView ? requests : [{ table: TRACKS, target: '-' }];
+  return isNamed || hasLiveView() ? requests : [{ table: TRACKS, target: '-' }];
 }
 
 function checkFlags({ logRate, rotate, record, web, webFolder }: OutputFlags, requests: readonly LogRequest[]): void {

@@ -53,7 +53,7 @@ export class RunRecording {
       );
     this.#recorder = await Recorder.open(path, {
       source: this.#source,
-      options: { ...options, ...search, signal: undefined },
+      options: { ...options, ...search, signal: undefined, batchS: undefined },
       calibration: calibration?.bytes,
       startS: solvedS,
       idOffset: this.#idOffset,

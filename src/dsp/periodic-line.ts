@@ -1,3 +1,4 @@
+import { addScaled } from '../model/signal.js';
 import { leastSquares } from './cholesky.js';
 import { SpectrumAnalyser } from './spectrum.js';
 import { clamp, dot, median } from './statistics.js';
@@ -29,12 +30,18 @@ export interface LineFitResult {
 
 /** The least-squares fit of a constant, a slope, and a sinusoid if it is given a frequency. */
 export function fitSinusoid({ timesS, values }: Omit<Series, 'stepS'>, hz?: number): LineFitResult {
-  const ones = timesS.map(() => 1);
-  const sinceS = timesS.map((timeS) => timeS - timesS[0]);
-  const waves = hz ? [Math.cos, Math.sin].map((wave) => sinceS.map((timeS) => wave(2 * Math.PI * hz * timeS))) : [];
-  const columns = [ones, sinceS, ...waves];
+  const [ones, sinceS, cos, sin] = Array.from({ length: 4 }, () => new Float64Array(timesS.length));
+  for (let n = 0; n < timesS.length; n++) {
+    ones[n] = 1;
+    sinceS[n] = timesS[n] - timesS[0];
+    if (!hz) continue;
+    cos[n] = Math.cos(2 * Math.PI * hz * sinceS[n]);
+    sin[n] = Math.sin(2 * Math.PI * hz * sinceS[n]);
+  }
+  const columns = hz ? [ones, sinceS, cos, sin] : [ones, sinceS];
   const factors = leastSquares(columns, values, ones);
-  const residuals = values.map((value, n) => columns.reduce((left, column, k) => left - factors[k] * column[n], value));
+  const residuals = values.slice();
+  for (const [k, column] of columns.entries()) addScaled(residuals, column, -factors[k]);
   return { slope: factors[1], amplitude: hz ? Math.hypot(factors[2], factors[3]) : 0, residuals };
 }
 

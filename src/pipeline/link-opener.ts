@@ -28,8 +28,9 @@ export class LinkOpener {
 
   async #open(source: SourceName, driver: Device, options: RadarOptions): Promise<Link> {
     const { kind, name } = source;
-    if (kind === 'tcp' || kind === 'iio')
-      return openTcpLink(name, options.signal, kind === 'iio' ? IIOD_PORT : undefined);
+    const { signal, batchS } = options;
+    if (kind === 'iio') return openTcpLink(name, { signal, usualPort: IIOD_PORT });
+    if (kind === 'tcp') return openTcpLink(name, { signal, sleepsWhenPaused: batchS !== undefined });
     const opener =
       this.#openers.get(name) ??
       (kind === 'mock'

@@ -4,7 +4,7 @@ import type { Clock } from './devices/links/clock.js';
 
 /** The clocks are compared by the earliest arrival in each stretch of this length, since a link only ever delays a sweep. */
 const STRETCH_S = 1;
-/** A sweep that was there within this long of being asked for had been waiting, and says nothing of when it came. */
+/** Only a sweep after which the next had to be waited for this long was the newest. Others may have lain in a queue. */
 const LEAST_WAIT_S = 0.001;
 /** Dates are slewed by at most this share of the time that passes, and stepped when they are off by more than the second figure. */
 const [MOST_SLEW, STEP_S] = [0.02, 2];
@@ -14,6 +14,13 @@ const DELAY_S = 0.05;
 const [RATE_SHARE, LEAST_APART_S] = [0.01, 0.5];
 /** They must part in this many stretches running. A stall or an outage parts them once. */
 const LEAST_STRETCHES = 3;
+
+/** When a sweep came, and how far its time and its date then lay behind the computer's. */
+interface Arrival {
+  readonly nowS: number;
+  readonly lagS: number;
+  readonly dateLagS: number;
+}
 
 /** Steers the dates of a device's sweeps to the computer's clock, and leaves their `timeS` on the device's own. */
 export class ClockSteering {
@@ -35,29 +42,32 @@ export class ClockSteering {
   }
 
   async *steered(captures: AsyncIterable<Capture>): AsyncGenerator<Capture> {
-    let askedS = this.#host.nowS();
+    let latest: Arrival | undefined;
+    let askedS = 0;
     for await (const capture of captures) {
-      yield this.#steer(capture, this.#host.nowS() - askedS > LEAST_WAIT_S);
+      const { timeS, unixTimeS } = capture;
+      const nowS = this.#host.nowS();
+      if (latest && nowS - askedS > LEAST_WAIT_S) this.#observe(latest);
+      if (unixTimeS !== undefined) latest = { nowS, lagS: nowS - timeS, dateLagS: this.#host.unixS() - unixTimeS };
+      yield this.#steer(capture);
       askedS = this.#host.nowS();
     }
   }
 
-  #steer(capture: Capture, isFresh: boolean): Capture {
+  #steer(capture: Capture): Capture {
     const { timeS, unixTimeS } = capture;
     if (unixTimeS === undefined) return capture;
-    if (isFresh) this.#observe(timeS, unixTimeS);
     const [errorS, mostS] = [this.#wantedS - this.#offsetS, MOST_SLEW * (timeS - this.#lastS)];
     this.#offsetS += Math.abs(errorS) > STEP_S ? errorS : Math.max(-mostS, Math.min(mostS, errorS));
     this.#lastS = timeS;
-    return this.#offsetS === 0 ? capture : { ...capture, unixTimeS: unixTimeS + this.#offsetS };
+    return this.#offsetS === 0 ? capture : Object.assign({}, capture, { unixTimeS: unixTimeS + this.#offsetS });
   }
 
-  #observe(timeS: number, unixTimeS: number): void {
-    const nowS = this.#host.nowS();
+  #observe({ nowS, lagS, dateLagS }: Arrival): void {
     this.#stretch ??= { fromS: nowS, dateLagS: Infinity, lagS: Infinity };
     const stretch = this.#stretch;
-    stretch.dateLagS = Math.min(stretch.dateLagS, this.#host.unixS() - unixTimeS);
-    stretch.lagS = Math.min(stretch.lagS, nowS - timeS);
+    stretch.dateLagS = Math.min(stretch.dateLagS, dateLagS);
+    stretch.lagS = Math.min(stretch.lagS, lagS);
     if (nowS - stretch.fromS < STRETCH_S) return;
     this.#stretch = undefined;
     if (Math.abs(stretch.dateLagS - this.#wantedS) > DELAY_S) this.#wantedS = stretch.dateLagS;

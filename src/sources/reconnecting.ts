@@ -88,7 +88,7 @@ export class Reconnecting implements SweepSource {
     const lostSweeps = this.#earlier.lostSweeps + ownLost;
     if (last && !gapS && lostSweeps === last.lostSweeps) this.#periodS = timeS - last.timeS;
     if (capture.kind !== 'report') this.#waveform ??= waveformOf(capture);
-    this.#last = { ...capture, timeS, gapS, lostSweeps };
+    this.#last = Object.assign({}, capture, { timeS, gapS, lostSweeps });
     return this.#last;
   }
 

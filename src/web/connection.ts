@@ -1,4 +1,4 @@
-import { HEARTBEAT_MS, type PageCommand, type Picture, ROUTES } from '../sinks/page/protocol.js';
+import { HEARTBEAT_MS, type PageCommand, type Picture, type PlainMap, ROUTES } from '../sinks/page/protocol.js';
 
 const RETRY_MS = 700;
 const SILENCE_MS = 8 * HEARTBEAT_MS;
@@ -7,6 +7,7 @@ const SILENCE_MS = 8 * HEARTBEAT_MS;
 export function watchPictures(onPicture: (picture: Picture) => void, onLost: () => void): void {
   let events: EventSource | undefined;
   let timer: number | undefined;
+  let map: PlainMap | undefined;
   const after = (ms: number, action: () => void): void => {
     clearTimeout(timer);
     timer = window.setTimeout(action, ms);
@@ -24,7 +25,9 @@ export function watchPictures(onPicture: (picture: Picture) => void, onLost: () 
     events.onerror = lose;
     events.onmessage = ({ data }): void => {
       after(SILENCE_MS, lose);
-      onPicture(JSON.parse(data));
+      const picture: Picture = JSON.parse(data);
+      if (!picture.keepsMap) map = picture.snapshot?.map;
+      onPicture({ ...picture, snapshot: picture.snapshot && { ...picture.snapshot, map } });
     };
     after(SILENCE_MS, lose);
   }

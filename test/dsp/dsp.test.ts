@@ -4,6 +4,7 @@ import { Random } from '../../mocks/scene/random.js';
 import { bestMatches } from '../../src/dsp/assignment.js';
 import { Cfar, orderedStatisticFactor } from '../../src/dsp/cfar.js';
 import { powerOf } from '../../src/dsp/phasor.js';
+import { Projection } from '../../src/dsp/projection.js';
 import { resample } from '../../src/dsp/resample.js';
 import { SpectrumAnalyser } from '../../src/dsp/spectrum.js';
 import { median, select } from '../../src/dsp/statistics.js';
@@ -85,4 +86,15 @@ it('matches for the best total, not greedily, and leaves out what gains nothing'
     [0, 0, -1],
   ];
   expect(Object.fromEntries(bestMatches(gains))).toEqual({ 0: 1, 1: 0 });
+});
+
+it('says what one more tone would leave of a signal, as a whole new fit does', () => {
+  const { weights } = Window.hann(200);
+  const samples = weights.map((_, n) => 3 + n / 50 + Math.cos(0.2 * n + 1) + 0.5 * Math.sin(0.5 * n));
+  const binOf = (radPerSample: number) => (200 * radPerSample) / (2 * Math.PI);
+  const line = Projection.onto([weights.map(() => 1), weights.map((_, n) => n)], weights);
+  const withOne = line.of(samples).withTones([binOf(0.2)]);
+  for (const bin of [1.3, 7, 15.5]) expect(withOne.leftWithTone(bin)).toBeCloseTo(withOne.withTones([bin]).left, 9);
+  expect(withOne.left).toBeCloseTo(0.125 * weights.reduce((sum, weight) => sum + weight), 1);
+  expect(withOne.withTones([binOf(0.5)]).left).toBeLessThan(1e-20);
 });

@@ -105,6 +105,7 @@ export class FmcwDetector {
     const measurements =
       (sweep.row && this.#directions?.place(sweep, sweep.row, look.geometry, ranged, predictions, !integrating)) ??
       ranged;
+    const { profile, rangeVelocity } = this.#picturesOf(signals, measurements, look);
     return {
       measurements,
       withheld: [...withheld, ...this.#scene.withheld],
@@ -115,7 +116,8 @@ export class FmcwDetector {
       imbalance: this.#imbalance,
       // Until the fixed scene has been fitted, it cannot show which way round I and Q are.
       mirrored: (this.#options.scanning || !!this.#scene.tones) && isMirrored(tones, measurements, look.geometry),
-      ...this.#picturesOf(signals, measurements, look),
+      profile,
+      rangeVelocity,
     };
   }
 

@@ -35,6 +35,9 @@ export interface MapSource {
   readonly followed: readonly Prediction[];
 }
 
+/** A peak has sunk under any noise by here, which is 170 dB down. */
+const LEAST_EXPONENT = -40;
+
 /** Kept for the next picture, which usually has the same length. */
 let tools:
   | { readonly geometry: Geometry; readonly analyser: SpectrumAnalyser; readonly leakage: LeakageFilter }
@@ -67,9 +70,11 @@ export function rangeProfileOf({
   const points = Math.max(1, Math.round(geometry.rangeOf(length / 2) / stepM));
   const spectra = signals.map((signal, ramp) => spectrumOf(scene ? subtract(signal, scene[ramp]) : signal, geometry));
   const noises = floors ?? spectra.map((spectrum) => new NoiseFloor().estimate(spectrum, 1, 0));
-  const [upDb, downDb] = spectra.map((spectrum) =>
-    new Float32Array(points).map((_, k) => toDb(spectrum.at((k * stepM + offsetM) / binM) + LEAST_POWER)),
-  );
+  const [upDb, downDb] = spectra.map((spectrum) => {
+    const levelsDb = new Float32Array(points);
+    for (let k = 0; k < points; k++) levelsDb[k] = toDb(spectrum.at((k * stepM + offsetM) / binM) + LEAST_POWER);
+    return levelsDb;
+  });
   const rangeAt = (hz: number): number => geometry.rangeOf((iq ? hz : Math.abs(hz)) / binHz);
   return {
     stepM,
@@ -95,16 +100,19 @@ export function rangeVelocityMapOf(
   const { length, binM, offsetM, sensor } = geometry;
   const points = Math.min(length, Math.ceil((2 * (maxRangeM + offsetM)) / binM) + 1);
   const floor = rows.at(0)?.ramps[0].floor;
-  /** `binsOff` says how far a velocity lies from that of the row. */
-  const rowOf = (snrAt: (bin: number) => number, binsOff: (velocityMps: number) => number): Float32Array =>
-    new Float32Array(points).map((_, k) => {
-      let snr = snrAt(k / 2) + LEAST_POWER;
-      for (const { rangeM, velocityMps, power } of followed) {
-        const squaredBins = squared((rangeM + offsetM) / binM - k / 2, binsOff(velocityMps));
-        snr += (power / (floor?.at(k / 2) ?? Infinity)) * Math.exp((-0.5 * squaredBins) / POINT_EXTENT_BINS ** 2);
+  /** It overwrites `snrs`. `binsOff` says how far a velocity lies from that of the row. */
+  const rowOf = (snrs: Float64Array, binsOff: (velocityMps: number) => number): Float32Array => {
+    for (const { rangeM, velocityMps, power } of followed) {
+      const off = binsOff(velocityMps);
+      for (let k = 0; k < points; k++) {
+        const exponent = (-0.5 * squared((rangeM + offsetM) / binM - k / 2, off)) / POINT_EXTENT_BINS ** 2;
+        if (exponent > LEAST_EXPONENT) snrs[k] += (power / (floor?.at(k / 2) ?? Infinity)) * Math.exp(exponent);
       }
-      return toDb(snr);
-    });
+    }
+    const levelsDb = new Float32Array(points);
+    for (let k = 0; k < points; k++) levelsDb[k] = toDb(snrs[k] + LEAST_POWER);
+    return levelsDb;
+  };
   const axis = { firstM: -offsetM, stepM: binM / 2 };
   const doppler = rows.at(0)?.doppler;
   if (doppler && floor) {
@@ -112,7 +120,9 @@ export function rangeVelocityMapOf(
     const stepMps = (sensor.wavelengthM ?? 0) / (2 * doppler.periodS * doppler.size);
     const rowsDb = dopplers.map((k) =>
       rowOf(
-        (bin) => doppler.powerAt(Math.round(bin * floor.pointsPerBin), k) / floor.at(bin),
+        new Float64Array(points).map(
+          (_, n) => doppler.powerAt(Math.round((n / 2) * floor.pointsPerBin), k) / floor.at(n / 2),
+        ),
         (mps) => (wrapAngle((2 * Math.PI * (mps / stepMps - k)) / doppler.size) * doppler.size) / (2 * Math.PI),
       ),
     );
@@ -120,12 +130,8 @@ export function rangeVelocityMapOf(
   }
   const powersAt = meanPowersAlongPaths(rows, points, geometry);
   const rowsDb = speedsMps.map((velocityMps, row) => {
-    const powers = powersAt(velocityMps);
     const stepMps = Math.abs((speedsMps[row + 1] ?? speedsMps[row - 1]) - velocityMps);
-    return rowOf(
-      (bin) => powers[2 * bin],
-      (mps) => (mps - velocityMps) / stepMps,
-    );
+    return rowOf(powersAt(velocityMps), (mps) => (mps - velocityMps) / stepMps);
   });
   return { ...axis, velocitiesMps: speedsMps, rowsDb };
 }
@@ -143,7 +149,7 @@ function meanPowersAlongPaths(
   const strips = rows.flatMap(({ timeS, ramps }) =>
     ramps.map(({ snr }, ramp) => {
       const roots = snr.blank();
-      roots.power.set(snr.power.map(cubeRoot));
+      for (let k = 0; k < snr.power.length; k++) roots.power[k] = cubeRoot(snr.power[k]);
       return { roots, ramp, ageS: rows[0].timeS - timeS };
     }),
   );
@@ -151,8 +157,24 @@ function meanPowersAlongPaths(
     const sums = new Float64Array(points);
     for (const { roots, ramp, ageS } of strips) {
       const firstBin = binOnPath({ rangeM: geometry.rangeOf(0), velocityMps }, ageS, ramp, geometry);
-      for (let k = 0; k < points; k++) sums[k] += roots.at(firstBin + k / 2);
+      addAlong(sums, roots, firstBin);
     }
-    return sums.map((sum) => (sum / strips.length) ** 3);
+    for (let k = 0; k < points; k++) {
+      const mean = sums[k] / strips.length;
+      sums[k] = mean * mean * mean;
+    }
+    return sums;
   };
+}
+
+/** Adds `spectrum.at(firstBin + k / 2)` to each sum, which is most of the work of a map. */
+function addAlong(sums: Float64Array, { power, points, pointsPerBin }: Spectrum, firstBin: number): void {
+  const step = pointsPerBin / 2;
+  // Whole turns of the spectrum keep the place positive, so that cutting off its fraction rounds it down.
+  const first = (((firstBin * pointsPerBin + 0.5) % points) + points) % points;
+  const mask = points - 1;
+  for (let k = 0; k < sums.length; k++) {
+    const point = (first + k * step) & mask;
+    sums[k] += power[point < power.length ? point : points - point];
+  }
 }

@@ -39,8 +39,16 @@ export const optional = (value: number | undefined, decimals: number): Cell =>
 /** Rounds up, so that an uncertainty is never understated, or written as zero. */
 export const uncertainty = (value: number | undefined): Cell => optional(value && Math.ceil(value * 1e4) / 1e4, 4);
 
-export const utcCell = (unixTimeS?: number): Cell =>
-  unixTimeS === undefined ? undefined : new Date(Math.round(unixTimeS * 1000)).toISOString();
+/** The second that was last written, and its text. Making that is slow, and many rows share it. */
+let second = { unixS: Number.NaN, text: '' };
+
+export function utcCell(unixTimeS?: number): Cell {
+  if (unixTimeS === undefined) return undefined;
+  const ms = Math.round(unixTimeS * 1000);
+  const unixS = Math.floor(ms / 1000);
+  if (unixS !== second.unixS) second = { unixS, text: new Date(1000 * unixS).toISOString().slice(0, -4) };
+  return `${second.text}${String(ms - 1000 * unixS).padStart(3, '0')}Z`;
+}
 
 const TRACK_CELLS: Record<string, (track: Track, idOffset: number) => Cell> = {
   track_id: ({ id }, idOffset): Cell => String(id + idOffset),

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { type Column, joined } from '../picture/column.js';
-import { HEARTBEAT_MS, HISTORY_S, type Picture } from './protocol.js';
+import { HEARTBEAT_MS, HISTORY_S, type Picture, type PlainMap } from './protocol.js';
 import { plain } from './snapshot.js';
 
 const COLUMN_S = 0.045;
@@ -10,6 +10,8 @@ const POINT_GAP_S = 0.005;
 interface Viewer {
   /** The end of the last column that it was sent. */
   untilS?: number;
+  /** The map that it has. */
+  map?: PlainMap;
   sentMs: number;
   stale: boolean;
 }
@@ -66,13 +68,28 @@ export class Feed {
   send(present: () => Pick<Picture, 'status' | 'snapshot'>): void {
     const nowMs = performance.now();
     let now: ReturnType<typeof present> | undefined;
-    for (const [stream, { untilS, sentMs, stale }] of this.#viewers) {
+    for (const [stream, { untilS, map, sentMs, stale }] of this.#viewers) {
       if (stream.writableNeedDrain || (!stale && nowMs - sentMs < HEARTBEAT_MS)) continue;
       now ??= present();
-      const columns = this.#columns.filter((column) => column.untilS > (untilS ?? -Infinity));
-      const picture: Picture = { ...now, first: untilS === undefined, columns };
+      const { status, snapshot } = now;
+      const columns = this.#columns.slice(
+        this.#columns.findLastIndex((one) => one.untilS <= (untilS ?? -Infinity)) + 1,
+      );
+      const keepsMap = map !== undefined && map === snapshot?.map;
+      const picture: Picture = {
+        status,
+        snapshot: keepsMap ? { ...snapshot, map: undefined } : snapshot,
+        keepsMap,
+        first: untilS === undefined,
+        columns,
+      };
       stream.write(`data: ${JSON.stringify(picture)}\n\n`);
-      this.#viewers.set(stream, { untilS: this.#columns.at(-1)?.untilS ?? -Infinity, sentMs: nowMs, stale: false });
+      this.#viewers.set(stream, {
+        untilS: this.#columns.at(-1)?.untilS ?? -Infinity,
+        map: snapshot?.map,
+        sentMs: nowMs,
+        stale: false,
+      });
     }
   }
 }

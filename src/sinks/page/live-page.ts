@@ -21,6 +21,7 @@ const MAP_S = 0.25;
 /** In time of the signal. One clipped sweep would be gone before anyone saw it. */
 const CLIPPING_SHOWN_S = 1;
 const LISTED_PASSES = 50;
+const SPOOLED_CHARACTERS = 16_384;
 
 /** What steers the run on behalf of the page. */
 export interface Steered {
@@ -102,7 +103,7 @@ export class LivePage implements Site {
 
   async download(name: Download): Promise<Content> {
     if (name === 'profile') return [this.#controller.profile()];
-    return this.#controller.wholeLog(name === 'tracks' ? TRACKS : PASSES) ?? this.#logs[name].spool.read();
+    return this.#controller.wholeLog(name === 'tracks' ? TRACKS : PASSES) ?? this.#logs[name].read();
   }
 
   async execute(command: PageCommand): Promise<void> {
@@ -158,6 +159,7 @@ const nothingShown = (): Shown => ({ clippedS: -Infinity, passes: [], mapS: -Inf
 class SpooledLog {
   readonly spool = new Spool();
   readonly text: LogText;
+  #waiting = '';
 
   constructor(table: Table, idOffset: number) {
     this.text = new LogText(table, FORMATS.csv, idOffset);
@@ -165,7 +167,17 @@ class SpooledLog {
   }
 
   add(frame: Frame): void {
-    const lines = this.text.linesOf(frame);
-    if (lines) this.spool.append(lines);
+    this.#waiting += this.text.linesOf(frame);
+    if (this.#waiting.length > SPOOLED_CHARACTERS) this.#flush();
+  }
+
+  read(): Iterable<Buffer> {
+    this.#flush();
+    return this.spool.read();
+  }
+
+  #flush(): void {
+    this.spool.append(this.#waiting);
+    this.#waiting = '';
   }
 }

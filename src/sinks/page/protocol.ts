@@ -101,6 +101,8 @@ export interface Picture {
   readonly first: boolean;
   readonly status: Status;
   readonly snapshot?: Snapshot;
+  /** Whether the map is left out, since it is that of the picture before. */
+  readonly keepsMap: boolean;
   /** Those completed since the last picture that this page was sent. */
   readonly columns: readonly Column[];
 }

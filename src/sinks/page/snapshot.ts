@@ -15,9 +15,16 @@ const LEAST_MAP_BINS = 48;
 
 const rounded = (value: number, perUnit: number): number => Math.round(value * perUnit) / perUnit;
 
+/** A plain loop, since `Array.from` with a function is ten times slower. */
+function listOf(length: number, valueAt: (k: number) => number, perUnit: number): number[] {
+  const values: number[] = [];
+  for (let k = 0; k < length; k++) values.push(rounded(valueAt(k), perUnit));
+  return values;
+}
+
 /** As JSON can carry it, and no finer than a screen can show. */
 export function plain<T extends Strip>(strip: T): T {
-  return { ...strip, levelsDb: Array.from(strip.levelsDb, (db) => rounded(db, 10)) };
+  return { ...strip, levelsDb: listOf(strip.levelsDb.length, (k) => strip.levelsDb[k], 10) };
 }
 
 export function snapshotOf(
@@ -30,7 +37,7 @@ export function snapshotOf(
   const spectra = tracesOf(frame).map((trace, ramp): PlainSpectrum => {
     const strip = cropped(trace, farthestOf(frame, trace, maxRangeM));
     const along = (levelAt: (place: number) => number): number[] =>
-      Array.from(strip.levelsDb, (_, k) => rounded(levelAt(strip.start + k * strip.step), 10));
+      listOf(strip.levelsDb.length, (k) => levelAt(strip.start + k * strip.step), 10);
     const ownPeaks = tracks.map((track) =>
       nearestWithin(trace.peaks, peakPlaceOf(track, frame, ramp), OWN_PEAK_STEPS * trace.step),
     );
@@ -68,25 +75,28 @@ export function mapOf(frame: Frame, maxRangeM?: number): PlainMap | undefined {
     ...frame.tracks.map(({ rangeM = 0 }) => 1.5 * rangeM),
   );
   const map = frame.rangeVelocity?.(maxRangeM ?? farthestM);
-  return map && { ...map, rowsDb: map.rowsDb.map((row) => Array.from(row, Math.round)) };
+  return map && { ...map, rowsDb: map.rowsDb.map((row) => listOf(row.length, (k) => row[k], 1)) };
 }
 
 /** A long sweep keeps the highest and the lowest sample of each stretch, so that clipping still shows. */
 function beatOf(sweep: Sweep): Snapshot['beat'] {
   const signals = signalsOf(sweep).map(channelsOf);
-  const joined = signals[0].map(({ length }, channel) =>
-    signals.flatMap((channels) => [...channels[channel].subarray(-length / pulsesIn(sweep))]),
-  );
+  const joined = signals[0].map(({ length }, channel) => {
+    const kept = length / pulsesIn(sweep);
+    const samples = new Float64Array(kept * signals.length);
+    for (const [k, channels] of signals.entries()) samples.set(channels[channel].subarray(-kept), k * kept);
+    return samples;
+  });
   const stride = Math.ceil(joined[0].length / MOST_BEAT_POINTS);
-  const starts = Array.from({ length: Math.ceil(joined[0].length / stride) }, (_, k) => k * stride);
-  const thinned = (samples: number[]): number[] =>
-    starts.map((start, k) => {
-      const stretch =
-        stride > 1 ? samples.slice(start - (k % 2) * stride, start + (2 - (k % 2)) * stride) : [samples[start]];
-      return rounded((k % 2 ? Math.min : Math.max)(...stretch), 1e5);
-    });
+  const points = Math.ceil(joined[0].length / stride);
+  const thinned = (samples: Float64Array, k: number): number => {
+    if (stride === 1) return samples[k];
+    const first = (k - (k % 2)) * stride;
+    return (k % 2 ? Math.min : Math.max)(...samples.subarray(first, first + 2 * stride));
+  };
+  const stepMs = (1000 * stride) / waveformOf(sweep).sampleRateHz;
   return {
-    timesMs: starts.map((start) => rounded((1000 * start) / waveformOf(sweep).sampleRateHz, 1e5)),
-    channels: joined.map(thinned),
+    timesMs: listOf(points, (k) => k * stepMs, 1e5),
+    channels: joined.map((samples) => listOf(points, (k) => thinned(samples, k), 1e5)),
   };
 }

@@ -1,6 +1,5 @@
 import type { Frame } from '../../model/frame.js';
 import type { Track } from '../../model/track.js';
-import { toDb } from '../../model/units.js';
 import { cropped, levelOver, placeOf, type Strip, tracesOf } from './trace.js';
 
 /** After a longer silence, the picture shows a gap. */
@@ -80,14 +79,16 @@ export function joined(earlier: Column, later: Column, pointGapS: number): Colum
 /** A mean of powers, on the later strip's points. */
 function blend(earlier: Strip, later: Strip, laterShare: number): Strip {
   if (earlier.axis !== later.axis) return later;
-  const levelsDb = new Float32Array(later.levelsDb.length).map((_, k) => {
-    const before = levelOver(earlier, later.start + k * later.step, later.step);
+  const { axis, start, step } = later;
+  const isAligned = earlier.start === start && earlier.step === step;
+  const levelsDb = new Float32Array(later.levelsDb.length);
+  for (let k = 0; k < levelsDb.length; k++) {
+    const before = isAligned ? earlier.levelsDb[k] : levelOver(earlier, start + k * step, step);
     const now = later.levelsDb[k];
-    return Number.isNaN(before)
-      ? now
-      : now + toDb(laterShare + (1 - laterShare) * Math.exp(LN_PER_DB * (before - now)));
-  });
-  return { ...later, levelsDb };
+    const ratio = Math.exp(LN_PER_DB * (before - now));
+    levelsDb[k] = Number.isNaN(ratio) ? now : now + Math.log(laterShare + (1 - laterShare) * ratio) / LN_PER_DB;
+  }
+  return { axis, start, step, levelsDb };
 }
 
 /** Each track's points in order, by its id. */

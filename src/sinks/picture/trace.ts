@@ -75,6 +75,8 @@ export function cropped(strip: Strip, farthest: number): Strip {
   const points = Math.round((Math.min(reach, endOf(strip)) - start) / strip.step) + 1;
   const pooled = Math.ceil(points / MOST_POINTS);
   const step = pooled * strip.step;
+  if (points === strip.levelsDb.length && pooled === 1)
+    return { axis: strip.axis, start, step, levelsDb: strip.levelsDb };
   const levelsDb = new Float32Array(Math.ceil(points / pooled)).map((_, k) => levelOver(strip, start + k * step, step));
   return { axis: strip.axis, start, step, levelsDb };
 }

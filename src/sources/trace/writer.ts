@@ -21,7 +21,7 @@ export class TraceWriter {
   readonly #startMs = performance.now();
   #hasFailed = false;
 
-  constructor(path: string, source: string, { trace, profile, ...options }: RadarOptions, notify: Notify) {
+  constructor(path: string, source: string, { trace, profile, batchS, ...options }: RadarOptions, notify: Notify) {
     this.#path = path;
     this.#notify = notify;
     const header: TraceHeader = {

@@ -1,7 +1,12 @@
-import { expect, it } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, vi } from 'vitest';
 import { Random } from '../../../mocks/scene/random.js';
+import { SimulatedClock } from '../../../mocks/simulated-clock.js';
 import { type Frame, openRadar } from '../../../src/index.js';
 import { plugIn, recedingMock, rewritten, tapped } from '../../support/bench-device.js';
+import { beatnote, parseCsv } from '../../support/cli.js';
+import { tempFolder } from '../../support/folder.js';
 import { readAll } from '../../support/scenes.js';
 
 /** The worst range of any detection in any sweep, so that one sweep solved wrongly shows. */
@@ -113,4 +118,18 @@ it('says so when the link goes', async () => {
     },
   });
   await expect(readAll(source, { reconnect: false })).rejects.toThrow(`lost ${source}`);
+});
+
+it('takes sweeps in batches where only a file is written, and writes the same rows as to a pipe', async () => {
+  const run = async (target: string) => {
+    const clock = new SimulatedClock(Infinity);
+    const waits = vi.spyOn(clock, 'after');
+    const source = plugIn({ ...tapped(recedingMock(), (frame) => [frame]), stepS: 0.005 }, clock);
+    const { stdout } = await beatnote('run', source, '--duration', '2s', '--csv', target);
+    const rows = parseCsv(target === '-' ? stdout : readFileSync(target, 'utf8')).map(({ time_utc, ...row }) => row);
+    return { rows, batches: waits.mock.calls.filter(([ms]) => ms === 100).length };
+  };
+  const [piped, filed] = [await run('-'), await run(join(tempFolder(), 'a.csv'))];
+  expect([piped.batches, piped.rows.length > 100, filed.rows]).toEqual([0, true, piped.rows]);
+  expect(filed.batches).toBeGreaterThan(15);
 });

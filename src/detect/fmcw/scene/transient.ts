@@ -1,4 +1,5 @@
 import { leastSquares } from '../../../dsp/cholesky.js';
+import { Projection } from '../../../dsp/projection.js';
 import { SpectrumAnalyser } from '../../../dsp/spectrum.js';
 import { dot, mean, variance } from '../../../dsp/statistics.js';
 import { Window } from '../../../dsp/window.js';
@@ -24,32 +25,19 @@ const LEAST_SAMPLES = 64;
 export class TransientFitter {
   readonly #weights: Float64Array;
   readonly #analyser: SpectrumAnalyser;
-  /** Orthonormal under the weights: first a parabola's three terms, which are the leakage itself, and then the decays. */
-  readonly #basis: Float64Array[] = [];
+  /** A parabola's three terms, which are the leakage itself, and then the decays. */
+  readonly #shapes: Projection;
+  readonly #basis: Float64Array[];
 
   constructor(length: number) {
     const window = Window.hann(length);
     this.#weights = window.weights;
     this.#analyser = new SpectrumAnalyser(window, false);
-    const shapes = [
-      ...[0, 1, 2].map(
-        (power) =>
-          (t: number): number =>
-            t ** power,
-      ),
-      ...DECAYS.map(
-        (tau) =>
-          (t: number): number =>
-            Math.exp(-t / tau),
-      ),
-    ];
-    for (const shape of shapes) {
-      let column: Float64Array = this.#weights.map((_, n) => shape((n + 0.5) / length));
-      // The decays are much alike, so once is not enough.
-      for (const known of [...this.#basis, ...this.#basis]) column = less(column, known, this.#inner(column, known));
-      const norm = Math.sqrt(this.#inner(column, column));
-      this.#basis.push(column.map((value) => value / norm));
-    }
+    const times = window.weights.map((_, n) => (n + 0.5) / length);
+    const parabola = [0, 1, 2].map((power) => times.map((t) => t ** power));
+    const decays = DECAYS.map((tau) => times.map((t) => Math.exp(-t / tau)));
+    this.#shapes = Projection.onto([...parabola, ...decays], window.weights);
+    this.#basis = this.#shapes.shapes;
   }
 
   /** Of a ramp as the detector has it, where a down ramp is reversed in time. Nothing, if it has no transient. */
@@ -63,8 +51,19 @@ export class TransientFitter {
 
   #fitChannel(samples: Float64Array): Float64Array | undefined {
     if (samples.length < LEAST_SAMPLES || !(surpriseAtStart(samples) > LEAST_SURPRISE)) return undefined;
-    let bins: number[] = [];
-    let best = this.#fitWith(samples, bins);
+    const { bins, left } = this.#echoesIn(this.#shapes.of(samples));
+    const tones = bins.flatMap((bin) =>
+      [Math.cos, Math.sin].map((wave) => samples.map((_, n) => wave((2 * Math.PI * bin * n) / samples.length))),
+    );
+    const amounts = leastSquares([...this.#basis, ...tones], samples, this.#weights);
+    const decays = amounts.subarray(3, this.#basis.length);
+    if (!(dot(decays, decays) > LEAST_EXPLAINED * left)) return undefined;
+    return this.#basis.reduce((sum, column, k) => less(sum, column, -amounts[k]), new Float64Array(samples.length));
+  }
+
+  /** Adds tones for as long as they help, and moves each in turn to where it leaves the least. */
+  #echoesIn(bare: Projection): { bins: number[]; left: number } {
+    let [bins, best]: [number[], Projection] = [[], bare];
     while (bins.length < MOST_TONES) {
       const [peak] = this.#analyser
         .analyse({ i: best.residual })
@@ -76,43 +75,18 @@ export class TransientFitter {
         peak.bin > SLOW_BINS
           ? [peak.bin]
           : Array.from({ length: (SLOW_BINS + 1) / STEP_BINS }, (_, k) => LEAST_BIN + k * STEP_BINS);
-      const lefts = guesses.map((bin) => this.#fitWith(samples, [...bins, bin]).left);
+      const lefts = guesses.map((bin) => best.leftWithTone(bin));
       const tried = [...bins, guesses[lefts.indexOf(Math.min(...lefts))] ?? peak.bin];
-      for (const k of [bins.length, ...bins.keys()])
-        tried[k] = lowestOf(
-          (bin) => this.#fitWith(samples, tried.with(k, bin)).left,
-          Math.max(LEAST_BIN, tried[k] - STEP_BINS),
-          tried[k] + STEP_BINS,
-        );
-      const fit = this.#fitWith(samples, tried);
+      for (const k of [bins.length, ...bins.keys()]) {
+        const others = k === bins.length ? best : bare.withTones(tried.toSpliced(k, 1));
+        const from = Math.max(LEAST_BIN, tried[k] - STEP_BINS);
+        tried[k] = lowestOf((bin) => others.leftWithTone(bin), from, tried[k] + STEP_BINS);
+      }
+      const fit = bare.withTones(tried);
       if (!(fit.left < (1 - LEAST_GAIN) * best.left)) break;
       [bins, best] = [tried, fit];
     }
-    const decays = best.amounts.subarray(3, this.#basis.length);
-    if (!(dot(decays, decays) > LEAST_EXPLAINED * best.left)) return undefined;
-    return this.#basis.reduce(
-      (sum, column, k) => less(sum, column, -best.amounts[k]),
-      new Float64Array(samples.length),
-    );
-  }
-
-  #fitWith(
-    samples: Float64Array,
-    bins: readonly number[],
-  ): { amounts: Float64Array; residual: Float64Array; left: number } {
-    const tones = bins.flatMap((bin) =>
-      [Math.cos, Math.sin].map((wave) => samples.map((_, n) => wave((2 * Math.PI * bin * n) / samples.length))),
-    );
-    const columns = [...this.#basis, ...tones];
-    const amounts = leastSquares(columns, samples, this.#weights);
-    const residual = columns.reduce((rest, column, k) => less(rest, column, amounts[k]), samples);
-    return { amounts, residual, left: this.#inner(residual, residual) };
-  }
-
-  #inner(a: Float64Array, b: Float64Array): number {
-    let sum = 0;
-    for (let n = 0; n < a.length; n++) sum += this.#weights[n] * a[n] * b[n];
-    return sum;
+    return { bins, left: best.left };
   }
 }
 

@@ -5,6 +5,7 @@ import { SYSTEM_CLOCK } from './clock.js';
 import type { Link } from './link.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
+const READ_BYTES = 65_536;
 
 const CONNECT_FAULTS: Record<string, string> = {
   ECONNREFUSED: 'nothing listens there; start the server, or check the port number',
@@ -21,8 +22,29 @@ function parseAddress(address: string, usualPort?: number): { host: string; port
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port };
 }
 
-export async function openTcpLink(address: string, signal?: AbortSignal, usualPort?: number): Promise<Link> {
-  const socket = connect({ ...parseAddress(address, usualPort), noDelay: true });
+export interface TcpOptions {
+  readonly signal?: AbortSignal;
+  readonly usualPort?: number;
+  /** A paused socket usually goes on waking for each packet. This one does not, but gives its bytes only as `data` events. */
+  readonly sleepsWhenPaused?: boolean;
+}
+
+export async function openTcpLink(
+  address: string,
+  { signal, usualPort, sleepsWhenPaused }: TcpOptions = {},
+): Promise<Link> {
+  const onread = {
+    buffer: Buffer.alloc(READ_BYTES),
+    callback(length: number, buffer: Uint8Array): boolean {
+      socket.emit('data', Buffer.from(buffer.subarray(0, length)));
+      return true;
+    },
+  };
+  const socket = connect({
+    ...parseAddress(address, usualPort),
+    noDelay: true,
+    onread: sleepsWhenPaused ? onread : undefined,
+  });
   const timer = setTimeout(
     () => socket.destroy(new Error(`no answer in ${CONNECT_TIMEOUT_MS / 1000} s; check the address`)),
     CONNECT_TIMEOUT_MS,

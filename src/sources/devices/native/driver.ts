@@ -36,6 +36,8 @@ const LOSS_ADVICE =
 const BACKLOG_ADVICE = 'they are taken more slowly than they come, so speed up what reads them, or lengthen --ramp';
 /** Beyond this, the link is left unread; what the device then has to drop is counted as lost. */
 const MAX_WAITING_SWEEPS = 64;
+/** With I and Q they take 13 kB, which any link can hold unread. */
+const MOST_GATHERED_SAMPLES = 3000;
 
 export function connectNative(link: Link, context: SourceContext): Promise<SweepSource> {
   return started(new NativeDriver(link, context, false));
@@ -73,6 +75,7 @@ class NativeDriver implements RampGenerator {
   readonly #losses: ConsecutiveLosses;
   /** Whether the link has been left unread since the last loss, which then explains the next. */
   #wasBacklogged = false;
+  #isGathering = false;
   #wasRestarted = false;
   #last = { timeS: 0, lostSweeps: 0 };
   /** What to go back to after CW. */
@@ -85,7 +88,7 @@ class NativeDriver implements RampGenerator {
     this.#link = link;
     this.#losses = new ConsecutiveLosses(link.name);
     this.#context = context;
-    this.sweeps = new AsyncQueue(() => link.stream.resume());
+    this.sweeps = new AsyncQueue(() => this.#awaitMore());
     this.#session = new Session(link, {
       onMessage: (message: Message): void => this.#receive(message),
       onFailure: (error: Error): void => this.sweeps.end(error),
@@ -163,6 +166,20 @@ class NativeDriver implements RampGenerator {
     return (await this.#session.request({ type: 'configure', settings }, 'configured', COMMAND_ATTEMPTS)).settings;
   }
 
+  /** Waking for a few samples costs several times what solving them does, so where nobody waits they are left to gather. */
+  #awaitMore(): void {
+    const { stream, clock } = this.#link;
+    const { batchS } = this.#context.options;
+    const read = (): void => {
+      this.#isGathering = false;
+      stream.resume();
+    };
+    if (!batchS || this.#session.busy || (stream.isPaused() && !this.#isGathering)) return read();
+    this.#isGathering = true;
+    stream.pause();
+    clock.after(1000 * Math.min(batchS, MOST_GATHERED_SAMPLES / this.waveform.sampleRateHz), read);
+  }
+
   get #elapsedS(): number {
     return this.#link.clock.unixS() - this.#startUnixS;
   }
@@ -195,7 +212,7 @@ class NativeDriver implements RampGenerator {
       const { timeS } = sweep;
       const { lostSweeps } = assembler;
       const gapS = this.#wasRestarted ? timeS - this.#last.timeS : undefined;
-      this.sweeps.put({ ...sweep, unixTimeS: this.#startUnixS + timeS, gapS, lostSweeps });
+      this.sweeps.put(Object.assign(sweep, { unixTimeS: this.#startUnixS + timeS, gapS, lostSweeps }));
       if (lostSweeps > this.#last.lostSweeps) this.#warnOfLoss(lostSweeps - this.#last.lostSweeps);
       assembler.fault = undefined;
       this.#idle = { beats: 0, missingFrames: this.#session.missingFrames };
@@ -245,11 +262,12 @@ class NativeDriver implements RampGenerator {
     this.#session.send({ type: 'keepAlive' });
     // With nothing to sample, a block comes only once a triangle.
     const patienceS = SILENCE_S + (this.#rampOnly ? this.waveform.rampS : 0);
-    const isIdle = !this.#rampOnly && !this.#link.stream.isPaused() && this.#silentBeats === 0;
+    const isBacklogged = this.#link.stream.isPaused() && !this.#isGathering;
+    const isIdle = !this.#rampOnly && !isBacklogged && this.#silentBeats === 0;
     const fault =
       isIdle && ++this.#idle.beats * HEARTBEAT_MS > 1000 * (SILENCE_S + 8 * this.waveform.rampS) && this.#firmwareFault;
     if (fault) this.sweeps.end(new BeatnoteError('device', `${this.#link.name} gives no whole sweep: ${fault}`));
-    if (this.#link.stream.isPaused() || ++this.#silentBeats * HEARTBEAT_MS <= patienceS * 1000) return;
+    if (isBacklogged || ++this.#silentBeats * HEARTBEAT_MS <= patienceS * 1000) return;
     const message = `${this.#link.name} sent no samples for ${SILENCE_S} s; it may have reset, so check its power and cable`;
     this.sweeps.end(new BeatnoteError('device', message));
   }
