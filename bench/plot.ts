@@ -1,3 +1,5 @@
+import { Panel as Axes, element, page, text } from '../src/sinks/plot/svg.js';
+
 export interface Series {
   readonly label: string;
   readonly colour: string;
@@ -9,76 +11,54 @@ export interface Panel {
   readonly title: string;
   readonly xLabel: string;
   readonly series: readonly Series[];
-  /** The steps between ticks, for a linear y axis. Without them it is logarithmic. */
+  /** Each axis ends on a multiple of its step, and the y axis is linear. Without them it is logarithmic. */
   readonly linearSteps?: { readonly x: number; readonly y: number };
   /** The key goes in the corner that the curves leave free. Default: at the bottom of a linear plot. */
   readonly keyOnTop?: boolean;
 }
 
-const [WIDTH, HEIGHT] = [420, 340];
-const [LEFT, RIGHT, TOP, BOTTOM] = [50, 405, 32, 292];
+const [WIDTH, HEIGHT] = [440, 350];
+const BOX = { x: 60, y: 32, width: 365, height: 260 };
 const X_STEP = 10;
 
 /** Panels side by side as SVG. */
 export function plot(panels: readonly Panel[]): string {
-  const box = `viewBox="0 0 ${WIDTH * panels.length} ${HEIGHT}" width="${WIDTH * panels.length}"`;
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" ${box} font-family="sans-serif" font-size="12">`,
-    '<rect width="100%" height="100%" fill="white"/>',
-    ...panels.flatMap((panel, k) => [`<g transform="translate(${k * WIDTH})">`, ...draw(panel), '</g>']),
-    '</svg>\n',
-  ].join('\n');
+  const drawn = panels.map((panel, k) => element('g', { transform: `translate(${k * WIDTH})` }, ...draw(panel)));
+  return page([WIDTH * panels.length, HEIGHT], '', '', ...drawn);
 }
 
 function draw({ title, xLabel, series, linearSteps, keyOnTop = !linearSteps }: Panel): string[] {
   const height = (y: number): number => (linearSteps ? y : Math.log10(y));
   const points = series.flatMap((one) => one.points);
-  const xTicks = ticks(
-    points.map(([x]) => x),
-    linearSteps?.x ?? X_STEP,
-  );
-  const yTicks = ticks(
-    points.map(([, y]) => height(y)),
-    linearSteps?.y ?? 1,
-  );
-  const across = scale(xTicks, LEFT, RIGHT);
-  const up = scale(yTicks, BOTTOM, TOP);
-  const grid = (path: string): string => `<path d="${path}" stroke="#ddd"/>`;
+  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => height(y))];
+  const axes = new Axes(BOX, extentOf(xs, linearSteps?.x ?? X_STEP), extentOf(ys, linearSteps?.y ?? 1));
+  const decade = (power: number): string => (Number.isInteger(power) ? String(Number(`1e${power}`)) : '');
+  const right = BOX.x + BOX.width;
   return [
-    text(LEFT, TOP - 12, 'start', title),
-    text((LEFT + RIGHT) / 2, BOTTOM + 38, 'middle', xLabel),
-    ...xTicks.flatMap((x) => [grid(`M${across(x)} ${TOP}V${BOTTOM}`), text(across(x), BOTTOM + 18, 'middle', x)]),
-    ...yTicks.flatMap((y) => [
-      grid(`M${LEFT} ${up(y)}H${RIGHT}`),
-      text(LEFT - 6, up(y) + 4, 'end', linearSteps ? y : 10 ** y),
-    ]),
+    text(BOX.x, BOX.y - 12, title),
+    axes.grid,
+    axes.frame,
+    axes.bottomAxis(xLabel),
+    axes.sideAxis('left', '', linearSteps ? undefined : decade),
     ...series.flatMap((one, k) => {
-      const keyY = (keyOnTop ? TOP + 16 : BOTTOM - 16 * series.length) + 16 * k;
-      const keyXs = one.mark === 'dots' ? [RIGHT - 160] : [RIGHT - 170, RIGHT - 150];
+      const keyY = BOX.y + (keyOnTop ? 16 : BOX.height - 16 * series.length) + 16 * k;
+      const keyXs = one.mark === 'dots' ? [right - 170] : [right - 180, right - 160];
       return [
-        marks({ ...one, points: one.points.map(([x, y]) => [across(x), up(height(y))]) }),
+        marks({ ...one, points: one.points.map(([x, y]) => [axes.xOf(x), axes.yOf(height(y))]) }),
         marks({ ...one, points: keyXs.map((x) => [x, keyY]) }),
-        text(RIGHT - 144, keyY + 4, 'start', one.label),
+        text(right - 154, keyY + 4, one.label, { 'font-size': 12 }),
       ];
     }),
   ];
 }
 
 function marks({ mark, colour, points }: Series): string {
-  if (mark === 'line') return `<path d="M${points.join('L')}" fill="none" stroke="${colour}"/>`;
-  return points.map(([x, y]) => `<circle cx="${x}" cy="${y}" r="3" fill="${colour}"/>`).join('');
+  if (mark === 'dots') return points.map(([cx, cy]) => element('circle', { cx, cy, r: 3, fill: colour })).join('');
+  const d = `M${points.map((point) => point.map((value) => value.toFixed(1))).join('L')}`;
+  return element('path', { d, fill: 'none', stroke: colour });
 }
 
-function text(x: number, y: number, anchor: string, words: string | number): string {
-  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${words}</text>`;
-}
-
-function ticks(values: readonly number[], step: number): number[] {
-  const [first, last] = [Math.floor(Math.min(...values) / step), Math.ceil(Math.max(...values) / step)];
-  return Array.from({ length: last - first + 1 }, (_, k) => (first + k) * step);
-}
-
-function scale(ends: readonly number[], from: number, to: number): (value: number) => number {
-  const span = ends[ends.length - 1] - ends[0];
-  return (value) => Number((from + ((to - from) * (value - ends[0])) / span).toFixed(1));
-}
+const extentOf = (values: readonly number[], step: number): [number, number] => [
+  step * Math.floor(Math.min(...values) / step),
+  step * Math.ceil(Math.max(...values) / step),
+];

@@ -47,7 +47,7 @@ async function report(logs: string[], flags: ReportFlags): Promise<void> {
   if (plot !== undefined) checkNewFile(plot, { force: flags.force, inputs: logs }, ['.svg']);
   const { isTableOfReadings } = await import('../pipeline/reading-errors.js');
   if (flags.stated !== undefined || (await isTableOfReadings(logs[0]))) return reportReadings(logs, flags);
-  const { countLogs } = await import('../pipeline/report.js');
+  const { countLogs } = await import('../pipeline/count-logs.js');
   const { hourLines, trafficJson, trafficLines } = await import('../sinks/traffic-text.js');
   const traffic = await countLogs(logs, gates, ({ level, message }) => printMessage(level, message));
   const { summary } = traffic;

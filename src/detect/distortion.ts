@@ -4,7 +4,6 @@ import { fromDb } from '../model/units.js';
 
 // What a receiver makes of a loud echo, whatever the waveform.
 
-export const MAINS_HZ = [50, 60] as const;
 /** Two fits of one frequency differ by this much beyond their noise, since no model is exact. */
 export const SAME_FREQUENCY_BINS = 0.02;
 /** An I/Q image this strong is already a gain error of three to one, so a stronger tone across zero is none. */

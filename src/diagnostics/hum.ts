@@ -1,12 +1,12 @@
 import { LineMeter } from '../dsp/line-meter.js';
 import { MtiFilter } from '../dsp/mti.js';
 import { median } from '../dsp/statistics.js';
+import { MAINS_HZ } from '../model/mains.js';
 import { type Notice, note, warning } from '../model/notice.js';
 import type { Sweep } from '../model/sweep.js';
 import { signalsOf, untilMiddleS, waveformOf } from '../model/sweep.js';
 import { dbfs } from './channels.js';
 
-const MAINS_HZ = [50, 60];
 /** What lies between and beside them shows the floor. */
 const FLOOR_HZ = [44, 55, 66];
 const OVER_FLOOR = 8;

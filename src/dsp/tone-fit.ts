@@ -3,7 +3,7 @@ import { mapSignal } from '../model/signal.js';
 import { Cholesky } from './cholesky.js';
 import { Goertzel, type Transform } from './goertzel.js';
 import { Angles, Kernel } from './kernel.js';
-import { type Complex, type Phasor, subtractTones } from './phasor.js';
+import { binsOf, type Complex, type Phasor, subtractTones } from './phasor.js';
 import { newSamples } from './slab.js';
 import { clamp } from './statistics.js';
 import { centredTime, type Window } from './window.js';
@@ -107,6 +107,31 @@ export class ToneFitter {
           length,
         );
       }
+    }
+  }
+
+  /**
+   * Backward elimination: drops the tone with the least margin and fits the rest again, until every margin is 1 or more.
+   * `onDrop` hears of each, with its index at that time.
+   */
+  prune(
+    first: ToneFit,
+    marginOf: (tone: FittedTone, index: number, fit: ToneFit) => number,
+    mostRounds: number,
+    onDrop: (tone: FittedTone, index: number) => void,
+  ): ToneFit {
+    for (let fit = first; ; ) {
+      let worst = -1;
+      let least = 1;
+      for (let k = 0; k < fit.tones.length; k++) {
+        const margin = marginOf(fit.tones[k], k, fit) || 0;
+        if (margin >= least) continue;
+        worst = k;
+        least = margin;
+      }
+      if (worst < 0) return fit;
+      onDrop(fit.tones[worst], worst);
+      fit = this.fit(binsOf(fit.tones).toSpliced(worst, 1), mostRounds);
     }
   }
 

@@ -2,6 +2,7 @@ import { leastSquares } from '../dsp/cholesky.js';
 import { convolution, highestIn, topAround } from '../dsp/convolution.js';
 import { resample } from '../dsp/resample.js';
 import { correlation, mean, variance } from '../dsp/statistics.js';
+import { humLinesHz, MAINS_TOLERANCE } from '../model/mains.js';
 import { warning } from '../model/notice.js';
 import { MAX_RAMP_SAMPLES } from '../model/sweep.js';
 import { type Repetition, repetitionIn, repetitionNear } from './beat-period.js';
@@ -23,8 +24,6 @@ const [CLEAR_SHARE, MOVER_LOOK_S] = [0.5, 3];
 const ROUGH_SHARE = 0.05;
 /** A period that a sine fits this well is hum or a spur, which is as symmetric as any triangle. */
 const MOST_SINE_SHARE = 0.997;
-/** Hum has harmonics too, so a period within this share of the mains' needs `--ramp` to be believed. */
-const MAINS_TOLERANCE = 0.003;
 /** A triangle that is less like the usual one than this share of what the last were has slipped, and is sought afresh. */
 const SLIPPED_SHARE = 0.7;
 /** The usual triangle is the mean of about this many, which movers drop out of and a changed room comes into. */
@@ -67,7 +66,8 @@ function syncOf(look: Look, roles: Sync['roles'], found?: Repetition): Sync | un
   const [channel, stated] = [roles.indexOf('beat'), options.rampS];
   if (!found || sineShareOf(found.folded) > MOST_SINE_SHARE) return undefined;
   const { periodSamples, folded } = found;
-  const isMains = [50, 60, 100, 120].some((hz) => Math.abs((hz * periodSamples) / sampleRateHz - 1) < MAINS_TOLERANCE);
+  // Hum has harmonics too, so a period of the mains needs `--ramp` to be believed.
+  const isMains = humLinesHz(2).some((hz) => Math.abs((hz * periodSamples) / sampleRateHz - 1) < MAINS_TOLERANCE);
   if (isMains && !stated) return undefined;
 
   const { length } = folded;

@@ -1,6 +1,7 @@
 import { leastSquares } from '../dsp/cholesky.js';
 import { correlation } from '../dsp/statistics.js';
 import { SweepMean } from '../measure/sweep-mean.js';
+import { humLinesHz } from '../model/mains.js';
 import type { Notice, Notify } from '../model/notice.js';
 import { note, warning } from '../model/notice.js';
 import type { FmcwSweep, TriangleSweep } from '../model/sweep.js';
@@ -18,7 +19,7 @@ const MOST_LOOK_AHEAD_SAMPLES = 2 ** 21;
 const COMPARED_SWEEPS = 16;
 /** They are one slope if the second repeats the first this well, and that much better than it mirrors it. */
 const [LEAST_REPEAT, REPEAT_MARGIN] = [0.9, 0.2];
-const HUM_HZ = [50, 60, 100, 120, 150, 180];
+const HUM_HZ = humLinesHz(3);
 
 const SAME_SLOPE = warning(
   'shape',

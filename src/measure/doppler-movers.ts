@@ -1,6 +1,7 @@
 import type { Geometry } from '../detect/fmcw/geometry.js';
 import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { isInBand } from '../detect/fmcw/tone.js';
+import { SlowTime } from '../dsp/slow-time.js';
 import { LEAST_POWER, peakOffset, SpectrumAnalyser } from '../dsp/spectrum.js';
 import { mean, median } from '../dsp/statistics.js';
 import { HANN_NOISE_BINS, sidelobeShare, Window } from '../dsp/window.js';
@@ -28,7 +29,7 @@ export function dopplerMovers(
 ): Estimate[] {
   const { length, iq, binM, couplingS, sensor } = geometry;
   const along = new SpectrumAnalyser(Window.hann(length), iq);
-  const across = new SpectrumAnalyser(Window.hann(chirps.length), true);
+  const across = new SlowTime(Window.hann(chirps.length));
   const leakage = new LeakageFilter(length, iq);
   const transforms = chirps.map(({ up }) => {
     along.analyse(leakage.remove(up));
@@ -36,9 +37,12 @@ export function dopplerMovers(
   });
   const { pointsPerBin, points } = along.blank();
   const map = Array.from({ length: points / 2 }, (_, point) => {
-    const [i, q] = [0, 1].map((part) => Float64Array.from(transforms, (transform) => transform[2 * point + part]));
-    const [meanI, meanQ] = [mean(i), mean(q)];
-    return across.analyse({ i: i.map((x) => x - meanI), q: q.map((x) => x - meanQ) });
+    const { i, q } = across.gather(transforms, point).echoes;
+    for (const part of [i, q]) {
+      const still = mean(part);
+      part.set(part.map((value) => value - still));
+    }
+    return across.spectrum();
   });
 
   const factor = -Math.log(falseAlarmRate / chirps.length / length);

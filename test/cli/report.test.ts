@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { countLogs } from '../../src/pipeline/report.js';
+import { countLogs } from '../../src/pipeline/count-logs.js';
 import { TrafficCount } from '../../src/track/passes/traffic.js';
 import { BIN, beatnote, launch } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { sweepsOf } from '../../bench/synthetic.js';
-import { calibrate, inspect, measure, openLog, openRadar } from '../../src/index.js';
+import { calibrate, inspect, measure, openLog, openRadar, record, report, reportReadings } from '../../src/index.js';
 import { beatnote, launch, parseCsv } from '../support/cli.js';
-import { ROOT, tempFile, tempFolder } from '../support/folder.js';
+import { fixture, ROOT, tempFile, tempFolder } from '../support/folder.js';
 import { readAll } from '../support/scenes.js';
 import { listen, wavOf } from '../support/wav.js';
 
@@ -135,4 +135,35 @@ it.each([
   const { stdout, stderr } = await launch(process.execPath, ['--import', 'tsx', `examples/${name}.ts`], { cwd: ROOT })
     .ended;
   expect([stdout, stderr]).toEqual([expect.stringMatching(output), '']);
+});
+
+it('records what a loop takes, through a change of sweep, and replays it to the same tracks', async () => {
+  const [path, source] = [join(tempFolder(), 'a.mcap'), { scene: { target: [{ range: 6, velocity: 1 }] } }];
+  const radar = await record(source, path);
+  const frames = [];
+  for await (const frame of radar) {
+    if (frames.push(frame) === 20) await radar.configure({ bandwidthHz: 120e6 });
+    if (frames.at(-10)?.waveform.bandwidthHz === 120e6) break;
+  }
+  expect(frames.at(-1).tracks).toHaveLength(1);
+  const replay = await readAll(path);
+  expect([replay.frames.map(({ tracks }) => tracks), replay.warned]).toEqual([frames.map(({ tracks }) => tracks), []]);
+  await expect(record(source, path)).rejects.toThrow(/exists/);
+  await expect(record(path, path, { force: true })).rejects.toThrow(/is the source/);
+});
+
+it('reports on logs and on readings as the command does', async () => {
+  const log = fixture('passes-v1.csv');
+  const printed = JSON.parse((await beatnote('report', log, '--json')).stdout);
+  expect(await report(log)).toMatchObject({
+    passes: 5,
+    toward: printed.toward,
+    medianMps: expect.closeTo(printed.median_mps),
+  });
+  expect((await report([log], { minSpeedMps: printed.median_mps + 0.1 })).passes).toBe(2);
+  const table = tempFile('a.csv', 'stated_m,range_m,range_uncertainty_m\n1,1.02,0.01\n2,2.04,0.01\n3,3.06,0.01\n');
+  expect(await reportReadings(table)).toMatchObject({
+    meanM: expect.closeTo(0.04, 9),
+    line: { slope: expect.closeTo(0.02, 9) },
+  });
 });

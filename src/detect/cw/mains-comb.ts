@@ -1,4 +1,4 @@
-import { MAINS_HZ } from '../distortion.js';
+import { MAINS_HZ } from '../../model/mains.js';
 
 /** A rectifier's harmonics are lost in the noise beyond this one. */
 const HIGHEST_ORDER = 40;

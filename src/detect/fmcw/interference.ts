@@ -1,5 +1,6 @@
 import { wrapAngle } from '../../dsp/statistics.js';
 import { jointSd } from '../../model/kinematics.js';
+import { humLinesHz, MAINS_TOLERANCE } from '../../model/mains.js';
 import { toDb } from '../../model/units.js';
 import { LIGHT_MPS } from '../../physics/fmcw.js';
 import { harmonicOrder, MOST_IMAGE_SHARE, SAME_FREQUENCY_BINS } from '../distortion.js';
@@ -12,10 +13,7 @@ import type { Tone } from './tone.js';
 const PHASE_SLACK_RAD = 0.12;
 /** The levels of one steady tone on the two ramps differ by about this much. */
 export const STEADY_LEVEL_SD_DB = 0.7;
-/** Of the grid's frequency and the sample clock together. */
-const MAINS_TOLERANCE = 0.003;
-/** Pick-up has odd harmonics, and a rectifier's ripple has the second. */
-const HUM_HZ = [50, 60].flatMap((mainsHz) => [1, 2, 3, 5, 7, 9, 11, 13].map((multiple) => multiple * mainsHz));
+const HUM_HZ = humLinesHz(13);
 
 /** By how much two phases miss each other, and how much of that noise and the receiver could explain. */
 export interface Mismatch {

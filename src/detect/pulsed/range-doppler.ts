@@ -1,5 +1,5 @@
-import FFT from 'fft.js';
-import { writePowers } from '../../dsp/spectrum.js';
+import { SlowTime } from '../../dsp/slow-time.js';
+import type { Spectrum } from '../../dsp/spectrum.js';
 import { median } from '../../dsp/statistics.js';
 import { Window } from '../../dsp/window.js';
 import type { Iq, Signal } from '../../model/signal.js';
@@ -19,9 +19,8 @@ export class RangeDopplerMap {
   /** The first row begins where the receiver hears again. */
   readonly rows: Float64Array[];
   readonly #window: Window;
-  readonly #fft: FFT;
-  readonly #in: Float64Array;
-  readonly #out: Float64Array;
+  readonly #slowTime: SlowTime;
+  readonly #spectra: Spectrum[];
   #signal: Signal = { i: new Float64Array(0) };
   #offsets = [0, 0];
 
@@ -30,13 +29,12 @@ export class RangeDopplerMap {
     this.period = period;
     this.width = Math.max(1, Math.round(widthSamples));
     this.stride = Math.max(1, Math.floor(this.width / ROWS_PER_WIDTH));
-    this.size = 2 ** Math.ceil(Math.log2(1.5 * pulses));
     const rows = Math.floor((period - this.width - this.startOf(0)) / this.stride);
-    this.rows = Array.from({ length: rows }, () => new Float64Array(this.size));
     this.#window = Window.hann(pulses);
-    this.#fft = new FFT(this.size);
-    this.#in = new Float64Array(2 * this.size);
-    this.#out = new Float64Array(2 * this.size);
+    this.#slowTime = new SlowTime(this.#window);
+    this.size = this.#slowTime.blank().points;
+    this.#spectra = Array.from({ length: rows }, () => this.#slowTime.blank());
+    this.rows = this.#spectra.map(({ power }) => power);
   }
 
   /** The first sample of a row's gate. The transmitted pulse, and one sample for its tail, are left out. */
@@ -46,10 +44,10 @@ export class RangeDopplerMap {
 
   compute(signal: Signal): void {
     const { i, q } = signal;
-    const { weights, sum } = this.#window;
+    const { echoes } = this.#slowTime;
     this.#signal = signal;
     this.#offsets = [this.#offsetOf(i), q ? this.#offsetOf(q) : 0];
-    this.rows.forEach((powers, row) => {
+    this.#spectra.forEach((spectrum, row) => {
       for (let pulse = 0; pulse < this.pulses; pulse++) {
         const from = pulse * this.period + this.startOf(row);
         let re = 0;
@@ -58,11 +56,10 @@ export class RangeDopplerMap {
           re += i[n];
           if (q) im += q[n];
         }
-        this.#in[2 * pulse] = ((re / this.width - this.#offsets[0]) * weights[pulse]) / sum;
-        this.#in[2 * pulse + 1] = ((im / this.width - this.#offsets[1]) * weights[pulse]) / sum;
+        echoes.i[pulse] = re / this.width - this.#offsets[0];
+        echoes.q[pulse] = im / this.width - this.#offsets[1];
       }
-      this.#fft.transform(this.#out, this.#in);
-      writePowers(this.#out, powers);
+      this.#slowTime.spectrum(spectrum);
     });
   }
 

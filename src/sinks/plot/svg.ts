@@ -88,11 +88,11 @@ export class Panel {
     return marks.join('') + name;
   }
 
-  sideAxis(side: 'left' | 'right', title: string): string {
+  sideAxis(side: 'left' | 'right', title: string, nameOf = labelOf): string {
     const [x, outward] = side === 'left' ? [this.box.x, -1] : [this.box.x + this.box.width, 1];
     const marks = this.#ticksUp().map((tick) => {
       const y = this.yOf(tick);
-      const label = text(x + 8 * outward, y + 5, labelOf(tick), { 'text-anchor': side === 'left' ? 'end' : 'start' });
+      const label = text(x + 8 * outward, y + 5, nameOf(tick), { 'text-anchor': side === 'left' ? 'end' : 'start' });
       return element('line', { x1: x, x2: x + 5 * outward, y1: y, y2: y, stroke: '#333' }) + label;
     });
     const transform = `translate(${x + 58 * outward} ${this.box.y + this.box.height / 2}) rotate(-90)`;

@@ -1,6 +1,7 @@
-import FFT from 'fft.js';
 import { newSamples } from '../../../dsp/slab.js';
+import { SlowTime } from '../../../dsp/slow-time.js';
 import { LEAST_POWER, peakOffset } from '../../../dsp/spectrum.js';
+import { Window } from '../../../dsp/window.js';
 
 /** With fewer chirps, the coherent sum is no better than a sum of their powers. */
 const LEAST_CHIRPS = 8;
@@ -9,7 +10,8 @@ const LEAST_CHIRPS = 8;
 export class ChirpFrame {
   #spectra: Float64Array[] = [];
   #periodS = 0;
-  #fft?: FFT;
+  /** For each count of chirps that has come. */
+  readonly #slowTimes = new Map<number, SlowTime>();
 
   get isCoherent(): boolean {
     return this.#spectra.length >= LEAST_CHIRPS;
@@ -30,9 +32,9 @@ export class ChirpFrame {
     const isWhole = this.isCoherent && spectra.length === sweeps;
     this.#spectra = [];
     if (!isWhole) return undefined;
-    const size = 2 ** Math.ceil(Math.log2(2 * sweeps));
-    if (this.#fft?.size !== size) this.#fft = new FFT(size);
-    return new DopplerMap(spectra, this.#periodS, this.#fft);
+    const slowTime = this.#slowTimes.get(sweeps) ?? new SlowTime(Window.flat(sweeps), 2);
+    this.#slowTimes.set(sweeps, slowTime);
+    return new DopplerMap(spectra, this.#periodS, slowTime);
   }
 }
 
@@ -48,22 +50,16 @@ export class DopplerMap {
   /** Scaled so that noise has the power that it has in one chirp. Range points are in the spectrum's order. */
   readonly #power: Float32Array;
 
-  constructor(spectra: readonly Float64Array[], periodS: number, fft: FFT) {
-    const { size } = fft;
+  constructor(spectra: readonly Float64Array[], periodS: number, slowTime: SlowTime) {
+    const row = slowTime.blank();
     const points = spectra[0].length / 2;
-    const [across, out] = [new Float64Array(2 * size), new Float64Array(2 * size)];
     this.periodS = periodS;
     this.chirps = spectra.length;
-    this.size = size;
-    this.#power = new Float32Array(points * size);
+    this.size = row.points;
+    this.#power = new Float32Array(points * this.size);
     for (let point = 0; point < points; point++) {
-      for (let chirp = 0; chirp < spectra.length; chirp++) {
-        across[2 * chirp] = spectra[chirp][2 * point];
-        across[2 * chirp + 1] = spectra[chirp][2 * point + 1];
-      }
-      fft.transform(out, across);
-      for (let k = 0; k < size; k++)
-        this.#power[point * size + k] = (out[2 * k] ** 2 + out[2 * k + 1] ** 2) / spectra.length;
+      const { power } = slowTime.gather(spectra, point).spectrum(row);
+      for (let k = 0; k < power.length; k++) this.#power[point * this.size + k] = this.chirps * power[k];
     }
   }
 

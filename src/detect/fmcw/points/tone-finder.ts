@@ -90,10 +90,12 @@ export class ToneFinder {
     this.#noises = this.#fit.tones.map(({ bin }) =>
       sampleVariance(this.#cfar.noise(this.#spectrum, bin) + LEAST_POWER, this.#hann, this.#iq),
     );
-    for (let worst = this.#leastSignificant(); worst >= 0; worst = this.#leastSignificant()) {
-      this.#fit = this.#windowed.fit(binsOf(this.#fit.tones).toSpliced(worst, 1), MOST_ROUNDS);
-      this.#noises.splice(worst, 1);
-    }
+    this.#fit = this.#windowed.prune(
+      this.#fit,
+      (tone, k, fit) => this.#marginOf(tone, this.#noises[k], fit),
+      MOST_ROUNDS,
+      (_, k) => this.#noises.splice(k, 1),
+    );
     if (this.#fit.tones.length < bins.length) this.#analyseResidual();
   }
 
@@ -139,30 +141,17 @@ export class ToneFinder {
     return found;
   }
 
-  /** The index of the tone that is the least significant, or −1 if none falls short. */
-  #leastSignificant(): number {
-    let worst = -1;
-    let least = 1;
-    for (let k = 0; k < this.#fit.tones.length; k++) {
-      const margin = this.#marginOf(this.#fit.tones[k], this.#noises[k]) || 0;
-      if (margin >= least) continue;
-      worst = k;
-      least = margin;
-    }
-    return worst;
-  }
-
   /** A tone's power over what noise, the leakage or a stronger tone could put there. */
-  #marginOf(tone: FittedTone, noise: number): number {
+  #marginOf(tone: FittedTone, noise: number, { tones, fixed }: ToneFit): number {
     if (!this.#canFit(tone.bin)) return 0;
     const power = powerOf(tone);
     let bar = Math.max(
       LEAST_SIGNIFICANCE * noise * tone.amplitudeVariance,
-      leakagePowerOf(this.#fit.fixed) * sidelobeShare(tone.bin),
+      leakagePowerOf(fixed) * sidelobeShare(tone.bin),
     );
     const predictedWithin = (bins: number): number =>
       this.#predicted.filter((bin) => Math.abs(bin - tone.bin) < bins).length;
-    for (const other of this.#fit.tones) {
+    for (const other of tones) {
       if (powerOf(other) <= power) continue;
       const gap = Math.abs(other.bin - tone.bin);
       const bothPredicted = predictedWithin(0.5) > 0 && predictedWithin(gap + 0.5) > 1;

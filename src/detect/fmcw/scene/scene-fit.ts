@@ -223,16 +223,12 @@ export class SceneFitter {
       this.#fitter.load(rest);
       // Beside the leakage, a peak lies far from its tone, which would be dropped if it were judged on the way there.
       const isNear = group.some(({ bin }) => Math.abs(bin) < OVERLAP_BINS);
-      let fit = this.#fitter.fit(binsOf(group), isNear ? undefined : ROUNDS_A_PASS);
-      for (;;) {
-        const { tones } = fit;
-        const margins = tones.map((tone) => this.#marginOf(tone, [...fitted, ...tones], noiseAt(tone.bin)) || 0);
-        const least = Math.min(...margins);
-        if (least >= 1) break;
-        const bins = binsOf(tones);
-        dropped.push(...bins.splice(margins.indexOf(least), 1));
-        fit = this.#fitter.fit(bins, 1);
-      }
+      const fit = this.#fitter.prune(
+        this.#fitter.fit(binsOf(group), isNear ? undefined : ROUNDS_A_PASS),
+        (tone, _, { tones }) => this.#marginOf(tone, [...fitted, ...tones], noiseAt(tone.bin)),
+        1,
+        ({ bin }) => dropped.push(bin),
+      );
       subtractTones(rest, NO_TONE, fit.tones, rest);
       fitted.push(...fit.tones);
     }

@@ -174,10 +174,11 @@ class NativeDriver implements RampGenerator {
       this.#isGathering = false;
       stream.resume();
     };
-    if (!batchS || this.#session.busy || (stream.isPaused() && !this.#isGathering)) return read();
-    this.#isGathering = true;
-    stream.pause();
-    clock.after(1000 * Math.min(batchS, MOST_GATHERED_SAMPLES / this.waveform.sampleRateHz), read);
+    this.#isGathering = !!batchS && !this.#session.busy && !stream.isPaused();
+    if (batchS && this.#isGathering) {
+      stream.pause();
+      clock.after(1000 * Math.min(batchS, MOST_GATHERED_SAMPLES / this.waveform.sampleRateHz), read);
+    } else read();
   }
 
   get #elapsedS(): number {
