@@ -34,25 +34,25 @@ const common = {
   testTimeout: 120_000,
 };
 const CAPTURE = 'test/sources/audio/capture.test.ts';
+/** Only `npm run test:all` has these files. Elsewhere, test/support/quick.ts marks what is left to it. */
+const SLOW = [
+  'test/{docs,web,hw}/**',
+  'test/**/{recordings,captures,band-edge,c-codec,terminal,ports}.test.ts',
+  'test/sources/audio/{capture,inputs}.test.ts',
+];
 
-export default defineConfig({
-  test: {
-    // Many tests wait on a mock's clock, so even two cores have room for three.
-    maxWorkers: Math.max(3, availableParallelism() - 1),
-    globalSetup: 'test/support/build.ts',
-    projects: [
-      {
-        plugins: [built],
-        test: {
-          ...common,
-          name: 'main',
-          isolate: false,
-          include: ['test/**/*.test.ts', 'examples/*.test.ts'],
-          exclude: [CAPTURE],
-        },
-      },
-      // Alone and last, since the audio library loses samples on a busy computer.
-      { plugins: [built], test: { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } } },
-    ],
-  },
+export default defineConfig(({ mode }) => {
+  const isWhole = mode === 'all';
+  const include = ['test/**/*.test.ts', 'examples/*.test.ts'];
+  const main = { ...common, name: 'main', isolate: false, include, exclude: isWhole ? [CAPTURE] : SLOW };
+  // Alone and last, since the audio library loses samples on a busy computer.
+  const capture = { ...common, name: 'capture', include: [CAPTURE], sequence: { groupOrder: 1 } };
+  return {
+    test: {
+      // The tests of browsers and ports mostly wait, so with them even two cores have room for three.
+      maxWorkers: Math.max(isWhole ? 3 : 2, availableParallelism() - 1),
+      globalSetup: 'test/support/build.ts',
+      projects: (isWhole ? [main, capture] : [main]).map((test) => ({ mode, plugins: [built], test })),
+    },
+  };
 });

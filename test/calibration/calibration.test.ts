@@ -7,6 +7,7 @@ import { calibrate } from '../../src/pipeline/calibrate.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
 import { judge } from '../support/judge.js';
+import { some } from '../support/quick.js';
 import { mockOf, play, readAll } from '../support/scenes.js';
 import { BAND, recordingOf } from '../support/wav.js';
 
@@ -26,15 +27,18 @@ async function step(source: string, path: string, distanceM?: number, options: R
 }
 
 describe.each(['iq', 'real'])('with %s samples', (channels) => {
-  it.each([0.7, 0.95, 1.3])('a background gives 5 mm at %d m, under stronger offset and leakage', async (range) => {
-    const radar = { channels, offset: '300mV', leakage: '-68dB' };
-    const calibration = newFile();
-    await step(mockOf({ radar }), calibration);
-    const run = await play({ radar, target: [{ range, rcs: 0.002 * range ** 4 }] }, 2, { calibration });
-    const { ghosts, targets } = judge(run);
-    expect([ghosts, targets[0].seenShare]).toEqual([0, 1]);
-    expect(targets[0].rangeRmsM).toBeLessThan(0.005);
-  });
+  it.each(some([0.7, 0.95, 1.3]))(
+    'a background gives 5 mm at %d m, under stronger offset and leakage',
+    async (range) => {
+      const radar = { channels, offset: '300mV', leakage: '-68dB' };
+      const calibration = newFile();
+      await step(mockOf({ radar }), calibration);
+      const run = await play({ radar, target: [{ range, rcs: 0.002 * range ** 4 }] }, 2, { calibration });
+      const { ghosts, targets } = judge(run);
+      expect([ghosts, targets[0].seenShare]).toEqual([0, 1]);
+      expect(targets[0].rangeRmsM).toBeLessThan(0.005);
+    },
+  );
 
   it('one distance straightens a nonlinear ramp for other ranges', async () => {
     const radar = { channels, bend: 0.15 };

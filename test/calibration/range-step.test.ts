@@ -10,6 +10,7 @@ import { rangeCorrectionOf } from '../../src/calibration/range-fit.js';
 import { withRangePoint } from '../../src/calibration/range-step.js';
 import { beatnote } from '../support/cli.js';
 import { fixture, tempFolder } from '../support/folder.js';
+import { some } from '../support/quick.js';
 
 /** It resolves 1.8 m, with 32 samples in a sawtooth. */
 const COARSE = { carrierHz: 2.44e9, bandwidthHz: 83.5e6, rampS: 1.6e-3, sampleRateHz: 20e3 };
@@ -55,32 +56,34 @@ describe('a radar with 2.5 m of cable and a resolution of 1.8 m', () => {
   });
 });
 
-it.each([
-  [[[8, 2.5]], /echo is at 2.50 m .* bandwidth of 75 MHz.*negative offset/],
-  [
+it.each(
+  some([
+    [[[8, 2.5]], /echo is at 2.50 m .* bandwidth of 75 MHz.*negative offset/],
     [
-      [4, 3.5],
-      [8, 7.5],
+      [
+        [4, 3.5],
+        [8, 7.5],
+      ],
+      /a negative offset, of -0.50 m/,
     ],
-    /a negative offset, of -0.50 m/,
-  ],
-  [
     [
-      [4, 4.2],
-      [8, 4.6],
+      [
+        [4, 4.2],
+        [8, 4.6],
+      ],
+      /beside the point at 4 m, it would need a bandwidth of 24 MHz/,
     ],
-    /beside the point at 4 m, it would need a bandwidth of 24 MHz/,
-  ],
-  [
     [
-      [3, 3.2],
-      [9, 9.2],
-      [6, 6.8],
+      [
+        [3, 3.2],
+        [9, 9.2],
+        [6, 6.8],
+      ],
+      /residuals of up to 0.4\d m/,
     ],
-    /residuals of up to 0.4\d m/,
-  ],
-  [[[1, 1]], /only echo is at 1.00 m, and these settings need one beyond 1.25 m/],
-])('refuses the points %j, and says what it saw', (points, message) => {
+    [[[1, 1]], /only echo is at 1.00 m, and these settings need one beyond 1.25 m/],
+  ]),
+)('refuses the points %j, and says what it saw', (points, message) => {
   expect(() => calibrated(points)).toThrow(message);
 });
 

@@ -5,12 +5,13 @@ import { loadingAdvice, permissionAdvice } from '../../src/sources/audio/advice.
 import { benchWav } from '../support/bench-signal.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
+import { slow, some } from '../support/quick.js';
 
 const BAND = ['--carrier', '24.125GHz', '--bandwidth', '200MHz'];
 const FAST = ['--speed', 'max', '--duration', '3s'];
 const rangesOf = (stdout: string) => parseCsv(stdout).map(({ range_m }) => range_m);
 
-it.each(['native', 'urad', 'lines'])(
+it.each(some(['native', 'urad', 'lines']))(
   'plays a trace of the %s mock through its driver, to the same rows',
   async (device) => {
     const trace = join(tempFolder(), 'run.trace');
@@ -47,7 +48,7 @@ it('opens a trace of version 1', async () => {
   expect((await beatnote('inspect', fixture('trace-v1.jsonl'))).stdout).toMatch(/the strongest echo is at 2\.[45]\d m/);
 });
 
-it('keeps the trace of a run that gets no answer, which then fails in the same way', async () => {
+slow('keeps the trace of a run that gets no answer, which then fails in the same way', async () => {
   const trace = join(tempFolder(), 'run.trace');
   const live = await beatnote('inspect', 'mock', '--fault', 'wrong-baud', '--trace', trace);
   expect(readFileSync(trace, 'utf8')).toMatch(/"sent":/);
@@ -55,13 +56,15 @@ it('keeps the trace of a run that gets no answer, which then fails in the same w
     expect([code, stderr]).toEqual([1, expect.stringMatching(/no answer to "identify"/)]);
 });
 
-it.each([
-  ['swapped-iq', 'native', /--swap-iq/],
-  ['dead-q', 'native', /channel 2 \(q\) is dead/],
-  ['no-sync', 'lines', /no sync/],
-  ['inverted-sync', 'lines', /--up-when low/],
-  ['automatic-gain', 'lines', /automatic gain/],
-])('names the fault %s', async (fault, device, cause) => {
+it.each(
+  some([
+    ['swapped-iq', 'native', /--swap-iq/],
+    ['dead-q', 'native', /channel 2 \(q\) is dead/],
+    ['no-sync', 'lines', /no sync/],
+    ['inverted-sync', 'lines', /--up-when low/],
+    ['automatic-gain', 'lines', /automatic gain/],
+  ]),
+)('names the fault %s', async (fault, device, cause) => {
   expect((await beatnote('run', 'mock:bench', '--device', device, '--fault', fault, ...FAST)).stderr).toMatch(cause);
 });
 
@@ -87,7 +90,7 @@ it('finds clipping beside a large offset', async () => {
   );
 });
 
-it('logs the start, an outage with its warning, and the stop', async () => {
+slow('logs the start, an outage with its warning, and the stop', async () => {
   const { stdout } = await beatnote('run', 'mock:bench', '--fault', 'unplug:1s', '--duration', '3s', '--events', '-');
   const kinds = parseCsv(stdout).map(({ event, code }) => code ?? event);
   expect(kinds.slice(0, 4)).toEqual(['start', 'disconnected', 'outage', 'back']);

@@ -2,9 +2,10 @@ import { expect, it } from 'vitest';
 import { loadProfile, profileText } from '../../src/config/profile.js';
 import { beatnote, startBeatnote } from '../support/cli.js';
 import { tempFile } from '../support/folder.js';
+import { slow } from '../support/quick.js';
 import { wavOf } from '../support/wav.js';
 
-it('takes a unit after a space, and the source after --web', async () => {
+slow('takes a unit after a space, and the source after --web', async () => {
   const run = startBeatnote('run', '--web', 'mock', '--bandwidth', '200', 'MHz', '--ramp=4', 'ms');
   await run.printed(/200 MHz in 4 ms.*the live page is at/s, 'stderr');
 });

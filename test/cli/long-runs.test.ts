@@ -7,13 +7,14 @@ import { BIN, beatnote, launch, PATIENTLY, parseCsv, startBeatnote } from '../su
 import { blocksIn, pageText } from '../support/docs.js';
 import { tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
+import { slow } from '../support/quick.js';
 import { mockOf } from '../support/scenes.js';
 import { BAND_FLAGS, listen } from '../support/wav.js';
 
 const CYCLIST = { target: [{ range: 5, velocity: 3, rcs: 20, until: 1.5, repeat: 6 }] };
 const rowsIn = (path: string) => parseCsv(readFileSync(path, 'utf8'));
 
-it('writes a pass once it has gone, the open one at Ctrl-C, and goes on from its id', async () => {
+slow('writes a pass once it has gone, the open one at Ctrl-C, and goes on from its id', async () => {
   const path = join(tempFolder(), 'passes.csv');
   const run = startBeatnote(
     'run',
@@ -44,7 +45,7 @@ it('writes each track at the log rate, and none that is too slow', async () => {
   expect([rows.length > 10, Math.min(...stepsS) > 0.18, Math.max(...stepsS) < 0.22]).toEqual([true, true, true]);
 });
 
-it('starts new logs and a new recording at local midnight, and loses no row', async () => {
+slow('starts new logs and a new recording at local midnight, and loses no row', async () => {
   const startMs = Date.parse('2026-10-13T22:59:59Z');
   const lines = listen({ target: [{ range: 6, velocity: 1, rcs: 20 }] }, 2).map(({ sync, i, q }, n) => {
     const ms = startMs + n / 48;
@@ -96,7 +97,7 @@ it('says how fast a recording grows, and warns of a disk that will not last a da
   expect(diskNotices(path, 2e5, 3600, 7.2e9)).toHaveLength(1);
 });
 
-it('goes on writing its file when stderr is closed and its terminal hangs up', async () => {
+slow('goes on writing its file when stderr is closed and its terminal hangs up', async () => {
   const path = join(tempFolder(), 'a.csv');
   const run = startBeatnote('run', 'mock:bench', '--csv', path, '--duration', '3s', '--fault', 'flip:1s');
   await run.printed(/mock radar/, 'stderr');
@@ -116,14 +117,14 @@ const withMock = (command: string) =>
     )
     .replaceAll('\\\n', ' ');
 
-it('has a systemd unit whose command logs passes', async () => {
+slow('has a systemd unit whose command logs passes', async () => {
   const [, command] = /^ExecStart=(.*?[^\\])$/ms.exec(blocksIn(RECIPE, 'ini')[0]);
   const cwd = tempFolder();
   expect((await launch('sh', ['-c', withMock(command)], { cwd }).ended).code).toBe(0);
   expect((await beatnote('report', join(cwd, 'logs'))).stdout).toMatch(/^1 pass: 0 toward, 1 away/);
 });
 
-it('publishes passes to MQTT as the recipe says', async (context) => {
+slow('publishes passes to MQTT as the recipe says', async (context) => {
   needsProgram(context, 'mosquitto');
   needsProgram(context, 'mosquitto_pub');
   const probe = createServer().listen(0, '127.0.0.1');

@@ -8,11 +8,12 @@ import { plugIn, recedingMock, rewritten, serveDevice } from '../support/bench-d
 import { BIN, beatnote, launch, parseCsv, startBeatnote } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
 import { needsProgram } from '../support/needs.js';
+import { slow, some } from '../support/quick.js';
 import { BAND, recordingOf } from '../support/wav.js';
 
 const CONTROL_CODES = /[^\P{Cc}\n]/u;
 
-it.each(['SIGINT', 'SIGTERM'] as const)(
+it.each(some(['SIGINT', 'SIGTERM'] as const))(
   'turns the transmitter off and finishes the recording on %s',
   async (signal) => {
     const [mock, path] = [recedingMock(), join(tempFolder(), 'a.mcap')];
@@ -33,7 +34,7 @@ it('says that the disk is full, and turns the transmitter off', async ({ skip })
   expect(stderr).toMatch(/error: cannot write \/dev\/full: the disk is full/);
 });
 
-it.for(['a.csv', 'a.mcap'])('leaves %s usable when it runs out of room part-way', async (name, context) => {
+slow.for(['a.csv', 'a.mcap'])('leaves %s usable when it runs out of room part-way', async (name, context) => {
   needsProgram(context, 'sh');
   const path = join(tempFolder(), name);
   const args = [
@@ -62,7 +63,7 @@ it('reads a file no further than its consumer has come', async () => {
   }
 });
 
-it('counts and warns of what a live source drops while its consumer waits', async () => {
+slow('counts and warns of what a live source drops while its consumer waits', async () => {
   const messages: string[] = [];
   const radar = await Instrument.open('mock:empty', {
     sampleRateHz: 64_000,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { beatnote, parseCsv, startBeatnote } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { BAND_FLAGS, recordingOf } from '../support/wav.js';
 
 const TRACKS_HEADER =
@@ -45,12 +46,14 @@ it('writes the same rows as JSON lines, and to every --csv', async () => {
   expect(textOf(join(folder, 'new', stamped))).toBe(stdout);
 });
 
-it.each([
-  [['--targets', 'moving'], [expect.closeTo(8, 0)]],
-  [['--targets', 'still'], [expect.closeTo(15, 1)]],
-  [['--min-range', '12m'], [expect.closeTo(15, 1)]],
-  [['--max-range', '5m'], []],
-])('keeps to %j', async (flags, rangesM) => {
+it.each(
+  some([
+    [['--targets', 'moving'], [expect.closeTo(8, 0)]],
+    [['--targets', 'still'], [expect.closeTo(15, 1)]],
+    [['--min-range', '12m'], [expect.closeTo(15, 1)]],
+    [['--max-range', '5m'], []],
+  ]),
+)('keeps to %j', async (flags, rangesM) => {
   const rows = parseCsv((await run('walker', '--duration', '0.8s', ...flags)).stdout);
   expect(rows.filter(({ t_s }) => t_s === 0.792).map(({ range_m }) => range_m)).toEqual(rangesM);
 });
@@ -91,7 +94,7 @@ describe('a file that exists', () => {
   });
 });
 
-it.each(['SIGINT', 'SIGTERM'] as const)('ends cleanly on %s, with every row written', async (signal) => {
+it.each(some(['SIGINT', 'SIGTERM'] as const))('ends cleanly on %s, with every row written', async (signal) => {
   const path = join(tempFolder(), 'log.csv');
   const { child, printed, ended } = startBeatnote('run', 'mock:bench', '--csv', '-', '--csv', path);
   await printed(/measured/);

@@ -6,6 +6,7 @@ import { countLogs } from '../../src/pipeline/count-logs.js';
 import { TrafficCount } from '../../src/track/passes/traffic.js';
 import { BIN, beatnote, launch } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
+import { slow, some } from '../support/quick.js';
 
 const LOG = readFileSync(fixture('passes-v1.csv'), 'utf8');
 const ISO = /(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):([\d.]+)Z/g;
@@ -72,7 +73,7 @@ it('refuses another kind of file, and never fails in another way', async () => {
   );
 });
 
-it('gives the same from the passes, from thinned tracks and at the end of the run', async () => {
+slow('gives the same from the passes, from thinned tracks and at the end of the run', async () => {
   const folder = tempFolder();
   const [passes, tracks, plot] = ['passes.jsonl', 'tracks.csv', 'a.svg'].map((name) => join(folder, name));
   const flags = ['--duration', '15s', '--speed', 'max', '--passes', passes, '--csv', tracks, '--log-rate', '10Hz'];
@@ -111,7 +112,7 @@ it("leaves out a spreadsheet's total, a row that is cut, and a cell that is far 
     });
 });
 
-it('counts a run once from its passes and its tracks, and from either in another form', async () => {
+slow('counts a run once from its passes and its tracks, and from either in another form', async () => {
   const folder = tempFolder();
   const [passes, tracks] = ['passes.jsonl', 'tracks.csv'].map((name) => join(folder, name));
   await beatnote(
@@ -144,7 +145,7 @@ it('refuses rubbish on its standard input', async () => {
   expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/is no log of passes or tracks/) });
 });
 
-it.each(['passes-v1.csv', 'passes-v2.csv'])('continues %s with its own columns', async (name) => {
+it.each(some(['passes-v1.csv', 'passes-v2.csv']))('continues %s with its own columns', async (name) => {
   const before = readFileSync(fixture(name), 'utf8');
   const path = tempFile(name, before);
   await beatnote('run', 'mock:traffic', '--speed', 'max', '--duration', '3s', '--passes', path, '--append');

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { withheldSummary } from '../../src/diagnostics/withheld-text.js';
 import { beatnote } from '../support/cli.js';
+import { slow } from '../support/quick.js';
 import { mockOf } from '../support/scenes.js';
 
 const ROOM = { radar: { sample_rate: '32kHz', if_high_pass: '500Hz' }, clutter: { reflectivity: '-15dB', to: 90 } };
@@ -28,7 +29,7 @@ describe('run', () => {
     expect((await run(keys, '--targets', 'moving')).stderr).not.toMatch(/still target/);
   });
 
-  it('does not call a vehicle still for having been abeam', async () => {
+  slow('does not call a vehicle still for having been abeam', async () => {
     const { stderr } = await beatnote('run', 'mock:road', '--speed', 'max', '--duration', '30s', '--csv', '-');
     expect(stderr).not.toMatch(/still target/);
   });
@@ -47,14 +48,14 @@ describe('measure', () => {
     return { targets: JSON.parse(stdout).targets, stderr };
   };
 
-  it('lists a reflector without the clutter around it', async () => {
+  slow('lists a reflector without the clutter around it', async () => {
     const { targets, stderr } = await read({ ...ROOM, target: [CABINET] }, '--min-range', '6m');
     expect(targets).toHaveLength(1);
     expect(Object.values(targets[0])).toContainEqual(expect.closeTo(21, 0));
     expect(stderr).not.toMatch(/hardly/);
   });
 
-  it('gives the strongest echo of bare clutter, and says that it hardly stands out', async () => {
+  slow('gives the strongest echo of bare clutter, and says that it hardly stands out', async () => {
     const { targets, stderr } = await read(ROOM);
     expect(targets).toHaveLength(1);
     expect(stderr).toMatch(/warning: the strongest echo, at .* hardly stands out of the clutter/);

@@ -5,6 +5,7 @@ import { score } from '../../src/index.js';
 import { parseCsv } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
 import { runInProcess } from '../support/in-process.js';
+import { some } from '../support/quick.js';
 
 const CART = '[[target]]\nname = "cart"\nrange = "6m"\nvelocity = "1m/s"\nrcs = "3m2"\n';
 
@@ -23,13 +24,15 @@ function bench(scene: string) {
   return { cwd, command, rowsOf, trial };
 }
 
-it.each([
-  ['a.wav', 'iq'],
-  ['a.wav --sample-rate 48kHz --ramp 20ms', 'real'],
-  ['a.npy', 'iq'],
-  ['a.sigmf', 'real'],
-  ['a.mcap', 'iq'],
-])('writes %s with %s samples, whose truth is on the times of its run', async (out, channels) => {
+it.each(
+  some([
+    ['a.wav', 'iq'],
+    ['a.wav --sample-rate 48kHz --ramp 20ms', 'real'],
+    ['a.npy', 'iq'],
+    ['a.sigmf', 'real'],
+    ['a.mcap', 'iq'],
+  ]),
+)('writes %s with %s samples, whose truth is on the times of its run', async (out, channels) => {
   const { trial, rowsOf } = bench(`[radar]\nchannels = "${channels}"\n${CART}`);
   const { missedShare, falseShare, rangeRmsM } = await trial(`scene.toml ${out} --duration 2s`);
   expect([missedShare < 0.12, falseShare, rangeRmsM < 0.002]).toEqual([true, 0, true]);
@@ -38,7 +41,7 @@ it.each([
   );
 });
 
-it.each(['cw', 'sawtooth'])('writes %s', async (mode) => {
+it.each(some(['cw', 'sawtooth']))('writes %s', async (mode) => {
   const { falseShare, velocityRmsMps } = await bench(CART).trial(`scene.toml a.sigmf --mode ${mode} --duration 2s`);
   expect([falseShare, velocityRmsMps < 0.05]).toEqual([0, true]);
 });
@@ -57,10 +60,12 @@ it('steps a stage along a path', async () => {
 
 const FAINT = '[[target]]\nrange = "35m"\nvelocity = "-1m/s"\nover_clutter = "15dB"\n';
 
-it.each([
-  ['simulate bench room.wav --duration 3s', 'a.wav --over room.wav --carrier 24.125GHz --bandwidth 240MHz'],
-  ['run mock:bench --device urad --speed max --duration 3s --record room.mcap', 'a.mcap --over room.mcap'],
-])('adds a target to what `%s` made, and keeps what was there', async (making, line) => {
+it.each(
+  some([
+    ['simulate bench room.wav --duration 3s', 'a.wav --over room.wav --carrier 24.125GHz --bandwidth 240MHz'],
+    ['run mock:bench --device urad --speed max --duration 3s --record room.mcap', 'a.mcap --over room.mcap'],
+  ]),
+)('adds a target to what `%s` made, and keeps what was there', async (making, line) => {
   const { command, trial, rowsOf } = bench(FAINT);
   await command(making);
   const { missedShare, rangeRmsM } = await trial(`scene.toml ${line}`);

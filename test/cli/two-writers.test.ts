@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { beatnote, PATIENTLY, parseCsv, startBeatnote } from '../support/cli.js';
 import { tempFile, tempFolder } from '../support/folder.js';
+import { slow } from '../support/quick.js';
 
 const BRIEF = ['mock:bench', '--duration', '0.5s', '--speed', 'max'];
 
-it('refuses a second run on a log that is being written, but not after the first was killed', async () => {
+slow('refuses a second run on a log that is being written, but not after the first was killed', async () => {
   const folder = tempFolder();
   const log = join(folder, 'log.csv');
   const first = startBeatnote('run', 'mock:bench', '--csv', log, '--append');
@@ -25,7 +26,7 @@ it('refuses a second run on a log that is being written, but not after the first
   expect(readdirSync(folder)).toEqual(['log.csv']);
 });
 
-it('keeps both points of overlapping calibrations, and follows a link', async () => {
+slow('keeps both points of overlapping calibrations, and follows a link', async () => {
   const folder = tempFolder();
   const [link, real] = ['link.json', 'real.json'].map((name) => join(folder, name));
   symlinkSync(real, link);
@@ -38,7 +39,7 @@ it('keeps both points of overlapping calibrations, and follows a link', async ()
   expect(lstatSync(link).isSymbolicLink()).toBe(true);
 });
 
-it('keeps both of two overlapping readings in a new table', async () => {
+slow('keeps both of two overlapping readings in a new table', async () => {
   const table = join(tempFolder(), 'readings.csv');
   await Promise.all(
     ['a', 'b'].map((label) => startBeatnote('measure', 'mock:bench', '--append', table, '--label', label).ended),

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../mocks/scene/random.js';
 import { OPTION_KEYS, OPTIONS } from '../../src/config/option-table.js';
 import { fixture, tempFile } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { readAll } from '../support/scenes.js';
 import { listen, wavOf } from '../support/wav.js';
 
@@ -52,30 +53,32 @@ it('tries every option of a source', () => {
   );
 });
 
-it.each<[string, () => unknown, object]>([
-  ['a WAV', wav, BAND],
-  [
-    'a WAV in CW',
-    () => tempFile('a.wav', wavOf(Array.from(DOPPLER, (value) => [value]))),
-    { mode: 'cw', carrierHz: 24.125e9 },
-  ],
-  [
-    'a table',
-    () => tempFile('a.csv', HEARD.map(({ sync, i }) => [sync, i]).join('\n')),
-    { ...BAND, sampleRateHz: 48e3 },
-  ],
-  ['a recording', () => fixture('recording-v2.mcap'), {}],
-  [
-    'own samples',
-    () => ({ samples: [HEARD.map(({ sync }) => sync), HEARD.map(({ i }) => i)], sampleRateHz: 48e3 }),
-    BAND,
-  ],
-  ...['native', 'urad', 'distance2go', 'ld2450'].map((device): [string, () => unknown, object] => [
-    device,
-    () => ({ scene }),
-    { device },
+it.each<[string, () => unknown, object]>(
+  some([
+    ['a WAV', wav, BAND],
+    [
+      'a WAV in CW',
+      () => tempFile('a.wav', wavOf(Array.from(DOPPLER, (value) => [value]))),
+      { mode: 'cw', carrierHz: 24.125e9 },
+    ],
+    [
+      'a table',
+      () => tempFile('a.csv', HEARD.map(({ sync, i }) => [sync, i]).join('\n')),
+      { ...BAND, sampleRateHz: 48e3 },
+    ],
+    ['a recording', () => fixture('recording-v2.mcap'), {}],
+    [
+      'own samples',
+      () => ({ samples: [HEARD.map(({ sync }) => sync), HEARD.map(({ i }) => i)], sampleRateHz: 48e3 }),
+      BAND,
+    ],
+    ...['native', 'urad', 'distance2go', 'ld2450'].map((device): [string, () => unknown, object] => [
+      device,
+      () => ({ scene }),
+      { device },
+    ]),
   ]),
-])('%s uses each option, refuses it or warns of it', async (_, source, base) => {
+)('%s uses each option, refuses it or warns of it', async (_, source, base) => {
   const outcomeOf = (options: object) =>
     readAll(source(), { durationS: 0.3, ...base, ...options }).then(
       ({ frames, warnings, lostSweeps }) => {

@@ -9,7 +9,9 @@ import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
 import { runInProcess } from '../support/in-process.js';
 import { drive } from '../support/modules.js';
+import { near } from '../support/near.js';
 import { judgeRecording } from '../support/needs.js';
+import { slow, some } from '../support/quick.js';
 import { mockOf, sweepsIn } from '../support/scenes.js';
 
 const QUIET = { onNotice: () => undefined };
@@ -23,7 +25,7 @@ async function framesOf(source, durationS: number, options = {}) {
 }
 const azimuthsIn = (targets) => targets.toSorted((a, b) => a.rangeM - b.rangeM).map(({ azimuthDeg }) => azimuthDeg);
 
-it.each([2, 4])(
+slow.each([2, 4])(
   'is within 1.2 times the Cramér-Rao bound with %d antennas, and says how far off it is',
   async (antennas) => {
     const { ratio, statedOverTrue } = await azimuthOverBound(antennas, 25, 25, 12);
@@ -32,18 +34,20 @@ it.each([2, 4])(
   },
 );
 
-it.each([
-  ['iq', 'fmcw'],
-  ['real', 'fmcw'],
-  ['iq', 'sawtooth'],
-])('gives a reflector and a point their directions, from %s samples in %s', async (channels, mode) => {
+it.each(
+  some([
+    ['iq', 'fmcw'],
+    ['real', 'fmcw'],
+    ['iq', 'sawtooth'],
+  ]),
+)('gives a reflector and a point their directions, from %s samples in %s', async (channels, mode) => {
   const scene = { radar: { antennas: 3, channels }, target: [POST, CART] };
   const expected = [expect.closeTo(20, 0), expect.closeTo(-30, 0)];
   expect(azimuthsIn((await framesOf({ scene }, 1.5, { mode })).at(-1).tracks)).toEqual(expected);
   expect(azimuthsIn((await measure({ scene }, { ...QUIET, mode })).targets)).toEqual(expected);
 });
 
-it.each([1, 3, 5])(
+slow.each([1, 3, 5])(
   'keeps apart two people who cross in range, where one antenna loses them (seed %d)',
   async (seed) => {
     const person = { stride: 1.4, spread: 0.3 };
@@ -54,9 +58,9 @@ it.each([1, 3, 5])(
     const frames = await framesOf({ scene: { seed, radar: { antennas: 2 }, target } }, 6);
     const before = frames.find(({ timeS }) => timeS > 1.5).tracks;
     expect(frames.at(-1).tracks.map(({ id, azimuthDeg }) => [id, azimuthDeg])).toEqual(
-      before.map(({ id, azimuthDeg }) => [id, expect.closeTo(azimuthDeg, -0.7)]),
+      before.map(({ id, azimuthDeg }) => [id, near(azimuthDeg, 2.5)]),
     );
-    expect(azimuthsIn(frames.at(-1).tracks)).toEqual([expect.closeTo(-15, -0.7), expect.closeTo(20, -0.7)]);
+    expect(azimuthsIn(frames.at(-1).tracks)).toEqual([near(-15, 2.5), near(20, 2.5)]);
   },
 );
 
@@ -64,7 +68,7 @@ it('gives the true speed of what only ever crosses the beam', async () => {
   const scene = { radar: { antennas: 2 }, target: [{ crossing: 8, range: 2, velocity: 2, until: 2.5, rcs: 5 }] };
   const found = [];
   for await (const pass of passes({ scene }, { ...QUIET, durationS: 3 })) found.push(pass);
-  expect(found).toMatchObject([{ velocityMps: expect.closeTo(2, 1), lastAzimuthDeg: expect.closeTo(41, -0.5) }]);
+  expect(found).toMatchObject([{ velocityMps: expect.closeTo(2, 1), lastAzimuthDeg: near(41, 1.5) }]);
 });
 
 it('says when the spacing makes angles ambiguous', async () => {
@@ -75,7 +79,7 @@ it('says when the spacing makes angles ambiguous', async () => {
   expect(await stderrAt('6.22mm')).toBe('');
 });
 
-it('reads an array with all its antennas, which a negative spacing mirrors, and plots it from above', async () => {
+slow('reads an array with all its antennas, which a negative spacing mirrors, and plots it from above', async () => {
   const cwd = tempFolder();
   const command = (line: string) => runInProcess(line.split(' '), { cwd });
   const [, run] = /`beatnote (run .*)`/.exec((await command('simulate crossing a.npy --duration 1s')).stderr);
@@ -92,7 +96,7 @@ it('reads an array with all its antennas, which a negative spacing mirrors, and 
   expect((await command(`${run} --antenna 2`)).stderr).toMatch(/uses them all/);
 });
 
-it("calibrates each antenna's phase and background, which a recording keeps with the antennas", async () => {
+slow("calibrates each antenna's phase and background, which a recording keeps with the antennas", async () => {
   const radar = { antennas: 4, antenna_phases: ['0deg', '25deg', '30deg', '70deg'], leakage: '-60dB' };
   const [calibration, record] = ['c.json', 'a.mcap'].map((name) => join(tempFolder(), name));
   const seenAt = (azimuth: string) => ({ scene: { radar, target: [{ range: 2.5, rcs: 0.05, azimuth }] } });
@@ -162,6 +166,6 @@ it('reads a short capture from an antenna that points one way', async () => {
   expect((await measure({ sweeps }, QUIET)).targets).toMatchObject([{ rangeM: expect.closeTo(5, 2), azimuthDeg: 70 }]);
 });
 
-it.for(['angle-10', 'angle-minus-10', 'angle-30'])('holds on the real recording %s', async (name, context) => {
+slow.for(['angle-10', 'angle-minus-10', 'angle-30'])('holds on the real recording %s', async (name, context) => {
   expect(await judgeRecording(context, name)).toMatch(/^ok/);
 });

@@ -4,6 +4,7 @@ import { inspect } from '../../src/pipeline/inspect.js';
 import { plugIn, recedingMock, rewritten } from '../support/bench-device.js';
 import { beatnote } from '../support/cli.js';
 import { tempFile } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import type { SceneKeys } from '../support/scenes.js';
 import { type Heard, recordingOf, wavOf } from '../support/wav.js';
 
@@ -16,24 +17,26 @@ const hiss = () => 0.004 * random.gaussian();
 const look = (keys: SceneKeys, wiring: (heard: Heard) => number[]) =>
   inspect(recordingOf({ target: WALL, ...keys }, 1.2, wiring), {});
 
-it.each([
-  ['silence', {}, () => [0, 0], /every channel is silent; check the power/],
-  ['no-sync', {}, ({ i }: Heard) => [i, hiss()], /no sync found .* check its lead/],
-  ['identical-channels', {}, ({ i }: Heard) => [i, i], /same signal.*stereo line input/],
-  ['identical-channels', {}, ({ sync }: Heard) => [sync, sync], /same signal.*stereo line input/],
-  ['one-ramp', {}, ({ i, sync }: Heard) => [sync > 0 ? i : hiss(), sync], /on the up ramp only, at 1.6 kHz/],
-  ['no-echo', { target: [] }, stereo, /aim at a wall/],
-  ['clipping', { target: [{ range: 3, rcs: 60 }] }, stereo, /channel 1 \(beat\) clips in \d+% .*lower the gain/],
-  ['hum', { radar: { hum: '165mV', mains: '60Hz', ramp: '7ms' } }, stereo, /60 Hz hum at about -(19|20|21) dBFS/],
-  ['offset', { radar: { offset: '1.1V' } }, stereo, /rests at 0\.\d+ of full scale/],
-  ['iq-order', {}, ({ i, q, sync }: Heard) => [q, i, sync], /add --swap-iq/],
-  [
-    'iq-balance',
-    { radar: { q_gain: '-7dB', q_skew: '10deg' } },
-    three,
-    /Q is 7\.0 dB under I, with a phase imbalance of (9\.9|10\.\d)°/,
-  ],
-])('warns of %s, and of nothing else', async (code, keys, wiring, message) => {
+it.each(
+  some([
+    ['silence', {}, () => [0, 0], /every channel is silent; check the power/],
+    ['no-sync', {}, ({ i }: Heard) => [i, hiss()], /no sync found .* check its lead/],
+    ['identical-channels', {}, ({ i }: Heard) => [i, i], /same signal.*stereo line input/],
+    ['identical-channels', {}, ({ sync }: Heard) => [sync, sync], /same signal.*stereo line input/],
+    ['one-ramp', {}, ({ i, sync }: Heard) => [sync > 0 ? i : hiss(), sync], /on the up ramp only, at 1.6 kHz/],
+    ['no-echo', { target: [] }, stereo, /aim at a wall/],
+    ['clipping', { target: [{ range: 3, rcs: 60 }] }, stereo, /channel 1 \(beat\) clips in \d+% .*lower the gain/],
+    ['hum', { radar: { hum: '165mV', mains: '60Hz', ramp: '7ms' } }, stereo, /60 Hz hum at about -(19|20|21) dBFS/],
+    ['offset', { radar: { offset: '1.1V' } }, stereo, /rests at 0\.\d+ of full scale/],
+    ['iq-order', {}, ({ i, q, sync }: Heard) => [q, i, sync], /add --swap-iq/],
+    [
+      'iq-balance',
+      { radar: { q_gain: '-7dB', q_skew: '10deg' } },
+      three,
+      /Q is 7\.0 dB under I, with a phase imbalance of (9\.9|10\.\d)°/,
+    ],
+  ]),
+)('warns of %s, and of nothing else', async (code, keys, wiring, message) => {
   const { findings } = await look(keys, wiring);
   expect(findings.filter(({ level }) => level === 'warning')).toEqual([
     { level: 'warning', code, message: expect.stringMatching(message) },
@@ -75,11 +78,13 @@ it.each([1, 2, 5])('reports a file of %d channels as JSON, with its offset, and 
   });
 });
 
-it.each([
-  ['ops24x', 'echo'],
-  ['lines', 'echo'],
-  ['ld2450', 'targets'],
-])('finds nothing wrong with the %s mock', async (device, code) => {
+it.each(
+  some([
+    ['ops24x', 'echo'],
+    ['lines', 'echo'],
+    ['ld2450', 'targets'],
+  ]),
+)('finds nothing wrong with the %s mock', async (device, code) => {
   const { findings } = await inspect('mock:walker', { device, speed: Infinity, durationS: 1.5 });
   expect(findings.filter(({ level }) => level === 'warning')).toEqual([]);
   expect(findings.map((finding) => finding.code)).toContain(code);

@@ -1,10 +1,11 @@
 import { expect, it } from 'vitest';
+import { some } from '../support/quick.js';
 import { readAll } from '../support/scenes.js';
 import { BAND, recordingOf } from '../support/wav.js';
 
 const recording = () => recordingOf({ target: [{ range: 6, velocity: 2, rcs: 5 }] }, 3);
 
-it.each([200e6, 300e6])('gives the likely bandwidth when %d Hz is stated for 240 MHz', async (bandwidthHz) => {
+it.each(some([200e6, 300e6]))('gives the likely bandwidth when %d Hz is stated for 240 MHz', async (bandwidthHz) => {
   const { warnings } = await readAll(recording(), { ...BAND, bandwidthHz });
   expect(warnings[0].message).toMatch(/the bandwidth is likely 2(39|40|41) MHz, not [23]00 MHz/);
 });

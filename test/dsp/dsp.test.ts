@@ -10,6 +10,7 @@ import { SpectrumAnalyser } from '../../src/dsp/spectrum.js';
 import { median, select } from '../../src/dsp/statistics.js';
 import { ToneFitter } from '../../src/dsp/tone-fit.js';
 import { Window } from '../../src/dsp/window.js';
+import { some } from '../support/quick.js';
 
 function tones(length: number, iq: boolean, ...parts: [bin: number, amplitude: number][]) {
   const channel = (wave: typeof Math.cos) =>
@@ -34,7 +35,7 @@ describe.each([false, true])('with I/Q %s', (iq) => {
     expect(fit.tones.map(powerOf)).toEqual([expect.closeTo(1, 2), expect.closeTo(0.09, 2)]);
   });
 
-  it.each([1e-2, 1e-3])('noise passes the CFAR threshold at about the rate %d that was set', (rate) => {
+  it.each(some([1e-2, 1e-3]))('noise passes the CFAR threshold at about the rate %d that was set', (rate) => {
     const random = new Random(1);
     const noise = () => Float64Array.from({ length: 256 }, () => random.gaussian());
     const analyser = new SpectrumAnalyser(Window.hann(256), iq);

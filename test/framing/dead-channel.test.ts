@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../mocks/scene/random.js';
 import type { RadarOptions } from '../../src/index.js';
 import { tempFile } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { readAll } from '../support/scenes.js';
 import { wavOf } from '../support/wav.js';
 
@@ -27,7 +28,7 @@ const outcomeOf = ({ frames, notices }: Awaited<ReturnType<typeof read>>) => ({
   levels: notices.filter(({ code }) => code === 'dead-channel').map(({ level }) => level),
 });
 
-it.each([0, 1])('uses channel %d alone when the other holds only its crosstalk, and says so', async (live) => {
+it.each(some([0, 1]))('uses channel %d alone when the other holds only its crosstalk, and says so', async (live) => {
   const crosstalk = (timeS: number) => [0, 1].map((channel) => (channel === live ? 1 : 0.02) * mover(timeS)[0]);
   expect(outcomeOf(await read(crosstalk, CW))).toEqual({ velocitiesMps: [5], levels: ['note'] });
   expect(outcomeOf(await read(crosstalk, { ...CW, channels: ['i', 'q'] }))).toEqual({

@@ -10,6 +10,7 @@ import {
   sampled,
 } from '../support/bench-signal.js';
 import { tempFile } from '../support/folder.js';
+import { slow, some } from '../support/quick.js';
 import { wavOf } from '../support/wav.js';
 
 const AT_6_M = [{ rangeM: expect.closeTo(6, 1.5) }];
@@ -44,7 +45,7 @@ describe('the tuning voltage', () => {
 });
 
 describe('one real channel with no sync', () => {
-  it.each([0.1, 0.35, 0.6, 0.85])(
+  it.each(some([0.1, 0.35, 0.6, 0.85]))(
     'gives a still range from the phase %d, and says that the direction is unknown',
     async (phase) => {
       const reading = await readingOf(benchWav({ phase, rampS: 0.0123 }, 1, ({ i }) => [i]));
@@ -56,7 +57,7 @@ describe('one real channel with no sync', () => {
     },
   );
 
-  it.each([0.6, -0.6])('takes the direction from a mover, with feed-through of %d', async (feedThrough) => {
+  it.each(some([0.6, -0.6]))('takes the direction from a mover, with feed-through of %d', async (feedThrough) => {
     const path = benchWav({ velocityMps: 1, rangeM: 10, wallM: 4, feedThrough, rampS: 0.0123 }, 2, ({ i }) => [i]);
     const { frames } = await lastTracksOf(path);
     const velocities = frames.flatMap(({ tracks }) =>
@@ -82,10 +83,12 @@ describe('one real channel with no sync', () => {
     expect(run.tracks.map(({ velocityMps }) => Math.round(velocityMps)).sort()).toEqual([0, 1]);
   });
 
-  it.each([
-    ['hum', (n) => 0.3 * Math.cos((Math.PI * n) / 200) + 0.1 * Math.cos((3 * Math.PI * n) / 200)],
-    ['a whistle', (n) => 0.3 * Math.cos(n / 30)],
-  ])('does not take %s for a triangle', async (_, wave) => {
+  slow.each(
+    some([
+      ['hum', (n) => 0.3 * Math.cos((Math.PI * n) / 200) + 0.1 * Math.cos((3 * Math.PI * n) / 200)],
+      ['a whistle', (n) => 0.3 * Math.cos(n / 30)],
+    ]),
+  )('does not take %s for a triangle', async (_, wave) => {
     await expect(readingOf(benchWav({}, 1, (_, n) => [wave(n)]))).rejects.toThrow(/no sync found .* --mode cw/);
   });
 });
@@ -164,10 +167,12 @@ it.each([0.2, 0.7])('keeps the sign of a velocity behind a 100 Hz high-pass, fro
   expect(run).toMatchObject({ tracks: [{ velocityMps: expect.closeTo(0.8, 1) }], warned: [] });
 });
 
-it.each([
-  [-1, ['direction']],
-  [1, []],
-])('with a sync of the sign %d and a mover at 0.25 m/s, warns of %j', async (sign, warned) => {
+it.each(
+  some([
+    [-1, ['direction']],
+    [1, []],
+  ]),
+)('with a sync of the sign %d and a mover at 0.25 m/s, warns of %j', async (sign, warned) => {
   expect((await lastTracksOf(benchWav({ velocityMps: 0.25 }, 1.5, ({ sync, i }) => [sign * sync, i]))).warned).toEqual(
     warned,
   );

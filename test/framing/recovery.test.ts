@@ -4,6 +4,7 @@ import type { RadarOptions } from '../../src/index.js';
 import { openWav } from '../../src/sources/files/wav.js';
 import { tempFile } from '../support/folder.js';
 import { judge } from '../support/judge.js';
+import { some } from '../support/quick.js';
 import { readAll, type SceneKeys, sceneOf } from '../support/scenes.js';
 import { BAND, type Heard, listen, recordingOf, wavOf } from '../support/wav.js';
 
@@ -34,11 +35,13 @@ function pulse({ ramps }: Heard, samples: number) {
 }
 
 describe('a sync', () => {
-  it.each([
-    ['of 3 samples', (heard: Heard) => [pulse(heard, 3), heard.i]],
-    ['of 60 samples', (heard: Heard) => [heard.i, pulse(heard, 60)]],
-    ['that goes low', (heard: Heard) => [heard.i, 0.2 - pulse(heard, 8)]],
-  ])('may be a pulse %s', async (_, wiring) => {
+  it.each(
+    some([
+      ['of 3 samples', (heard: Heard) => [pulse(heard, 3), heard.i]],
+      ['of 60 samples', (heard: Heard) => [heard.i, pulse(heard, 60)]],
+      ['that goes low', (heard: Heard) => [heard.i, 0.2 - pulse(heard, 8)]],
+    ]),
+  )('may be a pulse %s', async (_, wiring) => {
     expectClean(await solve(ONE, listen(ONE, 1.5).map(wiring), STATED));
   });
 
@@ -68,12 +71,14 @@ describe('with I and Q and no sync', () => {
   const TWO = { ...ONE, target: [MOVER, { name: 'post', range: 5 }] };
   const iq = ({ i, q }: Heard) => [i, q];
 
-  it.each([
-    ['a mover and a post', TWO],
-    ['a mover alone', ONE],
-    ['a post alone', { ...ONE, target: [{ range: 5 }] }],
-    ['hum and imbalance', { ...TWO, radar: { ramp: '13ms', hum: '50mV', q_gain: '2dB', q_skew: '10deg' } }],
-  ])('finds the channels, the ramp and the edges from %s', async (_, keys) => {
+  it.each(
+    some([
+      ['a mover and a post', TWO],
+      ['a mover alone', ONE],
+      ['a post alone', { ...ONE, target: [{ range: 5 }] }],
+      ['hum and imbalance', { ...TWO, radar: { ramp: '13ms', hum: '50mV', q_gain: '2dB', q_skew: '10deg' } }],
+    ]),
+  )('finds the channels, the ramp and the edges from %s', async (_, keys) => {
     expectClean(await solve(keys, listen(keys, 2).map(iq)));
   });
 
@@ -112,13 +117,15 @@ describe.each([
   const keys = { radar: ONE.radar, target: [{ range: 6, velocity: 6, rcs: 30 }] };
   const zeros = (count: number) => new Array(count).fill([0, 0]);
 
-  it.each([
-    ['128 samples are lost', 128, []],
-    ['4000 samples are lost', 4000, []],
-    ['64 samples are silent', 64, zeros(64)],
-    ['3000 samples are silent', 3000, zeros(3000)],
-    ['4000 zeros are inserted', 0, zeros(4000)],
-  ])('when %s', async (_, removed, added) => {
+  it.each(
+    some([
+      ['128 samples are lost', 128, []],
+      ['4000 samples are lost', 4000, []],
+      ['64 samples are silent', 64, zeros(64)],
+      ['3000 samples are silent', 3000, zeros(3000)],
+      ['4000 zeros are inserted', 0, zeros(4000)],
+    ]),
+  )('when %s', async (_, removed, added) => {
     const instants = listen(keys, 2).map(wiring);
     const run = await solve(
       keys,

@@ -17,6 +17,7 @@ import type { TriangleSweep } from '../../src/model/sweep.js';
 import type { SampleWindow } from '../../src/sources/sample-stream.js';
 import { benchWav, readingOf } from '../support/bench-signal.js';
 import { rms } from '../support/judge.js';
+import { near } from '../support/near.js';
 
 // Each case is a signal that one rule of the sync, and no other, tells from a real one.
 
@@ -79,7 +80,7 @@ describe('a rest', () => {
   const resting = (samples: number) => (n: number) => 0.3 * Math.sin(Math.max(0, n - samples) / 6);
 
   it('is found, even behind the spike of a sync edge', () => {
-    expect(restOf((n) => resting(100)(n) + (n < 3 ? 0.3 : 0))[0]).toBeCloseTo(100, -1.2);
+    expect(restOf((n) => resting(100)(n) + (n < 3 ? 0.3 : 0))[0]).toEqual(near(100, 8));
   });
 
   it('is longer than a crest of the beat', () => {

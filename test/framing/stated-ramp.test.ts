@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { benchWav, lastTracksOf, readingOf, sampled } from '../support/bench-signal.js';
 import { tempFile } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { wavOf } from '../support/wav.js';
 
 it('keeps a stated ramp where a mover goes on beating through the rest', async () => {
@@ -17,12 +18,15 @@ it('overrules a stated ramp where the beat sweeps on to the edge', async () => {
   });
 });
 
-it.each([0.8, 1.2, -1])('keeps a stated ramp with no sync, beside a louder mover at %d m/s', async (velocityMps) => {
-  const mover = sampled({ rangeM: 7, velocityMps, rampS: 0.008 }, 4);
-  const path = benchWav({ rangeM: 11, rampS: 0.008 }, 4, ({ i }, n) => [0.5 * i + 1.5 * mover[n].i]);
-  const { targets } = await readingOf(path, { rampS: 0.008, targets: 'still' });
-  expect(targets[0].rangeM).toBeCloseTo(11, 1);
-});
+it.each(some([0.8, 1.2, -1]))(
+  'keeps a stated ramp with no sync, beside a louder mover at %d m/s',
+  async (velocityMps) => {
+    const mover = sampled({ rangeM: 7, velocityMps, rampS: 0.008 }, 4);
+    const path = benchWav({ rangeM: 11, rampS: 0.008 }, 4, ({ i }, n) => [0.5 * i + 1.5 * mover[n].i]);
+    const { targets } = await readingOf(path, { rampS: 0.008, targets: 'still' });
+    expect(targets[0].rangeM).toBeCloseTo(11, 1);
+  },
+);
 
 it('keeps every sweep under automatic gain, and names it', async () => {
   const gainAt = (n: number) => 4 ** -(Math.sin((Math.PI * n) / 40e3) ** 2);

@@ -4,6 +4,7 @@ import type { RadarOptions } from '../../src/index.js';
 import { beatnote, startBeatnote } from '../support/cli.js';
 import { tempFile } from '../support/folder.js';
 import { judge } from '../support/judge.js';
+import { slow, some } from '../support/quick.js';
 import { readAll, sceneOf } from '../support/scenes.js';
 import { BAND, BAND_FLAGS, type Heard, listen, recordingOf, wavOf } from '../support/wav.js';
 
@@ -16,11 +17,13 @@ async function solve(path: string, options: RadarOptions = {}) {
   return { ...run, ghosts, ...targets[0], notes: run.notices.map(({ message }) => message).join('\n') };
 }
 
-it.each([
-  ['beat,sync', ({ i, sync }: Heard) => [i, sync]],
-  ['sync,beat', ({ i, sync }: Heard) => [sync, i]],
-  ['i,q,sync', ({ i, q, sync }: Heard) => [i, q, sync]],
-])('finds the channels %s, and the ramp to a hundredth of a sample', async (roles, wiring) => {
+it.each(
+  some([
+    ['beat,sync', ({ i, sync }: Heard) => [i, sync]],
+    ['sync,beat', ({ i, sync }: Heard) => [sync, i]],
+    ['i,q,sync', ({ i, q, sync }: Heard) => [i, q, sync]],
+  ]),
+)('finds the channels %s, and the ramp to a hundredth of a sample', async (roles, wiring) => {
   const run = await solve(recordingOf(KEYS, 1.5, wiring));
   expect(run.notes).toContain(`channels found from the signal: ${roles}`);
   expect(run.notes).toContain('(383.71 samples)');
@@ -57,23 +60,25 @@ it('believes the sync over a stated ramp, and says so', async () => {
   expect(run.rangeRmsM).toBeLessThan(0.002);
 });
 
-it.each([
-  [({ i }: Heard) => [i, 0], {}, /no sync found .* check its lead and level/],
-  [({ i }: Heard) => [i, i], {}, /no sync found .* hold the same signal/],
-  [() => [0, 0], {}, /no sync found .* every channel is silent/],
-  [({ i, sync }: Heard) => [i, sync], { channels: ['sync', 'beat'] }, /channel 2 has one, so correct --channels/],
-  [({ i, sync }: Heard) => [i, sync], { bandwidthHz: undefined }, /does not say what was swept; give --bandwidth/],
-])('refuses a recording that it would have to guess at (%#)', async (wiring, options, advice) => {
+it.each(
+  some([
+    [({ i }: Heard) => [i, 0], {}, /no sync found .* check its lead and level/],
+    [({ i }: Heard) => [i, i], {}, /no sync found .* hold the same signal/],
+    [() => [0, 0], {}, /no sync found .* every channel is silent/],
+    [({ i, sync }: Heard) => [i, sync], { channels: ['sync', 'beat'] }, /channel 2 has one, so correct --channels/],
+    [({ i, sync }: Heard) => [i, sync], { bandwidthHz: undefined }, /does not say what was swept; give --bandwidth/],
+  ]),
+)('refuses a recording that it would have to guess at (%#)', async (wiring, options, advice) => {
   await expect(solve(recordingOf(KEYS, 0.5, wiring), options as RadarOptions)).rejects.toThrow(advice);
 });
 
-it('does not guess the ramp of one channel from a mover alone', async () => {
+slow('does not guess the ramp of one channel from a mover alone', async () => {
   await expect(solve(recordingOf(KEYS, 3, ({ i }) => [i]))).rejects.toThrow(
     /no sync found .* does not repeat as a triangle's does/,
   );
 });
 
-it('gives the same rows from standard input as from the file', async () => {
+slow('gives the same rows from standard input as from the file', async () => {
   const path = recordingOf(KEYS, 1);
   const piped = startBeatnote('run', '-', ...BAND_FLAGS);
   piped.child.stdin.end(readFileSync(path));

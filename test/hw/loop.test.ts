@@ -11,6 +11,7 @@ import { plugIn } from '../support/bench-device.js';
 import { beatnote, parseCsv, startBeatnote } from '../support/cli.js';
 import { HEX } from '../support/firmware.js';
 import { judge } from '../support/judge.js';
+import { near } from '../support/near.js';
 import { readAll, sceneOf } from '../support/scenes.js';
 
 const SCENE = sceneOf({ target: [{ range: 10, velocity: 1.5, rcs: 10 }] });
@@ -47,7 +48,7 @@ it.each(['k-lc6', 'adf4158'])('changes the bandwidth of a running %s', async (pr
   for await (const frame of radar) if (frame.waveform.bandwidthHz === bandwidthHz && frames.push(frame) === 15) break;
   expect(bandwidthHz / 60e6).toBeCloseTo(1, 2);
   expect(frames.at(-1)?.detections).toMatchObject([
-    { rangeM: expect.closeTo(11, -0.3), velocityMps: expect.closeTo(1.5, 1) },
+    { rangeM: near(10 + 1.5 * frames.at(-1).timeS, 0.1), velocityMps: expect.closeTo(1.5, 1) },
   ]);
 });
 

@@ -5,17 +5,20 @@ import { measure, openRadar, readings } from '../../src/index.js';
 import { RateLimit } from '../../src/sinks/logs/rate-limit.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
+import { slow, some } from '../support/quick.js';
 import { mockOf } from '../support/scenes.js';
 
 const QUIET = { onNotice: () => undefined };
 const firstOf = async (scene: object, durationS = 2) => (await measure({ scene }, { ...QUIET, durationS })).targets[0];
 
 describe('a slow, steady motion', () => {
-  it.each([
-    [0.002, 'iq'],
-    [-0.0031, 'iq'],
-    [0.02, 'real'],
-  ])('of %d m/s is fitted in each reading of %s samples', async (velocity, channels) => {
+  it.each(
+    some([
+      [0.002, 'iq'],
+      [-0.0031, 'iq'],
+      [0.02, 'real'],
+    ]),
+  )('of %d m/s is fitted in each reading of %s samples', async (velocity, channels) => {
     const scene = {
       radar: { channels },
       target: [
@@ -43,7 +46,7 @@ describe('a slow, steady motion', () => {
 });
 
 describe('a vibration', () => {
-  it.each([3, 20, 50])('at %d Hz has its true frequency and amplitude', async (hz) => {
+  it.each(some([3, 20, 50]))('at %d Hz has its true frequency and amplitude', async (hz) => {
     const { vibration, highestVibrationHz } = await firstOf({ target: [{ range: 3, swing: '50um', period: 1 / hz }] });
     expect(vibration).toEqual({ hz: expect.closeTo(hz, 1), amplitudeMm: expect.closeTo(0.05, 2.7) });
     expect(highestVibrationHz).toBeCloseTo(62.5);
@@ -59,11 +62,14 @@ describe('a vibration', () => {
     expect(stdout).toMatch(/vibrates .* at 55.* Hz.*up to 62.5 Hz, and a faster one reads as slower/s);
   });
 
-  it.each([0, 0.002, 0.1])('of a chest whose parts flutter at %d m/s gives the rate of breathing', async (flutter) => {
-    const chest = { range: 2, rcs: 0.1, spread: 0.3, flutter, swing: '4mm', period: 4 };
-    const { vibration } = await firstOf({ seed: 3, target: [chest] }, 20);
-    expect(vibration).toEqual({ hz: expect.closeTo(0.25, 2), amplitudeMm: expect.closeTo(4, 0.7) });
-  });
+  slow.each([0, 0.002, 0.1])(
+    'of a chest whose parts flutter at %d m/s gives the rate of breathing',
+    async (flutter) => {
+      const chest = { range: 2, rcs: 0.1, spread: 0.3, flutter, swing: '4mm', period: 4 };
+      const { vibration } = await firstOf({ seed: 3, target: [chest] }, 20);
+      expect(vibration).toEqual({ hz: expect.closeTo(0.25, 2), amplitudeMm: expect.closeTo(4, 0.7) });
+    },
+  );
 
   it('gives a run no mover at the edge of the blind zone', async () => {
     const scene = { seed: 3, target: [{ range: 2, rcs: 0.1, spread: 0.3, flutter: 0.002, swing: '4mm', period: 4 }] };
@@ -80,13 +86,13 @@ describe('a vibration', () => {
 });
 
 describe('clipping', () => {
-  it.each([0.3, 0.4, 0.5, 0.6])('spoils a reading at %d m, which is refused', async (rangeM) => {
+  it.each(some([0.3, 0.4, 0.5, 0.6]))('spoils a reading at %d m, which is refused', async (rangeM) => {
     const { code, stdout, stderr } = await beatnote('measure', `mock:bench@${rangeM}m`, '--speed', 'max');
     expect([code, stdout, stderr]).toEqual([1, '', expect.stringMatching(/error: the signal clips so hard/)]);
     expect(stderr).not.toMatch(/swap-iq/);
   });
 
-  it.each([0.7, 1, 1.2, 2.5])('leaves one at %d m right, and marks it', async (rangeM) => {
+  it.each(some([0.7, 1, 1.2, 2.5]))('leaves one at %d m right, and marks it', async (rangeM) => {
     const { clipped, targets } = await measure(`mock:bench@${rangeM}m`, { ...QUIET, speed: Infinity });
     expect(clipped).toBe(rangeM < 2);
     expect(Math.abs(targets[0].rangeM - rangeM)).toBeLessThan(2 * targets[0].rangeUncertaintyM);

@@ -5,6 +5,8 @@ import { measure } from '../../src/index.js';
 import { quoted } from '../../src/model/text.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { tempFolder } from '../support/folder.js';
+import { near } from '../support/near.js';
+import { some } from '../support/quick.js';
 import { mockOf } from '../support/scenes.js';
 
 const FAST = ['--speed', 'max'];
@@ -34,20 +36,24 @@ describe('a reading', () => {
     expect([sweeps, targets]).toMatchObject([1, [{ rangeM: expect.closeTo(2.5, 2), velocityMps: undefined }]]);
   });
 
-  it.each([
-    ['CW', 'mock:traffic', { mode: 'cw' }, { velocityMps: expect.closeTo(5, 1) }],
-    ['pulses', 'mock:pulsed', {}, { rangeM: expect.closeTo(4000, -1.5) }],
-    ['a module that gives targets', 'mock:bench', { device: 'ld2450' }, { rangeM: expect.closeTo(2.5, 1) }],
-    ['a scanning antenna', 'mock:scan', {}, { azimuthDeg: expect.any(Number) }],
-  ])('works with %s', async (_, source, options, strongest) => {
+  it.each(
+    some([
+      ['CW', 'mock:traffic', { mode: 'cw' }, { velocityMps: expect.closeTo(5, 1) }],
+      ['pulses', 'mock:pulsed', {}, { rangeM: near(4000, 5) }],
+      ['a module that gives targets', 'mock:bench', { device: 'ld2450' }, { rangeM: expect.closeTo(2.5, 1) }],
+      ['a scanning antenna', 'mock:scan', {}, { azimuthDeg: expect.any(Number) }],
+    ]),
+  )('works with %s', async (_, source, options, strongest) => {
     expect((await read(source, options)).targets[0]).toMatchObject(strongest);
   });
 
-  it.each([
-    ['mock:bench', {}, 2],
-    ['mock:pulsed', {}, 3999.5],
-    ['mock:bench', { device: 'ld2450' }, 2],
-  ])('of %s %j subtracts a stated offset', async (source, options, rangeM) => {
+  it.each(
+    some([
+      ['mock:bench', {}, 2],
+      ['mock:pulsed', {}, 3999.5],
+      ['mock:bench', { device: 'ld2450' }, 2],
+    ]),
+  )('of %s %j subtracts a stated offset', async (source, options, rangeM) => {
     const [plain, less] = [await read(source, options), await read(source, { ...options, rangeOffsetM: 0.5 })];
     expect(plain.targets[0].rangeM - less.targets[0].rangeM).toBeCloseTo(0.5, 3);
     expect(less.targets[0].rangeM / rangeM).toBeCloseTo(1, 1);

@@ -6,6 +6,7 @@ import { scatterOf } from '../../src/measure/block-scatter.js';
 import { stillSceneOf } from '../../src/measure/still-echoes.js';
 import { SweepBlocks } from '../../src/measure/sweep-blocks.js';
 import { signalsOf, withSignals } from '../../src/model/sweep.js';
+import { slow, some } from '../support/quick.js';
 
 const { carrierHz, bandwidthHz } = USUAL_WAVEFORM;
 const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -33,7 +34,7 @@ describe.each([true, false])('with I/Q %s', (iq) => {
     expect(rangesOf(echoes)).toEqual([expect.closeTo(3.1, 1.7), expect.closeTo(3.41, 1.7)]);
   });
 
-  it.each([0.02, 0.05, 0.1])('keeps one reflector one on a ramp that bends by %d', (bend) => {
+  it.each(some([0.02, 0.05, 0.1]))('keeps one reflector one on a ramp that bends by %d', (bend) => {
     const sentHz = (x) => carrierHz + bandwidthHz * (x + bend * x * (1 - x) - 0.5);
     for (const seed of SEEDS.slice(0, 4)) {
       const rangeM = 2 + 2.7 * seed;
@@ -104,7 +105,7 @@ it('keeps at most 32 blocks of a long capture', () => {
   expect([blocks.length <= 32, blocks.reduce((sum, block) => sum + block.sweeps, 0)]).toEqual([true, sweeps]);
 });
 
-it('gives a calibrated interval that holds the truth on random benches', () => {
+slow('gives a calibrated interval that holds the truth on random benches', () => {
   const results = Array.from({ length: 30 }, (_, k) => randomBench(k + 1));
   expect(results.filter(holdsTruth).length).toBeGreaterThanOrEqual(26);
   expect(Math.max(...results.map(({ targets }) => targets[0].rangeUncertaintyM))).toBeLessThan(0.02);

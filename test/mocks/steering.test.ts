@@ -2,8 +2,9 @@ import { expect, it, onTestFinished } from 'vitest';
 import { sceneOf, serveMock, truthAt } from '../../mocks/index.js';
 import { openRadar, score } from '../../src/index.js';
 import { beatnote, parseCsv, startBeatnote } from '../support/cli.js';
+import { slow } from '../support/quick.js';
 
-it('keeps the truth of every change, through an unplug', async () => {
+slow('keeps the truth of every change, through an unplug', async () => {
   const scene = sceneOf({ target: [{ name: 'cart', range: 5, velocity: 1 }] });
   const mock = await serveMock(scene, { kind: 'tcp', port: 0 });
   onTestFinished(() => mock.close());
@@ -31,7 +32,7 @@ it('keeps the truth of every change, through an unplug', async () => {
   expect(Math.max(missedShare, falseShare)).toBeLessThan(0.2);
 });
 
-it('answers each line of its input, and outlives bad ones', async () => {
+slow('answers each line of its input, and outlives bad ones', async () => {
   const mock = startBeatnote('mock', '--scene', 'bench', '--listen', '0');
   const lines = [
     '{"target":{"name":"reflector","range":"4m"}}',

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { loadScene, suppliedScenes } from '../../mocks/scene/load.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { framesOf, judge } from '../support/judge.js';
+import { some } from '../support/quick.js';
 
 // Pulses, scans, the road, the people, the office and the radar that needs calibrating have their own tests.
 const STARING = suppliedScenes().filter((name) => {
@@ -15,7 +16,7 @@ const STARING = suppliedScenes().filter((name) => {
   );
 });
 
-it.each(STARING)('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
+it.each(some(STARING))('`run mock:%s` gives the truth of its scene, with no warning', async (name) => {
   const { stdout, stderr, code } = await beatnote('run', `mock:${name}`, '--duration', '18s', '--speed', 'max');
   expect(code).toBe(0);
   expect(stderr).not.toMatch(/warning/);

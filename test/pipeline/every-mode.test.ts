@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { sweepsOf } from '../../bench/synthetic.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import { withIqSwapped } from '../../src/model/sweep.js';
+import { some } from '../support/quick.js';
 import { mockOf, play, readAll } from '../support/scenes.js';
 
 const TWO = {
@@ -23,11 +24,13 @@ describe.each([{}, { device: 'urad', mode: 'sawtooth' }, { mode: 'cw' }] as cons
     expect(await speedsOf({ ...mode, maxTargets: 1 })).toHaveLength(1);
   });
 
-  it.each([
-    [{ minRangeM: 12 }, [4]],
-    [{ maxRangeM: 12 }, [1]],
-    [{ targets: 'still' }, []],
-  ] as const)('%o works or is refused', async (search, speeds) => {
+  it.each(
+    some([
+      [{ minRangeM: 12 }, [4]],
+      [{ maxRangeM: 12 }, [1]],
+      [{ targets: 'still' }, []],
+    ] as const),
+  )('%o works or is refused', async (search, speeds) => {
     const run = speedsOf({ ...mode, ...search });
     if (mode.mode === 'cw') await expect(run).rejects.toThrow(/CW/);
     else expect(await run).toEqual(speeds);

@@ -5,6 +5,7 @@ import { sweepsOf } from '../../bench/synthetic.js';
 import { calibrate, inspect, measure, openLog, openRadar, record, report, reportReadings } from '../../src/index.js';
 import { beatnote, launch, parseCsv } from '../support/cli.js';
 import { fixture, ROOT, tempFile, tempFolder } from '../support/folder.js';
+import { slow } from '../support/quick.js';
 import { readAll } from '../support/scenes.js';
 import { listen, wavOf } from '../support/wav.js';
 
@@ -127,7 +128,7 @@ it('refuses a calibration of brackets before it is parsed', async () => {
   await expect(openRadar('mock', { calibration })).rejects.toThrow(/far more lists/);
 });
 
-it.each([
+slow.each([
   ['own-samples', /^6.00 m\n$/],
   ['own-driver', /,measured,4.99\d+,(1.00|0.99)/],
   ['alarm', /^.at 2.0 s, something is at 3.0 m and coming nearer\n$/],

@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
 import { truthAt } from '../../mocks/index.js';
 import { loadScene } from '../../mocks/scene/load.js';
+import { near } from '../support/near.js';
+import { some } from '../support/quick.js';
 import { readAll } from '../support/scenes.js';
 import { BAND, recordingOf } from '../support/wav.js';
 
@@ -21,11 +23,9 @@ it('merges each crossing of the beam into one detection, and keeps its track fro
   });
 });
 
-it.each([60, -60])('takes the azimuth from a steady turntable at %d rpm', async (rpm) => {
+it.each(some([60, -60]))('takes the azimuth from a steady turntable at %d rpm', async (rpm) => {
   const radar = { scan_rate: `${rpm}rpm`, beamwidth: '30deg' };
   const path = recordingOf({ radar, target: [{ range: 8, azimuth: '200deg', rcs: 5 }] }, 3);
   const { frames } = await readAll(path, { ...BAND, scanRadPerS: (rpm * Math.PI) / 30 });
-  expect(frames.at(-1)?.tracks).toMatchObject([
-    { rangeM: expect.closeTo(8, 1), azimuthDeg: expect.closeTo(200, -0.5) },
-  ]);
+  expect(frames.at(-1)?.tracks).toMatchObject([{ rangeM: expect.closeTo(8, 1), azimuthDeg: near(200, 1.5) }]);
 });

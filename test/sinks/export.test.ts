@@ -5,16 +5,19 @@ import { SweepReader } from '../../src/pipeline/sweep-reader.js';
 import { Recorder } from '../../src/sinks/recording/recorder.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFolder } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { record } from '../support/recording.js';
 import { mockOf } from '../support/scenes.js';
 
 const CART = [{ range: 6, velocity: 1, rcs: 20 }];
 
-it.each([
-  ['iq', 'fmcw'],
-  ['real', 'fmcw'],
-  ['iq', 'sawtooth'],
-])('writes %s %s as a WAV that solves with the flags that it names', async (channels, mode) => {
+it.each(
+  some([
+    ['iq', 'fmcw'],
+    ['real', 'fmcw'],
+    ['iq', 'sawtooth'],
+  ]),
+)('writes %s %s as a WAV that solves with the flags that it names', async (channels, mode) => {
   const { path } = await record(mockOf({ radar: { channels }, target: CART }), '--mode', mode, '--duration', '1.5s');
   const out = join(tempFolder(), 'a.wav');
   const flags = /\((--.*)\)/.exec((await beatnote('export', path, out)).stderr)[1].split(' ');

@@ -5,6 +5,7 @@ import { expect, it } from 'vitest';
 import { Plot } from '../../src/sinks/plot/plot.js';
 import { beatnote } from '../support/cli.js';
 import { tempFolder } from '../support/folder.js';
+import { slow } from '../support/quick.js';
 import { mockOf, play } from '../support/scenes.js';
 
 const RECEDING = { target: [{ range: 4, velocity: 2, rcs: 10 }] };
@@ -28,7 +29,7 @@ it('draws the echo and its track at the true range, with units on the axes', asy
   expect((await beatnote('run', 'mock', '--plot', 'run.png')).stderr).toMatch(/must end in \.svg/);
 });
 
-it('stays small however long the run, and keeps a file name as text', async () => {
+slow('stays small however long the run, and keeps a file name as text', async () => {
   const [frame] = (await play(RECEDING, 0.5)).frames.slice(-1);
   const sizeOf = async (sweeps: number) => {
     const plot = new Plot(join(tempFolder(), 'long.svg'), { title: '<a>&.wav', speedUnit: 'm/s', idOffset: 0 });

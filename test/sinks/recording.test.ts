@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../support/folder.js';
+import { some } from '../support/quick.js';
 import { record } from '../support/recording.js';
 import { readAll } from '../support/scenes.js';
 
@@ -33,7 +34,7 @@ it('has an index, and the rows of the logs as topics with a JSON schema', async 
   }
 });
 
-it.each(['recording-v1.mcap', 'recording-v2.mcap'])(
+it.each(some(['recording-v1.mcap', 'recording-v2.mcap']))(
   'goes on after damage in the middle of %s, and counts what it lost',
   async (name) => {
     const bytes = readFileSync(fixture(name));

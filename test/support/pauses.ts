@@ -1,7 +1,7 @@
 import { beforeEach } from 'vitest';
 import { lastPause } from './heartbeat.js';
 
-// A device's watchdog, a sound card and a socket keep to the real clock, so a test of them cannot hold if the whole
+// A sound card, a browser and a real port keep to the real clock, so a test of them cannot hold if the whole
 // computer stands still meanwhile, as a shared one sometimes does. Such a failure is marked, and vitest.config.ts runs
 // only marked tests again.
 beforeEach(({ task, onTestFailed }) => {
@@ -9,6 +9,9 @@ beforeEach(({ task, onTestFailed }) => {
   onTestFailed(async () => {
     const { endedMs, lastedMs } = await lastPause();
     const error = task.result?.errors?.at(-1);
-    if (error && endedMs > startMs) error.message = `the computer paused for ${lastedMs} ms: ${error.message}`;
+    if (!error || endedMs <= startMs) return;
+    error.message = `the computer paused for ${lastedMs} ms: ${error.message}`;
+    // .ci/run lists these.
+    Object.assign(task.meta, { ranAgain: error.message });
   });
 });

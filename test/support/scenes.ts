@@ -5,6 +5,7 @@ import type { SearchOptions } from '../../src/config/options.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import type { Frame } from '../../src/model/frame.js';
 import type { Notice } from '../../src/model/notice.js';
+import { isClipped } from '../../src/model/signal.js';
 import type { FmcwSweep } from '../../src/model/sweep.js';
 import { Processor } from '../../src/pipeline/processor.js';
 import { tempFile } from './folder.js';
@@ -21,8 +22,8 @@ export const sceneOf = (keys: SceneKeys) => parseScene(stringify(keys));
 
 export const mockOf = (keys: SceneKeys) => `mock:${tempFile('scene.toml', stringify(keys))}`;
 
-/** The triangles that the mock's converter takes of a scene, with no wire in between. */
-export function* sweepsIn(keys: SceneKeys, durationS: number): Generator<FmcwSweep> {
+/** The sweeps that the mock's converter takes of a scene, with no wire in between. */
+export function* sweepsIn(keys: SceneKeys, durationS: number, mode = 'fmcw'): Generator<FmcwSweep> {
   const scene = sceneOf(keys);
   const { waveform, frontEnd } = scene;
   const simulator = new Simulator(scene);
@@ -37,20 +38,29 @@ export function* sweepsIn(keys: SceneKeys, durationS: number): Generator<FmcwSwe
     }
     return frontEnd.iq ? { i, q } : { i };
   };
-  const periodS = 2 * waveform.rampS;
-  for (let sweep = 0; (sweep + 1) * periodS <= durationS; sweep++) {
-    const timeS = (sweep + 0.5) * periodS;
-    const [up, down] = [rampFrom(sweep * periodS, true), rampFrom(timeS, false)];
-    yield { kind: 'triangle', timeS, waveform, up, down, clipped: false, followsS: sweep > 0 ? periodS : undefined };
+  const periodS = (mode === 'sawtooth' ? 1 : 2) * waveform.rampS;
+  for (let sweep = 0; (sweep + 1) * periodS <= durationS + 1e-9; sweep++) {
+    const [timeS, up] = [(sweep + 0.5) * periodS, rampFrom(sweep * periodS, true)];
+    const common = { timeS, waveform, up, followsS: sweep > 0 ? periodS : undefined };
+    if (mode === 'sawtooth') yield { ...common, kind: 'sawtooth', clipped: isClipped(up) };
+    else {
+      const down = rampFrom(timeS, false);
+      yield { ...common, kind: 'triangle', down, clipped: isClipped(up, down) };
+    }
   }
 }
 
-/** Solves and tracks those triangles, which is much quicker than playing the scene. */
-export function solve(keys: SceneKeys, durationS: number, search: SearchOptions = {}) {
+function heard(notices: Notice[]) {
+  const warnings = notices.filter(({ level }) => level === 'warning');
+  return { notices, warnings, warned: [...new Set(warnings.map(({ code }) => code))] };
+}
+
+/** Solves and tracks those sweeps, which is much quicker than playing the scene. */
+export function solve(keys: SceneKeys, durationS: number, { mode, ...search }: SearchOptions & { mode?: string } = {}) {
   const notices: Notice[] = [];
   const processor = new Processor(search, (notice) => notices.push(notice));
-  const frames = Array.from(sweepsIn(keys, durationS), (sweep) => processor.process(sweep));
-  return { scene: sceneOf(keys), frames, notices };
+  const frames = Array.from(sweepsIn(keys, durationS, mode), (sweep) => processor.process(sweep));
+  return { scene: sceneOf(keys), frames, ...heard(notices) };
 }
 
 /** Everything that a source gives. */
@@ -59,9 +69,7 @@ export async function readAll(source: string, options: RadarOptions = {}) {
   const radar = await openRadar(source, { ...options, onNotice: (notice) => notices.push(notice) });
   const frames: Frame[] = [];
   for await (const frame of radar) frames.push(frame);
-  const warnings = notices.filter(({ level }) => level === 'warning');
-  const warned = [...new Set(warnings.map(({ code }) => code))];
-  return { frames, notices, warnings, warned, lostSweeps: radar.lostSweeps };
+  return { frames, ...heard(notices), lostSweeps: radar.lostSweeps };
 }
 
 /** Plays a scene through the mock, the codec, the driver, the solver and the tracker. */

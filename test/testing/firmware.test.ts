@@ -1,13 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { decodeMessage, FrameDecoder } from '../../firmware-protocol/index.js';
+import { emulate } from '../../mocks/firmware/emulate.js';
 import { loadScene } from '../../mocks/index.js';
 import { BREACHES } from '../../mocks/native/breaches.js';
 import { NativeMock } from '../../mocks/native/device.js';
+import { loadProfile } from '../../src/config/profile.js';
 import { check } from '../../src/pipeline/check.js';
 import { rulesNamed } from '../../src/testing/firmware/check-device.js';
 import { plugIn } from '../support/bench-device.js';
-import { beatnote, startBeatnote } from '../support/cli.js';
+import { beatnote } from '../support/cli.js';
 import { HEX } from '../support/firmware.js';
+import { slow } from '../support/quick.js';
 
 const QUIET = () => undefined;
 const notPassed = (checks) =>
@@ -59,9 +62,8 @@ it('passes the mock, starts it only inside its band, and leaves it stopped', asy
   expect([Math.min(...startedKhz), Math.max(...startedKhz), device.running]).toEqual([24_005_000, 24_245_000, false]);
 });
 
-it('passes our own firmware', async () => {
-  const board = startBeatnote('mock', '--firmware', HEX, '--scene', 'empty', '--listen', '0');
-  const [source] = await board.printed(/^\S+(?=\n)/);
+slow('passes our own firmware', async () => {
+  const source = plugIn(emulate(HEX, loadScene('empty'), loadProfile('k-lc6').tuning));
   expect(notPassed(await check(source, { profile: 'k-lc6' }, QUIET, {}))).toEqual([]);
 });
 

@@ -3,6 +3,7 @@ import { Random } from '../../mocks/scene/random.js';
 import { judgeLoopback } from '../../src/testing/audio/judge-loopback.js';
 import { testSignal } from '../../src/testing/audio/test-signal.js';
 import { LEAD_FAULTS, leadWith } from '../support/bad-lead.js';
+import { some } from '../support/quick.js';
 
 const [left, right] = testSignal();
 const SILENCE = new Array(9001).fill([0, 0]);
@@ -29,7 +30,7 @@ it('passes a good lead', () => {
   expect(checked(leadWith([]))).toEqual([]);
 });
 
-it.each(Object.keys(LEAD_FAULTS))('measures a fault of %s, and blames nothing else', (name) => {
+it.each(some(Object.keys(LEAD_FAULTS)))('measures a fault of %s, and blames nothing else', (name) => {
   expect(checked(leadWith([name]))).toEqual([{ name, status: 'fail', detail: expect.stringMatching(FOUND[name]) }]);
 });
 

@@ -5,14 +5,17 @@ import { openRadar } from '../../src/index.js';
 import { LIGHT_MPS } from '../../src/physics/fmcw.js';
 import { judge } from '../support/judge.js';
 import { idsOf } from '../support/measurements.js';
+import { some } from '../support/quick.js';
 import { mockOf, solve } from '../support/scenes.js';
 
-it.each([
-  [1, -0.004],
-  [1, 0],
-  [2, 0.002],
-  [2, 0],
-])('a mover at %d times the blind speed and %d m/s leaves no still tracks behind it', (times, offMps) => {
+it.each(
+  some([
+    [1, -0.004],
+    [1, 0],
+    [2, 0.002],
+    [2, 0],
+  ]),
+)('a mover at %d times the blind speed and %d m/s leaves no still tracks behind it', (times, offMps) => {
   const waveform = { carrierHz: 2.425e9, bandwidthHz: 330e6, rampS: 0.02, sampleRateHz: 20e3 };
   const echo = mover(9, (times * LIGHT_MPS) / (4 * waveform.carrierHz * waveform.rampS) + offMps, 60);
   const frames = [...framesOf({ echoes: [echo], seed: times, iq: false, waveform }, 8)];
@@ -21,7 +24,7 @@ it.each([
     expect(tracks.map((track) => isOn(track, echo, timeS))).toEqual([true]);
 });
 
-it.each([0.03, 0.1, 0.3, 1])(
+it.each(some([0.03, 0.1, 0.3, 1]))(
   'a reflector that moves off at %d m/s² is shown once, where it is, under its id',
   (mps2) => {
     const echo = { rangeAt: (timeS) => 6 + (mps2 / 2) * Math.max(0, timeS - 2) ** 2, snrDb: 40 };
@@ -61,7 +64,7 @@ it('follows a car that brakes from 24 m/s at 75 m, which is beyond the Nyquist f
   expect(idsOf(frames)).toHaveLength(2);
 });
 
-it.each(['iq', 'real'])('states the error of a level that rises at 2 mm/s, with %s channels', (channels) => {
+it.each(some(['iq', 'real']))('states the error of a level that rises at 2 mm/s, with %s channels', (channels) => {
   const { ghosts, targets } = judge(solve({ radar: { channels }, target: [{ range: 3, velocity: -0.002 }] }, 8));
   expect({ ghosts, ...targets[0] }).toMatchObject({ ghosts: 0, ids: 1, seenShare: 1 });
   expect(targets[0].rangeRmsM).toBeLessThan(0.001);
@@ -75,7 +78,7 @@ it('measures in every sweep a reflector that creeps so fast that it fades in the
   expect(new Set(rows.map(({ id, state }) => `${id} ${state}`))).toEqual(new Set(['1 measured']));
 });
 
-it.each([2, 3])("keeps a person's speed while a loud vehicle sweeps over one of the ramps (seed %d)", (seed) => {
+it.each(some([2, 3]))("keeps a person's speed while a loud vehicle sweeps over one of the ramps (seed %d)", (seed) => {
   const body = { spread: 0.6, flutter: 0.3 };
   const target = [
     { range: 12, velocity: 1, ...body },

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../mocks/scene/random.js';
 import { mean } from '../../src/dsp/statistics.js';
 import { RangeFilter } from '../../src/track/range/range-filter.js';
+import { some } from '../support/quick.js';
 
 const STEP_S = 0.01;
 const ERRORS = { rangeSdM: 0.02, velocitySdMps: 0.1 };
@@ -32,7 +33,7 @@ function normalisedErrors(seed: number, correlation: number) {
   return [(rangeM - truth.rangeM) / rangeSdM, (velocityMps - truth.velocityMps) / velocitySdMps];
 }
 
-it.each([0, 0.8])('has the errors that it states, when the measurements correlate by %d', (correlation) => {
+it.each(some([0, 0.8]))('has the errors that it states, when the measurements correlate by %d', (correlation) => {
   const runs = Array.from({ length: 1000 }, (_, seed) => normalisedErrors(seed + 1, correlation));
   // The mean of 1,000 squares of a unit Gaussian has a standard deviation of 0.045.
   for (const state of [0, 1]) expect(Math.abs(mean(runs.map((errors) => errors[state] ** 2)) - 1)).toBeLessThan(0.15);

@@ -3,6 +3,7 @@ import { Random } from '../../../mocks/scene/random.js';
 import { type Frame, openRadar, type RadarOptions } from '../../../src/index.js';
 import { wavelengthM } from '../../../src/physics/index.js';
 import { tempFile } from '../../support/folder.js';
+import { slow, some } from '../../support/quick.js';
 import { mockOf, play, readAll } from '../../support/scenes.js';
 import { wavOf } from '../../support/wav.js';
 
@@ -42,7 +43,7 @@ function velocitiesOf({ frames }: { frames: Frame[] }) {
 const about = (...velocitiesMps: number[]) => velocitiesMps.map((mps) => expect.closeTo(mps, 1));
 const PAIR = [-12, 5].map((mps) => ({ mps, fromS: 0.5 }));
 
-it('gives signed velocities from I and Q, and speeds from one channel', async () => {
+slow('gives signed velocities from I and Q, and speeds from one channel', async () => {
   expect(velocitiesOf(await heard(PAIR, 2, 2))).toEqual(about(-12, 5));
   expect(velocitiesOf(await heard(PAIR, 1, 2))).toEqual(about(5, 12));
 });
@@ -51,7 +52,7 @@ it('divides by the cosine of the viewing angle', async () => {
   expect(velocitiesOf(await heard(PAIR, 2, 2, { angleRad: Math.PI / 3 }))).toEqual(about(-24, 10));
 });
 
-it('takes a line that holds from the start for interference, unless it is on one side only', async () => {
+slow('takes a line that holds from the start for interference, unless it is on one side only', async () => {
   expect(velocitiesOf(await heard([{ mps: 20 }], 1, 3))).toEqual([]);
   expect(velocitiesOf(await heard([{ mps: 20, isWired: true }, { mps: -7 }], 2, 3))).toEqual(about(-7));
 });
@@ -67,7 +68,7 @@ it('gives detections from a capture of 0.1 s', async () => {
   expect(frames.at(-1)?.detections).toMatchObject([{ velocityMps: expect.closeTo(8, 1) }]);
 });
 
-it.each(['native', 'urad', 'ops24x'])('measures velocity with the %s mock', async (device) => {
+it.each(some(['native', 'urad', 'ops24x']))('measures velocity with the %s mock', async (device) => {
   const run = await play({ target: [{ range: 12, velocity: -3, rcs: 10 }] }, 2, { device, mode: 'cw' });
   expect(run.warned).toEqual([]);
   expect(velocitiesOf(run)).toEqual(about(-3));

@@ -5,7 +5,8 @@ import { calibrate } from '../../../src/pipeline/calibrate.js';
 import { tempFolder } from '../../support/folder.js';
 import { judge } from '../../support/judge.js';
 import { needsShared } from '../../support/needs.js';
-import { play, readAll } from '../../support/scenes.js';
+import { slow, some } from '../../support/quick.js';
+import { readAll, solve } from '../../support/scenes.js';
 
 const SAWTOOTH = { mode: 'sawtooth' } as const;
 
@@ -16,7 +17,7 @@ describe.each(['iq', 'real'])('with %s samples', (channels) => {
       { name: 'mover', range: 12, velocity: -2, rcs: 30 },
       { name: 'post', range: 4 },
     ];
-    const run = await play({ radar, target }, 2, SAWTOOTH);
+    const run = solve({ radar, target }, 2, SAWTOOTH);
     const { ghosts, targets } = judge(run, 2.5);
     expect([ghosts, run.warned]).toEqual([0, []]);
     for (const one of targets) {
@@ -30,22 +31,18 @@ describe.each(['iq', 'real'])('with %s samples', (channels) => {
   });
 
   // With the second seed, the echo fades through a deep null.
-  it.each([1, 6])('makes one track of a person (seed %d)', async (seed) => {
+  it.each(some([1, 6]))('makes one track of a person (seed %d)', async (seed) => {
     const radar = { channels, ramp: '2ms', sample_rate: '64kHz' };
-    const run = await play(
-      { seed, radar, target: [{ range: 5, velocity: 1.2, spread: 0.4, flutter: 0.3 }] },
-      3,
-      SAWTOOTH,
-    );
+    const run = solve({ seed, radar, target: [{ range: 5, velocity: 1.2, spread: 0.4, flutter: 0.3 }] }, 3, SAWTOOTH);
     expect(judge(run, 2)).toMatchObject({ ghosts: 0, targets: [{ ids: 1, seenShare: expect.closeTo(1, 1) }] });
   });
 
   it('finds nothing in hum', async () => {
-    expect(judge(await play({ radar: { channels, hum: '50mV' } }, 3, SAWTOOTH)).ghosts).toBe(0);
+    expect(judge(solve({ radar: { channels, hum: '50mV' } }, 3, SAWTOOTH)).ghosts).toBe(0);
   });
 });
 
-it('gives the ranges in a real room, against its reference', async (context) => {
+slow('gives the ranges in a real room, against its reference', async (context) => {
   const folder = needsShared(context, 'recordings/sawtooth');
   const options = { ...SAWTOOTH, carrierHz: 24e9, bandwidthHz: 300e6 };
   const calibration = join(tempFolder(), 'room.json');

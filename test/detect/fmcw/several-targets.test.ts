@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { judge } from '../../support/judge.js';
-import { play, type SceneKeys } from '../../support/scenes.js';
+import { some } from '../../support/quick.js';
+import { type SceneKeys, solve } from '../../support/scenes.js';
 
 const CELL_M = 0.6246;
 
@@ -9,7 +10,7 @@ const equals = (...motions: [range: number, velocity: number][]) =>
   motions.map(([range, velocity], k) => ({ name: `${k}`, range, velocity, rcs: (range / 9) ** 4 }));
 
 async function expectOneTrackEach(keys: SceneKeys, durationS: number, reach?: number) {
-  const run = await play(keys, durationS);
+  const run = solve(keys, durationS);
   const { ghosts, targets } = judge(run, reach);
   expect({ ghosts, warned: run.warned }).toEqual({ ghosts: 0, warned: [] });
   for (const { ids, seenShare } of targets) expect([ids, seenShare > 0.97]).toEqual([1, true]);
@@ -42,10 +43,12 @@ describe.each([
     expect(faint.rangeRmsM).toBeLessThan(0.01);
   });
 
-  it.each([
-    ['a person', { range: 5, velocity: 1.2, spread: 1, flutter: 0.8 }],
-    ['a van', { range: 26, velocity: -5, rcs: 30, spread: 4, flutter: 0.3 }],
-  ])('makes one track of %s, spread and fading', (_, body) =>
+  it.each(
+    some([
+      ['a person', { range: 5, velocity: 1.2, spread: 1, flutter: 0.8 }],
+      ['a van', { range: 26, velocity: -5, rcs: 30, spread: 4, flutter: 0.3 }],
+    ]),
+  )('makes one track of %s, spread and fading', (_, body) =>
     expectOneTrackEach({ seed, radar, target: [body] }, 3.5, 2),
   );
 });
@@ -56,7 +59,7 @@ it('coasts through a short absence, ends after a long one, and never reuses an i
     { range: 8, from: 1.3, until: 2 },
     { range: 8, from: 3.5 },
   ];
-  const { frames } = await play({ target: stays }, 4);
+  const { frames } = solve({ target: stays }, 4);
   const stories = frames.map(({ tracks }) => tracks.map(({ id, state }) => `${id} ${state}`).join() || 'none');
   expect(stories.filter((story, n) => story !== stories[n - 1])).toEqual([
     'none',

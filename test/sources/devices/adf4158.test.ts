@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import type { PllTuning } from '../../../src/model/tuning.js';
 import { planRamp } from '../../../src/sources/devices/adf4158/plan.js';
 import { decodeWords, sweepOf } from '../../../src/sources/devices/adf4158/registers.js';
+import { near } from '../../support/near.js';
 
 const wordsOf = (hex: string) => hex.split(' ').map((word) => Number.parseInt(word, 16));
 
@@ -41,7 +42,7 @@ it.each([
   const asked = { startHz: startMhz * 1e6, spanHz: spanMhz * 1e6, rampS: rampMs / 1000 };
   expect(planRamp({ ...BOARD, ...board } as PllTuning, asked, steps)).toEqual({
     words: wordsOf(hex),
-    startHz: expect.closeTo(asked.startHz, -1),
+    startHz: near(asked.startHz, 5),
     spanHz: expect.closeTo(spanHz, 2),
     rampS: expect.closeTo(asked.rampS, 12),
   });

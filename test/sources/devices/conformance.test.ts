@@ -10,6 +10,7 @@ import { DEVICES } from '../../../src/sources/devices/registry.js';
 import { plugIn, stranger } from '../../support/bench-device.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
+import { slow } from '../../support/quick.js';
 import { mockOf, readAll, sceneOf } from '../../support/scenes.js';
 import { BAND } from '../../support/wav.js';
 
@@ -101,7 +102,7 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     await expect(readAll(plugIn(mock()), { ...options, ...beyond[0] })).rejects.toThrow(beyond[1]);
   });
 
-  it('gives one hint about the baud rate for endless junk, and holds little of it', async () => {
+  slow('gives one hint about the baud rate for endless junk, and holds little of it', async () => {
     const random = new Random(5);
     const junk = Buffer.from(Array.from({ length: 32_768 }, () => 0x80 + Math.floor(random.uniform(0, 0x7f))));
     const notices: unknown[] = [];
@@ -122,7 +123,7 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(1.5e6);
   });
 
-  it('starts and stops twenty times with no listener left and no sweep repeated', async () => {
+  slow('starts and stops twenty times with no listener left and no sweep repeated', async () => {
     const [wire, { signal }] = [mock(), new AbortController()];
     const clock = new SimulatedClock(Infinity);
     const source = plugIn(wire, clock);

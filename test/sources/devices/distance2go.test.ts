@@ -11,6 +11,7 @@ import { tapped } from '../../support/bench-device.js';
 import { hex } from '../../support/hex.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
+import { some } from '../../support/quick.js';
 import { sceneOf } from '../../support/scenes.js';
 
 const SCENE = sceneOf({ target: [{ range: 6, velocity: 1.5, rcs: 30 }] });
@@ -70,11 +71,13 @@ it('frames by length, whatever markers the data holds and wherever it is cut', (
   );
 });
 
-it.each([
-  ['alternating', {}, 'triangle', 0.02],
-  ['distance2go', {}, 'sawtooth', 0.15],
-  ['position2go', {}, 'sawtooth', 0.05],
-] as const)('gives the truth from a %s with %j', async (model, options, shape, mostMps) => {
+it.each(
+  some([
+    ['alternating', {}, 'triangle', 0.02],
+    ['distance2go', {}, 'sawtooth', 0.15],
+    ['position2go', {}, 'sawtooth', 0.05],
+  ] as const),
+)('gives the truth from a %s with %j', async (model, options, shape, mostMps) => {
   const run = await drive(new Distance2GoMock(SCENE, model), { ...D2G, ...options });
   const { ghosts, targets } = judge({ scene: SCENE, frames: run.frames.filter(({ timeS }) => timeS > 0.7) });
   expect(run.notices[0].message).toContain(shape);

@@ -13,6 +13,7 @@ import { tempFile, tempFolder } from '../../support/folder.js';
 import { hex } from '../../support/hex.js';
 import { drive } from '../../support/modules.js';
 import { needsProgram, needsShared } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 import { mockOf } from '../../support/scenes.js';
 
 const TWO = {
@@ -83,7 +84,7 @@ it('sets the least top range and speed that cover the search, and replays its re
   expect((await beatnote('run', record)).stdout).toBe(stdout);
 });
 
-it('changes its rate on a port, and leaves by itself', async (context) => {
+slow('changes its rate on a port, and leaves by itself', async (context) => {
   needsProgram(context, 'socat');
   const [port] = await startBeatnote('mock', '--device', 'kld7', '--scene', mockOf(TWO).slice(5), '--pty').printed(
     /^\S+(?=\n)/,
@@ -112,13 +113,13 @@ it('asks how the module was set, where a capture does not show that, and counts 
   );
 });
 
-it("agrees with a real module's own targets", async (context) => {
+slow("agrees with a real module's own targets", async (context) => {
   const path = needsShared(context, 'recordings/kld7/golfer.bin');
   const { listed, agreeing } = await agreementWith(path, readFileSync(path));
   expect([listed > 100, agreeing / listed > 0.9]).toEqual([true, true]);
 });
 
-it.each([256, 512])('finds one tone in CW frames of %d samples with pauses between them', async (samples) => {
+it.each(some([256, 512]))('finds one tone in CW frames of %d samples with pauses between them', async (samples) => {
   const random = new Random(1);
   const [rateHz, frameS, frames] = [8941, samples === 256 ? 1 / 17 : 1 / 9, 80];
   const channel = (wave) =>

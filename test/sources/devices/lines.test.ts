@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { tempFile } from '../../support/folder.js';
 import { judge } from '../../support/judge.js';
+import { some } from '../../support/quick.js';
 import { readAll, sceneOf } from '../../support/scenes.js';
 import { BAND, listen } from '../../support/wav.js';
 
@@ -13,17 +14,19 @@ type Row = ReturnType<typeof rows>[number];
 const fileOf = (line: (row: Row, n: number) => string, head = '') =>
   tempFile('samples.csv', head + rows().map(line).join('\r\n'));
 
-it.each([
-  ['commas', ({ sync, code }: Row) => `${sync},${code}`, ''],
-  ['tabs, after a banner', ({ sync, code }: Row) => `${code}\t${sync}`, 'My radar v2\r\n\r\nready\r\n'],
-  ['spaces', ({ sync, code }: Row) => `  ${1023 * sync}   ${code} `, ''],
-  [
-    'volts with decimal commas, under a header',
-    ({ sync, code }: Row) => `${5 * sync};${(code / 205).toFixed(3).replace('.', ',')}`,
-    '\ufeffsync;beat\r\n',
-  ],
-  ["the plotter's labels", ({ sync, code }: Row) => `sync:${sync},beat:${code}`, ''],
-])('reads %s', async (_, line, head) => {
+it.each(
+  some([
+    ['commas', ({ sync, code }: Row) => `${sync},${code}`, ''],
+    ['tabs, after a banner', ({ sync, code }: Row) => `${code}\t${sync}`, 'My radar v2\r\n\r\nready\r\n'],
+    ['spaces', ({ sync, code }: Row) => `  ${1023 * sync}   ${code} `, ''],
+    [
+      'volts with decimal commas, under a header',
+      ({ sync, code }: Row) => `${5 * sync};${(code / 205).toFixed(3).replace('.', ',')}`,
+      '\ufeffsync;beat\r\n',
+    ],
+    ["the plotter's labels", ({ sync, code }: Row) => `sync:${sync},beat:${code}`, ''],
+  ]),
+)('reads %s', async (_, line, head) => {
   const run = await readAll(fileOf(line, head), LINES);
   expect(run.warned).toEqual([]);
   expect(judge({ scene: sceneOf(KEYS), ...run }, 0.1)).toMatchObject({ ghosts: 0, targets: [{ seenShare: 1 }] });

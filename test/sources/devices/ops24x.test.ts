@@ -8,6 +8,7 @@ import { plugIn, tapped } from '../../support/bench-device.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
 import { needsShared } from '../../support/needs.js';
+import { slow } from '../../support/quick.js';
 import { sceneOf } from '../../support/scenes.js';
 
 const SCENE = sceneOf({ target: [{ range: 8, velocity: -1, rcs: 20 }] });
@@ -123,7 +124,7 @@ it.each([
   expect(mock.running).toBe(false);
 });
 
-it('reads the lines of a real sensor', (context) => {
+slow('reads the lines of a real sensor', (context) => {
   const replies = lineCutter()(readFileSync(needsShared(context, 'recordings/ops24x/ops241a_watch.txt'))).map(
     parseReply,
   );

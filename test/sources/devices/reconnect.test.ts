@@ -9,6 +9,7 @@ import { type Frame, type Notice, openRadar, type RadarOptions } from '../../../
 import { plugIn, recedingMock, rewritten } from '../../support/bench-device.js';
 import { beatnote, parseCsv } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 import { mockOf, readAll, sceneOf } from '../../support/scenes.js';
 
 const KEYS = { target: [{ range: 4, velocity: 0.4, rcs: 5 }] };
@@ -40,13 +41,13 @@ function expectTruth({ timeS, tracks }: Frame, scene = SCENE) {
   expect(Math.abs(tracks[0].rangeM - truthAt(scene, timeS)[0].rangeM)).toBeLessThan(0.3);
 }
 
-it.each(DEVICES)('%s comes back from an unplug, at the right time', async (device) => {
+it.each(some(DEVICES))('%s comes back from an unplug, at the right time', async (device) => {
   const { last, gapS } = await throughOutage(mockOf(KEYS), { device, faults: ['unplug:3s'], speed: Infinity });
   expect(gapS).toBeGreaterThan(1);
   expectTruth(last);
 });
 
-it.each(['stall', 'reset'])('notices a %s with the port open, and restores the settings', async (fault) => {
+it.each(some(['stall', 'reset']))('notices a %s with the port open, and restores the settings', async (fault) => {
   const { last } = await throughOutage(mockOf(KEYS), { faults: [`${fault}:2s`], speed: Infinity }, (radar) =>
     radar.configure({ bandwidthHz: 120e6, rampS: 0.004 }),
   );
@@ -54,7 +55,7 @@ it.each(['stall', 'reset'])('notices a %s with the port open, and restores the s
   expectTruth(last);
 });
 
-it.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
+it.each(some(DEVICES))('%s keeps its target through damaged bytes, banners and stale sweeps', async (device) => {
   const faults = ['flip:1s', 'drop:1s', 'insert:1s', 'banner:2s', 'stale'];
   // Stale replies slow a uRAD's polls to where 0.4 m/s is a blind speed, which is a limit of its own.
   const keys = device === 'urad' ? { target: [{ range: 6, velocity: -1, rcs: 5 }] } : KEYS;
@@ -64,7 +65,7 @@ it.each(DEVICES)('%s keeps its target through damaged bytes, banners and stale s
   for (const frame of tracked) expectTruth(frame, sceneOf(keys));
 });
 
-it.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) => {
+it.each(some(DEVICES))('%s is given up after 2 s of silence at most', async (device) => {
   const [clock, stop] = [new SimulatedClock(Infinity), new AbortController()];
   const source = plugIn(
     withFaults(SCENE, (scene) => makeMock(scene, device), ['stall@3s'], clock),
@@ -82,7 +83,7 @@ it.each(DEVICES)('%s is given up after 2 s of silence at most', async (device) =
   expect(silentS).toBeLessThanOrEqual(2);
 });
 
-it('finds a Phaser again', async () => {
+slow('finds a Phaser again', async () => {
   const { source, close } = await serveMock(
     SCENE,
     { kind: 'tcp', port: 0 },
@@ -92,31 +93,34 @@ it('finds a Phaser again', async () => {
   expectTruth((await throughOutage(source, { rampGenerator: source, allowOutOfBand: true })).last);
 });
 
-it('opens a serial port again when it comes back', async (context) => {
+slow('opens a serial port again when it comes back', async (context) => {
   needsProgram(context, 'socat');
   const { source, close } = await serveMock(SCENE, { kind: 'pty' }, { faults: ['unplug:3s'] });
   onTestFinished(close);
   expectTruth((await throughOutage(source, {})).last);
 });
 
-it('follows a USB serial number to a new name, and leaves alone the device that took the old one', async (context) => {
-  needsProgram(context, 'socat');
-  const [before, after] = await Promise.all(
-    [5, 9].map((range) => serveMock(sceneOf({ target: [{ range, rcs: 5 }] }), { kind: 'pty' })),
-  );
-  onTestFinished(async () => void (await Promise.all([before.close(), after.close()])));
-  const ours = { serialNumber: 'A50285BI', vendorId: '0403', productId: '6001' };
-  const list = vi.spyOn(SerialPort, 'list').mockResolvedValue([{ path: before.source, ...ours }] as never);
-  onTestFinished(() => list.mockRestore());
-  const { last } = await throughOutage(before.source, {}, () => {
-    list.mockResolvedValue([
-      { ...ours, path: before.source, serialNumber: 'other' },
-      { ...ours, path: after.source },
-    ] as never);
-    return before.close();
-  });
-  expect(last.tracks[0].rangeM).toBeCloseTo(9, 1);
-});
+slow(
+  'follows a USB serial number to a new name, and leaves alone the device that took the old one',
+  async (context) => {
+    needsProgram(context, 'socat');
+    const [before, after] = await Promise.all(
+      [5, 9].map((range) => serveMock(sceneOf({ target: [{ range, rcs: 5 }] }), { kind: 'pty' })),
+    );
+    onTestFinished(async () => void (await Promise.all([before.close(), after.close()])));
+    const ours = { serialNumber: 'A50285BI', vendorId: '0403', productId: '6001' };
+    const list = vi.spyOn(SerialPort, 'list').mockResolvedValue([{ path: before.source, ...ours }] as never);
+    onTestFinished(() => list.mockRestore());
+    const { last } = await throughOutage(before.source, {}, () => {
+      list.mockResolvedValue([
+        { ...ours, path: before.source, serialNumber: 'other' },
+        { ...ours, path: after.source },
+      ] as never);
+      return before.close();
+    });
+    expect(last.tracks[0].rangeM).toBeCloseTo(9, 1);
+  },
+);
 
 it('marks the gap in the log, and begins new tracks', async () => {
   const { stdout, stderr } = await beatnote(
@@ -159,7 +163,7 @@ it('keeps to its duration when the device answers again but sends no samples', a
   await expect(readAll(source, { durationS: 1 })).rejects.toThrow(/sent no samples/);
 });
 
-it('gives no wrong row in a short soak, and accounts for every sweep', async () => {
+slow('gives no wrong row in a short soak, and accounts for every sweep', async () => {
   const faults = [
     'flip:0.5s',
     'drop:0.5s',

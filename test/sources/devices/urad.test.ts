@@ -14,6 +14,7 @@ import { hex } from '../../support/hex.js';
 import { judge } from '../../support/judge.js';
 import { drive } from '../../support/modules.js';
 import { needsShared } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 import { readAll, sceneOf } from '../../support/scenes.js';
 import { BAND } from '../../support/wav.js';
 
@@ -71,12 +72,14 @@ it('has the true ramp times, and defaults to 200 samples of a 240 MHz triangle',
   expect(encodeConfig(planConfig('fmcw', {}))).toEqual(hex('60 BE 19 05 90 D5 18 B9'));
 });
 
-it.each([
-  { rampS: 231e-6 },
-  { rampS: 615e-6, bandwidthHz: 150e6 },
-  { mode: 'dual-slope' },
-  { mode: 'sawtooth' },
-] as const)('gives the true range with %j', async (options) => {
+it.each(
+  some([
+    { rampS: 231e-6 },
+    { rampS: 615e-6, bandwidthHz: 150e6 },
+    { mode: 'dual-slope' },
+    { mode: 'sawtooth' },
+  ] as const),
+)('gives the true range with %j', async (options) => {
   const { ghosts, targets } = judge(
     { scene: SCENE, ...(await drive(mock(), { ...URAD, durationS: 1.5, ...options })) },
     1.5,
@@ -109,7 +112,7 @@ it('recovers a module that an earlier host left in mid-packet', async () => {
   expect((await drive(device, { ...URAD, durationS: 0.1 })).frames.length).toBeGreaterThan(3);
 });
 
-it('turns the RF off after a break, an abort, an error and Ctrl-C', async () => {
+slow('turns the RF off after a break, an abort, an error and Ctrl-C', async () => {
   const device = mock();
   const source = plugIn(device);
   const onThenOff = async (leave: (stop: AbortController) => unknown) => {
@@ -143,7 +146,7 @@ it('turns the RF off when the samples stop, and names the command', async () => 
   expect(device.transmitting).toBe(false);
 });
 
-it("unpacks real replies, and agrees with the vendor GUI's ranges", async (context) => {
+slow("unpacks real replies, and agrees with the vendor GUI's ranges", async (context) => {
   const folder = needsShared(context, 'recordings/urad-gui');
   const [upI, downI] = unpackReply(readFileSync(join(folder, 'triangle_replies_repacked.bin')), [200, 200]);
   expect([...upI.slice(196), ...downI.slice(0, 2)]).toEqual([2045, 2044, 2042, 1454, 2047, 2044]);

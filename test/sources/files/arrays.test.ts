@@ -12,6 +12,7 @@ import { benchSignal, lastTracksOf, readingOf } from '../../support/bench-signal
 import { beatnote } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/folder.js';
 import { needsShared } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 
 /** Of a pipe that gives these bytes, or of a file by its path. */
 async function contentsOf(source: Buffer | string) {
@@ -42,15 +43,17 @@ const anyArray = fc
     });
   });
 
-it.each([
-  [
-    '.npy',
-    (array, bigEndian, other) => npyOf(array, { bigEndian, type: other ? 'f4' : array.imaginary ? 'f8' : 'i2' }),
-  ],
-  ['.npz', (array, bigEndian, other) => zipOf({ 'a.npy': npyOf(array, { bigEndian }) }, other)],
-  ['MATLAB 4', (array, bigEndian) => mat4Of('a', array, bigEndian)],
-  ['MATLAB 5', (array, bigEndian, compressed) => mat5Of({ a: array }, { bigEndian, compressed })],
-])('reads back any array of %s', async (_, write) => {
+it.each(
+  some([
+    [
+      '.npy',
+      (array, bigEndian, other) => npyOf(array, { bigEndian, type: other ? 'f4' : array.imaginary ? 'f8' : 'i2' }),
+    ],
+    ['.npz', (array, bigEndian, other) => zipOf({ 'a.npy': npyOf(array, { bigEndian }) }, other)],
+    ['MATLAB 4', (array, bigEndian) => mat4Of('a', array, bigEndian)],
+    ['MATLAB 5', (array, bigEndian, compressed) => mat5Of({ a: array }, { bigEndian, compressed })],
+  ]),
+)('reads back any array of %s', async (_, write) => {
   await fc.assert(
     fc.asyncProperty(anyArray, fc.boolean(), fc.boolean(), async (array, bigEndian, other) => {
       const { shape, real, imaginary } = array;
@@ -212,11 +215,13 @@ describe('the samples of an array', () => {
   });
 });
 
-it.each<[string, (stored: Stored) => Buffer]>([
-  ['version 4', (stored) => Buffer.concat([mat4Of('a', stored), mat4Of('b', stored)])],
-  ['version 5', (stored) => mat5Of({ a: stored, b: stored }, { compressed: false })],
-  ['version 7', (stored) => mat5Of({ s: { a: stored, b: stored } })],
-])('streams both parts of long complex arrays from a MATLAB file of %s', async (_, bytesOf) => {
+it.each<[string, (stored: Stored) => Buffer]>(
+  some([
+    ['version 4', (stored) => Buffer.concat([mat4Of('a', stored), mat4Of('b', stored)])],
+    ['version 5', (stored) => mat5Of({ a: stored, b: stored }, { compressed: false })],
+    ['version 7', (stored) => mat5Of({ s: { a: stored, b: stored } })],
+  ]),
+)('streams both parts of long complex arrays from a MATLAB file of %s', async (_, bytesOf) => {
   const real = Array.from({ length: 40_000 }, (_, n) => n);
   const { arrays } = await contentsOf(
     tempFile('a.mat', bytesOf({ shape: [200, 200], real, imaginary: real.map((n) => n + 0.5) })),
@@ -235,7 +240,7 @@ it('allocates nothing for what a compressed variable claims to unpack to', async
   ).rejects.toThrow(/save or copy it again/);
 });
 
-it("lists the arrays of MATLAB's own files, with no other option", async (context) => {
+slow("lists the arrays of MATLAB's own files, with no other option", async (context) => {
   const expected = JSON.parse(readFileSync(needsShared(context, 'mat/expected.json'), 'utf8'));
   for (const [name, arrays] of Object.entries(expected)) {
     const { stdout } = await beatnote('inspect', needsShared(context, `mat/${name}`), '--json');

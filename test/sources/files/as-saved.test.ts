@@ -6,6 +6,7 @@ import { readCalibration } from '../../../src/calibration/file.js';
 import { loadProfile } from '../../../src/config/profile.js';
 import { fixture, tempFile } from '../../support/folder.js';
 import { needsShared } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 import { readAll } from '../../support/scenes.js';
 import { BAND, chunk, formatChunk, listen, riff } from '../../support/wav.js';
 
@@ -77,35 +78,39 @@ const solveText = (text: string | Buffer) =>
 const tracksIn = async (text: string | Buffer) => (await solveText(text)).frames.flatMap(({ tracks }) => tracks);
 
 it.each(
-  Object.entries({
-    ...SAVED,
-    'a header row': (text: string) => `SYNC,Beat (V)\n${text}`,
-    'a column of times': (text: string) =>
-      `t,sync,beat\n${text
-        .split('\n')
-        .map((row, n) => `${n / 16_000},${row}`)
-        .join('\n')}`,
-    tabs: () => rowsOf('\t'),
-    'semicolons and decimal commas': () => rowsOf(';', ','),
-    'spaces and decimal commas': () => rowsOf(' ', ','),
-    'quoted decimal commas': () => rowsOf(',', ',', '"'),
-  }),
+  some(
+    Object.entries({
+      ...SAVED,
+      'a header row': (text: string) => `SYNC,Beat (V)\n${text}`,
+      'a column of times': (text: string) =>
+        `t,sync,beat\n${text
+          .split('\n')
+          .map((row, n) => `${n / 16_000},${row}`)
+          .join('\n')}`,
+      tabs: () => rowsOf('\t'),
+      'semicolons and decimal commas': () => rowsOf(';', ','),
+      'spaces and decimal commas': () => rowsOf(' ', ','),
+      'quoted decimal commas': () => rowsOf(',', ',', '"'),
+    }),
+  ),
 )('reads samples as text with %s', async (_, save) => {
   const plain = await tracksIn(rowsOf(','));
   expect(plain.at(-1).velocityMps).toBeCloseTo(1, 1);
   expect(await tracksIn(save(rowsOf(',')))).toEqual(plain);
 });
 
-it.each(['0.6,NaN', '0.6,-inf', '0.6,1e300', '0.6,#DIV/0!'])('loses one sweep to the line %s', async (line) => {
+it.each(some(['0.6,NaN', '0.6,-inf', '0.6,1e300', '0.6,#DIV/0!']))('loses one sweep to the line %s', async (line) => {
   const { frames, lostSweeps, warnings } = await solveText(rowsOf(',').split('\n').with(6000, line).join('\n'));
   expect([lostSweeps, frames.at(-1).tracks.map(({ id }) => id)]).toEqual([1, [1]]);
   if (line.includes('#')) expect(warnings[0].message).toMatch(/line 6001 is not 2 numbers/);
 });
 
-it.each([
-  [`${'1,'.repeat(140_000)}\n`.repeat(3), /has 70000 samples a ramp, outside 32 to 65535/],
-  ['1'.repeat(1_100_000), /line 1 is longer than 1000000/],
-])('refuses text beyond the limits (%#)', async (text, message) => {
+it.each(
+  some([
+    [`${'1,'.repeat(140_000)}\n`.repeat(3), /has 70000 samples a ramp, outside 32 to 65535/],
+    ['1'.repeat(1_100_000), /line 1 is longer than 1000000/],
+  ]),
+)('refuses text beyond the limits (%#)', async (text, message) => {
   await expect(solveText(text)).rejects.toThrow(message);
 });
 
@@ -121,7 +126,7 @@ it('loses one sweep to each NaN or infinity in a WAV', async () => {
   expect(frames.at(-1).tracks).toMatchObject([{ id: 1, velocityMps: expect.closeTo(1, 1) }]);
 });
 
-it.for([
+slow.for([
   ['no-sync.wav', /no sync found .* hold the same signal/],
   ['really-mp4.wav', /is an MP4 file, not a WAV; convert it with `ffmpeg/],
 ] as const)('refuses %s in its own words', async ([name, message], context) => {

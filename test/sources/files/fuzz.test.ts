@@ -14,6 +14,7 @@ import { parseQuantity } from '../../../src/model/units.js';
 import { decodeFrame, MessageCutter } from '../../../src/sources/devices/distance2go/protocol.js';
 import { decodeLd2410, packetCutter } from '../../../src/sources/devices/ld24xx/protocol.js';
 import { lineCutter } from '../../../src/sources/devices/line-cutter.js';
+import { SYSTEM_CLOCK } from '../../../src/sources/devices/links/clock.js';
 import { parseReply } from '../../../src/sources/devices/ops24x/replies.js';
 import { parseLogLine } from '../../../src/sources/devices/urad/log-line.js';
 import { Input } from '../../../src/sources/files/input.js';
@@ -26,6 +27,7 @@ import { mat4Of, mat5Of, npyOf, zipOf } from '../../support/arrays.js';
 import { HEX } from '../../support/firmware.js';
 import { fixture, tempFile, tempFolder } from '../../support/folder.js';
 import { hex } from '../../support/hex.js';
+import { slow, some } from '../../support/quick.js';
 import { readAll, sceneOf } from '../../support/scenes.js';
 import { BAND, listen, wavOf } from '../../support/wav.js';
 
@@ -53,7 +55,7 @@ function mutationsOf(sample: Buffer, reach = sample.length) {
 
 async function askIiod(answer: Buffer) {
   const stream = Duplex.from({ readable: Readable.from([answer]), writable: new PassThrough().resume() });
-  const client = new IiodClient({ name: 'iiod', stream, close: async () => undefined });
+  const client = new IiodClient({ name: 'iiod', stream, clock: SYSTEM_CLOCK, close: async () => undefined });
   await client.describe('adf4159');
   await client.readNumber('a b');
   await client.readBuffer('a', 8, 0);
@@ -147,7 +149,7 @@ const PARSERS: Parser[] = [
   ],
 ];
 
-it.each(PARSERS)('reads or clearly refuses any mutation of %s', async (_, sample, parse, reach) => {
+it.each(some(PARSERS))('reads or clearly refuses any mutation of %s', async (_, sample, parse, reach) => {
   const folder = tempFolder();
   // Two of these samples are too short to solve, but each must get past its parser.
   const failure = await (async () => parse(sample, (name) => tempFile(name, sample, folder)))().then(() => '', String);
@@ -181,7 +183,7 @@ describe.each([
   ['LD24xx', packetCutter],
   ['line', lineCutter],
 ])('the %s cutter', (_, make) => {
-  it('holds little of an endless stream that repeats any pattern', async () => {
+  slow('holds little of an endless stream that repeats any pattern', async () => {
     const heldBytes = () => {
       (gc as () => void)();
       return process.memoryUsage().arrayBuffers;

@@ -3,6 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { type BenchKeys, type Instant, readingOf, sampled } from '../../support/bench-signal.js';
 import { tempFile } from '../../support/folder.js';
+import { slow, some } from '../../support/quick.js';
 
 const MOVER = { rangeM: 6, velocityMps: 0.8 };
 const cellsOf = ({ sync, i }: Instant) => `${Number(sync > 0)},${Math.round(512 + 1500 * i)}`;
@@ -21,29 +22,31 @@ const plain = (cells: string) => cells;
 /** In the middle of a second. */
 const RIGHT = { targets: [{ rangeM: expect.closeTo(6.4, 1), velocityMps: expect.closeTo(0.8, 1.5) }] };
 
-it.each<[string, string[], (cells: string, n: number) => string]>([
-  ['a rate with its thousands grouped', ['Sample rate: 20,000 Hz'], plain],
-  ['a rate with a bare prefix', ['Sample rate: 20k'], plain],
-  ['an interval of something else before the rate', ['DAC step interval: 100 us', 'Sample rate: 20 kHz'], plain],
-  ["Rigol's interval in the header", ['CH1V,CH2V,t0 =-5.0e-02, tInc = 5.000000e-05,'], (cells) => `${cells},,`],
-  ["Keysight's interval", ['Points:,20000', 'XInc:,5.0E-05', 'XOrg:,0'], plain],
-  [
-    'an index under an interval',
-    ['Time interval:,50.000uS,50.000uS', '', 'index,CH1,CH2'],
-    (cells, n) => `${n + 1},${cells}`,
-  ],
-  [
-    'micros() with its thousands grouped',
-    ['us,sync,beat'],
-    (cells, n) => `${n < 20 ? 50 * n : `"${(50 * n).toLocaleString('en')}"`},${cells}`,
-  ],
-  ["Python's bytes", [], (cells, n) => `b'${50 * n},${cells}\\r\\n'`],
-  [
-    'a line of JSON for each sample',
-    [],
-    (cells, n) => `{"us": ${50 * n}, "sync": ${cells.replace(',', ', "beat": ')}}`,
-  ],
-])('reads %s', async (_, head, line) => {
+it.each<[string, string[], (cells: string, n: number) => string]>(
+  some([
+    ['a rate with its thousands grouped', ['Sample rate: 20,000 Hz'], plain],
+    ['a rate with a bare prefix', ['Sample rate: 20k'], plain],
+    ['an interval of something else before the rate', ['DAC step interval: 100 us', 'Sample rate: 20 kHz'], plain],
+    ["Rigol's interval in the header", ['CH1V,CH2V,t0 =-5.0e-02, tInc = 5.000000e-05,'], (cells) => `${cells},,`],
+    ["Keysight's interval", ['Points:,20000', 'XInc:,5.0E-05', 'XOrg:,0'], plain],
+    [
+      'an index under an interval',
+      ['Time interval:,50.000uS,50.000uS', '', 'index,CH1,CH2'],
+      (cells, n) => `${n + 1},${cells}`,
+    ],
+    [
+      'micros() with its thousands grouped',
+      ['us,sync,beat'],
+      (cells, n) => `${n < 20 ? 50 * n : `"${(50 * n).toLocaleString('en')}"`},${cells}`,
+    ],
+    ["Python's bytes", [], (cells, n) => `b'${50 * n},${cells}\\r\\n'`],
+    [
+      'a line of JSON for each sample',
+      [],
+      (cells, n) => `{"us": ${50 * n}, "sync": ${cells.replace(',', ', "beat": ')}}`,
+    ],
+  ]),
+)('reads %s', async (_, head, line) => {
   expect(await readingOf(fileOf(head, line))).toMatchObject({ ...RIGHT, warned: [] });
 });
 
@@ -93,7 +96,7 @@ it('reads the first of two captures, and does not carry its mover into the pause
   expect(await readingOf(path)).toMatchObject({ ...RIGHT, warned: ['pause'] });
 });
 
-it('takes a whole reading from a live source whose radar starts late', async () => {
+slow('takes a whole reading from a live source whose radar starts late', async () => {
   const rows = sampled({}, 7).map((one, n) => `${50 * n},${n < 60e3 ? `0,${512 + (n % 3)}` : cellsOf(one)}\n`);
   const server = createServer((socket) => socket.on('error', () => undefined).write(rows.join(''))).listen(
     0,

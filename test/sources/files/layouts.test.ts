@@ -7,6 +7,7 @@ import { mat5Of, npyOf, zipOf } from '../../support/arrays.js';
 import { benchSignal, readingOf, sampled } from '../../support/bench-signal.js';
 import { beatnote } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/folder.js';
+import { slow, some } from '../../support/quick.js';
 import { BAND } from '../../support/wav.js';
 
 /** Sixteen chirps of 64 samples, of two walls. The second antenna sees them a third of a turn later. */
@@ -172,11 +173,13 @@ describe('a layout that is not understood', () => {
     return { axes: flagOf('axes'), channels: flagOf('channels')?.split(',') };
   };
 
-  it.each([
-    ['I, Q and antennas in one column', lines(byAntenna), { prfHz: 10_000 }],
-    ['the same with no rate', lines(byAntenna), { sampleRateHz: undefined }],
-    ['I and Q in turn', JSON.stringify({ data: chirps.map(({ inTurn }) => inTurn) }), {}],
-  ])('is refused with options that work: %s', async (_, content, options) => {
+  it.each(
+    some([
+      ['I, Q and antennas in one column', lines(byAntenna), { prfHz: 10_000 }],
+      ['the same with no rate', lines(byAntenna), { sampleRateHz: undefined }],
+      ['I and Q in turn', JSON.stringify({ data: chirps.map(({ inTurn }) => inTurn) }), {}],
+    ]),
+  )('is refused with options that work: %s', async (_, content, options) => {
     const path = tempFile('capture', content);
     const error = await readingOf(path, { ...CHIRPS, ...options }).catch((fault) => fault);
     expect(error).toBeInstanceOf(BeatnoteError);
@@ -224,7 +227,7 @@ it('reads one capture from a file for each channel', async () => {
   expect(JSON.parse(stdout).targets).toMatchObject([{ range_m: expect.closeTo(6, 1.5) }]);
 });
 
-it("decimates an oscilloscope's deep memory", async () => {
+slow("decimates an oscilloscope's deep memory", async () => {
   const instants = sampled({}, 0.05, 1e7);
   const samples = [Float64Array.from(instants, ({ voltage }) => voltage), Float64Array.from(instants, ({ i }) => i)];
   const { targets, said } = await readingOf({ samples, sampleRateHz: 1e7 } as never);
@@ -249,7 +252,7 @@ it('ends at its duration though the samples have turned to NaN', async () => {
   expect(sweeps).toBe(49);
 });
 
-it.each(LAYOUTS)('gives only errors of its own for any damage to %s', async (_, content, options) => {
+slow.each(some(LAYOUTS))('gives only errors of its own for any damage to %s', async (_, content, options) => {
   const [sample, folder] = [Buffer.from(content), tempFolder()];
   const inserted = fc.constantFrom(
     '',

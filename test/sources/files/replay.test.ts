@@ -4,23 +4,27 @@ import { McapWriter, TempBuffer } from '@mcap/core';
 import { expect, it } from 'vitest';
 import { beatnote, parseCsv, startBeatnote } from '../../support/cli.js';
 import { fixture, tempFile, tempFolder } from '../../support/folder.js';
+import { near } from '../../support/near.js';
 import { startWeb } from '../../support/page.js';
+import { slow, some } from '../../support/quick.js';
 import { record } from '../../support/recording.js';
 import { mockOf, readAll } from '../../support/scenes.js';
 import { BAND_FLAGS, recordingOf } from '../../support/wav.js';
 
 const CART = { target: [{ range: 6, velocity: 1, rcs: 20 }] };
 
-it.each([
-  ['mock:walker', '--targets', 'moving'],
-  ['mock:one-channel', '--mode', 'sawtooth'],
-  ['mock:traffic', '--mode', 'cw', '--angle', '20deg'],
-  ['mock:pulsed'],
-  ['mock:walker', '--fault', 'flip:0.1s', '--fault', 'unplug:0.5s', '--duration', '3s'],
-  ['mock:walker', '--device', 'urad', '--mode', 'dual-slope'],
-  ['mock:walker', '--device', 'ld2450'],
-  ['mock:scan', '--duration', '5s'],
-])('replays %s %s %s byte for byte', async (...args) => {
+it.each(
+  some([
+    ['mock:walker', '--targets', 'moving'],
+    ['mock:one-channel', '--mode', 'sawtooth'],
+    ['mock:traffic', '--mode', 'cw', '--angle', '20deg'],
+    ['mock:pulsed'],
+    ['mock:walker', '--fault', 'flip:0.1s', '--fault', 'unplug:0.5s', '--duration', '3s'],
+    ['mock:walker', '--device', 'urad', '--mode', 'dual-slope'],
+    ['mock:walker', '--device', 'ld2450'],
+    ['mock:scan', '--duration', '5s'],
+  ]),
+)('replays %s %s %s byte for byte', async (...args) => {
   const live = await record(...args);
   expect(parseCsv(live.stdout).length).toBeGreaterThan(3);
   const replay = await beatnote('run', live.path, '--csv', '-');
@@ -49,7 +53,7 @@ it('keeps the calibration, and can leave it out', async () => {
   expect(parseCsv((await beatnote('run', live.path, '--no-calibration')).stdout).at(-1).range_m).toBeCloseTo(8, 1);
 });
 
-it('replays what was changed on the page', async () => {
+slow('replays what was changed on the page', async () => {
   const path = join(tempFolder(), 'a.mcap');
   const run = await startWeb('mock:walker', '--record', path, '--csv', '-');
   await run.printed(/measured/);
@@ -78,7 +82,7 @@ it('opens version 1, and gives the log that was written with it', async () => {
   );
 });
 
-it('leaves whole lines and a recording that opens after kill -9', async () => {
+slow('leaves whole lines and a recording that opens after kill -9', async () => {
   const [path, csv] = ['a.mcap', 'a.csv'].map((name) => join(tempFolder(), name));
   const run = startBeatnote('run', 'mock:bench', '--record', path, '--csv', csv, '--csv', '-');
   await run.printed(/,1\.\d{6},1,measured/);
@@ -104,7 +108,7 @@ it('loses one sweep to a damaged byte, and none before a cut', async () => {
     ['damaged-file'],
   ]);
   const cut = await readAll(tempFile('a.mcap', Buffer.concat([bytes.subarray(0, middle)])));
-  expect([cut.frames.length, cut.warned]).toEqual([expect.closeTo(whole.frames.length / 2, -0.6), ['cut-file']]);
+  expect([cut.frames.length, cut.warned]).toEqual([near(whole.frames.length / 2, 2), ['cut-file']]);
 });
 
 it.each([

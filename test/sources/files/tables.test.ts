@@ -5,6 +5,7 @@ import { Random } from '../../../mocks/scene/random.js';
 import { cellsOf } from '../../../src/sources/files/table/cells.js';
 import { benchSignal, type Instant, lastTracksOf, readingOf, sampled } from '../../support/bench-signal.js';
 import { tempFile } from '../../support/folder.js';
+import { slow, some } from '../../support/quick.js';
 
 const fileOf = (lines: string[], name = 'samples.csv') => tempFile(name, `${lines.join('\r\n')}\r\n`);
 const codes = ({ sync, i }: Instant) => `${Number(sync > 0)},${Math.round(512 + 1500 * i)}`;
@@ -15,45 +16,47 @@ describe('an oscilloscope', () => {
   const rows = (line: (timeS: number, volts: number, beat: number, n: number) => string) =>
     sampled({}, 0.07).map(({ voltage, i }, n) => line((n - 700) / 20_000, 1 + 7 * voltage, 20 * i, n));
 
-  it.each([
-    [
-      'a preamble',
-      ['Model,DSO', 'Record Length,1400', '', 'TIME,CH1,CH2'],
-      (t, v, b) => `${t.toExponential(6)},${v},${b}`,
-    ],
-    [
-      'a row of units and decimal commas',
-      ['Zeit;A;B', '(ms);(V);(mV)', ''],
-      (t, v, b) => `${1000 * t};${v};${1000 * b}`.replaceAll('.', ','),
-    ],
-    [
-      'a start and an increment',
-      ['X,CH1,CH2,Start,Increment,', 'Sequence,Volt,Volt,-3.5e-2,5e-5'],
-      (_, v, b, n) => `${n},${v},${b},`,
-    ],
-    ['a stated interval and no times', ['Sample Interval,5.0e-5', 'CH1,CH2'], (_, v, b) => `${v},${b}`],
-    ...[
-      'Sample rate (kHz),20',
-      'Sample Rate,0.02 MSa/s',
-      '# Sampling frequency: 20kHz',
-      'sample_rate = 20000',
-      '"Sample Interval",50,"us"',
-      'Sample interval [ms];0,05',
-      'Interval: 50µs',
-      'Log interval: 1 s\nSample rate,20000,CH1',
-    ].map((stated) => [stated, [stated, 'CH1,CH2'], (_, v, b) => `${v},${b}`]),
-    [
-      'settings beside the first rows',
-      [],
-      (t, v, b, n) => `${['Record Length,1400', 'Source,CH1'][n] ?? ','},,${t},${v},${b},`,
-    ],
-    ['times of three figures', ['t,a,b'], (t, v, b) => `${t.toExponential(2)},${v},${b}`],
-    [
-      'units in a header that spaces part',
-      ['Time (us) Ramp (V) Beat (V)'],
-      (t, v, b) => `${Math.round(1e6 * t)} ${v} ${b}`,
-    ],
-  ])('may export %s', async (_, head, line) => {
+  it.each(
+    some([
+      [
+        'a preamble',
+        ['Model,DSO', 'Record Length,1400', '', 'TIME,CH1,CH2'],
+        (t, v, b) => `${t.toExponential(6)},${v},${b}`,
+      ],
+      [
+        'a row of units and decimal commas',
+        ['Zeit;A;B', '(ms);(V);(mV)', ''],
+        (t, v, b) => `${1000 * t};${v};${1000 * b}`.replaceAll('.', ','),
+      ],
+      [
+        'a start and an increment',
+        ['X,CH1,CH2,Start,Increment,', 'Sequence,Volt,Volt,-3.5e-2,5e-5'],
+        (_, v, b, n) => `${n},${v},${b},`,
+      ],
+      ['a stated interval and no times', ['Sample Interval,5.0e-5', 'CH1,CH2'], (_, v, b) => `${v},${b}`],
+      ...[
+        'Sample rate (kHz),20',
+        'Sample Rate,0.02 MSa/s',
+        '# Sampling frequency: 20kHz',
+        'sample_rate = 20000',
+        '"Sample Interval",50,"us"',
+        'Sample interval [ms];0,05',
+        'Interval: 50µs',
+        'Log interval: 1 s\nSample rate,20000,CH1',
+      ].map((stated) => [stated, [stated, 'CH1,CH2'], (_, v, b) => `${v},${b}`]),
+      [
+        'settings beside the first rows',
+        [],
+        (t, v, b, n) => `${['Record Length,1400', 'Source,CH1'][n] ?? ','},,${t},${v},${b},`,
+      ],
+      ['times of three figures', ['t,a,b'], (t, v, b) => `${t.toExponential(2)},${v},${b}`],
+      [
+        'units in a header that spaces part',
+        ['Time (us) Ramp (V) Beat (V)'],
+        (t, v, b) => `${Math.round(1e6 * t)} ${v} ${b}`,
+      ],
+    ]),
+  )('may export %s', async (_, head, line) => {
     const reading = await readingOf(fileOf([...head, ...rows(line)]));
     expect(reading).toMatchObject({ targets: [{ rangeM: expect.closeTo(6, 1.7) }], warned: [] });
     expect(reading.said).toMatch(/tuning voltage: (9\.9\d+|10(\.0\d+)?) ms/);
@@ -64,24 +67,26 @@ describe('a column of times', () => {
   const RATE_HZ = 7900;
   const clock = (timeS: number) => new Date(Date.UTC(2026, 0, 1, 23, 59, 59, 500) + 1000 * timeS).toISOString();
 
-  it.each([
-    ['seconds', 't,sync,beat', (t, row) => `${t.toFixed(6)},${row}`],
-    ['millis()', 'millis,sync,beat', (t, row) => `${Math.floor(2113 + 1000 * t)},${row}`],
-    ['millis() with no name, last', '', (t, row) => `${row},${Math.floor(2113 + 1000 * t)}`],
-    ['micros() that wraps', '', (t, row) => `${(4 * Math.floor(250_000 * t) + 2 ** 32 - 400_000) % 2 ** 32},${row}`],
-    ['ISO dates', 'time,sync,beat', (t, row) => `${clock(t)},${row}`],
-    [
-      "the Serial Monitor's stamps, over midnight",
-      '',
-      (t, row) => `${clock(0.032 * Math.floor(t / 0.032)).slice(11, 23)} -> ${row}`,
-    ],
-    ['a NaN', 't,sync,beat', (t, row) => `${Math.round(t * RATE_HZ) % 1000 === 7 ? 'NaN' : t.toFixed(6)},${row}`],
-    [
-      'labels and a column of text',
-      '',
-      (t, row) => `us = ${Math.round(1e6 * t)}, ok, sync = ${row.replace(',', ', beat = ')}`,
-    ],
-  ])('in %s gives the rate, and wins over a stated one', async (_, head, line) => {
+  it.each(
+    some([
+      ['seconds', 't,sync,beat', (t, row) => `${t.toFixed(6)},${row}`],
+      ['millis()', 'millis,sync,beat', (t, row) => `${Math.floor(2113 + 1000 * t)},${row}`],
+      ['millis() with no name, last', '', (t, row) => `${row},${Math.floor(2113 + 1000 * t)}`],
+      ['micros() that wraps', '', (t, row) => `${(4 * Math.floor(250_000 * t) + 2 ** 32 - 400_000) % 2 ** 32},${row}`],
+      ['ISO dates', 'time,sync,beat', (t, row) => `${clock(t)},${row}`],
+      [
+        "the Serial Monitor's stamps, over midnight",
+        '',
+        (t, row) => `${clock(0.032 * Math.floor(t / 0.032)).slice(11, 23)} -> ${row}`,
+      ],
+      ['a NaN', 't,sync,beat', (t, row) => `${Math.round(t * RATE_HZ) % 1000 === 7 ? 'NaN' : t.toFixed(6)},${row}`],
+      [
+        'labels and a column of text',
+        '',
+        (t, row) => `us = ${Math.round(1e6 * t)}, ok, sync = ${row.replace(',', ', beat = ')}`,
+      ],
+    ]),
+  )('in %s gives the rate, and wins over a stated one', async (_, head, line) => {
     const lines = sampled(MOVER, 1.2, RATE_HZ).map((instant, n) => line(n / RATE_HZ, codes(instant)));
     expect(await lastTracksOf(fileOf([head, ...lines]), { sampleRateHz: 10_000 })).toMatchObject({
       tracks: AT_1_MPS,
@@ -135,23 +140,25 @@ describe('bursts', () => {
   const beat = ({ i }) => Math.round(512 + 1500 * i);
   const STATED = { sampleRateHz: 1e4, frameRateHz: 12.5 };
 
-  it.each([
-    [
-      'with times, beginning anywhere in the sweep',
-      bursts(520, 0.0873),
-      (burst) => burst.map((one) => `${Math.round(1e6 * one.timeS)},${codes(one)}`),
-      {},
-    ],
-    ['after a marker line', bursts(200, 0.08), (burst, k) => [`burst ${k}`, ...burst.map(codes)], STATED],
-    ['of one channel, between blank lines', bursts(200, 0.08), (burst) => [...burst.map(beat), ''], STATED],
-    ['one on each line', bursts(200, 0.08), (burst) => burst.map(beat).join(' '), STATED],
-    [
-      'one on each line, after its millis()',
-      bursts(200, 0.08),
-      (burst) => [Math.round(1000 * burst[0].timeS), ...burst.map(beat)].join(','),
-      { sampleRateHz: 1e4 },
-    ],
-  ])('may come %s', async (_, all, linesOf, options) => {
+  it.each(
+    some([
+      [
+        'with times, beginning anywhere in the sweep',
+        bursts(520, 0.0873),
+        (burst) => burst.map((one) => `${Math.round(1e6 * one.timeS)},${codes(one)}`),
+        {},
+      ],
+      ['after a marker line', bursts(200, 0.08), (burst, k) => [`burst ${k}`, ...burst.map(codes)], STATED],
+      ['of one channel, between blank lines', bursts(200, 0.08), (burst) => [...burst.map(beat), ''], STATED],
+      ['one on each line', bursts(200, 0.08), (burst) => burst.map(beat).join(' '), STATED],
+      [
+        'one on each line, after its millis()',
+        bursts(200, 0.08),
+        (burst) => [Math.round(1000 * burst[0].timeS), ...burst.map(beat)].join(','),
+        { sampleRateHz: 1e4 },
+      ],
+    ]),
+  )('may come %s', async (_, all, linesOf, options) => {
     const run = await lastTracksOf(fileOf(all.flatMap(linesOf)), options);
     expect(run).toMatchObject({
       tracks: [{ ...AT_1_MPS[0], rangeM: expect.closeTo(9 + run.timeS, 1) }],
@@ -178,20 +185,22 @@ describe('a uRAD log', () => {
   const stamped = (round = (seconds) => seconds) => sweeps.map((counts, k) => `${counts},${round(1.7e9 + 0.03 * k)}`);
   const header = Array.from({ length: 801 }, (_, k) => k);
 
-  it.each([
-    ['as it was written', stamped()],
-    ['under a header of column numbers', [`${header}`, ...stamped()]],
-    [
-      'as numpy.savetxt writes it',
-      stamped().map((line) =>
-        line
-          .split(',')
-          .map((cell) => Number(cell).toExponential(18))
-          .join(' '),
-      ),
-    ],
-    ['with an index too', [`,${header}`, ...stamped().map((line, k) => `${k},${line}`)]],
-  ])('is known by its content, %s', async (_, lines) => {
+  it.each(
+    some([
+      ['as it was written', stamped()],
+      ['under a header of column numbers', [`${header}`, ...stamped()]],
+      [
+        'as numpy.savetxt writes it',
+        stamped().map((line) =>
+          line
+            .split(',')
+            .map((cell) => Number(cell).toExponential(18))
+            .join(' '),
+        ),
+      ],
+      ['with an index too', [`,${header}`, ...stamped().map((line, k) => `${k},${line}`)]],
+    ]),
+  )('is known by its content, %s', async (_, lines) => {
     expect(await lastTracksOf(fileOf(lines, 'IQ.csv'))).toMatchObject({
       tracks: [{ velocityMps: expect.closeTo(1, 1) }],
       warned: [],
@@ -208,7 +217,7 @@ describe('a uRAD log', () => {
   });
 });
 
-it("checks a live sketch's rate against the computer's clock", async () => {
+slow("checks a live sketch's rate against the computer's clock", async () => {
   const lines = sampled({ rampS: 0.04 }, 30, 1580).map((instant) => `${codes(instant)}\n`);
   const server = createServer((socket) => {
     const startMs = performance.now();

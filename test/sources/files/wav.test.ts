@@ -8,6 +8,7 @@ import { Input } from '../../../src/sources/files/input.js';
 import { readWav } from '../../../src/sources/files/wav.js';
 import { rms } from '../../support/judge.js';
 import { needsShared } from '../../support/needs.js';
+import { slow } from '../../support/quick.js';
 import { chunk, formatChunk, riff, wavOf } from '../../support/wav.js';
 
 async function decode(bytes: Buffer, pieceBytes = 65_536) {
@@ -100,7 +101,7 @@ it('decodes or refuses a header with any bytes changed', () => {
   );
 });
 
-it('decodes public files with unusual headers as sox does', async (context) => {
+slow('decodes public files with unusual headers as sox does', async (context) => {
   const folder = needsShared(context, 'wav');
   const expected = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
   for (const [name, { frames, rms: level }] of Object.entries<{ frames: number; rms: number | null }>(expected)) {

@@ -5,6 +5,7 @@ import { type ChirpScene, chirpCapture, DISTANT_CAR } from '../../../mocks/scene
 import type { RadarOptions } from '../../../src/index.js';
 import { beatnote, parseCsv, startBeatnote } from '../../support/cli.js';
 import { tempFile, tempFolder } from '../../support/folder.js';
+import { slow, some } from '../../support/quick.js';
 import { readAll } from '../../support/scenes.js';
 import { sigmfOf } from '../../support/sigmf.js';
 
@@ -24,7 +25,7 @@ function expectCar({ frames }: Awaited<ReturnType<typeof solve>>, rangeM = 900) 
   }
 }
 
-it.each([0, 0.4999e-3, 1.00013e-3, 2e-3, 3.3337e-3])(
+it.each(some([0, 0.4999e-3, 1.00013e-3, 2e-3, 3.3337e-3]))(
   'finds the car and not the direct path, %d s late',
   async (delayS) => {
     const run = await solve(heard({ delayS }));
@@ -59,7 +60,7 @@ it('looks farther with a greatest range, and shows no alias without one', async 
   expect((await solve(samples)).frames.flatMap(({ tracks }) => tracks)).toEqual([]);
 });
 
-it.each([1, 4096, 15_000])('finds the delay again after %d dropped samples', async (dropped) => {
+it.each(some([1, 4096, 15_000]))('finds the delay again after %d dropped samples', async (dropped) => {
   const whole = heard({}, 0.4);
   const at = 2 * 1_010_700;
   const samples = whole.slice(0, -2 * dropped);
@@ -80,15 +81,17 @@ it('reads a mirrored capture with --swap-iq', async () => {
   );
 });
 
-it.each([
-  ['noise', { paths: [] }, {}],
-  ['another bandwidth', {}, { bandwidthHz: 2.97e6 }],
-  ['another ramp', {}, { rampS: 1e-3 }],
-])('refuses %s', async (_, change, options) => {
+it.each(
+  some([
+    ['noise', { paths: [] }, {}],
+    ['another bandwidth', {}, { bandwidthHz: 2.97e6 }],
+    ['another ramp', {}, { rampS: 1e-3 }],
+  ]),
+)('refuses %s', async (_, change, options) => {
   await expect(solve(heard(change, 0.1), options)).rejects.toThrow(/no chirp found .* --bandwidth and --ramp/);
 });
 
-it.each([
+slow.each([
   ['cu8', (x: Float32Array) => Uint8Array.from(x, (value) => Math.round(127.5 * (value + 1)))],
   ['cs8', (x: Float32Array) => Int8Array.from(x, (value) => Math.round(128 * value))],
   ['cs16', (x: Float32Array) => Int16Array.from(x, (value) => Math.round(2048 * value))],
@@ -116,7 +119,7 @@ it.each([
   expect(stderr).not.toMatch(/warning/);
 });
 
-it.each([1e6, 3e6, 3.9e6])('does not take a chirp of %d Hz for a beat', async (bandwidthHz) => {
+it.each(some([1e6, 3e6, 3.9e6]))('does not take a chirp of %d Hz for a beat', async (bandwidthHz) => {
   await expect(solve(heard({ bandwidthHz }, 0.1), { bandwidthHz, dechirp: false })).rejects.toThrow(/add --dechirp/);
 });
 

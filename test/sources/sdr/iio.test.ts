@@ -7,6 +7,7 @@ import { serve } from '../../support/bench-device.js';
 import { launch, startBeatnote } from '../../support/cli.js';
 import { judge } from '../../support/judge.js';
 import { needsProgram } from '../../support/needs.js';
+import { slow } from '../../support/quick.js';
 import { readAll, sceneOf } from '../../support/scenes.js';
 
 const RAMP = 'adf4159 OUTPUT altvoltage0';
@@ -44,12 +45,12 @@ async function expectTruth(phaser: Awaited<ReturnType<typeof servePhaser>>, sour
   expect(await phaser.isSending()).toBe(false);
 }
 
-it("gives the scene's truth with the sweep that was read back, and stops the ramp", async () => {
+slow("gives the scene's truth with the sweep that was read back, and stops the ramp", async () => {
   const phaser = await servePhaser();
   await expectTruth(phaser, phaser.source);
 });
 
-it('does the same through the real iiod', async (context) => {
+slow('does the same through the real iiod', async (context) => {
   needsProgram(context, 'iiod');
   const phaser = await servePhaser();
   // With -i it serves its standard input, and listens nowhere.
@@ -65,7 +66,7 @@ it('does the same through the real iiod', async (context) => {
   await expectTruth(phaser, bridge.replace('tcp', 'iio'));
 });
 
-it("answers libiio's own tools, and rounds as the PLL's driver does", async (context) => {
+slow("answers libiio's own tools, and rounds as the PLL's driver does", async (context) => {
   needsProgram(context, 'iio_attr');
   const { uri, client } = await servePhaser();
   const attribute = (...args: string[]) =>
@@ -90,7 +91,7 @@ it("answers libiio's own tools, and rounds as the PLL's driver does", async (con
   expect([stdout.length, code]).toEqual([3072 * 4, 0]);
 });
 
-it('stops the ramp on Ctrl-C', async () => {
+slow('stops the ramp on Ctrl-C', async () => {
   const { source, isSending } = await servePhaser();
   const run = startBeatnote('run', source, '--ramp-generator', source, '--allow-out-of-band');
   await run.printed(/measured/);

@@ -6,6 +6,7 @@ import { openSigmf } from '../../../src/sources/sdr/sigmf.js';
 import { tempFile, tempFolder } from '../../support/folder.js';
 import { hex } from '../../support/hex.js';
 import { needsProgram } from '../../support/needs.js';
+import { slow } from '../../support/quick.js';
 import { readAll } from '../../support/scenes.js';
 import { sigmfOf } from '../../support/sigmf.js';
 import { BAND, listen } from '../../support/wav.js';
@@ -61,7 +62,7 @@ it.each([
   await expect(decode(sigmfOf(new Float32Array(4), global, captures))).rejects.toThrow(message);
 });
 
-it("reads tar's archives, with long names and the samples first", async (context) => {
+slow("reads tar's archives, with long names and the samples first", async (context) => {
   needsProgram(context, 'tar');
   const [folder, inner] = [tempFolder(), 'deep/'.repeat(30)];
   cpSync(dirname(sigmfOf(Float32Array.of(0.5, -0.25))), join(folder, inner), { recursive: true });

@@ -2,10 +2,11 @@ import { expect, it } from 'vitest';
 import { passesOf, randomTraffic, roadSweeps, score, vehicle } from '../../../bench/road.js';
 import { Processor } from '../../../src/pipeline/processor.js';
 import { judgeRecording } from '../../support/needs.js';
+import { slow, some } from '../../support/quick.js';
 
 const ONE_CHANNEL = { mode: 'cw', iq: false } as const;
 
-it.each([
+slow.each([
   { mode: 'fmcw', iq: true },
   { mode: 'cw', iq: true },
 ] as const)('counts a minute of traffic in $mode', (run) => {
@@ -13,10 +14,10 @@ it.each([
   const { missed, extra, errors, wrongWay } = score(vehicles, passesOf(vehicles, 70, run));
   expect(vehicles.length).toBeGreaterThan(4);
   expect([missed, extra, wrongWay]).toEqual([[], [], 0]);
-  expect(Math.abs(errors.reduce((sum, error) => sum + error) / errors.length)).toBeLessThan(0.02);
+  expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.02);
 });
 
-it.each([-11, 11])('tells two cars at %d m/s apart in one channel, and which way they went', (mps) => {
+it.each(some([-11, 11]))('tells two cars at %d m/s apart in one channel, and which way they went', (mps) => {
   const vehicles = [vehicle(8, mps), vehicle(10.2, mps)];
   const direction = mps < 0 ? 'toward' : 'away';
   const pass = { velocityMps: expect.closeTo(11, 0.5), direction };
@@ -38,7 +39,7 @@ it('follows each car up its own S-curve with one track, and gives its wheels non
   ]);
 });
 
-it.for(['count-one-car', 'count-two', 'count-four-cars', 'count-fmcw'])(
+slow.for(['count-one-car', 'count-two', 'count-four-cars', 'count-fmcw'])(
   'counts the real vehicles of %s',
   async (name, context) => {
     expect(await judgeRecording(context, name)).toMatch(/^ok/);

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { judge } from '../../../support/judge.js';
 import { idsOf } from '../../../support/measurements.js';
-import { play, readAll, solve } from '../../../support/scenes.js';
+import { slow } from '../../../support/quick.js';
+import { readAll, solve } from '../../../support/scenes.js';
 
 const ROOM = { radar: { sample_rate: '32kHz', if_high_pass: '500Hz' }, clutter: { reflectivity: '-15dB', to: 90 } };
 const rowsOf = ({ frames }) => frames.flatMap(({ tracks }) => tracks);
@@ -23,7 +24,7 @@ it('subtracts the clutter from the profile of the movers, and draws it in the wh
   expect(whole - moving).toBeGreaterThan(20);
 });
 
-it('gives the walker and the cabinet of mock:office one id each, and its speckle none', async () => {
+slow('gives the walker and the cabinet of mock:office one id each, and its speckle none', async () => {
   const rows = rowsOf(await readAll('mock:office', { durationS: 18, speed: Infinity }));
   const rowsById = [...new Set(rows.map(({ id }) => id))].map((id) => rows.filter((row) => row.id === id));
   const [cabinet, walker, ...others] = rowsById.sort((a, b) => b.length - a.length);
@@ -51,8 +52,8 @@ it('gives no track to the second bounce of a walker', () => {
 });
 
 it('takes one echo on a bent ramp for one target, and says that a calibration would sharpen it', async () => {
-  const { frames, notices } = await play({ radar: { bend: 0.08 }, target: [{ range: 20, rcs: 50 }] }, 2);
+  const { frames, notices } = solve({ radar: { bend: 0.08 }, target: [{ range: 20, rcs: 50 }] }, 2);
   expect(idsOf(frames)).toHaveLength(1);
   expect(frames.at(-1).tracks[0].rangeM).toBeCloseTo(20, 0);
-  expect(notices.slice(1).map(({ message }) => message)).toEqual([expect.stringMatching(/smears .*calibrate range/)]);
+  expect(notices.map(({ message }) => message)).toEqual([expect.stringMatching(/smears .*calibrate range/)]);
 });
