@@ -24,7 +24,16 @@ const samples = z.array(z.number()).min(MIN_RAMP_SAMPLES).max(MAX_RAMP_SAMPLES);
 const signal = table({ i: samples, q: samples.optional() });
 const bend = z.array(z.number()).max(NONLINEARITY_TERMS).refine(alwaysAdvances, 'turns the ramp back');
 
-/** The file's own shape, which docs/calibration.md describes. */
+/**
+ * The file's own shape. Samples and powers are at full scale 1.
+ *
+ * - `range` has, for each reflector, the `cycles` of its beat in one ramp, and the `bend` of each ramp as the terms of
+ *   dsp/nonlinearity.ts. `beat_cycles` is from before straightening. Versions 1 and 2 lack `quality`: their distances count as good to
+ *   5 mm, one of them corrects only the bandwidth, and two that are less than twice the resolution apart give no offset.
+ * - `rcs` has the `cycles` and the `power` of each sphere's echo.
+ * - `background` is the mean of `sweeps` sweeps, centred in a ramp of `ramp_samples`. `others` has the same for each further antenna.
+ * - `antenna_phases_rad` is what each antenna adds to the phase of every echo.
+ */
 const fileSchema = table({
   format: z.literal(FORMAT, 'this is no beatnote calibration'),
   version: z.literal([1, 2, 3, VERSION], `this beatnote reads up to version ${VERSION}, so it may need an update`),

@@ -5,7 +5,7 @@ import { Scope } from '../diagnostics/scope.js';
 import { BeatnoteError } from '../model/errors.js';
 import { count, printable } from '../model/text.js';
 import { formatSi } from '../model/units.js';
-import { writeWhole } from '../sinks/destination.js';
+import { stdoutDestination, writeWhole } from '../sinks/destination.js';
 import { printMessage } from '../sinks/messages.js';
 import { checkPlot } from '../sinks/new-file.js';
 import { interruptibly } from './interrupt.js';
@@ -37,7 +37,7 @@ export function addInspectCommand(program: Command): void {
       if (plot !== undefined) checkPlot(plot, { force, inputs: await inputsOf(source, options) });
       const scope = new Scope();
       const inspection = await inspectWith(scope, source, options);
-      process.stdout.write(`${json ? asJson(inspection) : asText(inspection)}\n`);
+      await stdoutDestination().write(`${json ? asJson(inspection) : asText(inspection)}\n`);
       if (plot === undefined) return;
       const { trace } = scope;
       if (!trace) throw new BeatnoteError('signal', `${source} gave no samples to draw; leave out --plot`);

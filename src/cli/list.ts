@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { printable } from '../model/text.js';
+import { stdoutDestination } from '../sinks/destination.js';
 
 export function addListCommand(program: Command): void {
   program
@@ -15,6 +16,6 @@ export function addListCommand(program: Command): void {
         );
         return `${heading}\n${lines.join('\n') || '  none found'}\n`;
       });
-      process.stdout.write(sections.join('\n'));
+      await stdoutDestination().write(sections.join('\n'));
     });
 }

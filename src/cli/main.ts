@@ -4,7 +4,5 @@ import { limitYoungHeap } from './young-heap.js';
 
 // Nobody may be reading the messages any more, and a run that writes to a file must go on.
 process.stderr.on('error', () => undefined);
-// A reader may leave in the middle of the help. Whatever writes data hears of a failure by itself.
-process.stdout.on('error', () => undefined);
 limitYoungHeap();
 process.exitCode = await runProgram(process.argv.slice(2));

@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { BeatnoteError, messageOf } from '../model/errors.js';
 import { printable } from '../model/text.js';
+import { stdoutDestination } from '../sinks/destination.js';
 import { printMessage } from '../sinks/messages.js';
 import { forgiven } from './arguments.js';
 import { addCalcCommand } from './calc/calc.js';
@@ -36,6 +37,11 @@ export async function runProgram(args: readonly string[]): Promise<number> {
     .version(version)
     .option('--verbose', 'name each peak that is withheld, and show the stack trace of an error')
     .configureOutput({
+      // The help comes in parts, and its reader may leave between them.
+      writeOut: (text: string): void =>
+        void stdoutDestination()
+          .write(text)
+          .catch(() => undefined),
       outputError: (text: string): void => printMessage('error', text.replace(/^error: /, '').trim()),
     })
     .addHelpText('after', EXAMPLES)

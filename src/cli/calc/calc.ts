@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { checkOptions } from '../../config/resolve.js';
 import { usageError } from '../../model/errors.js';
+import { stdoutDestination } from '../../sinks/destination.js';
 import { asJson, asText, type Given, type Topic } from './answer.js';
 import { antenna, link } from './budget.js';
 import { SHAPES } from './shapes.js';
@@ -20,12 +21,12 @@ function addTopics(parent: Command, path: string, topics: Record<string, Topic>)
     const command = parent.command(name).description(topic.description);
     for (const option of topic.options()) command.addOption(option);
     command.option('--json', 'for programs to read').addHelpText('after', `\nExamples:\n  ${example}`);
-    command.action((flags: Record<string, number | undefined>) => {
+    command.action(async (flags: Record<string, number | undefined>) => {
       checkOptions({ carrierHz: flags.carrier, bandwidthHz: flags.bandwidth });
       const given: Given = (flag, otherwise = Number.NaN) => Number(flags[flag] ?? otherwise);
       const figures = topic.figures(given).filter(([, , value]) => Number.isFinite(value));
       if (figures.length === 0) throw usageError(`too little is given to work anything out; try \`${example}\``);
-      process.stdout.write(`${(flags.json ? asJson : asText)(figures)}\n`);
+      await stdoutDestination().write(`${(flags.json ? asJson : asText)(figures)}\n`);
     });
     return example;
   });

@@ -1,7 +1,7 @@
 import type { RadarOptions } from '../../config/options.js';
 import type { SampleStream } from '../sample-stream.js';
 
-// A trace is JSON lines: a header, and then one event on each line. docs/reporting-a-fault.md describes it.
+// A trace is JSON lines: a header, and then one event on each line. `t_s` is on the computer's clock.
 
 export const TRACE = { format: 'beatnote-trace', version: 1 } as const;
 

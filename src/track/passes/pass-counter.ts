@@ -74,7 +74,7 @@ export class PassCounter {
       this.isSigned ||= rangeM !== undefined;
     }
     this.#approaches = approaches;
-    for (const approach of approaches?.certain ?? []) this.#claim(approach);
+    for (const approach of approaches?.certain ?? []) this.#associate(approach);
     if (timeS < this.#reviewS) return NONE;
     this.#reviewS = timeS + REVIEW_EVERY_S;
     return this.#review(timeS);
@@ -98,7 +98,7 @@ export class PassCounter {
     copy.#given.push(...this.#given);
     copy.#sprays.push(...this.#sprays);
     copy.#lastId = this.#lastId;
-    for (const approach of this.#approaches?.pending() ?? []) copy.#claim(approach);
+    for (const approach of this.#approaches?.pending() ?? []) copy.#associate(approach);
     return { passes: copy.#review(Infinity), leftOut: copy.#leftOut };
   }
 
@@ -135,7 +135,7 @@ export class PassCounter {
   }
 
   /** Marks the trajectory that leads into a vehicle's closest approach or out of it, and cuts those that go on through it. */
-  #claim(approach: ClosestApproach): void {
+  #associate(approach: ClosestApproach): void {
     const pointsOf = ({ trajectory }: Entry): TrajectoryPoint[] =>
       isTone(trajectory) ? [] : leadingPoints(trajectory, approach, this.isSigned);
     const [lead] = sortBy([...this.#tracked.values()], (entry) => -weightOfLead(pointsOf(entry)));
@@ -167,7 +167,7 @@ export class PassCounter {
     return [...this.#tracked.values()].flatMap(({ trajectory }) => this.#clearOfSpray(trajectory) ?? []);
   }
 
-  /** Joins a trajectory to every piece of its object, the nearest in time first. In CW, a louder track has first claim. */
+  /** Joins a trajectory to every piece of its object, the nearest in time first. In CW, a louder track is joined first. */
   #wait(trajectory: Trajectory): void {
     const rivals = trajectory.hasRange ? [] : this.#current().filter((one) => usualDb(one) > usualDb(trajectory));
     const piece = this.#waiting.findLast(

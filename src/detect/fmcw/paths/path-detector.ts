@@ -91,10 +91,11 @@ export class PathDetector {
     this.search.add(rows, geometry);
     for (let path = this.search.next(rows, geometry); path; path = this.search.next(rows, geometry)) {
       const top = this.search.crestOf(path, rows, geometry);
-      const [nominee, crest] = [gateOfPath({ ...path, rows: 0 }), gateOfPath(top)];
+      const [candidate, crest] = [gateOfPath({ ...path, rows: 0 }), gateOfPath(top)];
       offer(crest);
       // Even if it is refused, a worse path must not be built from the same peaks.
-      for (const row of rows) for (const one of [nominee, crest]) blank(row, one, rows[0].timeS - row.timeS, geometry);
+      for (const row of rows)
+        for (const one of [candidate, crest]) blank(row, one, rows[0].timeS - row.timeS, geometry);
     }
     const unseen = gates.slice(points.length).filter((own) => !taken.some(({ key }) => key === own.key));
     for (const own of unseen) if (this.#isUnderBurst(own, geometry)) measurements.push(maskedOf(own, geometry));

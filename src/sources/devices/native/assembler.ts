@@ -16,7 +16,7 @@ import type { Waveform } from '../../../model/waveform.js';
 import { waveformOfSettings } from './settings.js';
 
 /** A stretch of samples taken with one generation of settings. */
-interface Era {
+interface Generation {
   readonly reply: Configured;
   readonly waveform: Waveform;
   readonly firstSample: number;
@@ -35,7 +35,7 @@ export class SweepAssembler {
   /** What was wrong with the first block that could not be used, since this was last cleared. */
   fault?: string;
   readonly #limits: Limits;
-  #era?: Era;
+  #generation?: Generation;
   #open?: OpenTriangle;
   /** The device's counter, extended beyond 32 bits. */
   #counter = 0;
@@ -49,7 +49,7 @@ export class SweepAssembler {
 
   /** New settings take effect. */
   begin(reply: Configured): void {
-    const previous = this.#era;
+    const previous = this.#generation;
     if (previous?.reply.settings.generation === reply.settings.generation) return;
     const firstSample = this.#unwrap(reply.firstSample);
     const startS = previous ? timeOf(previous, firstSample) : 0;
@@ -59,13 +59,13 @@ export class SweepAssembler {
 
   /** The device stopped by itself, and will count from zero again at about `timeS`. */
   restart(timeS: number): void {
-    const era = this.#era;
-    if (!era) return;
-    const gapS = Math.max(timeS, timeOf(era, this.#counter)) - timeOf(era, this.#accounted);
-    this.lostSweeps += Math.floor(gapS / (sweepSamplesOf(era) / era.waveform.sampleRateHz));
+    const generation = this.#generation;
+    if (!generation) return;
+    const gapS = Math.max(timeS, timeOf(generation, this.#counter)) - timeOf(generation, this.#accounted);
+    this.lostSweeps += Math.floor(gapS / (sweepSamplesOf(generation) / generation.waveform.sampleRateHz));
     this.#counter = 0;
     this.#heading = undefined;
-    this.#enter({ ...era, firstSample: 0, startS: timeOf(era, this.#accounted) + gapS });
+    this.#enter({ ...generation, firstSample: 0, startS: timeOf(generation, this.#accounted) + gapS });
   }
 
   point({ counter, centidegrees }: Azimuth): void {
@@ -75,21 +75,21 @@ export class SweepAssembler {
   }
 
   push(block: Block): Sweep | undefined {
-    const era = this.#era;
-    if (!era) return undefined;
-    const fault = faultIn(block, era, this.#limits);
+    const generation = this.#generation;
+    if (!generation) return undefined;
+    const fault = faultIn(block, generation, this.#limits);
     if (fault) return this.#reject(fault);
-    const { rampSamples, channels } = era.reply.settings;
+    const { rampSamples, channels } = generation.reply.settings;
     const samples = block.words.length / channels;
     const place = block.rampOffset + (block.flags & BlockFlag.downRamp ? rampSamples : 0);
     const firstSample = this.#unwrap(block.counter) - place;
     if (firstSample < this.#accounted)
       return this.#reject(`${placeOf(block)}, which put it before the last whole sweep`);
-    this.#skipTo(era, firstSample);
+    this.#skipTo(generation, firstSample);
     if (place === 0) {
-      if (this.#open && this.#open.filled < sweepSamplesOf(era))
+      if (this.#open && this.#open.filled < sweepSamplesOf(generation))
         this.#reject(`${placeOf(block)}, which begin a sweep before the last is whole`);
-      const channel = (): Float64Array => new Float64Array(sweepSamplesOf(era));
+      const channel = (): Float64Array => new Float64Array(sweepSamplesOf(generation));
       this.#open = { firstSample, filled: 0, signal: { i: channel(), q: channels === 2 ? channel() : undefined } };
     }
 
@@ -102,9 +102,9 @@ export class SweepAssembler {
       if (open.signal.q) open.signal.q[place + n] = block.words[n * channels + 1] / middleCode - 1;
     }
     open.filled += samples;
-    if (open.filled < sweepSamplesOf(era)) return undefined;
+    if (open.filled < sweepSamplesOf(generation)) return undefined;
     this.#accounted = firstSample + open.filled;
-    const sweep = sweepOf(era, open);
+    const sweep = sweepOf(generation, open);
     if (!this.#heading) return sweep;
     const { sample, deg, degPerSample } = this.#heading;
     return { ...sweep, pointingDeg: bearingDeg(deg + degPerSample * (firstSample + open.filled / 2 - sample)) };
@@ -115,9 +115,9 @@ export class SweepAssembler {
     return undefined;
   }
 
-  #enter(era: Era): void {
-    this.#era = era;
-    this.#accounted = era.firstSample;
+  #enter(generation: Generation): void {
+    this.#generation = generation;
+    this.#accounted = generation.firstSample;
     this.#open = undefined;
   }
 
@@ -126,8 +126,8 @@ export class SweepAssembler {
     return this.#counter;
   }
 
-  #skipTo(era: Era, sample: number): void {
-    const sweepSamples = sweepSamplesOf(era);
+  #skipTo(generation: Generation, sample: number): void {
+    const sweepSamples = sweepSamplesOf(generation);
     const lost = Math.max(0, Math.floor((sample - this.#accounted) / sweepSamples));
     this.lostSweeps += lost;
     this.#accounted += lost * sweepSamples;
@@ -137,10 +137,14 @@ export class SweepAssembler {
 const placeOf = ({ counter, rampOffset, flags }: Block): string =>
   `counter ${counter}, rampOffset ${rampOffset} and flags ${flags}`;
 
-function faultIn({ generation, flags, rampOffset, words }: Block, era: Era, { adcBits }: Limits): string | undefined {
-  const { generation: inForce, rampSamples, channels } = era.reply.settings;
-  if (generation !== inForce) return `generation ${generation}, where the settings in force are ${inForce}`;
-  if (flags & BlockFlag.downRamp && sweepSamplesOf(era) === rampSamples)
+function faultIn(
+  { generation: stated, flags, rampOffset, words }: Block,
+  generation: Generation,
+  { adcBits }: Limits,
+): string | undefined {
+  const { generation: inForce, rampSamples, channels } = generation.reply.settings;
+  if (stated !== inForce) return `generation ${stated}, where the settings in force are ${inForce}`;
+  if (flags & BlockFlag.downRamp && sweepSamplesOf(generation) === rampSamples)
     return 'the downRamp flag, in a mode that has no down ramp';
   if (words.length % channels !== 0) return `${words.length} words, which ${channels} channels cannot share`;
   if (rampOffset + words.length / channels > rampSamples)
@@ -149,30 +153,30 @@ function faultIn({ generation, flags, rampOffset, words }: Block, era: Era, { ad
   return undefined;
 }
 
-function sweepSamplesOf({ reply: { settings } }: Era): number {
+function sweepSamplesOf({ reply: { settings } }: Generation): number {
   return (settings.mode === Mode.triangle ? 2 : 1) * settings.rampSamples;
 }
 
-function timeOf(era: Era, sample: number): number {
-  return era.startS + (sample - era.firstSample) / era.waveform.sampleRateHz;
+function timeOf(generation: Generation, sample: number): number {
+  return generation.startS + (sample - generation.firstSample) / generation.waveform.sampleRateHz;
 }
 
-function sweepOf(era: Era, { firstSample, signal }: OpenTriangle): Sweep {
-  const { rampSamples, sampleTicks } = era.reply.settings;
+function sweepOf(generation: Generation, { firstSample, signal }: OpenTriangle): Sweep {
+  const { rampSamples, sampleTicks } = generation.reply.settings;
   // A late Q would put a mirror image beside every echo.
-  const qDelay = era.reply.qDelayTicks / sampleTicks;
+  const qDelay = generation.reply.qDelayTicks / sampleTicks;
   const aligned = signal.q && qDelay > 0 ? { i: signal.i, q: resample(signal.q, -qDelay, 1, signal.q.length) } : signal;
-  if (era.reply.settings.mode !== Mode.triangle) {
-    const { waveform } = era;
+  if (generation.reply.settings.mode !== Mode.triangle) {
+    const { waveform } = generation;
     return {
-      ...sawtoothOrCw(aligned, waveform, timeOf(era, firstSample + rampSamples / 2)),
+      ...sawtoothOrCw(aligned, waveform, timeOf(generation, firstSample + rampSamples / 2)),
       followsS: waveform.rampS,
     };
   }
   return {
     kind: 'triangle',
-    timeS: timeOf(era, firstSample + rampSamples),
-    waveform: era.waveform,
+    timeS: timeOf(generation, firstSample + rampSamples),
+    waveform: generation.waveform,
     up: mapSignal(aligned, (channel) => channel.subarray(0, rampSamples)),
     down: mapSignal(aligned, (channel) => channel.subarray(rampSamples)),
     clipped: isClipped(signal),
