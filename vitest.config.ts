@@ -22,8 +22,9 @@ const common = {
   retry: { count: 2, condition: /^the computer paused/ },
   execArgv: [
     '--expose-gc',
-    // Node 20 recompiles much of the detector each time that it inlines `map` anew, which short tests never earn back.
+    // Node 20 spends more on inlining, and on inlining `map` anew, than short tests ever earn back.
     '--no-turbo-inline-array-builtins',
+    '--max-inlined-bytecode-size-cumulative=150',
     // The workers already fill the cores, so the garbage collector gets no threads to help it, but room to run seldom.
     '--single-threaded-gc',
     '--initial-old-space-size=500',

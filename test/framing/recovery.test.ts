@@ -4,7 +4,7 @@ import type { RadarOptions } from '../../src/index.js';
 import { openWav } from '../../src/sources/files/wav.js';
 import { tempFile } from '../support/folder.js';
 import { judge } from '../support/judge.js';
-import { some } from '../support/quick.js';
+import { slow, some } from '../support/quick.js';
 import { readAll, type SceneKeys, sceneOf } from '../support/scenes.js';
 import { BAND, type Heard, listen, recordingOf, wavOf } from '../support/wav.js';
 
@@ -87,7 +87,7 @@ describe('with I and Q and no sync', () => {
     expectClean(await solve(TWO, drifting.map(iq), { channels: ['i', 'q'], ...STATED }));
   });
 
-  it('follows a fading person', async () => {
+  slow('follows a fading person', async () => {
     const keys = { target: [{ range: 6, velocity: 1, spread: 0.4, flutter: 0.3 }] };
     const run = await solve(keys, listen(keys, 4).map(iq), { channels: ['i', 'q'] });
     expect([run.ghosts, idsIn(run)]).toEqual([0, 1]);

@@ -37,7 +37,7 @@ describe('a slow, steady motion', () => {
     expect(timesS).toEqual([0.5, 1.5, 2.5, 3.5]);
   });
 
-  it('is not made of an oscillator that drifts and wanders', async () => {
+  slow('is not made of an oscillator that drifts and wanders', async () => {
     for (let seed = 1; seed <= 6; seed++) {
       const scene = { seed, radar: { drift: '300kHz', wander: '100kHz' }, target: [{ range: 15, rcs: 100 }] };
       expect(await firstOf(scene)).toMatchObject({ velocityMps: 0, vibration: undefined });
@@ -71,7 +71,7 @@ describe('a vibration', () => {
     },
   );
 
-  it('gives a run no mover at the edge of the blind zone', async () => {
+  slow('gives a run no mover at the edge of the blind zone', async () => {
     const scene = { seed: 3, target: [{ range: 2, rcs: 0.1, spread: 0.3, flutter: 0.002, swing: '4mm', period: 4 }] };
     const ids = new Set();
     for await (const { tracks } of await openRadar({ scene }, { ...QUIET, durationS: 12 }))

@@ -6,7 +6,7 @@ import { quoted } from '../../src/model/text.js';
 import { beatnote, parseCsv } from '../support/cli.js';
 import { tempFolder } from '../support/folder.js';
 import { near } from '../support/near.js';
-import { some } from '../support/quick.js';
+import { slow, some } from '../support/quick.js';
 import { mockOf } from '../support/scenes.js';
 
 const FAST = ['--speed', 'max'];
@@ -84,7 +84,7 @@ describe('the command', () => {
     expect([code, stderr]).toEqual([0, expect.not.stringContaining('warning')]);
   });
 
-  it('gives null for what is unknown', async () => {
+  slow('gives null for what is unknown', async () => {
     const { targets } = JSON.parse(
       (await beatnote('measure', 'mock:traffic', '--mode', 'cw', '--json', ...FAST)).stdout,
     );

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { sweepsOf } from '../../bench/synthetic.js';
 import { openRadar, type RadarOptions } from '../../src/index.js';
 import { withIqSwapped } from '../../src/model/sweep.js';
-import { some } from '../support/quick.js';
+import { slow, some } from '../support/quick.js';
 import { mockOf, play, readAll } from '../support/scenes.js';
 
 const TWO = {
@@ -37,7 +37,7 @@ describe.each([{}, { device: 'urad', mode: 'sawtooth' }, { mode: 'cw' }] as cons
   });
 });
 
-it('keeps a sawtooth in traffic under --max-speed', async () => {
+slow('keeps a sawtooth in traffic under --max-speed', async () => {
   const options = { device: 'urad', mode: 'sawtooth', durationS: 6, speed: Infinity } as const;
   const fastest = async (maxSpeedMps?: number) => {
     const { frames } = await readAll('mock:traffic', { ...options, maxSpeedMps });

@@ -37,7 +37,7 @@ describe.each(['iq', 'real'] as const)('with %s samples', (channels) => {
     expect(Math.max(target.rangeSdOverError, target.velocitySdOverError)).toBeLessThan(3);
   });
 
-  it('a still target has no velocity, and a range whose standard deviation is honest', async () => {
+  slow('a still target has no velocity, and a range whose standard deviation is honest', async () => {
     const runs = await Promise.all(
       [1, 2, 3, 4, 5, 6].map((seed) => solve({ seed, radar: { channels }, target: [{ range: 10 }] }, 5)),
     );

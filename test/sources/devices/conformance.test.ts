@@ -86,7 +86,7 @@ describe.each(Object.entries(CASES))('%s', (device, { options: own, beyond, firs
     expect([frames.length > 3, frames.flatMap(({ tracks }) => tracks), warned, lostSweeps]).toEqual([true, [], [], 0]);
   });
 
-  it('takes bytes one at a time, starting in mid-frame', async () => {
+  slow('takes bytes one at a time, starting in mid-frame', async () => {
     expectTheTruth(
       await drive(mock(), { ...options, durationS: 1.8 }, { oneByOne: true, first: tailOfAFrame(mock()) }),
     );

@@ -105,7 +105,7 @@ it.each(some(['0.6,NaN', '0.6,-inf', '0.6,1e300', '0.6,#DIV/0!']))('loses one sw
   if (line.includes('#')) expect(warnings[0].message).toMatch(/line 6001 is not 2 numbers/);
 });
 
-it.each(
+slow.each(
   some([
     [`${'1,'.repeat(140_000)}\n`.repeat(3), /has 70000 samples a ramp, outside 32 to 65535/],
     ['1'.repeat(1_100_000), /line 1 is longer than 1000000/],

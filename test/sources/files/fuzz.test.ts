@@ -165,7 +165,7 @@ it.each(some(PARSERS))('reads or clearly refuses any mutation of %s', async (_, 
   );
 });
 
-describe.each([
+slow.each([
   [
     'native',
     () => {
@@ -182,23 +182,21 @@ describe.each([
   ],
   ['LD24xx', packetCutter],
   ['line', lineCutter],
-])('the %s cutter', (_, make) => {
-  slow('holds little of an endless stream that repeats any pattern', async () => {
-    const heldBytes = () => {
-      (gc as () => void)();
-      return process.memoryUsage().arrayBuffers;
-    };
-    const starts = fc.constantFrom('', '5a01ffff', 'fdfcfbfaffff').map(hex);
-    const before = heldBytes();
-    const cutters = fc
-      .sample(fc.tuple(starts, fc.uint8Array({ minLength: 1, maxLength: 4 })), 3)
-      .map(([start, pattern]) => {
-        const cut = make();
-        cut(start);
-        for (let sent = 0; sent < 64; sent++) cut(Buffer.alloc(16_384, pattern));
-        return cut;
-      });
-    await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(1.5 * 2 ** 20);
-    for (const cut of cutters) cut(hex('00'));
-  });
+])('the %s cutter holds little of an endless stream that repeats any pattern', async (_, make) => {
+  const heldBytes = () => {
+    (gc as () => void)();
+    return process.memoryUsage().arrayBuffers;
+  };
+  const starts = fc.constantFrom('', '5a01ffff', 'fdfcfbfaffff').map(hex);
+  const before = heldBytes();
+  const cutters = fc
+    .sample(fc.tuple(starts, fc.uint8Array({ minLength: 1, maxLength: 4 })), 3)
+    .map(([start, pattern]) => {
+      const cut = make();
+      cut(start);
+      for (let sent = 0; sent < 64; sent++) cut(Buffer.alloc(16_384, pattern));
+      return cut;
+    });
+  await expect.poll(() => heldBytes() - before, { timeout: 10_000 }).toBeLessThan(1.5 * 2 ** 20);
+  for (const cut of cutters) cut(hex('00'));
 });

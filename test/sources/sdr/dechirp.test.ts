@@ -54,7 +54,7 @@ it('takes the first arrival as range zero, though an echo is stronger', async ()
   );
 });
 
-it('looks farther with a greatest range, and shows no alias without one', async () => {
+slow('looks farther with a greatest range, and shows no alias without one', async () => {
   const samples = heard({ paths: [DISTANT_CAR.paths[0], { amplitude: 0.01, rangeM: 15_000, velocityMps: 20 }] });
   expectCar(await solve(samples, { maxRangeM: 20_000 }), 15_000);
   expect((await solve(samples)).frames.flatMap(({ tracks }) => tracks)).toEqual([]);

@@ -17,7 +17,7 @@ slow.each([
   expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.02);
 });
 
-it.each(some([-11, 11]))('tells two cars at %d m/s apart in one channel, and which way they went', (mps) => {
+slow.each(some([-11, 11]))('tells two cars at %d m/s apart in one channel, and which way they went', (mps) => {
   const vehicles = [vehicle(8, mps), vehicle(10.2, mps)];
   const direction = mps < 0 ? 'toward' : 'away';
   const pass = { velocityMps: expect.closeTo(11, 0.5), direction };
