@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Duplex, PassThrough, Readable } from 'node:stream';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { decodeMessage, encodeMessage } from '../../../firmware-protocol/codec.js';
 import { FrameDecoder } from '../../../firmware-protocol/framing.js';
 import { makeMock } from '../../../mocks/devices.js';
