@@ -88,7 +88,7 @@ async function memory(): Promise<Row[]> {
       '--record',
       recording,
       '--plot',
-      at('plot.png'),
+      at('plot.svg'),
     ],
     ['measure', recording, '--every', '10s', '--csv', at('readings.csv')],
     ['inspect', recording, '--duration', '600s'],
