@@ -47,8 +47,10 @@ it.each(['k-lc6', 'adf4158'])('changes the bandwidth of a running %s', async (pr
   const frames = [];
   for await (const frame of radar) if (frame.waveform.bandwidthHz === bandwidthHz && frames.push(frame) === 15) break;
   expect(bandwidthHz / 60e6).toBeCloseTo(1, 2);
-  expect(frames.at(-1)?.detections).toMatchObject([
-    { rangeM: near(10 + 1.5 * frames.at(-1).timeS, 0.1), velocityMps: expect.closeTo(1.5, 1) },
+  // A PLL is stopped for the change, and the emulated scene begins again when it is started.
+  const sceneS = frames.at(-1).timeS - (profile === 'adf4158' ? frames[0].timeS : 0);
+  expect(frames.at(-1).detections).toMatchObject([
+    { rangeM: near(10 + 1.5 * sceneS, 0.1), velocityMps: expect.closeTo(1.5, 1) },
   ]);
 });
 

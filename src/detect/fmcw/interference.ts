@@ -63,10 +63,11 @@ export function hasTwinAcrossZero(tone: Tone, tones: readonly Tone[]): boolean {
   return tones.some(({ bin, power }) => Math.abs(bin + tone.bin) < 0.5 && power > MOST_IMAGE_SHARE * tone.power);
 }
 
-/** The harmonic of the mains that a tone lies on, if any. */
-export function humHzOf({ bin, sdBins }: Beat, { binHz }: Geometry): number | undefined {
-  return HUM_HZ.find(
-    (hz) => Math.abs(Math.abs(bin) - hz / binHz) < (MAINS_TOLERANCE * hz) / binHz + 3 * sdBins + SAME_FREQUENCY_BINS,
+/** The harmonics of the mains that a tone may lie on, the nearest first. A faint tone's frequency can allow several. */
+export function humLinesAt({ bin, sdBins }: Beat, { binHz }: Geometry): number[] {
+  const binsFrom = (hz: number): number => Math.abs(Math.abs(bin) - hz / binHz);
+  return HUM_HZ.filter((hz) => binsFrom(hz) < (MAINS_TOLERANCE * hz) / binHz + 3 * sdBins + SAME_FREQUENCY_BINS).sort(
+    (a, b) => binsFrom(a) - binsFrom(b),
   );
 }
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import {
   hasTwinAcrossZero,
-  humHzOf,
+  humLinesAt,
   isHarmonic,
   mirrors,
   runsThroughApex,
@@ -28,8 +28,9 @@ it('tells pick-up from an echo and its image by the other side of the spectrum',
 });
 
 it('knows the harmonics of the mains', () => {
-  const hzOf = (hz: number) => humHzOf(toneOf(hz / real.binHz, 0), real);
-  expect([350, 420, 490].map(hzOf)).toEqual([350, 420, undefined]);
+  const hzOf = (hz: number) => humLinesAt(toneOf(hz / real.binHz, 0), real);
+  expect([350, 420, 490].map(hzOf)).toEqual([[350], [420], []]);
+  expect(humLinesAt({ bin: 253 / real.binHz, sdBins: 25 / real.binHz }, real)).toEqual([250, 300, 180]);
 });
 
 describe('a faint tone at twice the frequency of a loud one', () => {

@@ -3,7 +3,7 @@ import type { PointMeasurement, Prediction } from '../../../model/measurement.js
 import { fromDb } from '../../../model/units.js';
 import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, harmonicOrder } from '../../distortion.js';
-import { hasTwinAcrossZero, humHzOf, runsThroughApex } from '../interference.js';
+import { hasTwinAcrossZero, humLinesAt, runsThroughApex } from '../interference.js';
 import type { Reflector } from '../scene/reflector.js';
 import type { Tone } from '../tone.js';
 import type { Candidate, Pair, PairingContext } from './pairing.js';
@@ -66,8 +66,7 @@ export class PointDetector {
       if (measured.length === 0) continue;
       const echo = geometry.echoOf(tones, power, mean(measured.map(({ snr }) => snr)));
       const isSpur = !geometry.iq && tones.length === 2 && runsThroughApex(tones[0], tones[1], geometry);
-      if (isSpur && !coherent)
-        withheld.push({ reason: humHzOf(tones[0], geometry) ? 'hum' : 'spur', rangeM: echo.rangeM });
+      if (isSpur && !coherent) withheld.push({ reason: interferenceOf(tones[0], geometry), rangeM: echo.rangeM });
       const measurement = Object.assign(echo, {
         kind: 'point',
         status: isSpur && prediction?.status !== 'confirmed' ? 'suspect' : status,
@@ -81,6 +80,9 @@ export class PointDetector {
   }
 }
 
+const interferenceOf = (tone: Tone, geometry: PointInput['geometry']): Withheld['reason'] =>
+  humLinesAt(tone, geometry).length > 0 ? 'hum' : 'spur';
+
 /** Why a tone may not be an echo. A mover is at the very multiple of a louder one only in passing, so no phase is needed. */
 function spurReasonOf(
   tone: Tone,
@@ -88,7 +90,7 @@ function spurReasonOf(
   ramp: number,
   { geometry, clipped, reflectors }: PointInput,
 ): Withheld['reason'] | undefined {
-  if (geometry.iq && hasTwinAcrossZero(tone, tones)) return humHzOf(tone, geometry) ? 'hum' : 'spur';
+  if (geometry.iq && hasTwinAcrossZero(tone, tones)) return interferenceOf(tone, geometry);
   if (tones.some((loud) => harmonicOrder(tone, loud, tones, geometry.length, clipped))) return 'harmonic';
   const hides = ({ power }: Tone): boolean => tone.power < CLIPPING_FLOOR_SHARE * power;
   return clipped && (tones.some(hides) || reflectors.some((one) => hides(one.clusters[ramp].tone)))

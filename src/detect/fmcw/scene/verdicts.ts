@@ -5,7 +5,7 @@ import { jointSd } from '../../../model/kinematics.js';
 import type { Withheld } from '../../detector.js';
 import { CLIPPING_FLOOR_SHARE, SAME_FREQUENCY_BINS } from '../../distortion.js';
 import type { Geometry } from '../geometry.js';
-import { hasTwinAcrossZero, humHzOf, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
+import { hasTwinAcrossZero, humLinesAt, isHarmonic, mirrors, runsThroughApex } from '../interference.js';
 import { OVERLAP_BINS } from '../leakage.js';
 import type { Tone } from '../tone.js';
 import { type Cluster, looksAlike } from './clusters.js';
@@ -85,26 +85,25 @@ export function verdictOn(
     return 'clipping';
 
   const [up, down] = own;
-  const isInStep = (hz = Number.NaN): boolean => {
+  const isInStep = (hz: number): boolean => {
     const cycles = hz * surroundings.periodS;
     return Math.abs(cycles - Math.round(cycles)) < IN_STEP_HZ * surroundings.periodS;
   };
+  const humHzOf = (tone: Tone): number | undefined => humLinesAt(tone, geometry).find(isInStep);
   // The harmonics of hum crowd each other, which puts their fitted frequencies out, but hardly their phases. The lowest
   // ones hide in the leakage, from where they pull both ramps alike.
   const isCrowded =
     (Math.abs(up.bin) < OVERLAP_BINS && down && Math.abs(up.bin - down.bin) < 2 * jointSd(up.sdBins, down.sdBins)) ||
     tones[0].some(
       (other) =>
-        other !== up &&
-        Math.abs(other.bin - up.bin) < OVERLAP_BINS &&
-        isInStep(humHzOf({ ...other, sdBins: CROWDED_SD_BINS }, geometry)),
+        other !== up && Math.abs(other.bin - up.bin) < OVERLAP_BINS && humHzOf({ ...other, sdBins: CROWDED_SD_BINS }),
     );
-  const nearHz = humHzOf(isCrowded ? { ...up, sdBins: CROWDED_SD_BINS } : up, geometry);
-  if (!geometry.iq && down && nearHz && isInStep(nearHz)) {
+  const nearHz = humHzOf(isCrowded ? { ...up, sdBins: CROWDED_SD_BINS } : up);
+  if (!geometry.iq && down && nearHz) {
     const [upHum, downHum] = own.map((tone) => ({ ...tone, bin: nearHz / geometry.binHz }));
     if (runsThroughApex(upHum, downHum, geometry) && !mirrors(upHum, downHum, geometry)) return 'hum';
   }
-  const isHum = isInStep(humHzOf(up, geometry));
+  const isHum = humHzOf(up) !== undefined;
   const interference = isHum ? 'hum' : 'spur';
   if (geometry.iq) return onEveryRamp(hasTwinAcrossZero) ? interference : undefined;
   // A sawtooth has no apex, so there is only the frequency to go by.
