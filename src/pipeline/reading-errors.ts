@@ -24,7 +24,9 @@ async function* rowsIn(path: string): AsyncGenerator<LogRow> {
 
 export async function isTableOfReadings(path: string): Promise<boolean> {
   try {
-    if ((await stat(path).catch(() => undefined))?.isFile()) for await (const _ of rowsIn(path)) return true;
+    if (!(await stat(path).catch(() => undefined))?.isFile()) return false;
+    // A line that was cut has no cells, and could be of any log.
+    for await (const { cells } of rowsIn(path)) if (Object.keys(cells).length > 0) return true;
   } catch (error) {
     if (!(error instanceof BeatnoteError)) throw error;
   }

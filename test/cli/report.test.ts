@@ -133,10 +133,8 @@ slow('counts a run once from its passes and its tracks, and from either in anoth
   expect([JSON.parse(both.stdout).passes, both.stderr]).toEqual([2, expect.stringMatching(/from the same run/)]);
   const [header, ...rows] = readFileSync(tracks, 'utf8').trimEnd().split('\n');
   expect(await summaryOf([header, ...rows.toReversed()].join('\n'))).toMatchObject({ passes: 2 });
-  expect(await summaryOf(readFileSync(passes, 'utf8').slice(30))).toMatchObject({
-    passes: 1,
-    warnings: [expect.stringMatching(/line 1/)],
-  });
+  const cut = await beatnote('report', tempFile('cut.jsonl', readFileSync(passes, 'utf8').slice(30)), '--json');
+  expect([JSON.parse(cut.stdout).passes, cut.stderr]).toEqual([1, expect.stringMatching(/line 1/)]);
 });
 
 it('refuses rubbish on its standard input', async () => {
