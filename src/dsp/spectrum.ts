@@ -107,6 +107,12 @@ export class Spectrum {
     return into;
   }
 
+  /** A copy that may be kept for long, in a spectrum that is no longer needed if there is one. */
+  copy(into = new Spectrum(new Float64Array(this.power.length), 2 * this.highestBin, this.lowestBin < 0)): Spectrum {
+    into.power.set(this.power);
+    return into;
+  }
+
   /** Another of the same shape. */
   blank(): Spectrum {
     return new Spectrum(newSamples(this.power.length), 2 * this.highestBin, this.lowestBin < 0);

@@ -41,9 +41,10 @@ export class LeakageFilter {
   /** The complex amplitudes of tones whose frequencies are known, each taken by itself. */
   amplitudesAt(signal: Signal, bins: readonly number[]): Complex[] {
     if (bins.length === 0) return [];
-    const fitter = this.#fitter.load(signal);
-    return bins.map((bin) =>
-      Math.abs(bin) > OVERLAP_BINS ? fitter.goertzel.amplitudeAt(bin) : fitter.fit([bin], 1).tones[0],
-    );
+    const fitter = this.#fitter;
+    const isClear = (bin: number): boolean => Math.abs(bin) > OVERLAP_BINS;
+    // Only a tone that overlaps the leakage needs that to be fitted.
+    (bins.every(isClear) ? fitter.goertzel : fitter).load(signal);
+    return bins.map((bin) => (isClear(bin) ? fitter.goertzel.amplitudeAt(bin) : fitter.fit([bin], 1).tones[0]));
   }
 }

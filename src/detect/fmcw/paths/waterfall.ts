@@ -48,6 +48,8 @@ export interface Row {
 export class Waterfall {
   /** The latest first. Each new row makes a new list. */
   rows: readonly Row[] = [];
+  /** The noise power of one sweep on each ramp, once there is a row. */
+  floors?: readonly Spectrum[];
   /** A longer past, in the same order. */
   readonly #past: (readonly Pick<RampRow, 'scores' | 'floor'>[])[] = [];
   readonly #floors: NoiseFloor[];
@@ -64,17 +66,14 @@ export class Waterfall {
     this.#residues = this.#floors.map(() => new ClutterResidue());
   }
 
-  /** The noise power of one sweep on each ramp, once there is a row. */
-  get floors(): Spectrum[] | undefined {
-    return this.rows.at(0)?.ramps.map(({ floor }) => floor);
-  }
-
   /** What a place had a while ago: the mean over the oldest third of the past, and over the ramps. */
   earlierAt(place: Motion, kind: 'scores' | 'floor', geometry: Geometry): number {
     const oldest = this.#past.slice(Math.floor((2 * this.#past.length) / 3));
     let sum = 0;
-    for (const ramps of oldest)
-      for (const [ramp, row] of ramps.entries()) sum += row[kind].at(geometry.binOf(place, ramp));
+    for (let ramp = 0; ramp < geometry.ramps; ramp++) {
+      const bin = geometry.binOf(place, ramp);
+      for (const ramps of oldest) sum += ramps[ramp][kind].at(bin);
+    }
     return sum / (oldest.length * geometry.ramps);
   }
 
@@ -125,8 +124,14 @@ export class Waterfall {
       return { snr, scores, unexplained, floor, background };
     });
     this.rows = [{ timeS, sweeps, ramps, doppler }, ...this.rows.slice(0, ROWS - 1)];
-    this.#past.unshift(ramps.map(({ scores, floor }) => ({ scores, floor })));
-    if (this.#past.length > PAST_ROWS) this.#past.pop();
+    this.floors = ramps.map(({ floor }) => floor);
+    const oldest = this.#past.length === PAST_ROWS ? this.#past.pop() : undefined;
+    this.#past.unshift(
+      ramps.map(({ scores, floor }, ramp) => ({
+        scores: scores.copy(oldest?.[ramp].scores),
+        floor: floor.copy(oldest?.[ramp].floor),
+      })),
+    );
     this.#sweeps = 0;
     this.#sumS = 0;
     this.#endedS = sweep.timeS;

@@ -64,12 +64,15 @@ export class SweepAverage {
   /** Room for a signal and a spectrum that are looked at once. */
   readonly #withoutLeakage: Signal;
   readonly #scratch: Spectrum;
+  readonly #none: Totals;
   /** At the start of the mean, and at the end of each of its blocks. */
-  #marks: Totals[] = [];
+  readonly #marks: Totals[] = [];
   /** For each ramp, the usual power of the difference between blocks, scaled to be that of one sweep. */
   #clutterMaps?: Float64Array[];
-  #open!: Totals;
+  #open: Totals;
   #openedS?: number;
+  /** Marks that have left the mean, whose arrays are used again. */
+  readonly #spares: Totals[] = [];
   /** The blocks in which a change was seen hold the scene before it too, so the next ones take their place. */
   #mixedBlocks = 0;
 
@@ -81,6 +84,8 @@ export class SweepAverage {
     this.#scratch = this.#analyser.blank();
     // A needless restart loses faint reflectors for a while, so it must be as rare as a false one.
     this.#changeFactor = -2 * Math.log(falseAlarmRate);
+    this.#none = this.#newTotals();
+    this.#open = this.#newTotals();
     this.restart();
   }
 
@@ -112,26 +117,19 @@ export class SweepAverage {
     const blocks = marks.length - 1;
     if (blocks > 1) this.#learnClutter(this.#latest(2, 1), this.#latest(1));
     if (blocks <= LEAST_BLOCKS) return blocks === LEAST_BLOCKS ? 'begun' : undefined;
-    if (blocks > MOST_BLOCKS || this.#mixedBlocks > 0) marks.shift();
+    if (blocks > MOST_BLOCKS || this.#mixedBlocks > 0) this.#dropMarks(1);
     if (this.#mixedBlocks > 0) return --this.#mixedBlocks > 0 ? undefined : 'begun';
     if (!this.#hasChanged()) return 'grown';
-    this.#marks = marks.slice(-1 - LEAST_BLOCKS);
+    this.#dropMarks(marks.length - 1 - LEAST_BLOCKS);
     this.#mixedBlocks = LEAST_BLOCKS;
     return 'begun';
   }
 
   /** Forgets the sweeps so far, and their noise. */
   restart(): void {
-    const { length, iq, ramps } = this.#geometry;
-    const { transform } = this.#analyser;
-    const none = {
-      signal: { i: newSamples(length), q: iq ? newSamples(length) : undefined },
-      scatter: newSamples(transform.length >> 1),
-      transform: newSamples(transform.length),
-    };
-    this.#open = { sweeps: 0, clippedSweeps: 0, timeS: 0, ramps: Array.from({ length: ramps }, () => none) };
-    this.#marks = [copyOf(this.#open)];
-    this.#open = copyOf(this.#open);
+    this.#dropMarks(this.#marks.length);
+    this.#marks.push(this.#copyOf(this.#none));
+    copy(this.#none, this.#open);
     this.#openedS = undefined;
     this.#clutterMaps = undefined;
     this.#mixedBlocks = 0;
@@ -175,8 +173,27 @@ export class SweepAverage {
     this.#marks.push(totals);
     if (this.#marks[0].sweeps > MOST_TOTAL_SWEEPS)
       for (const mark of this.#marks.toReversed()) takeFrom(mark, this.#marks[0]);
-    this.#open = copyOf(totals);
+    this.#open = this.#copyOf(totals);
     this.#openedS = undefined;
+  }
+
+  #dropMarks(count: number): void {
+    this.#spares.push(...this.#marks.splice(0, count));
+  }
+
+  #copyOf(totals: Totals): Totals {
+    return copy(totals, this.#spares.pop() ?? this.#newTotals());
+  }
+
+  #newTotals(): Totals {
+    const { length, iq, ramps } = this.#geometry;
+    const { transform } = this.#analyser;
+    const blank = (): Totals['ramps'][number] => ({
+      signal: silence(length, iq),
+      scatter: new Float64Array(transform.length >> 1),
+      transform: new Float64Array(transform.length),
+    });
+    return { sweeps: 0, clippedSweeps: 0, timeS: 0, ramps: Array.from({ length: ramps }, blank) };
   }
 
   /** Foliage and multipath wander too slowly for the MTI filter to show it, and only whole blocks differ. */
@@ -186,14 +203,8 @@ export class SweepAverage {
     this.#clutterMaps ??= block[1].ramps.map(({ scatter }, ramp) =>
       scatter.map((sum, k) => (sum - block[0].ramps[ramp].scatter[k]) / sweepsIn(block) + LEAST_POWER),
     );
-    this.#clutterMaps.forEach((map, ramp) => {
-      const { power } = this.#changeBetween(before, block, ramp);
-      for (let k = 0; k < map.length; k++) {
-        // Noise goes either way at random, so a branch would be mispredicted half of the time.
-        const rises = +(sweeps * power[k] + LEAST_POWER > map[k]);
-        map[k] *= 1 / MAP_STEP + rises * (MAP_STEP - 1 / MAP_STEP);
-      }
-    });
+    for (const [ramp, map] of this.#clutterMaps.entries())
+      stepToward(map, this.#changeBetween(before, block, ramp).power, sweeps);
   }
 
   #hasChanged(): boolean {
@@ -250,22 +261,27 @@ function meanOf(span: SweepSpan, ramp: number): Signal {
   return accumulate(accumulate(mean, signal, gain), span[0].ramps[ramp].signal, -gain);
 }
 
-function copyOf({ sweeps, clippedSweeps, timeS, ramps }: Totals): Totals {
-  const copy = (values: Float64Array): Float64Array => {
-    const copied = newSamples(values.length);
-    copied.set(values);
-    return copied;
-  };
-  return {
-    sweeps,
-    clippedSweeps,
-    timeS,
-    ramps: ramps.map(({ signal, scatter, transform }) => ({
-      signal: mapSignal(signal, copy),
-      scatter: copy(scatter),
-      transform: newSamples(transform.length),
-    })),
-  };
+/** Moves each point of a map one step up or down, toward `gain` times its power. */
+function stepToward(map: Float64Array, power: Float64Array, gain: number): void {
+  const down = 1 / MAP_STEP;
+  const span = MAP_STEP - down;
+  const least = LEAST_POWER;
+  // Noise goes either way at random, so a branch would be mispredicted half of the time.
+  for (let k = 0; k < map.length; k++) map[k] *= down + span * (+(gain * power[k] + least > map[k]) | 0);
+}
+
+function copy(from: Totals, into: Totals): Totals {
+  into.sweeps = from.sweeps;
+  into.clippedSweeps = from.clippedSweeps;
+  into.timeS = from.timeS;
+  into.ramps.forEach(({ signal, scatter, transform }, ramp) => {
+    const own = from.ramps[ramp];
+    signal.i.set(own.signal.i);
+    if (own.signal.q) signal.q?.set(own.signal.q);
+    scatter.set(own.scatter);
+    transform.set(own.transform);
+  });
+  return into;
 }
 
 function takeFrom(totals: Totals, base: Totals): void {
