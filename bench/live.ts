@@ -36,19 +36,18 @@ const REPORT_SHARE = `setTimeout(() => {
 /** The share of a core that each of these runs takes, all at once, on a mock over TCP. A page is watched as a browser would. */
 export async function liveShares(runs: readonly (readonly [bin: string, ...flags: string[]])[]): Promise<number[]> {
   const { source, close } = await serveDevice(walker, { kind: 'tcp', port: 0 });
-  const shareOf = async ([bin, ...flags]: (typeof runs)[number]): Promise<number> => {
-    const run = startCommand(bin, ['run', source, ...flags], REPORT_SHARE);
-    try {
-      for await (const line of createInterface({ input: run.stderr })) {
-        const page = /http:\/\/127[\d.:]+/.exec(line)?.[0];
-        if (page) get(page + ROUTES.pictures, (pictures) => pictures.on('error', () => undefined).resume());
-        if (line.startsWith('error')) throw new Error(line);
-        if (line.startsWith('share')) return Number(line.split(' ')[1]);
-      }
-      throw new Error(`run ${flags.join(' ')} ended early`);
-    } finally {
-      run.kill('SIGKILL');
+  const children = runs.map(([bin, ...flags]) => startCommand(bin, ['run', source, ...flags], REPORT_SHARE));
+  const shareOf = async (run: (typeof children)[number], k: number): Promise<number> => {
+    for await (const line of createInterface({ input: run.stderr })) {
+      const page = /http:\/\/127[\d.:]+/.exec(line)?.[0];
+      if (page) get(page + ROUTES.pictures, (pictures) => pictures.on('error', () => undefined).resume());
+      if (line.startsWith('error')) throw new Error(line);
+      if (line.startsWith('share')) return Number(line.split(' ')[1]);
     }
+    throw new Error(`${runs[k].join(' ')} ended early`);
   };
-  return Promise.all(runs.map(shareOf)).finally(close);
+  return Promise.all(children.map(shareOf)).finally(() => {
+    for (const child of children) child.kill('SIGKILL');
+    return close();
+  });
 }

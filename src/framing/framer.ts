@@ -184,12 +184,13 @@ export class Framer implements Cutter {
       });
     const ramps = rampsOf(signal);
     const [up, down] = ramps;
-    const antennas = Array.from({ length: this.#window.row?.antennas ?? 0 }, (_, k) =>
-      k === 0 ? ramps : rampsOf(signalIn(this.#window, this.roles, k)),
-    );
-    const row = this.#window.row && { spacingM: this.#window.row.spacingM, antennas };
-    if (!antennas.flat().every(isWhole)) return undefined;
-    if (!isWhole(up) || (down && !isWhole(down))) return undefined;
+    const row = this.#window.row && {
+      spacingM: this.#window.row.spacingM,
+      antennas: Array.from({ length: this.#window.row.antennas }, (_, k) =>
+        k === 0 ? ramps : rampsOf(signalIn(this.#window, this.roles, k)),
+      ),
+    };
+    if (!(row?.antennas.flat() ?? ramps).every(isWhole)) return undefined;
 
     const { timeS, periodS } = timeline.at(down ? (spans[0][1] + spans[1][0]) / 2 : (start + end) / 2);
     const heldS = heldSamples * periodS;

@@ -57,11 +57,14 @@ export function clutterIn(
 ): Signal {
   const { points, pointsPerBin } = spectrum;
   const { length } = signal.i;
-  const binOf = (k: number): number => (2 * k > points ? k - points : k) / pointsPerBin;
-  const gains = spectrum.power.map((power, k) => clamp(2 - leastAt(binOf(k)) / power, 0, 1) || 0);
-  if (!gains.some((gain) => gain > 0)) return silence(length, !!signal.q);
+  const gains = spectrum.blank();
+  for (let k = 0; k < gains.power.length; k++) {
+    const bin = (2 * k > points ? k - points : k) / pointsPerBin;
+    gains.power[k] = clamp(2 - leastAt(bin) / spectrum.power[k], 0, 1) || 0;
+  }
+  if (gains.highest === 0) return silence(length, !!signal.q);
   const transform = fourier.forward({ i: signal.i, q: signal.q ?? new Float64Array(length) });
-  for (let at = 0; at < transform.length; at++) transform[at] *= gains[spectrum.indexOf(at >> 1)];
+  for (let at = 0; at < transform.length; at++) transform[at] *= gains.point(at >> 1);
   const { i, q } = fourier.inverse(transform, length);
   return { i, q: signal.q && q };
 }
