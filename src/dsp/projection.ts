@@ -1,3 +1,5 @@
+import { addScaled } from '../model/signal.js';
+
 /**
  * A signal less all that some shapes can explain of it, by weighted least squares. The shapes are made orthonormal one at a
  * time (Gram-Schmidt), so that trying one more tone does not mean solving for all of them again.
@@ -101,14 +103,16 @@ export class Projection {
   }
 }
 
-/** Unlike `dot`, it is only ever given one kind of array, which makes it several times quicker. */
+/** Unlike `dot`, it is only ever given one kind of array, and takes four at a time, which makes it several times quicker. */
 function inner(a: Float64Array, b: Float64Array): number {
   let sum = 0;
-  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
+  let n = 0;
+  for (; n < a.length - 3; n += 4)
+    sum += a[n] * b[n] + a[n + 1] * b[n + 1] + (a[n + 2] * b[n + 2] + a[n + 3] * b[n + 3]);
+  for (; n < a.length; n++) sum += a[n] * b[n];
   return sum;
 }
 
 function takeOut(values: Float64Array, unit: Float64Array): void {
-  const amount = inner(values, unit);
-  for (let n = 0; n < values.length; n++) values[n] -= amount * unit[n];
+  addScaled(values, unit, -inner(values, unit));
 }

@@ -1,9 +1,9 @@
 import { leastSquares } from '../../../dsp/cholesky.js';
 import { Projection } from '../../../dsp/projection.js';
 import { SpectrumAnalyser } from '../../../dsp/spectrum.js';
-import { dot, mean, variance } from '../../../dsp/statistics.js';
+import { dot, variance } from '../../../dsp/statistics.js';
 import { Window } from '../../../dsp/window.js';
-import { channelsOf, type Signal } from '../../../model/signal.js';
+import { addScaled, channelsOf, type Signal } from '../../../model/signal.js';
 
 /** The time constants, as shares of the ramp, whose decays together match an IF filter's to a thousandth. */
 const DECAYS = [0.025, 0.04, 0.064, 0.1, 0.16, 0.3];
@@ -58,7 +58,7 @@ export class TransientFitter {
     const amounts = leastSquares([...this.#basis, ...tones], samples, this.#weights);
     const decays = amounts.subarray(3, this.#basis.length);
     if (!(dot(decays, decays) > LEAST_EXPLAINED * left)) return undefined;
-    return this.#basis.reduce((sum, column, k) => less(sum, column, -amounts[k]), new Float64Array(samples.length));
+    return addColumns(new Float64Array(samples.length), this.#basis, amounts, 1);
   }
 
   /** Adds tones for as long as they help, and moves each in turn to where it leaves the least. */
@@ -90,10 +90,15 @@ export class TransientFitter {
   }
 }
 
-function less(samples: Float64Array, column: Float64Array, amount: number): Float64Array {
-  const rest = new Float64Array(samples.length);
-  for (let n = 0; n < rest.length; n++) rest[n] = samples[n] - amount * column[n];
-  return rest;
+/** Adds or subtracts so much of each column, in place. */
+function addColumns(
+  into: Float64Array,
+  columns: readonly Float64Array[],
+  amounts: Float64Array,
+  sign: 1 | -1,
+): Float64Array {
+  for (const [k, column] of columns.entries()) addScaled(into, column, sign * amounts[k]);
+  return into;
 }
 
 /** How many times worse the start of a ramp is predicted than its later half. Steady echoes are predicted alike everywhere. */
@@ -109,13 +114,10 @@ function surpriseAtStart(samples: Float64Array): number {
   ] as const;
   const [ones] = lagged(...late);
   const amounts = leastSquares(lagged(...late), samples.subarray(...late), ones);
-  const [earlyError, lateError] = [early, late].map(([from, until]) =>
-    mean(
-      lagged(from, until)
-        .reduce((rest, column, k) => less(rest, column, amounts[k]), samples.subarray(from, until))
-        .map((x) => x * x),
-    ),
-  );
+  const [earlyError, lateError] = [early, late].map(([from, until]) => {
+    const errors = addColumns(samples.slice(from, until), lagged(from, until), amounts, -1);
+    return dot(errors, errors) / errors.length;
+  });
   return earlyError / lateError;
 }
 
