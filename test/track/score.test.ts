@@ -58,6 +58,19 @@ describe('a centroid', () => {
     }));
 });
 
+it.each([
+  ['three times the range of a loud mover is its harmonic', 3, [1]],
+  ['another range is a target', 1.6, [1, 2]],
+])('a faint path that is found with its travel behind it, at %s', (_, ratio, ids) => {
+  const faint = (timeS) => centroid(ratio * (4 + timeS), ratio, { power: 1e-4 });
+  const steps = follow(1.2, (timeS, step) => {
+    const earlier = Array.from({ length: 15 }, (_, k) => timeS - 0.04 * (15 - k));
+    const path = { ...faint(timeS), earlier: earlier.map((thenS) => ({ timeS: thenS, measurement: faint(thenS) })) };
+    return [tone(4 + timeS, 1), ...(step === 100 ? [path] : [])];
+  });
+  expect(idsOf(steps)).toEqual(ids);
+});
+
 it('keeps apart two people who walk slowly towards each other', () => {
   const vague = { velocitySdMps: 3, extentM: 1 };
   const steps = follow(2.5, (timeS) =>

@@ -27,10 +27,11 @@ export const RANGE_PARTS: TrackerParts<Measurement, RangeTrack> = {
       score.overClutter = Math.min(0, score.overClutter);
   },
 
+  // A new path brings its travel with it, so it can be due before it has once been scored.
   isConfirmed: (track, all): boolean =>
     track.misses === 0 &&
     track.state.target.score.value >= CONFIRM_SCORE &&
-    !all.some((other) => mayBePartOf(track, other)),
+    !all.some((other) => mayBePartOf(track, other) || isMultipleOf(track, other)),
 
   isEnded: ({ state: { target } }): boolean => target.score.value < DELETE_SCORE || target.estimate.rangeM < 0,
 
