@@ -3,6 +3,7 @@ import { DEFAULT_FALSE_ALARM_RATE } from '../detect/detector.js';
 import { type Azimuth, moverAzimuthOf } from '../detect/fmcw/azimuth.js';
 import { MOST_CLIPPED_SHARE } from '../detect/fmcw/scene/sweep-average.js';
 import { nearestInTime, ThinnedList } from '../dsp/thinned-list.js';
+import { HANN_NOISE_BINS, sidelobeShare } from '../dsp/window.js';
 import { isMover, MOVING_MPS } from '../model/detection.js';
 import type { Frame, Processed } from '../model/frame.js';
 import type { Notify } from '../model/notice.js';
@@ -11,7 +12,7 @@ import { mapSignal } from '../model/signal.js';
 import type { Capture, FmcwSweep } from '../model/sweep.js';
 import { antennasIn, isFmcw, mapSweep, signalsOf, waveformOf } from '../model/sweep.js';
 import { count } from '../model/text.js';
-import { toDb, turnDeg } from '../model/units.js';
+import { fromDb, toDb, turnDeg } from '../model/units.js';
 import type { Resolution } from '../physics/fmcw.js';
 import { rangeResolutionM, resolutionOf, wavelengthM } from '../physics/fmcw.js';
 import { repeatedDetections, singleDetections } from './brief-detections.js';
@@ -241,7 +242,10 @@ export class CaptureReading {
             Math.abs(Math.abs(rangeM + sign * scene.geometry.couplingS * velocityMps) - atM) > scene.geometry.binM / 2,
         ),
       );
-    return found.filter((one) => isMover(one) && hasOwnBeats(one));
+    // In one sweep nothing repeats, so a mover must stand over what noise reaches anywhere along the ramp.
+    const rate = (search.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE) / scene.geometry.length;
+    const leastSnrDb = this.sweeps === 1 ? toDb(-HANN_NOISE_BINS * Math.log(rate)) : -Infinity;
+    return found.filter((one) => isMover(one) && hasOwnBeats(one) && (one.snrDb ?? Infinity) > leastSnrDb);
   }
 }
 
@@ -268,6 +272,9 @@ function resolutionIn(capture: Capture): Resolution {
 
 function isSameTarget(a: Estimate, b: Estimate, resolution: Resolution): boolean {
   const slackMps = MOVING_MPS + SURE_SDS * Math.hypot(a.velocitySdMps ?? 0, b.velocitySdMps ?? 0);
-  const isNear = a.rangeM === undefined || Math.abs(a.rangeM - (b.rangeM ?? 0)) < SAME_TARGET_BINS * resolution.rangeM;
+  const apartBins = a.rangeM === undefined ? 0 : Math.abs(a.rangeM - (b.rangeM ?? 0)) / resolution.rangeM;
+  // The running fit cannot part a close pair, and what it leaves of one may get a faint track beside it.
+  const isSidelobe = b.power !== undefined && fromDb((a.snrDb ?? 0) - (b.snrDb ?? 0)) < sidelobeShare(apartBins);
+  const isNear = apartBins < SAME_TARGET_BINS || isSidelobe;
   return isNear && Math.abs((a.velocityMps ?? 0) - (b.velocityMps ?? 0)) < slackMps;
 }

@@ -6,7 +6,7 @@ import { LeakageFilter } from '../detect/fmcw/leakage.js';
 import { risingRampsOf } from '../detect/fmcw/rising-ramps.js';
 import type { Cluster } from '../detect/fmcw/scene/clusters.js';
 import { looksAlike, meanBinOf, mirroredClusters } from '../detect/fmcw/scene/clusters.js';
-import { clutterPeaksOf } from '../detect/fmcw/scene/clutter.js';
+import { clutterPeaksOf, GUARD_BINS } from '../detect/fmcw/scene/clutter.js';
 import { noiseFactorOf, SceneFitter } from '../detect/fmcw/scene/scene-fit.js';
 import { skirtShare } from '../detect/fmcw/scene/smear.js';
 import { residueOf, TransientFitter } from '../detect/fmcw/scene/transient.js';
@@ -94,7 +94,10 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   }));
   // A fit of every peak gives the best ranges, since it takes an echo's neighbours away. A sparse one says which are targets.
   const fits = means.map((mean) => bestSceneFit(mean, geometry, factor));
-  const sparse = minScrDb > 0 ? means.map((mean) => new SceneFitter(geometry, factor, minScrDb).fit(mean)) : fits;
+  // Its tones must be free to come as near, or it would take what it leaves of a close pair for clutter.
+  const sparse = fits.map((fit, ramp) =>
+    minScrDb > 0 ? new SceneFitter(geometry, factor, minScrDb, fit.gapBins).fit(means[ramp]) : fit,
+  );
   const clusters = fits.map((fit) => fit.clusters);
   const fitted = { geometry, models: new EchoModels(geometry), signals, clusters, noiseAt, factor };
 
@@ -116,10 +119,10 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
   const clear = clusters.map((own, ramp) =>
     own.filter((one) => one.tone.bin > 0 && one.significance > factor && isSteady(one, ramp)),
   );
-  const standsOut = (bin: number): boolean =>
+  const standsOut = (bin: number, reachBins = SAME_PEAK_BINS): boolean =>
     minScrDb === 0 ||
     sparse.every((fit) =>
-      fit.clusters.some(({ tone, smear }) => Math.abs(tone.bin - bin) < SAME_PEAK_BINS || skirtShare(bin, smear) === 1),
+      fit.clusters.some(({ tone, smear }) => Math.abs(tone.bin - bin) < reachBins || skirtShare(bin, smear) === 1),
     );
   const interference = new Set<Cluster>();
   const candidates = mirroredClusters(clusters).filter((own) => {
@@ -133,8 +136,14 @@ export function stillSceneOf(capture: SweepBlocks, search: StillSearch = {}): St
 
   const floorAt = (bin: number): number => mean(noise.map(({ floor }) => floor.at(bin)));
   const echoes = resolvePeaks(peaks, candidates, fitted)
-    .flatMap((peak) => echoesOf(peak, deviations, floorAt, fitted))
-    .map((echo) => ({ ...echo, inClutter: !standsOut((echo.rangeM + geometry.offsetM) / geometry.binM) }))
+    .flatMap((peak) => {
+      // The peak of a close pair in antiphase lies to one side of both.
+      const reachBins = peak.asOne ? GUARD_BINS : SAME_PEAK_BINS;
+      return echoesOf(peak, deviations, floorAt, fitted).map((echo) => ({
+        ...echo,
+        inClutter: !standsOut((echo.rangeM + geometry.offsetM) / geometry.binM, reachBins),
+      }));
+    })
     .map((echo) => ({ ...echo, ...stillAzimuthOf(whole, geometry, echo.rangeM, echo.snr * sweeps) }));
   for (const { bin } of clutterPeaksOf(sparse[0], (at) => factor * noiseAt(0, at)))
     withheld.push({ reason: 'clutter', rangeM: geometry.rangeOf(bin) });
