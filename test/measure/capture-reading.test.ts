@@ -4,6 +4,7 @@ import { DEFAULT_MIN_SCR_DB } from '../../src/detect/fmcw/scene/clutter.js';
 import { CaptureReading } from '../../src/measure/capture-reading.js';
 import { Processor } from '../../src/pipeline/processor.js';
 import { near } from '../support/near.js';
+import { slow } from '../support/quick.js';
 
 /** The ranges that a reading with the default options shows, the nearest first. */
 function rangesIn(scene, durationS) {
@@ -27,7 +28,7 @@ it.each([
   expect(rangesIn({ echoes, seed, iq: true }, durationS)).toEqual([near(nearM, 0.02), near(farM, 0.02)]);
 });
 
-it('finds a mover in one long sweep, and none in the noise of its thousands of bins', () => {
+slow('finds a mover in one long sweep, and none in the noise of its thousands of bins', () => {
   const waveform = { ...USUAL_WAVEFORM, rampS: 0.01, sampleRateHz: 1.25e6 };
   for (let seed = 1; seed <= 12; seed++)
     expect(rangesIn({ echoes: [mover(20, 5, 20)], seed, iq: false, waveform }, 0.02)).toEqual([near(20.05, 0.15)]);
