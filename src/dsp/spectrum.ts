@@ -61,11 +61,8 @@ export class Spectrum {
     const half = this.points >> 1;
     for (let k = this.lowestBin < 0 ? 1 - half : 1; k < half; k++) {
       const power = all[k & mask];
-      if (!(power > least)) continue;
-      const before = all[(k - 1) & mask];
-      const after = all[(k + 1) & mask];
-      if (power > before && power >= after && passes(k / this.pointsPerBin, power))
-        peaks.push({ bin: (k + peakOffset(before, power, after)) / this.pointsPerBin, power });
+      if (!(power > least && this.isPeak(k) && passes(k / this.pointsPerBin, power))) continue;
+      peaks.push({ bin: (k + peakOffset(this.point(k - 1), power, this.point(k + 1))) / this.pointsPerBin, power });
     }
     return peaks;
   }

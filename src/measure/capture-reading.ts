@@ -274,6 +274,7 @@ function isSameTarget(a: Estimate, b: Estimate, resolution: Resolution): boolean
   const slackMps = MOVING_MPS + SURE_SDS * Math.hypot(a.velocitySdMps ?? 0, b.velocitySdMps ?? 0);
   const apartBins = a.rangeM === undefined ? 0 : Math.abs(a.rangeM - (b.rangeM ?? 0)) / resolution.rangeM;
   // The running fit cannot part a close pair, and what it leaves of one may get a faint track beside it.
+  // Only an echo of the mean has a `power`, and only the mean can show that nothing else is there.
   const isSidelobe = b.power !== undefined && fromDb((a.snrDb ?? 0) - (b.snrDb ?? 0)) < sidelobeShare(apartBins);
   const isNear = apartBins < SAME_TARGET_BINS || isSidelobe;
   return isNear && Math.abs((a.velocityMps ?? 0) - (b.velocityMps ?? 0)) < slackMps;

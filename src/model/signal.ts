@@ -32,13 +32,9 @@ const MOST_ENERGY = 1e60;
 
 /** Whether every sample is a number of a sane size. */
 export function isWhole({ i, q }: Signal): boolean {
-  return energyOf(i) + (q ? energyOf(q) : 0) < MOST_ENERGY;
-}
-
-function energyOf(samples: Float64Array): number {
   let energy = 0;
-  for (let n = 0; n < samples.length; n++) energy += samples[n] * samples[n];
-  return energy;
+  for (let n = 0; n < i.length; n++) energy += q ? i[n] * i[n] + q[n] * q[n] : i[n] * i[n];
+  return energy < MOST_ENERGY;
 }
 
 export function channelsOf(signal: Signal): Float64Array[] {

@@ -48,8 +48,6 @@ export interface Row {
 export class Waterfall {
   /** The latest first. Each new row makes a new list. */
   rows: readonly Row[] = [];
-  /** The noise power of one sweep on each ramp, once there is a row. */
-  floors?: readonly Spectrum[];
   /** A longer past, in the same order. */
   readonly #past: (readonly Pick<RampRow, 'scores' | 'floor'>[])[] = [];
   readonly #floors: NoiseFloor[];
@@ -64,6 +62,11 @@ export class Waterfall {
   constructor({ ramps }: Geometry) {
     this.#floors = Array.from({ length: ramps }, () => new NoiseFloor());
     this.#residues = this.#floors.map(() => new ClutterResidue());
+  }
+
+  /** The noise power of one sweep on each ramp, once there is a row. */
+  get floors(): Spectrum[] | undefined {
+    return this.rows.at(0)?.ramps.map(({ floor }) => floor);
   }
 
   /** What a place had a while ago: the mean over the oldest third of the past, and over the ramps. */
@@ -124,7 +127,6 @@ export class Waterfall {
       return { snr, scores, unexplained, floor, background };
     });
     this.rows = [{ timeS, sweeps, ramps, doppler }, ...this.rows.slice(0, ROWS - 1)];
-    this.floors = ramps.map(({ floor }) => floor);
     const oldest = this.#past.length === PAST_ROWS ? this.#past.pop() : undefined;
     this.#past.unshift(
       ramps.map(({ scores, floor }, ramp) => ({

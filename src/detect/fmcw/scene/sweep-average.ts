@@ -64,12 +64,11 @@ export class SweepAverage {
   /** Room for a signal and a spectrum that are looked at once. */
   readonly #withoutLeakage: Signal;
   readonly #scratch: Spectrum;
-  readonly #none: Totals;
   /** At the start of the mean, and at the end of each of its blocks. */
   readonly #marks: Totals[] = [];
   /** For each ramp, the usual power of the difference between blocks, scaled to be that of one sweep. */
   #clutterMaps?: Float64Array[];
-  #open: Totals;
+  #open!: Totals;
   #openedS?: number;
   /** Marks that have left the mean, whose arrays are used again. */
   readonly #spares: Totals[] = [];
@@ -84,8 +83,6 @@ export class SweepAverage {
     this.#scratch = this.#analyser.blank();
     // A needless restart loses faint reflectors for a while, so it must be as rare as a false one.
     this.#changeFactor = -2 * Math.log(falseAlarmRate);
-    this.#none = this.#newTotals();
-    this.#open = this.#newTotals();
     this.restart();
   }
 
@@ -128,8 +125,8 @@ export class SweepAverage {
   /** Forgets the sweeps so far, and their noise. */
   restart(): void {
     this.#dropMarks(this.#marks.length);
-    this.#marks.push(this.#copyOf(this.#none));
-    copy(this.#none, this.#open);
+    this.#marks.push(this.#newTotals());
+    this.#open = this.#copyOf(this.#marks[0]);
     this.#openedS = undefined;
     this.#clutterMaps = undefined;
     this.#mixedBlocks = 0;
@@ -181,8 +178,16 @@ export class SweepAverage {
     this.#spares.push(...this.#marks.splice(0, count));
   }
 
-  #copyOf(totals: Totals): Totals {
-    return copy(totals, this.#spares.pop() ?? this.#newTotals());
+  /** It leaves out the transforms, which are worked out when the block ends. */
+  #copyOf({ sweeps, clippedSweeps, timeS, ramps }: Totals): Totals {
+    const copy = this.#spares.pop() ?? this.#newTotals();
+    for (const [ramp, { signal, scatter }] of ramps.entries()) {
+      const into = copy.ramps[ramp];
+      into.signal.i.set(signal.i);
+      if (signal.q) into.signal.q?.set(signal.q);
+      into.scatter.set(scatter);
+    }
+    return Object.assign(copy, { sweeps, clippedSweeps, timeS });
   }
 
   #newTotals(): Totals {
@@ -265,23 +270,8 @@ function meanOf(span: SweepSpan, ramp: number): Signal {
 function stepToward(map: Float64Array, power: Float64Array, gain: number): void {
   const down = 1 / MAP_STEP;
   const span = MAP_STEP - down;
-  const least = LEAST_POWER;
   // Noise goes either way at random, so a branch would be mispredicted half of the time.
-  for (let k = 0; k < map.length; k++) map[k] *= down + span * (+(gain * power[k] + least > map[k]) | 0);
-}
-
-function copy(from: Totals, into: Totals): Totals {
-  into.sweeps = from.sweeps;
-  into.clippedSweeps = from.clippedSweeps;
-  into.timeS = from.timeS;
-  into.ramps.forEach(({ signal, scatter, transform }, ramp) => {
-    const own = from.ramps[ramp];
-    signal.i.set(own.signal.i);
-    if (own.signal.q) signal.q?.set(own.signal.q);
-    scatter.set(own.scatter);
-    transform.set(own.transform);
-  });
-  return into;
+  for (let k = 0; k < map.length; k++) map[k] *= down + span * +(gain * power[k] + LEAST_POWER > map[k]);
 }
 
 function takeFrom(totals: Totals, base: Totals): void {
